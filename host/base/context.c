@@ -1,0 +1,52 @@
+#include "base/base.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+const char *gs_version(void) {
+    return GS_VERSION;
+}
+
+/* Messages quote users' files, which must not be able to steer a terminal. */
+static void format_line(char *line, size_t size, const char *format, va_list arguments) {
+    vsnprintf(line, size, format, arguments);
+    for (char *c = line; *c; c++)
+        if ((unsigned char)*c < ' ')
+            *c = ' ';
+}
+
+void gs_set_error(gs_context *context, gs_status status, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    format_line(context->error, sizeof context->error, format, arguments);
+    va_end(arguments);
+    context->status = status;
+}
+
+void gs_prefix_error(gs_context *context, const char *format, ...) {
+    const gs_context before = *context;
+    char prefix[sizeof context->error];
+    va_list arguments;
+    va_start(arguments, format);
+    format_line(prefix, sizeof prefix, format, arguments);
+    va_end(arguments);
+    gs_set_error(context, before.status, "%s: %s", prefix, before.error);
+}
+
+void gs_note(gs_context *context, const char *format, ...) {
+    if (!context->note)
+        return;
+    char line[sizeof context->error];
+    va_list arguments;
+    va_start(arguments, format);
+    format_line(line, sizeof line, format, arguments);
+    va_end(arguments);
+    context->note(line, context->user);
+}
+
+double gs_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

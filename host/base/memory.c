@@ -1,0 +1,101 @@
+#include "base/base.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { CACHE_LINE = 64, TEXT_PAGE = 4000, HUGE_PAGE = 2 << 20 };
+
+struct gs_allocation {
+    struct gs_allocation *previous;
+};
+
+void *gs_allocate(gs_arena *arena, size_t count, size_t size) {
+    size_t bytes = 0;
+    void *memory = NULL;
+    const bool absurd = __builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2;
+    const bool huge = bytes >= 2 * (size_t)HUGE_PAGE;
+    if (absurd || posix_memalign(&memory, huge ? HUGE_PAGE : CACHE_LINE, CACHE_LINE + bytes)) {
+        arena->failed = true;
+        return NULL;
+    }
+    if (huge) /* a large graph's state outruns the TLB on small pages */
+        madvise(memory, bytes, MADV_HUGEPAGE);
+    struct gs_allocation *allocation = memory;
+    allocation->previous = arena->last;
+    arena->last = allocation;
+    return memset((char *)memory + CACHE_LINE, 0, bytes);
+}
+
+const char *gs_format(gs_arena *arena, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    if (size > arena->spare_bytes) {
+        arena->spare = gs_new(arena, char, size + TEXT_PAGE);
+        arena->spare_bytes = arena->spare ? size + TEXT_PAGE : 0;
+    }
+    char *text = arena->spare;
+    if (!text)
+        return "";
+    arena->spare += size;
+    arena->spare_bytes -= size;
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void gs_arena_adopt(gs_arena *arena, gs_arena *draft) {
+    struct gs_allocation **end = &draft->last;
+    while (*end)
+        end = &(*end)->previous;
+    *end = arena->last;
+    arena->last = draft->last;
+    *draft = (gs_arena){0};
+}
+
+void gs_arena_free(gs_arena *arena) {
+    struct gs_allocation *allocation = arena->last;
+    *arena = (gs_arena){0}; /* first, because an arena may live in its own memory */
+    while (allocation) {
+        struct gs_allocation *previous = allocation->previous;
+        free(allocation);
+        allocation = previous;
+    }
+}
+
+bool gs_reserve(void *array, size_t *capacity, size_t count, size_t size) {
+    if (count < *capacity)
+        return true;
+    const size_t wanted = count + count / 2 + 16;
+    void *memory;
+    memcpy(&memory, array, sizeof memory);
+    memory = reallocarray(memory, wanted, size);
+    if (!memory)
+        return false;
+    memcpy(array, &memory, sizeof memory);
+    *capacity = wanted;
+    return true;
+}
+
+double gs_memory_limit(void) {
+    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        bytes = GS_MIN(bytes, (double)limit.rlim_cur);
+    FILE *group = fopen("/sys/fs/cgroup/memory.max", "r");
+    if (group) {
+        char line[32] = "";
+        const double allowed = fgets(line, sizeof line, group) ? strtod(line, NULL) : 0;
+        if (allowed > 0)
+            bytes = GS_MIN(bytes, allowed);
+        fclose(group);
+    }
+    return bytes;
+}

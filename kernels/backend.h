@@ -1,0 +1,68 @@
+/* A backend advances a batch of trajectories in lockstep and returns sums. It knows no files. */
+#ifndef GS_BACKEND_H
+#define GS_BACKEND_H
+
+#include "base/base.h"
+#include "problem.h"
+#include "sums.h"
+
+/* Every combination of a problem, a configuration and a realization is one trajectory.
+ * The problems are instances of one model: their graphs and values differ, their sizes do not.
+ * A batch that tracks a signal has one problem. */
+typedef struct {
+    const gs_problem *problems;
+    int parts;
+    const gs_stepsizes *stepsizes;
+    int configs;
+    int first, realizations;
+    int records;
+    /* [part][config][block][record]. What they hold at the start is added to. */
+    gs_sums *sums;
+} gs_batch;
+
+typedef enum { GS_ROUTE_AUTO, GS_ROUTE_FUSED, GS_ROUTE_SPARSE } gs_route;
+
+/* Where a backend runs: some of the CPU's threads, or one GPU. */
+typedef struct {
+    const struct gs_backend *backend;
+    int threads;
+    int variant; /* the instruction set, or the GPU's ordinal */
+    gs_route route;
+    char hardware[160];
+} gs_device;
+
+/* The memory of a batch in progress, as opaque bytes for checkpoints. */
+typedef struct {
+    size_t bytes;
+    char layout[32]; /* the bytes suit any work that reports the same layout */
+} gs_snapshot;
+
+typedef struct gs_backend {
+    const char *name;
+    int precision; /* bits of a state; backends of one precision share stored results */
+    /* Fills in `hardware`, or says why `variant` cannot be used. */
+    bool (*probe)(gs_device *device, gs_context *context);
+    /* How many trajectories of the batch the device has memory for; at least 1. */
+    int64_t (*capacity)(const gs_device *device, const gs_batch *batch);
+    /* Returns the work at t = 0, or NULL; after GS_NO_MEMORY a smaller batch may succeed. */
+    void *(*begin)(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+                   gs_context *context);
+    bool (*advance)(void *work, int64_t t, int64_t steps, gs_context *context);
+    bool (*record)(void *work, int64_t t, int record, gs_context *context);
+    /* Copies the snapshot out of the work or, with `restore`, into it. */
+    bool (*transfer)(void *work, void *bytes, bool restore, gs_context *context);
+    /* Writes the batch's sums, which no other call touches. */
+    bool (*finish)(void *work, gs_context *context);
+    void (*end)(void *work);
+} gs_backend;
+
+static inline int64_t gs_batch_lanes(const gs_batch *batch) {
+    return (int64_t)batch->parts * batch->configs * batch->realizations;
+}
+
+static inline size_t gs_batch_sums(const gs_batch *batch) {
+    return (size_t)batch->parts * (size_t)batch->configs *
+           (size_t)gs_blocks(batch->first, batch->realizations) * (size_t)batch->records;
+}
+
+#endif

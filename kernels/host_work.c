@@ -1,0 +1,92 @@
+#include "host_work.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void *gs_host_begin(size_t size, const gs_device *device, const gs_batch *batch,
+                    size_t state_bytes) {
+    gs_arena arena = {0};
+    const size_t sums_bytes = gs_batch_sums(batch) * sizeof(gs_sums);
+    const size_t state_at = (size_t)gs_round_up((int64_t)sums_bytes, 64);
+    gs_host_work *work = gs_allocate(&arena, 1, size);
+    char *memory = gs_new(&arena, char, state_at + state_bytes);
+    gs_sample *samples = gs_new(&arena, gs_sample, (size_t)gs_batch_lanes(batch));
+    double *diverged_at = gs_new(&arena, double, (size_t)batch->parts);
+    if (arena.failed) {
+        gs_arena_free(&arena);
+        return NULL;
+    }
+    for (int part = 0; part < batch->parts; part++)
+        diverged_at[part] = GS_DIVERGENCE * gs_problem_scale(&batch->problems[part]);
+    *work = (gs_host_work){.arena = arena,
+                           .batch = *batch,
+                           .threads = device->threads,
+                           .sums = memcpy(memory, batch->sums, sums_bytes),
+                           .state = memory + state_at,
+                           .bytes = state_at + state_bytes,
+                           .samples = samples,
+                           .diverged_at = diverged_at};
+    return work;
+}
+
+bool gs_host_began(void *opaque, gs_context *context) {
+    const gs_host_work *work = opaque;
+    if (work && !work->arena.failed)
+        return true;
+    if (work)
+        gs_host_end(opaque);
+    return gs_no_memory(context);
+}
+
+void gs_host_add_samples(gs_host_work *work, int record) {
+    const gs_batch *batch = &work->batch;
+    const int blocks = gs_blocks(batch->first, batch->realizations);
+#pragma omp parallel for num_threads(work->threads)
+    for (int row = 0; row < batch->parts * batch->configs; row++) {
+        const int part = row / batch->configs;
+        for (int r = 0; r < batch->realizations; r++) {
+            const size_t block = (size_t)row * blocks + gs_blocks(batch->first, r + 1) - 1;
+            gs_sums_add(&work->sums[block * batch->records + record],
+                        work->samples[(size_t)row * batch->realizations + r],
+                        work->diverged_at[part], batch->problems[part].tolerance);
+        }
+    }
+}
+
+bool gs_host_transfer(void *opaque, void *bytes, bool restore, gs_context *context) {
+    (void)context;
+    gs_host_work *work = opaque;
+    memcpy(restore ? work->sums : bytes, restore ? bytes : work->sums, work->bytes);
+    work->restored |= restore;
+    return true;
+}
+
+bool gs_host_finish(void *opaque, gs_context *context) {
+    (void)context;
+    const gs_host_work *work = opaque;
+    memcpy(work->batch.sums, work->sums, gs_batch_sums(&work->batch) * sizeof(gs_sums));
+    return true;
+}
+
+void gs_host_end(void *work) {
+    gs_arena_free(&((gs_host_work *)work)->arena);
+}
+
+/* More memory buys no speed once every thread has a few tiles, and it slows checkpoints. */
+int64_t gs_host_capacity(const gs_device *device, double bytes_per_trajectory) {
+    const double wanted = fmax(128e6, fmin(bytes_per_trajectory * 64 * GS_MAX(device->threads, 2),
+                                           fmax(bytes_per_trajectory * 64, 768e6)));
+    return (int64_t)fmax(1, fmin(wanted, gs_memory_limit() / 3) / bytes_per_trajectory);
+}
+
+void gs_host_describe(gs_device *device, const char *code) {
+    char line[256], name[96] = "CPU";
+    FILE *info = fopen("/proc/cpuinfo", "r");
+    while (info && fgets(line, sizeof line, info))
+        if (sscanf(line, "model name : %95[^\n]", name) == 1)
+            break;
+    if (info)
+        fclose(info);
+    snprintf(device->hardware, sizeof device->hardware, "%s, %s, %d thread%s", name, code,
+             device->threads, device->threads == 1 ? "" : "s");
+}
