@@ -1,0 +1,243 @@
+/* Draws, and the steps of the tiles that share them. Compiled once for each instruction set. */
+#include "cpu/tile.h"
+
+#include "step/draws.h"
+#include "step/measure.h"
+
+/* The tiles, rows of the window and nodes that one batch of draws serves. */
+typedef struct {
+    const gs_cpu_work *work;
+    const gs_model *model;
+    gs_cpu_task span;
+    int first_row;
+    float *draws; /* [row of tiles][step][slot], or [step][slot][lane] */
+} pass;
+
+static int64_t gains_slot(const pass *p) {
+    return (int64_t)p->work->chunk * p->model->fields - p->model->first[p->span.first_node];
+}
+
+static const gs_frame *frame_at(const pass *p, int step) {
+    return p->model->features & GS_MOVING ? &p->work->window.frames[step] : &p->model->frame;
+}
+
+GS_INLINE void draw_as(const pass *p, uint32_t features, int step, uint32_t first_realization,
+                       gs_slots out) {
+    gs_model model = *p->model; /* a copy, so that its fields stay in registers */
+    const gs_tick tick = p->work->window.ticks[step];
+    const float fraction = frame_at(p, step + 1)->fraction, origin = frame_at(p, step)->origin;
+    const int32_t first = p->span.first_node / 4, end = (p->span.end_node + 3) / 4;
+    gs_word realization;
+    for (int lane = 0; lane < GS_WIDTH; lane++)
+        realization[lane] = first_realization + (uint32_t)lane;
+    if (features == GS_QUANTIZED) {
+        /* One Philox is a chain of dependent multiplies; two side by side hide the waits. */
+        model.fields = 1;
+        int32_t group = first;
+        for (; group + 1 < end; group += 2) {
+            gs_draw_sending(&model, features, tick, fraction, realization, group, out);
+            gs_draw_sending(&model, features, tick, fraction, realization, group + 1, out);
+        }
+        if (group < end)
+            gs_draw_sending(&model, features, tick, fraction, realization, group, out);
+        return;
+    }
+    for (int32_t group = first; group < end; group++) {
+        gs_draw_sending(&model, features, tick, fraction, realization, group, out);
+        if (step > 0)
+            gs_draw_receiving(&model, features, tick, origin, realization, group, out);
+    }
+}
+
+static void draw(const pass *p, int step, uint32_t first_realization, gs_real *at, size_t stride) {
+    const uint32_t features = p->model->features & ~(GS_MAY_CLAMP | GS_MOVING | GS_PASSES);
+    const gs_slots out = {at, stride, p->span.first_node, gains_slot(p)};
+    if (features == GS_QUANTIZED)
+        draw_as(p, GS_QUANTIZED, step, first_realization, out);
+    else
+        draw_as(p, features, step, first_realization, out);
+}
+
+/* The generator's lanes are always realizations; rows of configurations get them transposed. */
+static void draw_pass(const pass *p) {
+    const gs_cpu_work *work = p->work;
+    const int rows = (p->span.end_tile - 1) / work->columns - p->first_row + 1;
+    const size_t row_floats = (size_t)work->depth * work->slots;
+    for (int step = p->span.first_step; step < p->span.end_step; step++) {
+        const size_t at = (size_t)(step - p->span.first_step) * work->slots;
+        if (work->lanes_are_configs) {
+            gs_real *staged = (gs_real *)p->draws + row_floats;
+            draw(p, step, (uint32_t)(work->host.batch.first + p->first_row), staged, 1);
+            for (int row = 0; row < rows; row++)
+                for (size_t slot = 0; slot < work->slots; slot++)
+                    p->draws[row * row_floats + at + slot] = staged[slot][row];
+        } else {
+            const int first = p->first_row * LANES;
+            for (int k = 0; k < VECTORS && first + k * GS_WIDTH < work->host.batch.realizations;
+                 k++)
+                draw(p, step, (uint32_t)(work->host.batch.first + first + k * GS_WIDTH),
+                     (gs_real *)p->draws + at * VECTORS + k, VECTORS);
+        }
+    }
+}
+
+GS_INLINE void load_stepsizes(const pass *p, bool configs, int column, int row, tile_step *step) {
+    const gs_cpu_work *work = p->work;
+    const gs_real *lanes = (const gs_real *)work->lane_stepsizes;
+    const size_t at = ((size_t)column * (work->window_steps + 1) + row) * 2 * VECTORS;
+    const float *shared = work->window.stepsizes + (size_t)row * work->schedules.count;
+    EACH_VECTOR (k) {
+        step->alpha[k] =
+            (configs ? lanes[at + k] : gs_splat(shared[work->schedules.alpha_of[column]])) *
+            p->model->weight;
+        step->eta[k] =
+            configs ? lanes[at + VECTORS + k] : gs_splat(shared[work->schedules.eta_of[column]]);
+    }
+}
+
+GS_INLINE void run_tile(const pass *p, int tile, uint32_t features, bool bytes, bool configs,
+                        bool prime) {
+    const gs_cpu_work *work = p->work;
+    const gs_model *model = p->model;
+    const gs_window *window = &work->window;
+    float *saturated = gs_tile_memory(work, p->span.part, tile);
+    char *messages =
+        work->messages + 2 * gs_tile_index(work, p->span.part, tile) * work->message_bytes;
+    const size_t row = (size_t)(tile / work->columns - p->first_row);
+    const int column = tile % work->columns;
+    tile_step step;
+    step.model = model;
+    step.adder = bytes ? &work->adders[p->span.part] : NULL;
+    step.frame = step.next = model->frame;
+    step.anchors = step.drifts = model->start;
+    step.states = (gs_real *)saturated + VECTORS;
+    step.means = step.states + (size_t)model->nodes * VECTORS;
+    step.draws = p->draws + row * work->depth * work->slots;
+    step.gains = gains_slot(p);
+    step.first_node = p->span.first_node;
+    step.end_node = p->span.end_node;
+    EACH_VECTOR (k)
+        step.saturated[k] = gs_splat(0);
+    for (int at = p->span.first_step; at < p->span.end_step; at++) {
+        const uint32_t parity = window->ticks[at].t & 1;
+        step.heard = messages + parity * work->message_bytes;
+        step.sent = messages + (parity ^ 1) * work->message_bytes;
+        step.pass_share = window->ticks[at].pass_share;
+        if (features & GS_MOVING) {
+            step.frame = window->frames[at];
+            step.next = window->frames[at + 1];
+            step.anchors = window->anchors + (size_t)at * model->nodes;
+            step.drifts = window->drifts + (size_t)at * model->nodes;
+        }
+        load_stepsizes(p, configs, column, at, &step);
+        step_tile(&step, features, bytes, configs, prime);
+        step.draws += work->slots * (configs ? 1 : LANES);
+    }
+    for (int lane = 0; lane < LANES && features & GS_MAY_CLAMP; lane++)
+        if (step.saturated[lane / GS_WIDTH][lane % GS_WIDTH] != 0) {
+#pragma omp atomic write /* threads may share a large tile's nodes */
+            saturated[lane] = 1;
+        }
+}
+
+/* The common channels get code of their own; the last two cases take any. */
+GS_INLINE void run_tile_as(const pass *p, int tile, bool configs) {
+    enum { CLAMPED = GS_QUANTIZED | GS_MAY_CLAMP };
+    const uint32_t features = p->model->features;
+    const bool bytes = p->work->adders;
+    if (bytes && features == GS_QUANTIZED)
+        run_tile(p, tile, GS_QUANTIZED, true, configs, false);
+    else if (bytes && features == CLAMPED)
+        run_tile(p, tile, CLAMPED, true, configs, false);
+    else if (features == GS_POOLED_NOISE)
+        run_tile(p, tile, GS_POOLED_NOISE, false, configs, false);
+    else if (!bytes && features == (CLAMPED | GS_POOLED_NOISE))
+        run_tile(p, tile, CLAMPED | GS_POOLED_NOISE, false, configs, false);
+    else if (bytes)
+        run_tile(p, tile, (features & ~(GS_LOSSY | GS_AIR | GS_PAIRED)) | CLAMPED, true, configs,
+                 false);
+    else
+        run_tile(p, tile, features, false, configs, false);
+}
+
+static void run_pass(const pass *p) {
+    const bool configs = p->work->lanes_are_configs;
+    draw_pass(p);
+    for (int tile = p->span.first_tile; tile < p->span.end_tile; tile++) {
+        if (p->span.first_step == 0)
+            run_tile(p, tile, p->model->features, p->work->adders, configs, true);
+        else if (configs)
+            run_tile_as(p, tile, true);
+        else
+            run_tile_as(p, tile, false);
+    }
+}
+
+static void advance(const gs_cpu_work *work, const gs_cpu_task *task, float *scratch) {
+    pass p = {.work = work, .model = &work->models[task->part], .span = *task, .draws = scratch};
+    gs_cpu_task *span = &p.span;
+    for (; span->first_tile < task->end_tile; span->first_tile = span->end_tile) {
+        p.first_row = span->first_tile / work->columns;
+        const int end_row = p.first_row + (work->lanes_are_configs ? GS_WIDTH : 1);
+        span->end_tile = GS_MIN(task->end_tile, end_row * work->columns);
+        for (int step = task->first_step; step < task->end_step; step += work->depth) {
+            span->first_step = step;
+            span->end_step = GS_MIN(task->end_step, step + work->depth);
+            for (int32_t node = task->first_node; node < task->end_node; node += work->chunk) {
+                span->first_node = node;
+                span->end_node = GS_MIN(task->end_node, node + work->chunk);
+                run_pass(&p);
+            }
+        }
+    }
+}
+
+GS_INLINE void tally(bool paired, const float *nodes, size_t agents, double *pivot, double *sum,
+                     double *squares) {
+    for (int lane = 0; lane < LANES; lane++)
+        pivot[lane] = gs_estimate(paired, nodes + lane, LANES, 0);
+    for (size_t agent = 0; agent < agents; agent++)
+#pragma omp simd
+        for (int lane = 0; lane < LANES; lane++) {
+            const double apart = gs_estimate(paired, nodes + lane, LANES, agent) - pivot[lane];
+            sum[lane] += apart;
+            squares[lane] += apart * apart;
+        }
+}
+
+static void measure(const gs_cpu_work *work, int part, int tile, bool passes, double residual,
+                    gs_sample *lanes) {
+    const gs_model *model = &work->models[part];
+    const float *saturated = gs_tile_memory(work, part, tile);
+    const float *nodes = saturated + LANES * (1 + (passes ? (size_t)model->nodes : 0));
+    double pivot[LANES], sum[LANES] = {0}, squares[LANES] = {0};
+    if (model->features & GS_PAIRED)
+        tally(true, nodes, (size_t)gs_model_agents(model), pivot, sum, squares);
+    else
+        tally(false, nodes, (size_t)gs_model_agents(model), pivot, sum, squares);
+    for (int lane = 0; lane < LANES; lane++)
+        lanes[lane] = gs_sample_of(model, residual, pivot[lane], sum[lane], squares[lane],
+                                   saturated[lane] != 0);
+}
+
+static double spin(float *sink) {
+    enum { CHAINS = 12, TURNS = 1000000 }; /* enough chains to fill two pipes of latency six */
+    const gs_real factor = gs_splat(*sink);
+    gs_real chain[CHAINS];
+    GS_UNROLL
+    for (int k = 0; k < CHAINS; k++)
+        chain[k] = gs_splat((float)k);
+    for (int turn = 0; turn < TURNS; turn++) {
+        GS_UNROLL
+        for (int k = 0; k < CHAINS; k++)
+            chain[k] = gs_fma(chain[k], factor, factor);
+    }
+    GS_UNROLL
+    for (int k = 1; k < CHAINS; k++)
+        chain[0] += chain[k];
+    for (int lane = 0; lane < GS_WIDTH; lane++)
+        *sink += chain[0][lane];
+    return (double)CHAINS * TURNS * GS_WIDTH;
+}
+
+const gs_cpu_kernel GS_KERNEL = {GS_WIDTH, advance, measure, spin};
