@@ -1,0 +1,84 @@
+/* Generated graphs: their sizes, their checks, and the geometric kind. igraph.c makes the rest. */
+#include "address.h"
+#include "graph/links.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static double geometric_radius(const gs_recipe *recipe) {
+    return recipe->radius > 0 ? recipe->radius
+                              : sqrt(recipe->degree / (M_PI * (double)recipe->agents));
+}
+
+double gs_expected_links(const gs_recipe *recipe) {
+    const double agents = (double)recipe->agents, pairs = agents * (agents - 1) / 2;
+    switch (recipe->kind) {
+    case GS_ERDOS_RENYI:
+        return pairs * recipe->link_probability;
+    case GS_GEOMETRIC:
+        return pairs * fmin(1, M_PI * pow(geometric_radius(recipe), 2));
+    case GS_REGULAR:
+    case GS_SMALL_WORLD:
+        return agents * recipe->degree / 2;
+    case GS_SCALE_FREE:
+        return agents * (double)recipe->attachments;
+    case GS_COMPLETE:
+        return pairs;
+    default:
+        return 2 * agents;
+    }
+}
+
+typedef struct {
+    double strip, x, y;
+} site;
+
+static int by_strip(const void *a, const void *b) {
+    const site *left = a, *right = b;
+    return left->strip != right->strip ? (left->strip > right->strip) - (left->strip < right->strip)
+                                       : (left->x > right->x) - (left->x < right->x);
+}
+
+/* Agents are numbered along strips of the unit square, so that neighbours are near in memory. */
+static bool generate_geometric(gs_links *links, const gs_recipe *recipe, uint64_t seed,
+                               uint32_t instance, uint32_t attempt, gs_context *context) {
+    const size_t agents = (size_t)recipe->agents;
+    const double radius = geometric_radius(recipe);
+    site *sites = gs_new(&links->arena, site, agents);
+    double(*point)[3] = gs_allocate(&links->arena, agents, sizeof *point);
+    if (links->arena.failed)
+        return gs_no_memory(context);
+    for (size_t i = 0; i < agents; i++) {
+        const uint64_t index = (uint64_t)attempt << 32 | 2 * i;
+        const double y = gs_random_real(seed, instance, GS_DRAW_GRAPH, index + 1);
+        sites[i] =
+            (site){floor(y / radius), gs_random_real(seed, instance, GS_DRAW_GRAPH, index), y};
+    }
+    qsort(sites, agents, sizeof *sites, by_strip);
+    for (size_t i = 0; i < agents; i++) {
+        point[i][0] = sites[i].x;
+        point[i][1] = sites[i].y;
+    }
+    return gs_link_nearby(links, (const double(*)[3])point, radius, context);
+}
+
+bool gs_generate(gs_links *links, const gs_recipe *recipe, uint64_t seed, uint32_t instance,
+                 uint32_t attempt, gs_context *context) {
+    const long long agents = recipe->agents, degree = (long long)recipe->degree;
+    const bool by_degree = recipe->kind == GS_REGULAR || recipe->kind == GS_SMALL_WORLD;
+    if (by_degree && ((double)degree != recipe->degree || degree >= agents))
+        return gs_refuse(context,
+                         "%g cannot be the degree of %lld agents; use a whole number below %lld",
+                         recipe->degree, agents, agents);
+    if (by_degree && degree % 2 && (recipe->kind == GS_SMALL_WORLD || agents % 2))
+        return gs_refuse(context,
+                         "no such graph of %lld agents has the odd degree %lld; use an even one",
+                         agents, degree);
+    if (recipe->rows && agents % recipe->rows)
+        return gs_refuse(context, "%lld agents do not fill %lld rows; use a divisor", agents,
+                         (long long)recipe->rows);
+    links->agents = (int32_t)agents;
+    return recipe->kind == GS_GEOMETRIC
+               ? generate_geometric(links, recipe, seed, instance, attempt, context)
+               : gs_igraph_generate(links, recipe, seed, instance, attempt, context);
+}

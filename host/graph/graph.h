@@ -1,0 +1,73 @@
+/* Networks: generated or read, made simple and connected, weighted, and with their spectrum. */
+#ifndef GS_GRAPH_H
+#define GS_GRAPH_H
+
+#include "base/base.h"
+#include "graph/recipe.h"
+#include "problem.h"
+
+typedef struct {
+    gs_graph graph;
+    /* A file's agents, before any outside the largest component were dropped. */
+    int32_t listed;
+    const char **ids; /* [listed], or NULL where an agent's id is its index */
+    int32_t *place;   /* [agents]: each agent's index among the listed; NULL if all were kept */
+    /* A file's own weights. */
+    double *weights;          /* [arcs], or NULL */
+    double *own_weights;      /* [listed]: the diagonal, or NULL */
+    const char *weight_fault; /* why they cannot serve, or NULL */
+} gs_network;
+
+/* Everything is allocated in the arena. The result is connected, strongly if it is directed. */
+bool gs_make_network(gs_network *network, const gs_recipe *recipe, uint64_t seed, uint32_t instance,
+                     gs_arena *arena, gs_context *context);
+/* The links that a generated graph is expected to have; 0 for a file. */
+double gs_expected_links(const gs_recipe *recipe);
+/* An agent's id. The text may live in `digits`. */
+const char *gs_agent_id(const gs_network *network, int32_t agent, gs_digits *digits);
+
+static inline int32_t gs_listed_index(const gs_network *network, int32_t agent) {
+    return network->place ? network->place[agent] : agent;
+}
+
+static inline int32_t gs_link_count(const gs_graph *graph) {
+    return graph->directed ? graph->arcs : graph->arcs / 2;
+}
+
+/* The extreme eigenvalues of L = I - W on the disagreement subspace. */
+typedef struct {
+    double slowest, fastest;
+    double rho; /* NaN where it is not known */
+    bool exact; /* if not, slowest and fastest are upper bounds, and rho is a lower bound */
+} gs_spectrum;
+
+typedef struct {
+    gs_weights weights;
+    gs_spectrum spectrum;
+} gs_mixing;
+
+bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
+                    gs_arena *arena, gs_context *context);
+/* The paper's Assumption 2; symmetry and unit row sums hold by construction. */
+static inline bool gs_mixes(const gs_spectrum *spectrum) {
+    return spectrum->slowest > 1e-13 && (spectrum->fastest < 2 - 1e-12 || !spectrum->exact);
+}
+
+bool gs_find_spectrum(gs_spectrum *spectrum, const gs_graph *graph, const gs_weights *weights,
+                      gs_context *context);
+/* The second largest modulus of push_sum's matrix; NaN for a large graph. */
+double gs_push_rho(const gs_graph *graph, const gs_weights *weights);
+/* All eigenvalues of L, ascending, and its eigenvectors one after another in `vectors`. */
+bool gs_find_modes(const gs_graph *graph, const gs_weights *weights, double *values,
+                   double *vectors);
+
+/* A value for each agent, in the arena; or NULL. */
+double *gs_read_initial(const char *path, const gs_network *network, gs_arena *arena,
+                        gs_context *context);
+double *gs_listed_initial(const gs_list *values, const gs_network *network, gs_arena *arena,
+                          gs_context *context);
+/* Fills in a signal's `readings` and `rows`. */
+bool gs_read_signal(gs_signal *signal, const char *path, const gs_network *network, gs_arena *arena,
+                    gs_context *context);
+
+#endif
