@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(gpusweep VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Stepsize sweeps for average consensus over noisy links")
+
+option(GPUSWEEP_CUDA "Build the CUDA backend where nvcc is found" ON)
+option(GPUSWEEP_MPI "Build gpusweep-mpi where MPI is found" ON)
+option(GPUSWEEP_TESTS "Build the tests where CUnit is found" ON)
+option(GPUSWEEP_WERROR "Treat warnings as errors" OFF)
+set(GPUSWEEP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+include(GNUInstallDirs)
+include(cmake/Flags.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(kernels)
+add_subdirectory(host)
+add_subdirectory(bench)
+if(GPUSWEEP_TESTS AND CUNIT_FOUND)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+include(cmake/Install.cmake)

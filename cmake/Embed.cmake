@@ -1,0 +1,15 @@
+# Writes the report page's files in FOLDER to OUTPUT as C arrays.
+function(embed name)
+  set(bytes "")
+  foreach(part ${ARGN})
+    file(READ ${FOLDER}/${part} hex HEX)
+    string(REGEX REPLACE "(..)" "0x\\1," hex "${hex}")
+    string(APPEND bytes "${hex}\n")
+  endforeach()
+  file(APPEND ${OUTPUT} "const unsigned char ${name}[] = {\n${bytes}0};\n")
+endfunction()
+
+file(WRITE ${OUTPUT} "")
+embed(gs_page_html page.html)
+embed(gs_page_css page.css)
+embed(gs_page_script data.js charts.js page.js)

@@ -1,0 +1,28 @@
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CUDA_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include_directories(include host kernels)
+add_compile_definitions(_GNU_SOURCE GS_VERSION="${PROJECT_VERSION}")
+
+# With contraction off, every backend rounds exactly where the source says.
+set(host_flags -ffp-contract=off -fno-math-errno -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
+    -Wall -Wextra -Wshadow -Wvla -Wno-missing-field-initializers)
+if(GPUSWEEP_WERROR)
+  list(APPEND host_flags -Werror)
+endif()
+if(GPUSWEEP_SANITIZE)
+  list(APPEND host_flags -fsanitize=${GPUSWEEP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  add_link_options(-fsanitize=${GPUSWEEP_SANITIZE})
+endif()
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${host_flags}>")
+add_link_options(LINKER:--as-needed)

@@ -1,0 +1,100 @@
+#include "engine/compare.h"
+
+#include "cpu/cpu.h"
+#include "reference/reference.h"
+
+#include <string.h>
+
+static int enter(gs_entrant *entrants, int count, gs_device device, const char *detail) {
+    entrants[count].device = device;
+    snprintf(entrants[count].name, sizeof entrants->name, "%s%s%s", device.backend->name,
+             *detail ? " " : "", detail);
+    return count + 1;
+}
+
+int gs_list_entrants(gs_entrant *entrants, const gs_options *options, bool every_isa,
+                     gs_context *absent) {
+    gs_options asked = *options;
+    gs_devices found;
+    int count = 0;
+    asked.backend = "reference";
+    if (gs_choose_devices(&found, &asked, absent))
+        count = enter(entrants, count, found.device[0], "");
+    asked.backend = "cpu";
+    for (int isa = 0; isa < (every_isa ? GS_ISAS : 1); isa++) {
+        asked.isa = every_isa ? gs_isa_names[isa] : options->isa;
+        if (gs_choose_devices(&found, &asked, absent))
+            count = enter(entrants, count, found.device[0], gs_isa_names[found.device->variant]);
+    }
+    asked.backend = "cuda";
+    asked.devices = options->devices ? options->devices : "all";
+    if (count < 2 || !gs_choose_devices(&found, &asked, absent))
+        return count;
+    absent->status = GS_OK;
+    for (int k = 0; k < 2 * found.count; k++) {
+        char detail[32];
+        gs_device device = found.device[k / 2];
+        device.route = k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED;
+        snprintf(detail, sizeof detail, "%d %s", device.variant, k % 2 ? "sparse" : "fused");
+        count = enter(entrants, count, device, detail);
+    }
+    return count;
+}
+
+void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family, int configs,
+                  int realizations, double updates) {
+    enum { FEWEST_STEPS = 100, FEWEST_LANES = 32 };
+    const double agents = family->problems->graph->agents;
+    const double lanes = fmax(
+        FEWEST_LANES, updates / agents / fmin(FEWEST_STEPS, (double)family->settings.iterations));
+    configs = (int)fmin(GS_MIN(GS_MIN(configs, GS_SLICE_CONFIGS), family->point_count), lanes);
+    realizations = (int)fmax(
+        1, fmin((double)GS_MIN(realizations, family->settings.realizations), lanes / configs));
+    const int64_t steps = (int64_t)fmin((double)family->settings.iterations,
+                                        fmax(4, updates / agents / configs / realizations));
+    for (int c = 0; c < configs; c++)
+        slice->stepsizes[c] = plan->points[family->points[(int64_t)c * (family->point_count - 1) /
+                                                          GS_MAX(configs - 1, 1)]]
+                                  .stepsizes;
+    slice->times[0] = 0;
+    slice->times[1] = steps / 10;
+    slice->times[2] = steps;
+    slice->batch = (gs_batch){family->problems, 1,   slice->stepsizes, configs, 0, realizations,
+                              GS_SLICE_RECORDS, NULL};
+}
+
+double gs_slice_updates(const gs_slice *slice) {
+    return (double)gs_batch_lanes(&slice->batch) * slice->batch.problems->graph->agents *
+           (double)slice->times[GS_SLICE_RECORDS - 1];
+}
+
+gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
+                             const gs_problem *problem) {
+    const double floor = 2e-6 * gs_problem_scale(problem);
+    gs_agreement result = {!memcmp((const void *)a, (const void *)b, count * sizeof *a), true, 0};
+    for (const gs_sums *end = a + count; a < end; a++, b++) {
+        /* An error that has grown a thousandfold amplifies rounding as much. */
+        if (a->diverged || b->diverged || a->ace > 5e8 * floor) {
+            result.close &=
+                (a->diverged || a->ace > 1e6 * floor) && (b->diverged || b->ace > 1e6 * floor);
+            continue;
+        }
+        const double gap = fabs(a->ace - b->ace),
+                     sem = a->count > 3 ? sqrt(a->ace_spread) / a->count : 0.1 * a->ace;
+        result.close &= a->count == b->count &&
+                        gap <= 1e-3 * a->ace + floor + (problem->channel.bits ? 2 * sem : 0);
+        result.worst = fmax(result.worst, gap / fmax(a->ace, floor));
+    }
+    return result;
+}
+
+/* cuSPARSE adds in an order of its own, which changes nothing only where the terms are integers
+ * whose sums a float holds. Links that fail or fade are summed by the project's own kernel. */
+bool gs_must_be_identical(const gs_device *device, const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    const bool integers =
+        c->bits && !problem->weights->of_arc && !(c->noise_std > 0 && c->per_sender) &&
+        ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
+    return device->backend != &gs_reference_backend &&
+           (device->route != GS_ROUTE_SPARSE || integers || c->failure > 0 || c->fading > 0);
+}

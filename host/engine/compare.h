@@ -1,0 +1,44 @@
+/* Runs a slice of a sweep on several backends, and judges whether they agree. */
+#ifndef GS_COMPARE_H
+#define GS_COMPARE_H
+
+#include "engine/devices.h"
+#include "sweep/plan.h"
+
+enum { GS_SLICE_CONFIGS = 512, GS_SLICE_RECORDS = 3, GS_MAX_RUNNERS = 2 * GS_MAX_DEVICES + 8 };
+
+typedef struct {
+    gs_device device;
+    char name[48];
+} gs_entrant;
+
+/* The reference, the CPU's instruction sets from the widest (or only the one in use), then both
+ * routes of each GPU. Returns how many; `absent` says why there is no GPU. */
+int gs_list_entrants(gs_entrant *entrants, const gs_options *options, bool every_isa,
+                     gs_context *absent);
+
+typedef struct {
+    gs_batch batch;
+    gs_stepsizes stepsizes[GS_SLICE_CONFIGS];
+    int64_t times[GS_SLICE_RECORDS];
+} gs_slice;
+
+/* Takes configurations evenly from a family, and cuts realizations, then steps, until about
+ * `updates` agent updates are left. */
+void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family, int configs,
+                  int realizations, double updates);
+double gs_slice_updates(const gs_slice *slice);
+
+typedef struct {
+    bool identical, close;
+    double worst; /* the largest relative difference of a mean ACE */
+} gs_agreement;
+
+/* Compares `count` totals of one problem. Close means within rounding or, where a rounding has
+ * flipped a stochastic one, well within sampling error. */
+gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
+                             const gs_problem *problem);
+/* Whether a device must reproduce the CPU's bits on a problem. */
+bool gs_must_be_identical(const gs_device *device, const gs_problem *problem);
+
+#endif

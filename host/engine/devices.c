@@ -1,0 +1,132 @@
+#include "engine/devices.h"
+
+#include "cpu/cpu.h"
+#include "cuda/module.h"
+#include "reference/reference.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef enum { AUTO, CUDA, CPU, REFERENCE } backend_choice;
+
+static const char *const BACKENDS[] = {"auto", "cuda", "cpu", "reference"};
+static const char *const ROUTES[] = {"auto", "fused", "sparse"};
+
+static int index_in(const char *name, const char *const *names, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        if (!strcmp(name ? name : names[0], names[k]))
+            return (int)k;
+    return -1;
+}
+
+static bool is_auto(const char *name) {
+    return !name || !strcmp(name, "auto");
+}
+
+bool gs_check_options(const gs_options *options, gs_context *context) {
+    const char *list = options->devices;
+    if (index_in(options->backend, BACKENDS, GS_COUNT(BACKENDS)) < 0)
+        return gs_refuse(context, "--backend %s: unknown; choose auto, cuda, cpu or reference",
+                         options->backend);
+    if (index_in(options->route, ROUTES, GS_COUNT(ROUTES)) < 0)
+        return gs_refuse(context, "--route %s: unknown; choose auto, fused or sparse",
+                         options->route);
+    if (!is_auto(options->isa) && index_in(options->isa, gs_isa_names, GS_ISAS) < 0)
+        return gs_refuse(context, "--isa %s: unknown; choose auto, avx512, avx2 or portable",
+                         options->isa);
+    if (list && strcmp(list, "all") != 0 &&
+        (!*list || list[strspn(list, "0123456789,")] || *list == ',' || strstr(list, ",,")))
+        return gs_refuse(context, "--devices %s: write \"all\", or numbers as in 0,2", list);
+    if (options->threads < 0 || options->threads > 4096 || options->batch < 0)
+        return gs_refuse(context, "--threads must be from 1 to 4096, and --batch positive");
+    if (options->shards < 0 || options->shard < 0 || options->shard >= GS_MAX(options->shards, 1))
+        return gs_refuse(context, "--shard %d/%d: shards count from 0, so write I/N with I below N",
+                         options->shard, options->shards);
+    return true;
+}
+
+int gs_thread_count(const gs_options *options) {
+    return options->threads ? options->threads : omp_get_max_threads();
+}
+
+/* The module lies beside this code in a build, and in the library's folder once installed. */
+static const gs_backend *load_cuda(gs_context *context) {
+    static const char *const places[] = {"", "gpusweep/", GS_MODULE_FROM_BIN "/"};
+    char self[PATH_MAX] = "", path[2 * PATH_MAX] = "";
+    Dl_info info = {0};
+    if (dladdr((const void *)BACKENDS, &info) && info.dli_fname &&
+        strstr(info.dli_fname, "libgpusweep.so"))
+        snprintf(self, sizeof self, "%s", info.dli_fname);
+    else if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
+        *self = '\0';
+    const char *slash = strrchr(self, '/'), *named = getenv("GPUSWEEP_CUDA_MODULE");
+    for (size_t k = 0; k < GS_COUNT(places) && slash && access(path, F_OK) != 0; k++)
+        snprintf(path, sizeof path, "%.*s/%s" GS_MODULE_FILE, (int)(slash - self), self, places[k]);
+    if (!named && access(path, F_OK) != 0)
+        return (void)gs_fail(context, "this gpusweep was built without the CUDA Toolkit"), NULL;
+    /* Asking for the driver first spares a machine without one the loading of cuSPARSE. */
+    if (!named && !dlopen("libcuda.so.1", RTLD_LAZY))
+        return (void)gs_fail(context, "no NVIDIA driver is installed (libcuda.so.1 was not found)"),
+               NULL;
+    void *module = dlopen(named ? named : path, RTLD_NOW);
+    const gs_backend *backend = module ? dlsym(module, GS_MODULE_SYMBOL) : NULL;
+    if (!backend)
+        gs_set_error(context, GS_FAILED, "the CUDA module cannot be loaded (%s)", dlerror());
+    return backend;
+}
+
+static bool add_device(gs_devices *chosen, gs_device device, gs_context *context) {
+    if (chosen->count == GS_MAX_DEVICES || !device.backend->probe(&device, context))
+        return false;
+    chosen->device[chosen->count++] = device;
+    return true;
+}
+
+static bool choose_gpus(gs_devices *chosen, const gs_options *options, gs_context *context) {
+    gs_device device = {load_cuda(context), 1, 0,
+                        (gs_route)index_in(options->route, ROUTES, GS_COUNT(ROUTES)), ""};
+    if (!device.backend)
+        return false;
+    const char *list = options->devices ? options->devices : "0";
+    if (!strcmp(list, "all")) {
+        for (gs_context others = {0}; device.variant < GS_MAX_DEVICES; device.variant++)
+            add_device(chosen, device, device.variant ? &others : context);
+        return chosen->count > 0;
+    }
+    for (char *end = NULL; *list && chosen->count < GS_MAX_DEVICES; list = end + (*end == ',')) {
+        const long ordinal = strtol(list, &end, 10);
+        device.variant = (int)GS_MIN(ordinal, INT_MAX);
+        if (!add_device(chosen, device, context))
+            return false;
+    }
+    return true;
+}
+
+bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context *context) {
+    chosen->count = 0;
+    if (!gs_check_options(options, context))
+        return false;
+    const backend_choice choice =
+        (backend_choice)index_in(options->backend, BACKENDS, GS_COUNT(BACKENDS));
+    if (choice == AUTO || choice == CUDA) {
+        gs_context why = {0};
+        if (choose_gpus(chosen, options, &why))
+            return true;
+        if (choice == CUDA || options->devices)
+            return gs_fail(context,
+                           "cannot use CUDA: %s; see `gpusweep devices`, or use --backend cpu",
+                           why.error);
+        gs_note(context, "using the CPU: %s", why.error);
+    }
+    int isa = index_in(options->isa, gs_isa_names, GS_ISAS);
+    while (isa < 0 || (is_auto(options->isa) && !gs_isa_available((gs_isa)isa)))
+        isa++;
+    const gs_backend *backend = choice == REFERENCE ? &gs_reference_backend : &gs_cpu_backend;
+    return add_device(
+        chosen, (gs_device){backend, gs_thread_count(options), isa, GS_ROUTE_AUTO, ""}, context);
+}

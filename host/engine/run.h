@@ -1,0 +1,28 @@
+/* A whole run: plan, devices, store, workers, tables and figures. */
+#ifndef GS_RUN_H
+#define GS_RUN_H
+
+#include "engine/devices.h"
+#include "engine/ledger.h"
+
+/* Workers in other processes. */
+typedef struct {
+    /* Serves what they have sent, without waiting. Returns whether any is still at work.
+     * A failure is left in the context. */
+    bool (*serve)(void *self, gs_ledger *ledger, gs_context *context);
+    void *self;
+    int ranks;
+} gs_remote;
+
+/* gs_run on a plan. `remote` may be NULL. */
+bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote *remote,
+                 gs_context *context);
+/* Writes the tables and figures from theory alone. */
+bool gs_run_theory(const gs_plan *plan, const gs_options *options, gs_context *context);
+/* Joins the shards in `folders` into options->out. */
+bool gs_merge(const char *const *folders, int count, const gs_options *options,
+              gs_context *context);
+/* The results folder of a sweep. */
+const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena);
+
+#endif

@@ -1,0 +1,81 @@
+/* gpusweep-mpi: rank 0 is the ordinary command, and every other rank is one more worker. */
+#include "cli/cli.h"
+#include "mpi/link.h"
+
+#include <mpi.h>
+#include <omp.h>
+#include <signal.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Ranks on one machine divide its cores and its GPUs. */
+static void share_machine(gs_invocation *call) {
+    MPI_Comm machine = NULL;
+    int rank = 0, ranks = 1;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_rank(machine, &rank);
+    MPI_Comm_size(machine, &ranks);
+    MPI_Comm_free(&machine);
+    gs_options *options = &call->options, every = *options;
+    if (!options->threads)
+        options->threads =
+            (int)GS_MAX(1, GS_MIN(omp_get_max_threads(), sysconf(_SC_NPROCESSORS_ONLN) / ranks));
+    gs_devices gpus;
+    gs_context absent = {0};
+    every.backend = "cuda";
+    every.devices = options->devices ? options->devices : "all";
+    const bool may_use_gpu =
+        !options->backend || !strcmp(options->backend, "auto") || !strcmp(options->backend, "cuda");
+    if (may_use_gpu && gs_choose_devices(&gpus, &every, &absent))
+        options->devices = gs_format(&call->arena, "%d", gpus.device[rank % gpus.count].variant);
+}
+
+static int lead(gs_invocation *call, bool parsed, int ranks, gs_context *context) {
+    gs_server server = {.working = ranks - 1};
+    const gs_remote remote = {gs_serve_ranks, &server, ranks};
+    call->remote = &remote;
+    const int status = gs_conclude(parsed && gs_invoke(call, context), context);
+    call->remote = NULL;
+    for (gs_context late = {0}; gs_serve_ranks(&server, NULL, &late);)
+        nanosleep(&(struct timespec){0, 1000000}, NULL);
+    return status;
+}
+
+static void follow(const gs_invocation *call, bool parsed, gs_context *context) {
+    signal(SIGINT, SIG_IGN); /* rank 0 says when to stop, once checkpoints can be kept */
+    signal(SIGTERM, SIG_IGN);
+    const bool runs = parsed && call->command && call->command->run == gs_command_run;
+    gs_sweep *sweep = runs ? gs_load_invoked(call, context) : NULL;
+    gs_plan plan = {0};
+    gs_devices devices;
+    if (sweep && gs_make_plan(&plan, sweep, context) &&
+        gs_choose_devices(&devices, &call->options, context)) {
+        gs_client client = {.plan = &plan,
+                            .fingerprint =
+                                gs_plan_digest(&plan, devices.device->backend->precision)};
+        const gs_desk desk = gs_client_desk(&client);
+        gs_work(&plan, devices.device, &desk, &call->options, context);
+    }
+    gs_client_leave(context);
+    gs_plan_free(&plan);
+    gs_sweep_free(sweep);
+}
+
+int main(int count, char **arguments) {
+    int threading = 0, rank = 0, ranks = 1, status = 0;
+    MPI_Init_thread(&count, &arguments, MPI_THREAD_FUNNELED, &threading);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    gs_invocation call = {0};
+    gs_context context = {0};
+    const bool parsed = gs_parse_arguments(&call, count, arguments, &context);
+    share_machine(&call);
+    if (rank == 0)
+        status = lead(&call, parsed, ranks, &context);
+    else
+        follow(&call, parsed, &context);
+    gs_arena_free(&call.arena);
+    MPI_Finalize();
+    return status;
+}

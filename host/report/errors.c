@@ -1,0 +1,65 @@
+#include "report/errors.h"
+
+const char *const gs_error_names[GS_ERROR_COLUMNS] = {"ace_mean",
+                                                      "ace_sem",
+                                                      "ace_max",
+                                                      "mse_mean",
+                                                      "mse_sem",
+                                                      "bias_mean",
+                                                      "bias_sq_mean",
+                                                      "disagreement_mean",
+                                                      "mse_theory",
+                                                      "bias_sq_theory",
+                                                      "disagreement_theory",
+                                                      "within_tolerance"};
+
+static double standard_error(double spread, double count) {
+    return count > 1 ? sqrt(spread / (count - 1) / count) : NAN;
+}
+
+gs_errors gs_errors_of(const gs_sums *s, const gs_moments *moments) {
+    const gs_moments theory = moments ? *moments : (gs_moments){NAN, NAN};
+    const double mse = theory.bias_sq + theory.disagreement;
+    gs_errors errors = {{NAN, NAN, NAN, mse, NAN, moments ? 0 : NAN, theory.bias_sq,
+                         theory.disagreement, mse, theory.bias_sq, theory.disagreement,
+                         s ? (double)s->within / s->count : NAN}};
+    if (!s)
+        return errors;
+    const double sampled[] = {s->ace,
+                              standard_error(s->ace_spread, s->count),
+                              s->ace_max,
+                              s->mse,
+                              standard_error(s->mse_spread, s->count),
+                              s->bias,
+                              s->bias_sq,
+                              s->disagreement};
+    for (size_t k = 0; k < GS_COUNT(sampled); k++)
+        errors.of[k] = s->diverged ? INFINITY : sampled[k];
+    return errors;
+}
+
+double gs_typical_error(const gs_errors *errors) {
+    return isnan(errors->of[GS_ACE_MEAN]) ? sqrt(errors->of[GS_MSE_MEAN]) : errors->of[GS_ACE_MEAN];
+}
+
+double gs_measured_slope(const gs_errors *curve, const int64_t *times, int records) {
+    const int64_t from = GS_MAX(1, times[records - 1] / 10);
+    double n = 0, sx = 0, sy = 0, sxx = 0, sxy = 0;
+    for (int k = records; k-- > 0 && times[k] >= from;) {
+        const double x = log((double)times[k] / (double)from),
+                     y = log(curve[k].of[GS_MSE_MEAN]) / 2;
+        n++;
+        sx += x;
+        sy += y;
+        sxx += x * x;
+        sxy += x * y;
+    }
+    return n > 1 && isfinite(sy) ? (n * sxy - sx * sy) / (n * sxx - sx * sx) : NAN;
+}
+
+double gs_time_within(const gs_errors *curve, const int64_t *times, int records, double tolerance) {
+    double time = NAN;
+    for (int k = records; k-- > 0 && gs_typical_error(&curve[k]) <= tolerance;)
+        time = (double)times[k];
+    return time;
+}

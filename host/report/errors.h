@@ -1,0 +1,39 @@
+/* The error columns of one configuration at one time. NaN is an empty cell. */
+#ifndef GS_ERRORS_H
+#define GS_ERRORS_H
+
+#include "sums.h"
+#include "theory/moments.h"
+
+typedef enum {
+    GS_ACE_MEAN,
+    GS_ACE_SEM,
+    GS_ACE_MAX,
+    GS_MSE_MEAN,
+    GS_MSE_SEM,
+    GS_BIAS_MEAN,
+    GS_BIAS_SQ_MEAN,
+    GS_DISAGREEMENT_MEAN,
+    GS_MSE_THEORY,
+    GS_BIAS_SQ_THEORY,
+    GS_DISAGREEMENT_THEORY,
+    GS_WITHIN_TOLERANCE,
+    GS_ERROR_COLUMNS
+} gs_error_column;
+
+extern const char *const gs_error_names[GS_ERROR_COLUMNS];
+
+typedef struct {
+    double of[GS_ERROR_COLUMNS];
+} gs_errors;
+
+/* Either argument may be NULL. Without sums, the mean squares come from the moments. */
+gs_errors gs_errors_of(const gs_sums *sums, const gs_moments *moments);
+/* Of log sqrt(mse) against log t over the last decade, by least squares. */
+double gs_measured_slope(const gs_errors *curve, const int64_t *times, int records);
+/* The first recorded time from which the mean ACE stays within the tolerance. */
+double gs_time_within(const gs_errors *curve, const int64_t *times, int records, double tolerance);
+/* The mean ACE or, from theory alone, the root mean square. */
+double gs_typical_error(const gs_errors *errors);
+
+#endif

@@ -1,0 +1,22 @@
+/* run.json: what was run, where, and how fast. */
+#ifndef GS_RECORD_H
+#define GS_RECORD_H
+
+#include "sweep/plan.h"
+
+/* What `report` and `merge` need of it. */
+typedef struct {
+    const char *name, *title, *backend, *hardware, *fingerprint;
+    int precision, shard, shards; /* no shards: the whole sweep */
+    double seconds, updates;
+    const char *axes[GS_MAX_KEYS];
+    int axis_count;
+    const char *json; /* the whole file */
+} gs_record;
+
+/* Refuses the record of a run that has not finished. */
+bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_context *context);
+/* gs_plan_digest, as the record spells it. */
+const char *gs_fingerprint(const gs_plan *plan, int precision, gs_arena *arena);
+
+#endif
