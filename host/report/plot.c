@@ -19,6 +19,13 @@ void gs_plot_text(FILE *script, const char *text) {
     fputc('"', script);
 }
 
+void gs_plot_key(FILE *script, int lines) {
+    fprintf(
+        script,
+        "set bmargin %g\nset key at graph 0, character 0.4 left bottom Left reverse samplen 2\n",
+        4.2 + lines);
+}
+
 void gs_plot_number(FILE *script, double value) {
     fprintf(script, isfinite(value) ? " %.7g" : " NaN", value);
 }
@@ -88,7 +95,7 @@ bool gs_end_figure(gs_album *album, FILE *script, double width, double height) {
             "set output prefix.'%s.png'\nreplot\n",
             200 * width, 200 * height, album->names[figure]);
     fprintf(script,
-            "set terminal pdfcairo size %gin,%gin font 'sans,10' fontscale 0.56 linewidth 1.1\n"
+            "set terminal pdfcairo size %gin,%gin font 'sans,10' fontscale 0.66 linewidth 1.1\n"
             "set output prefix.'%s.pdf'\nreplot\nunset output\n",
             width, height, album->names[figure]);
     return gs_folder_commit(album->folder, file_of(album, figure, "gp"), script, true,

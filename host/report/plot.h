@@ -20,6 +20,8 @@ FILE *gs_begin_figure(gs_album *album, const char *name, const char *subtitle);
 bool gs_end_figure(gs_album *album, FILE *script, double width, double height);
 /* Writes a gnuplot string in which nothing is a command, a macro or markup. */
 void gs_plot_text(FILE *script, const char *text);
+/* Puts the key under the plot, with room for so many lines. */
+void gs_plot_key(FILE *script, int lines);
 /* Writes " value", or " NaN" for one that cannot be drawn. */
 void gs_plot_number(FILE *script, double value);
 /* Sets a log axis whose ticks suit the range of its values. */

@@ -67,8 +67,9 @@ bool gs_draw_curves(gs_album *album) {
     }
     set_time_axis(script, last);
     gs_plot_log_axis(script, "y", low, high);
-    fprintf(script, "set ylabel '%s%s'\nset key below vertical maxcols 1 Left reverse\nplot ",
-            gs_error_label(view), gs_from_theory(view) ? "" : ", with its 95% band");
+    gs_plot_key(script, chosen.count + theory);
+    fprintf(script, "set ylabel '%s%s'\nplot ", gs_error_label(view),
+            gs_from_theory(view) ? "" : ", with its 95% band");
     for (int k = 0; k < chosen.count; k++) {
         fprintf(script,
                 "%s$curve%d using 1:($2 > 2.5 * $3 ? $2 - 1.96 * $3 : $2 / 5):($2 + 1.96 * $3) "
@@ -123,9 +124,10 @@ static bool draw_trace(gs_album *album, FILE *file, double cell[5], bool *more) 
             gs_plot_number(script, cell[3]);
     }
     fputs("\nEND\n", script);
+    gs_plot_key(script, 1);
     set_time_axis(script, last);
     fprintf(script,
-            "set ylabel 'states in one realization%s'\nset key below\n"
+            "set ylabel 'states in one realization%s'\n"
             "plot for [k = 3:%d] $states using 1:k with lines lw 0.7 notitle, \\\n"
             "  $states using 1:2 with lines lc 'black' dt 2 lw 1.8 title 'the true average'",
             every > 1 ? " (a sample of agents)" : "", 2 + (int)gs_ceil_div(agents, every));

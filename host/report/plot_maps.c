@@ -157,8 +157,7 @@ static int write_plane(gs_view *view, FILE *script, const plane *map) {
             gs_names_find(&map->y.values, cell(view, map->best, map->y.name)));
     write_axis(view, script, "x", &map->x);
     write_axis(view, script, "y", &map->y);
-    fputs("set key below Left reverse samplen 1.5\nset style fill solid 1 border\nset tics front\n",
-          script);
+    fputs("set style fill solid 1 border\nset tics front\n", script);
     return edges;
 }
 
@@ -189,16 +188,17 @@ static bool draw_errors(gs_album *album, const plane *map) {
     }
     const int edges = write_plane(view, script, map);
     gs_plot_log_axis(script, "cb", low, high);
+    gs_plot_key(script, (edges > 0) + diverged + 1);
     fprintf(
         script,
-        "set cblabel 'final %s'\n"
+        "set cblabel 'final %s' offset 1.2\nset rmargin at screen 0.83\n"
         "set palette defined (0 '#FDE725', 1 '#5EC962', 2 '#21918C', 3 '#3B528B', 4 '#440154')\n"
         "set object rectangle from graph 0,0 to graph 1,1 behind fc '#BBBBBB' fs solid noborder\n"
         "plot $cells using 1:2:(0.5):(0.5):3 with boxxyerror lw 0.4 lc palette notitle%s",
         gs_error_label(view),
         diverged ? ", \\\n  keyentry with boxes lc '#BBBBBB' title 'diverged'" : "");
     write_marks(view, script, map, edges);
-    return gs_end_figure(album, script, 6, 5.2);
+    return gs_end_figure(album, script, 6, 5.4);
 }
 
 static bool draw_regions(gs_album *album, const plane *map) {
@@ -211,7 +211,8 @@ static bool draw_regions(gs_album *album, const plane *map) {
     if (!script)
         return false;
     write_plane(album->view, script, map);
-    fputs("set key vertical maxrows 2\nplot ", script);
+    gs_plot_key(script, 4);
+    fputs("plot ", script);
     for (int k = 2; k >= 0; k--)
         fprintf(script,
                 "$cells using ($4 == %d ? $1 : NaN):2:(0.5):(0.5) with boxxyerror lw 0.4 lc '%s' "
@@ -230,10 +231,12 @@ static bool draw_profile(gs_album *album, const axis *along) {
     const bool lines = along->name && gs_rows_number(view->rows, view->count - 1, "instance") == 0;
     double low = INFINITY, high = 0;
     const char *plots = "";
+    int methods = 0;
     for (int method = 0; method < GS_METHODS; method++) {
         const char *name = gs_method_names[method];
         if (gs_best_row(view, "method", name) < 0)
             continue;
+        methods++;
         fprintf(script, "$%s << END\n", name);
         for (size_t row = 0; row < view->count; row++) {
             if (strcmp(cell(view, row, "method"), name) != 0)
@@ -259,7 +262,8 @@ static bool draw_profile(gs_album *album, const axis *along) {
     else
         fputs("set xlabel 'rho of the instance'\n", script);
     gs_plot_log_axis(script, "y", low, high);
-    fprintf(script, "set ylabel 'final %s'\nset grid lc '#DDDDDD' lt 1\nset key below\nplot %s",
+    gs_plot_key(script, methods);
+    fprintf(script, "set ylabel 'final %s'\nset grid lc '#DDDDDD' lt 1\nplot %s",
             gs_error_label(view), plots);
     return gs_end_figure(album, script, 6, 4.2);
 }

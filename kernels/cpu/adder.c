@@ -2,77 +2,76 @@
 
 #include "step/lower.h"
 
-/* A set of hearers is one word. A pair costs about as much as four terms do. */
-enum { MAX_SHARING_NODES = 64, WORTH_SHARING = 4 };
+/* The nodes that hear a sender are the bits of one word. */
+enum { MAX_NODES = 64, MAX_PAIRS = 256, TERMS = 8 };
 
-static int32_t share_pairs(uint64_t *hearers, int32_t symbols, gs_adder *adder) {
-    while (adder->pairs < GS_MAX_PAIRS) {
-        int best = WORTH_SHARING - 1;
-        int32_t left = -1, right = -1;
-        for (int32_t a = 0; a < symbols; a++) {
-            if (__builtin_popcountll(hearers[a]) <= best)
-                continue;
-            for (int32_t b = a + 1; b < symbols; b++) {
-                const int common = __builtin_popcountll(hearers[a] & hearers[b]);
-                if (common > best) {
-                    best = common;
-                    left = a;
-                    right = b;
-                }
+typedef struct {
+    uint64_t hearers[MAX_NODES + 1 + MAX_PAIRS];
+    int32_t symbols, terms[MAX_NODES];
+    uint64_t crowded; /* the nodes with too many terms */
+} sharing;
+
+/* Joins the two senders that the most crowded nodes have in common. */
+static uint64_t share_pair(sharing *share, uint64_t message_bytes) {
+    uint64_t *hearers = share->hearers;
+    int best = 0;
+    int32_t left = 0, right = 0;
+    for (int32_t a = 0; a < share->symbols; a++) {
+        const uint64_t crowded = hearers[a] & share->crowded;
+        for (int32_t b = __builtin_popcountll(crowded) > best ? a + 1 : share->symbols;
+             b < share->symbols; b++)
+            if (__builtin_popcountll(crowded & hearers[b]) > best) {
+                best = __builtin_popcountll(crowded & hearers[b]);
+                left = a;
+                right = b;
             }
-        }
-        if (left < 0)
-            break;
-        hearers[symbols] = hearers[left] & hearers[right];
-        hearers[left] ^= hearers[symbols];
-        hearers[right] ^= hearers[symbols++];
-        adder->pair[adder->pairs][0] = (uint32_t)left;
-        adder->pair[adder->pairs++][1] = (uint32_t)right;
     }
-    return symbols;
+    const uint64_t both = hearers[left] & hearers[right] & share->crowded;
+    hearers[share->symbols++] = both;
+    hearers[left] ^= both;
+    hearers[right] ^= both;
+    for (int node = 0; node < MAX_NODES; node++)
+        if (both >> node & 1 && --share->terms[node] == TERMS)
+            share->crowded ^= 1ULL << node;
+    return (uint64_t)left * message_bytes | (uint64_t)right * message_bytes << 32;
 }
 
-static void rewrite_with_pairs(const gs_model *model, gs_adder *adder, gs_arena *arena) {
-    uint64_t hearers[MAX_SHARING_NODES + 1 + GS_MAX_PAIRS] = {0};
-    int32_t *first = gs_new(arena, int32_t, (size_t)model->nodes + 1);
-    adder->pair = gs_allocate(arena, GS_MAX_PAIRS, sizeof *adder->pair);
-    if (arena->failed)
-        return;
-    for (int32_t i = 0; i < model->nodes; i++)
-        for (int32_t arc = model->first[i]; arc < model->first[i + 1]; arc++)
-            hearers[model->sender[arc]] |= 1ULL << i;
-    const int32_t symbols = share_pairs(hearers, model->nodes + 1, adder);
+static void share_pairs(gs_adder *adder, const gs_model *model, uint64_t message_bytes,
+                        gs_arena *arena) {
+    sharing share = {.symbols = model->nodes + 1};
     for (int32_t i = 0; i < model->nodes; i++) {
-        int32_t terms = 0;
-        gs_quad *row = adder->quads + first[i];
-        for (int32_t symbol = 0; symbol < symbols; symbol++)
-            if (hearers[symbol] >> i & 1) {
-                row[terms / 4].sender[terms % 4] = (uint32_t)symbol;
-                terms++;
-            }
-        for (; terms % 4; terms++)
-            row[terms / 4].sender[terms % 4] = (uint32_t)model->nodes;
-        first[i + 1] = first[i] + terms / 4;
+        share.terms[i] = model->first[i + 1] - model->first[i];
+        share.crowded |= (uint64_t)(share.terms[i] > TERMS) << i;
+        for (int32_t arc = model->first[i]; arc < model->first[i + 1]; arc++)
+            share.hearers[model->sender[arc]] |= 1ULL << i;
     }
-    adder->first_quad = first;
+    adder->pair = gs_new(arena, uint64_t, MAX_PAIRS);
+    while (adder->pair && share.crowded && adder->pairs < MAX_PAIRS)
+        adder->pair[adder->pairs++] = share_pair(&share, message_bytes);
+    /* One row more, of node 0 eight times, since the kernel reads a row ahead. */
+    adder->eight =
+        share.crowded ? NULL : gs_allocate(arena, (size_t)model->nodes + 1, sizeof *adder->eight);
+    for (int32_t i = 0; adder->eight && i < model->nodes; i++)
+        for (int32_t term = 0, symbol = 0; term < TERMS; term++, symbol++) {
+            while (symbol < share.symbols && !(share.hearers[symbol] >> i & 1))
+                symbol++;
+            adder->eight[i][term / 4] |=
+                (uint64_t)(symbol < share.symbols ? symbol : model->nodes) * message_bytes
+                << 16 * (term % 4);
+        }
 }
 
 gs_adder gs_adder_for(const gs_model *model, uint32_t message_bytes, bool share, gs_arena *arena) {
+    gs_adder adder = {.centre = gs_new(arena, float, (size_t)model->nodes)};
+    for (int32_t i = 0; adder.centre && i < model->nodes; i++)
+        adder.centre[i] = model->load[i] * (model->frame.fraction - model->frame.lowest);
+    if (share && model->nodes <= MAX_NODES && model->arcs > 4 * model->nodes &&
+        gs_fits_bytes(model))
+        share_pairs(&adder, model, message_bytes, arena);
     const int32_t count = model->first_quad[model->nodes];
-    gs_adder adder = {.first_quad = model->first_quad,
-                      .fits = gs_fits_bytes(model),
-                      .quads = gs_new(arena, gs_quad, (size_t)count)};
-    for (int32_t k = 0; k < count && !arena->failed; k++)
-        adder.quads[k] = model->quads[k];
-    if (share && adder.fits && model->nodes <= MAX_SHARING_NODES && !arena->failed)
-        rewrite_with_pairs(model, &adder, arena);
-    if (arena->failed)
-        return adder;
-    for (int32_t k = 0; k < adder.first_quad[model->nodes]; k++)
+    adder.quads = gs_new(arena, gs_quad, (size_t)count);
+    for (int32_t k = 0; adder.quads && k < count; k++)
         for (int term = 0; term < 4; term++)
-            adder.quads[k].sender[term] *= message_bytes;
-    for (int32_t k = 0; k < adder.pairs; k++)
-        for (int term = 0; term < 2; term++)
-            adder.pair[k][term] *= message_bytes;
+            adder.quads[k].sender[term] = model->quads[k].sender[term] * message_bytes;
     return adder;
 }

@@ -1,23 +1,24 @@
-/* A program that adds up every node's neighbours' levels, as bytes.
+/* A program that adds up every node's neighbours' levels, as bytes. Its terms are byte offsets
+ * into a tile's messages: the nodes', then a zero, then the sums of pairs.
  *
- * On a dense graph many nodes hear the same two senders. Such a pair is added once and then counts
- * as a sender itself (Paar's heuristic); on the paper's graph that halves the additions. */
+ * On a small dense graph many nodes hear the same two senders. Such a pair is added once and then
+ * counts as a sender itself (Paar's heuristic), until every node is left with eight terms. On the
+ * paper's graph that saves a third of the loads, and all of the branches. */
 #ifndef GS_ADDER_H
 #define GS_ADDER_H
 
 #include "base/base.h"
 #include "step/model.h"
 
-/* Terms are byte offsets into a tile's messages: the nodes', a zero, then the pairs' sums. */
 typedef struct {
+    /* Either eight terms a node, of 16 bits each, after the pairs, of 32 bits each ... */
+    uint64_t (*eight)[2];
+    uint64_t *pair;
     int32_t pairs;
-    uint32_t (*pair)[2];
-    const int32_t *first_quad;
+    /* ... or the model's quads. */
     gs_quad *quads;
-    bool fits; /* no node's sum overflows a byte */
+    float *centre; /* [node]: its sum when all of its neighbours are at the centre */
 } gs_adder;
-
-enum { GS_MAX_PAIRS = 256 };
 
 /* `share` says whether the search for pairs will pay. Check the arena for failure. */
 gs_adder gs_adder_for(const gs_model *model, uint32_t message_bytes, bool share, gs_arena *arena);

@@ -36,8 +36,10 @@ static void spread_stepsizes(const gs_cpu_work *work, int steps) {
             float *lanes = work->lane_stepsizes +
                            ((size_t)column * (work->window_steps + 1) + row) * 2 * work->lanes;
             for (int lane = 0; lane < used; lane++) {
-                lanes[lane] = shared[schedules->alpha_of[first + lane]];
-                lanes[work->lanes + lane] = shared[schedules->eta_of[first + lane]];
+                const gs_pace pace = gs_pace_of(shared[schedules->alpha_of[first + lane]],
+                                                shared[schedules->eta_of[first + lane]]);
+                lanes[lane] = pace.alpha;
+                lanes[work->lanes + lane] = pace.ratio;
             }
         }
     }

@@ -4,6 +4,8 @@
 #include "step/draws.h"
 #include "step/measure.h"
 
+enum { SIDE_BY_SIDE = 3 }; /* blocks of Philox: as many as 16 registers nearly hold */
+
 /* The tiles, rows of the window and nodes that one batch of draws serves. */
 typedef struct {
     const gs_cpu_work *work;
@@ -30,19 +32,19 @@ GS_INLINE void draw_as(const pass *p, uint32_t features, int step, uint32_t firs
     gs_word realization;
     for (int lane = 0; lane < GS_WIDTH; lane++)
         realization[lane] = first_realization + (uint32_t)lane;
+    int32_t group = first;
     if (features == GS_QUANTIZED) {
-        /* One Philox is a chain of dependent multiplies; two side by side hide the waits. */
         model.fields = 1;
-        int32_t group = first;
-        for (; group + 1 < end; group += 2) {
-            gs_draw_sending(&model, features, tick, fraction, realization, group, out);
-            gs_draw_sending(&model, features, tick, fraction, realization, group + 1, out);
+        for (; group + SIDE_BY_SIDE <= end; group += SIDE_BY_SIDE) {
+            gs_block blocks[SIDE_BY_SIDE];
+            gs_philox_run(SIDE_BY_SIDE, (uint32_t)group, tick.t + 1, realization,
+                          model.stream + GS_DRAW_ROUNDING, model.key, blocks);
+            GS_UNROLL
+            for (int k = 0; k < SIDE_BY_SIDE; k++)
+                gs_store_dithers(&model, blocks[k], fraction, group + k, out);
         }
-        if (group < end)
-            gs_draw_sending(&model, features, tick, fraction, realization, group, out);
-        return;
     }
-    for (int32_t group = first; group < end; group++) {
+    for (; group < end; group++) {
         gs_draw_sending(&model, features, tick, fraction, realization, group, out);
         if (step > 0)
             gs_draw_receiving(&model, features, tick, origin, realization, group, out);
@@ -86,12 +88,13 @@ GS_INLINE void load_stepsizes(const pass *p, bool configs, int column, int row, 
     const gs_real *lanes = (const gs_real *)work->lane_stepsizes;
     const size_t at = ((size_t)column * (work->window_steps + 1) + row) * 2 * VECTORS;
     const float *shared = work->window.stepsizes + (size_t)row * work->schedules.count;
+    const gs_pace pace = configs ? (gs_pace){0}
+                                 : gs_pace_of(shared[work->schedules.alpha_of[column]],
+                                              shared[work->schedules.eta_of[column]]);
     EACH_VECTOR (k) {
-        step->alpha[k] =
-            (configs ? lanes[at + k] : gs_splat(shared[work->schedules.alpha_of[column]])) *
-            p->model->weight;
-        step->eta[k] =
-            configs ? lanes[at + VECTORS + k] : gs_splat(shared[work->schedules.eta_of[column]]);
+        step->alpha[k] = (configs ? lanes[at + k] : gs_splat(pace.alpha)) * p->model->weight;
+        step->ratio[k] =
+            (configs ? lanes[at + VECTORS + k] : gs_splat(pace.ratio)) * p->model->per_weight;
     }
 }
 

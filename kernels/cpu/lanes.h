@@ -62,6 +62,11 @@ GS_INLINE gs_real gs_fma(gs_real a, gs_real b, gs_real c) {
     return GS_X86(fmadd_ps)(a, b, c);
 }
 
+/* c - a b, rounded once. */
+GS_INLINE gs_real gs_fnma(gs_real a, gs_real b, gs_real c) {
+    return GS_X86(fnmadd_ps)(a, b, c);
+}
+
 GS_INLINE gs_real gs_sqrt(gs_real value) {
     return GS_X86(sqrt_ps)(value);
 }
@@ -83,15 +88,16 @@ GS_INLINE void gs_multiply(gs_word a, uint32_t b, gs_word *high, gs_word *low) {
     *low = (gs_word)GS_X86(shuffle_ps)(front, back, 0x88);
 }
 
-/* Rounds to the nearest integers, adds `offset`, and clamps to [0, top]. */
-GS_INLINE gs_bytes gs_pack(const gs_real value[4], gs_bytes offset, gs_bytes top) {
+/* Rounds to the nearest integers, and clamps them by saturation: adding `rise` stops at 127, and
+ * taking `fall` away stops at 0. */
+GS_INLINE gs_bytes gs_pack(const gs_real value[4], gs_bytes rise, gs_bytes fall) {
     const GS_INTEGERS front =
         GS_X86(packs_epi32)(GS_X86(cvtps_epi32)(value[0]), GS_X86(cvtps_epi32)(value[1]));
     const GS_INTEGERS back =
         GS_X86(packs_epi32)(GS_X86(cvtps_epi32)(value[2]), GS_X86(cvtps_epi32)(value[3]));
-    const GS_INTEGERS levels = (GS_INTEGERS)((gs_bytes)GS_X86(packs_epi16)(front, back) + offset);
-    return (gs_bytes)GS_X86(min_epi8)(GS_X86(max_epi8)(levels, (GS_INTEGERS)(gs_bytes){0}),
-                                      (GS_INTEGERS)top);
+    const GS_INTEGERS raised =
+        GS_X86(adds_epi8)(GS_X86(packs_epi16)(front, back), (GS_INTEGERS)rise);
+    return (gs_bytes)GS_X86(subs_epu8)(raised, (GS_INTEGERS)fall);
 }
 
 GS_INLINE gs_real gs_unpack(gs_bytes bytes, int vector) {
@@ -113,6 +119,10 @@ GS_INLINE gs_real gs_fma(gs_real a, gs_real b, gs_real c) {
 #endif
 }
 
+GS_INLINE gs_real gs_fnma(gs_real a, gs_real b, gs_real c) {
+    return gs_fma(-a, b, c);
+}
+
 GS_INLINE gs_real gs_sqrt(gs_real value) {
     return (gs_real){sqrtf(value[0]), sqrtf(value[1]), sqrtf(value[2]), sqrtf(value[3])};
 }
@@ -131,16 +141,15 @@ GS_INLINE void gs_multiply(gs_word a, uint32_t b, gs_word *high, gs_word *low) {
     *low = a * b;
 }
 
-GS_INLINE gs_bytes gs_pack(const gs_real value[4], gs_bytes offset, gs_bytes top) {
-    typedef int8_t signed_bytes __attribute__((vector_size(4 * GS_WIDTH)));
+GS_INLINE gs_bytes gs_pack(const gs_real value[4], gs_bytes rise, gs_bytes fall) {
     gs_word packed = {0};
     GS_UNROLL
     for (int k = 0; k < 4; k++) /* the sum's low byte is the nearest integer */
         packed |= (gs_bits(value[k] + 12582912.0F) & 0xFFU) << 8 * k;
-    gs_bytes levels = (gs_bytes)packed + offset;
-    levels &= (gs_bytes)((signed_bytes)levels >= 0);
-    const gs_bytes over = (gs_bytes)(levels > top);
-    return (over & top) | (~over & levels);
+    gs_bytes raised = (gs_bytes)packed + rise;
+    const gs_bytes over = (gs_bytes)(raised > 127);
+    raised = (over & 127) | (~over & raised);
+    return (raised - fall) & (gs_bytes)(raised >= fall);
 }
 
 GS_INLINE gs_real gs_unpack(gs_bytes bytes, int vector) {
@@ -149,26 +158,39 @@ GS_INLINE gs_real gs_unpack(gs_bytes bytes, int vector) {
 
 #endif
 
-/* Philox4x32-10 (Salmon et al.) on every lane's realization. Random123 has no vector form. */
-GS_INLINE gs_block gs_philox(uint32_t block, uint32_t t, gs_word realization, uint32_t stream,
-                             const uint32_t key[2]) {
-    /* The first round's other product is the same in every lane. */
-    const uint64_t common = (uint64_t)block * 0xD2511F53U;
-    gs_word c0, c1, c2 = (gs_word){0} + ((uint32_t)(common >> 32) ^ stream ^ key[1]);
-    gs_word c3 = (gs_word){0} + (uint32_t)common;
-    gs_multiply(realization, 0xCD9E8D57U, &c0, &c1);
-    c0 ^= t ^ key[0];
+/* Philox4x32-10 (Salmon et al.) on every lane's realization; Random123 has no vector form. One
+ * block is a chain of dependent multiplies, so `count` consecutive ones run side by side. */
+GS_INLINE void gs_philox_run(int count, uint32_t block, uint32_t t, gs_word realization,
+                             uint32_t stream, const uint32_t key[2], gs_block *out) {
+    gs_word high, low;
+    gs_multiply(realization, 0xCD9E8D57U, &high, &low);
+    GS_UNROLL
+    for (int k = 0; k < count;
+         k++) { /* the first round's other product is the same in every lane */
+        const uint64_t common = (uint64_t)(block + (uint32_t)k) * 0xD2511F53U;
+        out[k] = (gs_block){{high ^ (t ^ key[0]), low,
+                             (gs_word){0} + ((uint32_t)(common >> 32) ^ stream ^ key[1]),
+                             (gs_word){0} + (uint32_t)common}};
+    }
     GS_UNROLL
     for (uint32_t round = 1; round < 10; round++) {
-        gs_word high0, low0, high1, low1;
-        gs_multiply(c0, 0xD2511F53U, &high0, &low0);
-        gs_multiply(c2, 0xCD9E8D57U, &high1, &low1);
-        c0 = high1 ^ (c1 ^ (key[0] + round * 0x9E3779B9U));
-        c2 = high0 ^ (c3 ^ (key[1] + round * 0xBB67AE85U));
-        c1 = low1;
-        c3 = low0;
+        GS_UNROLL
+        for (int k = 0; k < count; k++) {
+            const gs_word *c = out[k].word;
+            gs_word high0, low0, high1, low1;
+            gs_multiply(c[0], 0xD2511F53U, &high0, &low0);
+            gs_multiply(c[2], 0xCD9E8D57U, &high1, &low1);
+            out[k] = (gs_block){{high1 ^ (c[1] ^ (key[0] + round * 0x9E3779B9U)), low1,
+                                 high0 ^ (c[3] ^ (key[1] + round * 0xBB67AE85U)), low0}};
+        }
     }
-    return (gs_block){{c0, c1, c2, c3}};
+}
+
+GS_INLINE gs_block gs_philox(uint32_t block, uint32_t t, gs_word realization, uint32_t stream,
+                             const uint32_t key[2]) {
+    gs_block words;
+    gs_philox_run(1, block, t, realization, stream, key, &words);
+    return words;
 }
 
 #endif

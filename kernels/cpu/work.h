@@ -46,7 +46,7 @@ struct gs_cpu_work {
     gs_schedules schedules;
     gs_window window;
     int window_steps;
-    float *lane_stepsizes; /* [column][row of the window][alpha, eta][lane] */
+    float *lane_stepsizes; /* [column][row of the window][alpha, ratio][lane] */
 
     bool lanes_are_configs;
     int lanes, rows, columns; /* of a tile; tiles of a part */

@@ -91,17 +91,14 @@ template <int K, bool BYTES, bool LEVELS_ONLY> class fused_block {
                        tile.realizations);
         }
         // Counted from the other end, so that this falls to the threads that had no draws to make.
-        for (int task = threads - 1 - thread; task < 2 * tile.configs; task += threads) {
-            const bool eta = task >= tile.configs;
-            const int c = task - (eta ? tile.configs : 0),
-                      config = min(first_config() + c, launch.configs - 1);
-            const float *from = launch.stepsizes + step * launch.schedules +
-                                (eta ? launch.eta_of : launch.alpha_of)[config];
-            float *to = shared<float>(tile.stepsizes) + (task - c) +
+        for (int task = threads - 1 - thread; task < count * tile.configs; task += threads) {
+            const int s = task / tile.configs, c = task % tile.configs;
+            const gs_pace pace =
+                pace_at(launch, model, step + s, min(first_config() + c, launch.configs - 1));
+            float *to = shared<float>(tile.stepsizes) + s * 2 * tile.configs +
                         (c % K / V * across + c / K) * V + c % V;
-            const float factor = eta ? 1 : model->weight;
-            for (int s = 0; s < count; s++)
-                to[s * 2 * tile.configs] = from[s * launch.schedules] * factor;
+            to[0] = pace.alpha;
+            to[tile.configs] = pace.ratio;
         }
     }
 
@@ -158,19 +155,26 @@ template <int K, bool BYTES, bool LEVELS_ONLY> class fused_block {
                                  ? draws + gains_slot(model) * launch.tile.realizations
                                  : nullptr;
         const int32_t *sender = model->sender;
-        for (int arc = __ldg(&model->first[node]), end = __ldg(&model->first[node + 1]); arc < end;
-             arc++) {
+        const auto add_arc = [&](int arc, float(&into)[K]) {
             const float gain = faded   ? faded[arc * launch.tile.realizations]
                                : gains ? __ldg(&gains[arc])
                                        : 1;
             const piece message = heard[__ldg(&sender[arc]) * width];
             GS_UNROLL
             for (int k = 0; k < V; k++)
-                sum[k] = gs_fma(gain, message.of[k], sum[k]);
+                into[k] = gs_fma(gain, message.of[k], into[k]);
+        };
+        float odd[K] = {};
+        GS_KEEP_LOOP
+        for (int arc = __ldg(&model->first[node]), end = __ldg(&model->first[node + 1]); arc < end;
+             arc += 2) {
+            add_arc(arc, sum);
+            if (arc + 1 < end)
+                add_arc(arc + 1, odd);
         }
         GS_UNROLL
         for (int k = 0; k < K; k++)
-            sum[k] = gs_centre(features, frame, load, sum[k]);
+            sum[k] = gs_centre(features, frame, load, sum[k] + odd[k]);
     }
 
     __device__ void send(uint32_t t, int node, const gs_frame *frame, const node_inputs &read,
@@ -222,11 +226,11 @@ template <int K, bool BYTES, bool LEVELS_ONLY> class fused_block {
                 now[p] = state(node, p);
                 if constexpr (!PRIME) {
                     const piece alpha = stepsizes[p * across],
-                                eta = stepsizes[(PIECES + p) * across];
+                                ratio = stepsizes[(PIECES + p) * across];
                     GS_UNROLL
                     for (int v = 0; v < V; v++) {
                         read.in.alpha = alpha.of[v];
-                        read.in.eta = eta.of[v];
+                        read.in.ratio = ratio.of[v];
                         now[p].of[v] =
                             step_node(launch, model, features, part, step, node, lane(p * V + v),
                                       read.in, sum[p * V + v], now[p].of[v]);

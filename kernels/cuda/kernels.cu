@@ -52,11 +52,17 @@ extern "C" __global__ void gs_sparse_gather(const gs_launch launch) {
         const size_t node = item / lanes, lane = item % lanes;
         const float *gains =
             launch.draws + gains_slot(model) * launch.realizations + lane / launch.configs;
-        float sum = 0;
-        for (int arc = model->first[node]; arc < model->first[node + 1]; arc++)
-            sum = gs_fma(gains[static_cast<size_t>(arc) * launch.realizations],
-                         launch.messages[model->sender[arc] * lanes + lane], sum);
-        launch.heard[item] = sum;
+        const int first = model->first[node];
+        float even = 0, odd = 0;
+        for (int arc = first; arc < model->first[node + 1]; arc++) {
+            const float gain = gains[static_cast<size_t>(arc) * launch.realizations];
+            const float message = launch.messages[model->sender[arc] * lanes + lane];
+            if ((arc - first) % 2)
+                odd = gs_fma(gain, message, odd);
+            else
+                even = gs_fma(gain, message, even);
+        }
+        launch.heard[item] = even + odd;
     }
 }
 
@@ -67,7 +73,6 @@ extern "C" __global__ void gs_sparse_update(const gs_launch launch) {
     const int step = launch.step;
     const auto lanes = static_cast<uint32_t>(lanes_of(launch));
     float *states = state_row(launch, launch.part, 1);
-    const float *stepsizes = launch.stepsizes + static_cast<size_t>(step) * launch.schedules;
     EACH_ITEM (item, static_cast<size_t>(model->nodes) * lanes) {
         const uint32_t lane = static_cast<uint32_t>(item) % lanes, config = lane % launch.configs;
         const int node = static_cast<int>(static_cast<uint32_t>(item) / lanes);
@@ -76,8 +81,9 @@ extern "C" __global__ void gs_sparse_update(const gs_launch launch) {
                                        static_cast<size_t>(launch.realizations));
         float state = states[item];
         if (step > 0) {
-            read.in.alpha = stepsizes[launch.alpha_of[config]] * model->weight;
-            read.in.eta = stepsizes[launch.eta_of[config]];
+            const gs_pace pace = pace_at(launch, model, step, static_cast<int>(config));
+            read.in.alpha = pace.alpha;
+            read.in.ratio = pace.ratio;
             const float sum = gs_centre(features, frame_at(launch, model, features, step),
                                         read.in.load, launch.heard[item]);
             states[item] = state = step_node(launch, model, features, launch.part, step, node,

@@ -31,6 +31,9 @@ GS_INLINE gs_real gs_if_less(gs_real a, gs_real b, gs_real then, gs_real otherwi
 GS_INLINE gs_real gs_fma(gs_real a, gs_real b, gs_real c) {
     return fmaf(a, b, c);
 }
+GS_INLINE gs_real gs_fnma(gs_real a, gs_real b, gs_real c) {
+    return fmaf(-a, b, c);
+}
 GS_INLINE gs_real gs_sqrt(gs_real value) {
     return sqrtf(value);
 }

@@ -32,7 +32,7 @@ typedef struct {
     int32_t depth, slots; /* steps that are drawn at a time; draws in a step */
     uint32_t states;      /* [node][lane] */
     uint32_t messages;    /* [parity of t][node, and a zero][lane] */
-    uint32_t stepsizes;   /* [step][alpha, eta][config] */
+    uint32_t stepsizes;   /* [step][alpha, ratio][config] */
     uint32_t draws;       /* [step][slot][realization] */
     uint32_t bytes;
 } gs_tile;

@@ -21,6 +21,12 @@ GS_INLINE const gs_frame *frame_at(const gs_launch &launch, const gs_model *mode
     return features & GS_MOVING ? &launch.frames[step] : &model->frame;
 }
 
+GS_INLINE gs_pace pace_at(const gs_launch &launch, const gs_model *model, int step, int config) {
+    const float *row = launch.stepsizes + step * launch.schedules;
+    const gs_pace pace = gs_pace_of(row[launch.alpha_of[config]], row[launch.eta_of[config]]);
+    return {pace.alpha * model->weight, pace.ratio * model->per_weight};
+}
+
 GS_INLINE int groups_of(const gs_model *model) {
     return (model->nodes + 3) / 4;
 }
@@ -79,7 +85,7 @@ GS_INLINE float step_node(const gs_launch &launch, const gs_model *model, uint32
                           int part, int step, int node, int lane, const gs_inputs &in, float sum,
                           float state) {
     const gs_frame *frame = frame_at(launch, model, features, step);
-    if (features & GS_MAY_CLAMP && gs_note_saturation(frame, state, 0) != 0 && lane >= 0)
+    if (features & GS_MAY_CLAMP && gs_note_saturation(frame, state, state, 0) != 0 && lane >= 0)
         atomicOr(reinterpret_cast<unsigned *>(state_row(launch, part, 0) + lane), gs_bits(1.0F));
     state = gs_update(model, features, frame, frame_at(launch, model, features, step + 1), &in, sum,
                       state);

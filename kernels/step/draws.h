@@ -118,17 +118,20 @@ GS_INLINE void gs_draw_arcs(const gs_model *model, uint32_t features, gs_tick ti
         *gs_field(model, out, node, model->load_at) = load;
 }
 
+GS_INLINE void gs_store_dithers(const gs_model *model, gs_block block, float fraction,
+                                int32_t group, gs_slots out) {
+    GS_UNROLL
+    for (int k = 0; k < 4; k++)
+        *gs_field(model, out, 4 * group + k, 0) = gs_uniform(block.word[k], fraction - 0.5F);
+}
+
 /* The draws for the messages that nodes 4 * group to 4 * group + 3 send at t + 1. */
 GS_INLINE void gs_draw_sending(const gs_model *model, uint32_t features, gs_tick tick,
                                float next_fraction, gs_word realization, int32_t group,
                                gs_slots out) {
-    if (features & GS_QUANTIZED) {
-        const gs_block block = gs_draw(model, GS_DRAW_ROUNDING, realization, tick.t + 1, group);
-        GS_UNROLL
-        for (int k = 0; k < 4; k++)
-            *gs_field(model, out, 4 * group + k, 0) =
-                gs_uniform(block.word[k], next_fraction - 0.5F);
-    }
+    if (features & GS_QUANTIZED)
+        gs_store_dithers(model, gs_draw(model, GS_DRAW_ROUNDING, realization, tick.t + 1, group),
+                         next_fraction, group, out);
     if (features & GS_SENDER_NOISE) {
         const gs_block block = gs_draw(model, GS_DRAW_NOISE, realization, tick.t + 1, group);
         GS_UNROLL

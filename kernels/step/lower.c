@@ -115,6 +115,7 @@ static void lower_nodes(const gs_problem *problem, double target, gs_model *mode
     float *gain = weighted ? gs_new(arena, float, (size_t)model->arcs) : NULL;
     uint32_t *address = addressed ? gs_new(arena, uint32_t, (size_t)model->arcs) : NULL;
     model->weight = weighted ? 1.0F : (float)problem->weights->common;
+    model->per_weight = weighted ? 1.0F : (float)(1 / problem->weights->common);
     for (int32_t node = 0, at = 0; node < model->nodes && !arena->failed; node++) {
         const int32_t i = paired ? node / 2 : node;
         double squares = 0;

@@ -43,6 +43,18 @@ typedef struct {
     float pass_share;        /* 1 / k where this step ends pass k; else 0 */
 } gs_tick;
 
+/* A step adds alpha (g + ratio (r - x)), which is one operation less than with eta. */
+typedef struct {
+    float alpha, ratio;
+} gs_pace;
+
+/* The floor under alpha keeps the ratio finite, and is far below what a float can tell. */
+GS_INLINE gs_pace gs_pace_of(float alpha, float eta) {
+    const float least = eta * 0x1p-48F + 1e-25F, floored = alpha > least ? alpha : least;
+    const gs_pace pace = {floored, eta / floored};
+    return pace;
+}
+
 /* Neighbour lists in fours for the byte sums, padded with `nodes`, whose message is 0. */
 typedef struct __attribute__((aligned(16))) {
     uint32_t sender[4];
@@ -65,7 +77,7 @@ typedef struct {
     int32_t quads_per_run; /* so many add up within a byte */
     int32_t noise_kind;
     bool per_sender;
-    float weight; /* the common weight, which is folded into alpha */
+    float weight, per_weight; /* the common weight, which is folded into alpha; its inverse */
     float noise_std, failure, fading;
     float target;               /* x*, in units: push_sum's noise on y leaks into node 2i */
     float air_noise, air_slope; /* s^2, and 1 / 2r */

@@ -6,7 +6,7 @@
 
 /* What a node's step needs besides its state and the sum of its neighbours' messages. */
 typedef struct {
-    gs_real alpha, eta; /* alpha includes the common weight */
+    gs_real alpha, ratio; /* a gs_pace, with the common weight folded in */
     gs_real load;
     gs_real noise;              /* GS_RECEIVER_NOISE */
     gs_real fade_up, fade_down; /* GS_AIR */
@@ -29,10 +29,11 @@ GS_INLINE gs_real gs_message(uint32_t features, const gs_frame *frame, gs_real s
     return features & GS_SENDER_NOISE ? state + noise : state;
 }
 
-/* Raises `flag` to 1 where the quantizer clamps the state. */
-GS_INLINE gs_real gs_note_saturation(const gs_frame *frame, gs_real state, gs_real flag) {
-    flag = gs_if_less(state, gs_splat(frame->below), gs_splat(1), flag);
-    return gs_if_less(gs_splat(frame->above), state, gs_splat(1), flag);
+/* Raises `flag` to 1 where the quantizer clamps some of the states from `least` to `most`. */
+GS_INLINE gs_real gs_note_saturation(const gs_frame *frame, gs_real least, gs_real most,
+                                     gs_real flag) {
+    flag = gs_if_less(least, gs_splat(frame->below), gs_splat(1), flag);
+    return gs_if_less(gs_splat(frame->above), most, gs_splat(1), flag);
 }
 
 /* (E_z - s^2)(z - x) for z = r and z = -r, added. */
@@ -45,7 +46,8 @@ GS_INLINE gs_real gs_over_the_air(const gs_model *model, const gs_frame *frame, 
                   gs_fma(down, in->fade_down, -noise) * (frame->lowest - state));
 }
 
-/* Takes the centre out of a weighted sum of messages. */
+/* Takes the centre out of a weighted sum of messages. That sum is defined as two chains of FMAs,
+ * over a node's even arcs and over its odd arcs, added at the end. */
 GS_INLINE gs_real gs_centre(uint32_t features, const gs_frame *frame, gs_real load, gs_real sum) {
     return features & GS_QUANTIZED ? sum - load * frame->fraction : sum;
 }
@@ -55,14 +57,14 @@ GS_INLINE gs_real gs_centre(uint32_t features, const gs_frame *frame, gs_real lo
 GS_INLINE gs_real gs_update(const gs_model *model, uint32_t features, const gs_frame *frame,
                             const gs_frame *next, const gs_inputs *in, gs_real sum, gs_real state) {
     gs_real g = features & GS_AIR ? gs_over_the_air(model, frame, in, sum, state)
-                                  : gs_fma(-in->load, state, sum);
+                                  : gs_fnma(in->load, state, sum);
     if (features & GS_RECEIVER_NOISE)
         g += in->noise;
     const gs_real pull = features & GS_PAIRED ? gs_splat(in->anchor) : in->anchor - state;
-    gs_real change = gs_fma(in->alpha, g, in->eta * pull);
-    if (features & GS_MOVING)
-        change += in->drift;
-    return features & GS_AIR ? gs_clamp(state + change, next) : state + change;
+    g = gs_fma(in->ratio, pull, g);
+    state = features & GS_MOVING ? state + gs_fma(in->alpha, g, gs_splat(in->drift))
+                                 : gs_fma(in->alpha, g, state);
+    return features & GS_AIR ? gs_clamp(state, next) : state;
 }
 
 /* The mean over passes, once another has ended in `state`. */
