@@ -108,12 +108,13 @@ static void print_laps(const lap *laps, int count, double peak, bool json) {
         if (it->skipped)
             continue;
         json_array_append_new(
-            rows,
-            json_pack("{s:s, s:s, s:o, s:i, s:f, s:f, s:f, s:o, s:b}", "backend",
-                      device->backend->name, "name", it->entrant.name, "hardware",
-                      gs_json_text(device->hardware), "threads", device->threads,
-                      "agent_updates_per_second", rate, "spread", spread, "speedup", speedup,
-                      "fma_slots", gpu ? json_null() : json_real(slots), "agrees", it->agrees));
+            rows, json_pack("{s:s, s:s, s:o, s:i, s:f, s:f, s:f, s:o, s:o, s:b}", "backend",
+                            device->backend->name, "name", it->entrant.name, "hardware",
+                            gs_json_text(device->hardware), "threads", device->threads,
+                            "agent_updates_per_second", rate, "spread", spread, "speedup", speedup,
+                            "fma_slots", gpu ? json_null() : json_real(slots), "best_fma_slots",
+                            gpu ? json_null() : json_real(slots * rate / it->rate[ROUNDS - 1]),
+                            "agrees", it->agrees));
         if (!json && gpu)
             printf("%-16s %7s %12.3g %6.0f%% %9.1f %10s  %s\n", it->entrant.name, "", rate,
                    100 * spread, speedup, "", it->agrees ? "yes" : "NO");

@@ -118,9 +118,7 @@ bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context
         if (choose_gpus(chosen, options, &why))
             return true;
         if (choice == CUDA || options->devices)
-            return gs_fail(context,
-                           "cannot use CUDA: %s; see `gpusweep devices`, or use --backend cpu",
-                           why.error);
+            return gs_fail(context, "cannot use CUDA: %s", why.error);
         gs_note(context, "using the CPU: %s", why.error);
     }
     int isa = index_in(options->isa, gs_isa_names, GS_ISAS);

@@ -41,12 +41,13 @@ static bool could_be_links(const gs_table *table) {
 
 static bool tell_table_format(gs_graph_format *format, const gs_recipe *recipe,
                               const gs_table *table, gs_context *context) {
-    bool symmetric = false;
-    const bool square = !recipe->columns.count && gs_is_square(table, &symmetric);
-    const bool narrow = gs_usual_cells(table) == 2, links = could_be_links(table);
-    /* Two columns are links; a matrix of two agents means the same unless it has weights. */
-    *format = square && !links && (symmetric || !narrow) ? GS_MATRIX : GS_EDGE_LIST;
-    if (square && links && !narrow && (symmetric || gs_usual_cells(table) > 3))
+    const gs_squareness kind = recipe->columns.count ? GS_NO_SQUARE : gs_square_kind(table);
+    const int32_t cells = gs_usual_cells(table);
+    /* Two columns are links, unless they are a symmetric matrix, which means the same graph. */
+    const bool square = cells == 2 ? kind == GS_SYMMETRIC : kind != GS_NO_SQUARE,
+               links = could_be_links(table);
+    *format = square && !links ? GS_MATRIX : GS_EDGE_LIST;
+    if (square && links && cells > 2 && (kind == GS_SYMMETRIC || cells > 3))
         return gs_refuse(context,
                          "%s could be a list of links or an adjacency matrix; set "
                          "graph.format to \"edges\" or \"matrix\"",

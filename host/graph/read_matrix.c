@@ -43,23 +43,24 @@ static bool is_preamble(const gs_table *table, square at, int64_t r) {
     return gs_parse_integer(row->cell[0], &first) || !gs_parse_real(row->cell[0], &value);
 }
 
-bool gs_is_square(const gs_table *table, bool *symmetric) {
+gs_squareness gs_square_kind(const gs_table *table) {
     const square at = locate_square(table);
     if (at.top < 0 || at.top > 8 || at.size < 2)
-        return false;
+        return GS_NO_SQUARE;
     for (int64_t r = 0; r < table->rows; r++)
         if (r < at.top ? !is_preamble(table, at, r) : table->row[r].cells != at.left + at.size)
-            return false;
-    *symmetric = true;
+            return GS_NO_SQUARE;
+    gs_squareness kind = GS_SYMMETRIC;
     for (int32_t a = 0; a < at.size; a++)
         for (int32_t b = 0; b <= a; b++) {
             double one = 0, other = 0;
             if (!gs_parse_real(entry(table, at, a, b), &one) ||
                 !gs_parse_real(entry(table, at, b, a), &other))
-                return false;
-            *symmetric &= (one != 0) == (other != 0);
+                return GS_NO_SQUARE;
+            if (one != other && kind != GS_LOPSIDED)
+                kind = one != 0 && other != 0 ? GS_SYMMETRIC_PATTERN : GS_LOPSIDED;
         }
-    return true;
+    return kind;
 }
 
 /* Rows and columns count from 1 unless they have labels. */
@@ -81,8 +82,9 @@ static bool add_numbered_agents(gs_links *links, int64_t count, const gs_row *la
 bool gs_read_matrix(gs_links *links, const gs_recipe *recipe, gs_table *table,
                     gs_context *context) {
     const square at = locate_square(table);
-    bool symmetric = false, lower = false, upper = false;
-    if (!gs_is_square(table, &symmetric))
+    const gs_squareness kind = gs_square_kind(table);
+    bool lower = false, upper = false;
+    if (kind == GS_NO_SQUARE)
         return gs_refuse(context,
                          "%s:%d: this row has %d numbers, so an adjacency matrix needs as many "
                          "rows of as many numbers; mend the file",
@@ -99,7 +101,7 @@ bool gs_read_matrix(gs_links *links, const gs_recipe *recipe, gs_table *table,
             lower |= weight != 0 && b < a;
             upper |= weight != 0 && b > a;
         }
-    if (!symmetric && lower && upper && !recipe->directed)
+    if (kind == GS_LOPSIDED && lower && upper && !recipe->directed)
         return gs_refuse(
             context,
             "%s: the matrix is not symmetric; make it so, or set graph.directed = true "

@@ -20,8 +20,14 @@ static bool choose_start(gs_tuning *tuning, const gs_plan *plan, gs_context *con
     for (int axis = 0; axis < plan->axis_count; axis++) {
         const gs_key *key = &gs_keys[plan->axes[axis]];
         tuning->from_paper |= key->flags & GS_STEPSIZE;
-        if (!(key->flags & GS_STEPSIZE) && plan->sweep->binding[plan->axes[axis]].count > 1 &&
-            (key->choices != gs_method_names || plan->family_count > 1)) {
+        const gs_binding *binding = &plan->sweep->binding[plan->axes[axis]];
+        bool varies = !(key->flags & GS_STEPSIZE) && binding->count > 1;
+        if (key->choices == gs_method_names) { /* aac, pac, linear and leakage are one recursion */
+            varies = false;
+            for (int32_t k = 0; k < binding->count && binding->count > 1; k++)
+                varies |= binding->values[k].integer >= GS_DYNAMIC;
+        }
+        if (varies) {
             gs_set_error(
                 context, GS_BAD_INPUT,
                 "tune needs one setting, and this is an axis; choose one with --set %s=VALUE",

@@ -1,0 +1,63 @@
+"""Runs the gpusweep of this checkout, and reads what it reports."""
+
+import csv
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+GPUSWEEP = ROOT / "build" / "gpusweep"
+CORES = len(os.sched_getaffinity(0))
+
+Settings = dict[str, object]
+
+GRID_16: Settings = {
+    "method": "aac",
+    "alpha.exponent": "{from=0.3,to=1.2,count=16}",
+    "eta.exponent": "{from=0.3,to=1.2,count=16}",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    wall: float  # seconds of the whole process
+    peak_bytes: float
+    record: dict[str, Any]  # run.json
+    rows: list[dict[str, str]]  # summary.csv
+
+    @property
+    def rate(self) -> float:
+        return float(self.record["agent_updates_per_second"])
+
+
+def arguments(sweep: str, settings: Settings) -> list[str]:
+    sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+    return [str(ROOT / "sweeps" / f"{sweep}.toml"), *sets, "--quiet"]
+
+
+def run(sweep: str, settings: Settings, *flags: str, out: Path | None = None, theory: bool = False) -> Outcome:
+    """One run into a fresh folder, on the CPU unless the flags say otherwise."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = out or Path(scratch)
+        mode = ["theory"] if theory else ["--backend", "cpu"]
+        command = [str(GPUSWEEP), *mode, *arguments(sweep, settings), "--no-figures", "--out", str(folder), *flags]
+        start = time.perf_counter()
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+            wall = time.perf_counter() - start
+            if status and process.stderr:
+                raise RuntimeError(process.stderr.read())
+        with (folder / "summary.csv").open() as summary:
+            rows = list(csv.DictReader(summary))
+        return Outcome(wall, 1024.0 * usage.ru_maxrss, json.loads((folder / "run.json").read_text()), rows)
+
+
+def bench(sweep: str, settings: Settings, *flags: str) -> list[dict[str, Any]]:
+    """The rows of `gpusweep bench`: the reference, the CPU on one thread, then on all."""
+    command = [str(GPUSWEEP), "bench", *arguments(sweep, settings), "--json", *flags]
+    return list(json.loads(subprocess.check_output(command))["backends"])

@@ -1,0 +1,64 @@
+"""Runs the built programs in a scratch folder."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("GPUSWEEP_BUILD", ROOT / "build"))
+GPUSWEEP = BUILD / "gpusweep"
+MAIN_JOB = ROOT / "sweeps/eta_alpha.toml"
+PAPER = ROOT / "sweeps/paper.toml"
+SANITIZED = "GPUSWEEP_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text()
+
+SMALL = {
+    "iterations": 200,
+    "realizations": 10,
+    "alpha.exponent": "[0.4,0.6,0.8,1]",
+    "eta.exponent": "[0.6,0.9,1]",
+}
+
+
+def sets(settings):
+    return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def call(self, *words, status=0, program=(GPUSWEEP,), env=None, **options):
+        done = subprocess.run([*program, *map(str, words)], cwd=self.folder, capture_output=True, text=True,
+                              env=os.environ | (env or {}), timeout=600, **options)
+        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
+        return done
+
+    def sweep(self, out, settings=None, *flags, figures=False, **options):
+        """A small grid on the main job's network."""
+        words = [MAIN_JOB, "--out", out, *sets(SMALL | (settings or {})), *flags]
+        return self.call(*words, *([] if figures else ["--no-figures"]), **options)
+
+    def rows(self, out, table="summary"):
+        with (self.folder / out / f"{table}.csv").open(newline="") as file:
+            return list(csv.DictReader(file))
+
+    def record(self, out):
+        return json.loads((self.folder / out / "run.json").read_text())
+
+    def tables(self, out):
+        return [(self.folder / out / name).read_bytes() for name in ("summary.csv", "curves.csv")]
+
+    def assert_same_tables(self, one, other):
+        self.assertTrue(self.tables(one) == self.tables(other), f"{one} and {other} differ")
+
+
+def main(skip_reason=None):
+    if skip_reason:
+        print(f"skipped: {skip_reason}")
+        sys.exit(77)
+    unittest.main(module="__main__", verbosity=2)

@@ -1,0 +1,39 @@
+# The CUDA backend's own host code and kernels, on the stand-in. None of this is installed.
+include_directories(SYSTEM ${CUDAToolkit_INCLUDE_DIRS})
+add_library(standin_grid OBJECT grid.c)
+target_compile_options(standin_grid PRIVATE -fno-sanitize=all)
+add_library(standin_runtime OBJECT memory.c stream.c cusparse.c)
+add_library(standin_kernels OBJECT kernels.cpp)
+
+function(add_standin name kernels)
+  add_library(${name} MODULE)
+  set_target_properties(${name} PROPERTIES PREFIX "")
+  target_link_libraries(${name} PRIVATE gs_cuda_host standin_grid standin_runtime ${kernels} Threads::Threads)
+endfunction()
+
+function(add_standin_suite name module)
+  add_suite(${name} ${CMAKE_COMMAND} -E env GPUSWEEP_CUDA_MODULE=$<TARGET_FILE:${module}> $<TARGET_FILE:unit_tests> ${ARGN})
+endfunction()
+
+add_standin(gpusweep_standin standin_kernels)
+
+# A copy of the kernels with one fault put in, which the sanitizer must report.
+function(add_mutant name file pattern fault report)
+  set(original ${PROJECT_SOURCE_DIR}/kernels/cuda/${file})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${original})
+  file(READ ${original} source)
+  string(REGEX REPLACE "${pattern}" "${fault}" mutated "${source}")
+  file(GENERATE OUTPUT ${name}/cuda/${file} CONTENT "${mutated}")
+  add_library(${name}_kernels OBJECT kernels.cpp)
+  target_include_directories(${name}_kernels BEFORE PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name})
+  add_standin(${name} ${name}_kernels)
+  add_standin_suite(cuda.${name} ${name} both_routes_on_awkward_sizes)
+  set_tests_properties(cuda.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${report}")
+endfunction()
+
+if(GPUSWEEP_SANITIZE MATCHES thread)
+  add_mutant(missing_barrier fused.cuh "(advance<false>[^\n]*\n *)__syncthreads\\(\\)" "\\1(void)0"
+             "ThreadSanitizer: data race")
+elseif(GPUSWEEP_SANITIZE MATCHES address)
+  add_mutant(overrun fused.cuh "k < own_lanes" "k <= own_lanes" "AddressSanitizer: heap-buffer-overflow")
+endif()

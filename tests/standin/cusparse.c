@@ -1,0 +1,168 @@
+/* The stand-in's cuSPARSE: float CSR times a row-major block. */
+#include "standin.h"
+
+#include <cusparse.h>
+#include <stdlib.h>
+
+struct cusparseContext {
+    cudaStream_t stream;
+};
+
+struct cusparseSpMatDescr {
+    int64_t rows, columns, entries;
+    const int32_t *first, *column;
+    const float *value;
+    const void *prepared; /* the buffer that preprocessing was given */
+};
+
+struct cusparseDnMatDescr {
+    int64_t rows, columns, stride;
+    float *value;
+};
+
+typedef struct {
+    struct cusparseSpMatDescr a;
+    struct cusparseDnMatDescr b, c;
+    float alpha, beta;
+} product;
+
+static cusparseStatus_t invalid(const char *reason) {
+    standin_reject(cudaErrorInvalidValue, reason);
+    return CUSPARSE_STATUS_INVALID_VALUE;
+}
+
+static bool on_device(const void *pointer, int64_t words) {
+    standin_lock();
+    const bool owned = (uintptr_t)pointer % 4 == 0 &&
+                       standin_owner(pointer, 4 * (size_t)words) == standin_device();
+    standin_unlock(cudaSuccess);
+    return owned;
+}
+
+static void *create(size_t size) {
+    standin_lock();
+    standin_count_handle(1);
+    standin_unlock(cudaSuccess);
+    void *object = calloc(1, size);
+    if (!object)
+        abort();
+    return object;
+}
+
+static cusparseStatus_t destroy(const void *object) {
+    standin_lock();
+    standin_count_handle(-1);
+    standin_unlock(cudaSuccess);
+    free((void *)object);
+    return CUSPARSE_STATUS_SUCCESS;
+}
+
+cusparseStatus_t cusparseCreate(cusparseHandle_t *handle) {
+    *handle = create(sizeof **handle);
+    return CUSPARSE_STATUS_SUCCESS;
+}
+
+cusparseStatus_t cusparseSetStream(cusparseHandle_t handle, cudaStream_t streamId) {
+    handle->stream = streamId;
+    return CUSPARSE_STATUS_SUCCESS;
+}
+
+cusparseStatus_t cusparseDestroy(cusparseHandle_t handle) {
+    return destroy(handle);
+}
+cusparseStatus_t cusparseDestroySpMat(cusparseConstSpMatDescr_t spMatDescr) {
+    return destroy(spMatDescr);
+}
+cusparseStatus_t cusparseDestroyDnMat(cusparseConstDnMatDescr_t dnMatDescr) {
+    return destroy(dnMatDescr);
+}
+
+const char *cusparseGetErrorString(cusparseStatus_t status) {
+    return status == CUSPARSE_STATUS_EXECUTION_FAILED ? "execution failed"
+                                                      : "rejected by the stand-in";
+}
+
+cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t *spMatDescr, int64_t rows, int64_t cols,
+                                   int64_t nnz, void *csrRowOffsets, void *csrColInd,
+                                   void *csrValues, cusparseIndexType_t csrRowOffsetsType,
+                                   cusparseIndexType_t csrColIndType, cusparseIndexBase_t idxBase,
+                                   cudaDataType valueType) {
+    if (csrRowOffsetsType != CUSPARSE_INDEX_32I || csrColIndType != CUSPARSE_INDEX_32I ||
+        idxBase != CUSPARSE_INDEX_BASE_ZERO || valueType != CUDA_R_32F || nnz > rows * cols ||
+        !on_device(csrRowOffsets, rows + 1) || !on_device(csrColInd, nnz) ||
+        !on_device(csrValues, nnz))
+        return invalid("a CSR matrix of other types, or not on the device");
+    *spMatDescr = create(sizeof **spMatDescr);
+    **spMatDescr =
+        (struct cusparseSpMatDescr){rows, cols, nnz, csrRowOffsets, csrColInd, csrValues, NULL};
+    return CUSPARSE_STATUS_SUCCESS;
+}
+
+cusparseStatus_t cusparseCreateDnMat(cusparseDnMatDescr_t *dnMatDescr, int64_t rows, int64_t cols,
+                                     int64_t ld, void *values, cudaDataType valueType,
+                                     cusparseOrder_t order) {
+    if (order != CUSPARSE_ORDER_ROW || valueType != CUDA_R_32F || ld < cols ||
+        !on_device(values, (rows - 1) * ld + cols))
+        return invalid("a dense matrix of another layout, or not on the device");
+    *dnMatDescr = create(sizeof **dnMatDescr);
+    **dnMatDescr = (struct cusparseDnMatDescr){rows, cols, ld, values};
+    return CUSPARSE_STATUS_SUCCESS;
+}
+
+#define PRODUCT_PARAMETERS                                                                         \
+    cusparseHandle_t handle, cusparseOperation_t opA, cusparseOperation_t opB, const void *alpha,  \
+        cusparseConstSpMatDescr_t matA, cusparseConstDnMatDescr_t matB, const void *beta,          \
+        cusparseDnMatDescr_t matC, cudaDataType computeType, cusparseSpMMAlg_t alg
+#define PRODUCT_ARGUMENTS handle, opA, opB, alpha, matA, matB, beta, matC, computeType, alg
+
+cusparseStatus_t cusparseSpMM_bufferSize(PRODUCT_PARAMETERS, size_t *bufferSize) {
+    if (!handle || opA != CUSPARSE_OPERATION_NON_TRANSPOSE || opB != opA ||
+        computeType != CUDA_R_32F ||
+        (alg != CUSPARSE_SPMM_CSR_ALG2 && alg != CUSPARSE_SPMM_CSR_ALG3) || on_device(alpha, 1) ||
+        on_device(beta, 1))
+        return invalid("a product of another kind, or with its scalars on the device");
+    if (matA->columns != matB->rows || matA->rows != matC->rows || matB->columns != matC->columns ||
+        matB->value == matC->value)
+        return invalid("a product whose shapes differ, or that is in place");
+    *bufferSize = 4 * (size_t)(alg == CUSPARSE_SPMM_CSR_ALG3 ? matA->entries : 1);
+    return CUSPARSE_STATUS_SUCCESS;
+}
+
+static bool is_ready(PRODUCT_PARAMETERS, const void *buffer) {
+    size_t size = 0;
+    return cusparseSpMM_bufferSize(PRODUCT_ARGUMENTS, &size) == CUSPARSE_STATUS_SUCCESS &&
+           (uintptr_t)buffer % 128 == 0 && on_device(buffer, (int64_t)size / 4);
+}
+
+cusparseStatus_t cusparseSpMM_preprocess(PRODUCT_PARAMETERS, void *externalBuffer) {
+    ((struct cusparseSpMatDescr *)matA)->prepared = externalBuffer;
+    return is_ready(PRODUCT_ARGUMENTS, externalBuffer) ? CUSPARSE_STATUS_SUCCESS
+                                                       : invalid("a buffer that is too small");
+}
+
+/* It adds backwards, since the real one's order is not the CPU's either. */
+static bool multiply(void *data) {
+    const product *p = data;
+    bool valid = p->a.first[0] == 0 && p->a.first[p->a.rows] == p->a.entries;
+    for (int64_t k = 0; k < p->a.entries; k++)
+        valid &= p->a.column[k] >= 0 && p->a.column[k] < p->a.columns;
+    for (int64_t row = 0; valid && row < p->c.rows; row++)
+        for (int64_t lane = 0; lane < p->c.columns; lane++) {
+            float sum = 0, *out = &p->c.value[row * p->c.stride + lane];
+            for (int32_t k = p->a.first[row + 1]; k-- > p->a.first[row];)
+                sum += p->a.value[k] * p->b.value[p->a.column[k] * p->b.stride + lane];
+            *out = p->alpha * sum + p->beta * *out;
+        }
+    return valid;
+}
+
+cusparseStatus_t cusparseSpMM(PRODUCT_PARAMETERS, void *externalBuffer) {
+    if (!is_ready(PRODUCT_ARGUMENTS, externalBuffer) ||
+        (matA->prepared && matA->prepared != externalBuffer))
+        return invalid("a buffer that is too small, or is not the one that was prepared");
+    const product p = {*matA, *matB, *matC, *(const float *)alpha, *(const float *)beta};
+    standin_lock();
+    return standin_unlock(standin_enqueue(handle->stream, multiply, &p, sizeof p)) == cudaSuccess
+               ? CUSPARSE_STATUS_SUCCESS
+               : CUSPARSE_STATUS_EXECUTION_FAILED;
+}

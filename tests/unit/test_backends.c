@@ -1,0 +1,166 @@
+/* The CPU against the reference, and against itself however the work is divided. */
+#include "cpu/cpu.h"
+#include "cpu/work.h"
+#include "support.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define CONFIG_LANES " alpha.scale={from=0.05,to=0.6,count=67} realizations=5 "
+#define REALIZATION_LANES " alpha.scale=[0.3,0.9] realizations=71 "
+
+static const gs_plan *variant(size_t index) {
+    write_variant_files();
+    return plan_of(NULL,
+                   gs_format(test_arena(), "%s %s", index % 2 ? CONFIG_LANES : REALIZATION_LANES,
+                             VARIANTS[index / 2]));
+}
+
+TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
+    const gs_device cpu = device_named("cpu", NULL, 2),
+                    reference = device_named("reference", NULL, 2);
+    for (size_t k = 0; k < 2 * VARIANT_COUNT; k++) {
+        const gs_plan *plan = variant(k);
+        const gs_sums *fast = simulate(plan, &cpu), *slow = simulate(plan, &reference);
+        /* A rounding that flips moves one trajectory by a level; anything else is float rounding.
+         */
+        const gs_agreement agreement =
+            gs_compare_sums(slow, fast, total_count(plan), plan->families->problems);
+        size_t near = 0, saturation = 0;
+        for (size_t at = 0; at < total_count(plan); at++) {
+            near += fabs(fast[at].ace - slow[at].ace) < 1e-4 * (1 + slow[at].ace) &&
+                    fabs(fast[at].bias - slow[at].bias) < 1e-3;
+            saturation += fast[at].saturated == slow[at].saturated;
+        }
+        CHECK(agreement.close && near > 0.98 * total_count(plan) && saturation == total_count(plan),
+              "%s: %g, %zu and %zu of %zu", VARIANTS[k / 2], agreement.worst, near, saturation,
+              total_count(plan));
+    }
+}
+
+#ifdef EMULATED_AVX512
+extern const gs_cpu_kernel gs_kernel_emulated;
+
+static void *begin_emulated(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+                            gs_context *context) {
+    return gs_cpu_begin(&gs_kernel_emulated, device, batch, snapshot, context);
+}
+
+/* The AVX-512 source on SIMDe's emulation, for machines that lack the instructions. */
+TEST(backends, emulated_avx512_gives_the_same_bits) {
+    const gs_device cpu = device_named("cpu", NULL, 1);
+    gs_backend backend = gs_cpu_backend;
+    backend.begin = begin_emulated;
+    const gs_device emulated = {&backend, 1};
+    for (size_t k = 0; k < 2 * VARIANT_COUNT; k++) {
+        const gs_plan *plan = variant(k);
+        CHECK(same_sums(simulate(plan, &cpu), simulate(plan, &emulated), total_count(plan)), "%s",
+              VARIANTS[k / 2]);
+    }
+}
+#endif
+
+TEST(backends, threads_and_instruction_sets_give_the_same_bits) {
+    const gs_device single = device_named("cpu", NULL, 1);
+    for (size_t k = 0; k < 2 * VARIANT_COUNT; k++) {
+        const gs_plan *plan = variant(k);
+        const gs_sums *expected = simulate(plan, &single);
+        for (int isa = 0; isa < GS_ISAS; isa++) {
+            const gs_device other = {&gs_cpu_backend, 2 + isa % 2, isa};
+            if (gs_isa_available((gs_isa)isa))
+                CHECK(same_sums(expected, simulate(plan, &other), total_count(plan)), "%s on %s",
+                      VARIANTS[k / 2], gs_isa_names[isa]);
+        }
+    }
+}
+
+TEST(backends, threads_share_the_nodes_of_a_large_graph) {
+    static const char *const channels[] = {QUANTIZER, "noise.std=3 links.failure=0.1"};
+    const gs_device three = device_named("cpu", NULL, 3),
+                    reference = device_named("reference", NULL, 2);
+    for (size_t k = 0; k < GS_COUNT(channels); k++) {
+        const gs_plan *plan = plan_of(
+            NULL,
+            gs_format(test_arena(),
+                      "graph.kind=scale_free graph.agents=9001 iterations=5 realizations=3 %s",
+                      channels[k]));
+        CHECK(gs_compare_sums(simulate(plan, &reference), simulate(plan, &three), total_count(plan),
+                              plan->families->problems)
+                      .worst < 1e-6,
+              "%s", channels[k]);
+    }
+}
+
+TEST(backends, a_configuration_is_the_same_alone_as_beside_ones_that_blow_up) {
+    const gs_device cpu = device_named("cpu", NULL, 2),
+                    reference = device_named("reference", NULL, 2);
+    const gs_plan *grid =
+        plan_of(NULL, QUANTIZER "realizations=3 alpha.scale={from=0.3,to=60,count=41}");
+    const gs_plan *alone = plan_of(NULL, QUANTIZER "realizations=3");
+    const gs_sums *among = simulate(grid, &cpu);
+    CU_ASSERT(same_sums(among, simulate(alone, &cpu), total_count(alone)));
+    CU_ASSERT_EQUAL(among[total_count(alone) - 1].diverged, 0);
+    CU_ASSERT_EQUAL(among[total_count(grid) - 1].diverged, 3);
+    CU_ASSERT_EQUAL(simulate(grid, &reference)[total_count(grid) - 1].diverged, 3);
+}
+
+TEST(backends, realizations_and_instances_differ) {
+    const gs_device cpu = device_named("cpu", NULL, 1);
+    const gs_plan *plan =
+        plan_of(NULL, QUANTIZER
+                "graph.kind=complete graph.agents=3 initial.values=[1,20,50] graph.instances=2");
+    const gs_sums *last = final_sums(plan, &cpu);
+    CU_ASSERT(last->ace_spread > 0 && last->ace_max > last->ace);
+    CU_ASSERT(last->ace != last[plan->families->records].ace);
+}
+
+static int64_t tiny_capacity(const gs_device *device, const gs_batch *batch) {
+    (void)batch;
+    return device->route; /* borrowed to carry the number */
+}
+
+typedef struct {
+    void *checkpoint;
+    size_t size;
+    int calls_left;
+} interrupter;
+
+static bool count_down(void *user, double updates) {
+    return updates <= 0 || --((interrupter *)user)->calls_left > 0;
+}
+
+static bool keep_checkpoint(void *user, const void *bytes, size_t size, gs_context *context) {
+    (void)context;
+    interrupter *it = user;
+    it->checkpoint = memcpy(gs_allocate(test_arena(), size, 1), bytes, size);
+    it->size = size;
+    return true;
+}
+
+TEST(backends, pieces_and_checkpoints_change_no_bit) {
+    const gs_plan *plan =
+        plan_of(NULL, QUANTIZER "method=monte_carlo monte_carlo.period=7 graph.instances=3 "
+                                "alpha.scale=[0.2,0.5,0.9] realizations=70");
+    const gs_device cpu = device_named("cpu", NULL, 1);
+    gs_batch whole = batch_of(plan), cut = whole;
+    gs_context context = {0};
+    whole.first = cut.first = 50;
+    whole.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&whole));
+    CU_ASSERT(gs_run_batch(&cpu, &whole, plan->families->times, NULL, &context));
+    gs_backend small = gs_cpu_backend;
+    small.capacity = tiny_capacity;
+    static const int capacities[] = {9, 40, 150, 450};
+    for (size_t k = 0; k < GS_COUNT(capacities); k++) {
+        const gs_device device = {&small, 1, cpu.variant, (gs_route)capacities[k]};
+        interrupter it = {0};
+        int runs = 0;
+        for (bool done = false; !done && runs < 1000; runs++) {
+            const gs_watch watch = {count_down, keep_checkpoint, &it, 1e9, it.checkpoint, it.size};
+            it.calls_left = 11;
+            cut.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&cut));
+            done = gs_run_batch(&device, &cut, plan->families->times, &watch, &context);
+        }
+        CHECK(runs > 1 && same_sums(whole.sums, cut.sums, gs_batch_sums(&whole)), "capacity %d",
+              capacities[k]);
+    }
+}
