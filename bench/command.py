@@ -40,12 +40,22 @@ def arguments(sweep: str, settings: Settings) -> list[str]:
     return [str(ROOT / "sweeps" / f"{sweep}.toml"), *sets, "--quiet"]
 
 
-def run(sweep: str, settings: Settings, *flags: str, out: Path | None = None, theory: bool = False) -> Outcome:
+def run(
+    sweep: str, settings: Settings, *flags: str, out: Path | None = None, theory: bool = False
+) -> Outcome:
     """One run into a fresh folder, on the CPU unless the flags say otherwise."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = out or Path(scratch)
         mode = ["theory"] if theory else ["--backend", "cpu"]
-        command = [str(GPUSWEEP), *mode, *arguments(sweep, settings), "--no-figures", "--out", str(folder), *flags]
+        command = [
+            str(GPUSWEEP),
+            *mode,
+            *arguments(sweep, settings),
+            "--no-figures",
+            "--out",
+            str(folder),
+            *flags,
+        ]
         start = time.perf_counter()
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
             _, status, usage = os.wait4(process.pid, 0)
@@ -54,7 +64,9 @@ def run(sweep: str, settings: Settings, *flags: str, out: Path | None = None, th
                 raise RuntimeError(process.stderr.read())
         with (folder / "summary.csv").open() as summary:
             rows = list(csv.DictReader(summary))
-        return Outcome(wall, 1024.0 * usage.ru_maxrss, json.loads((folder / "run.json").read_text()), rows)
+        return Outcome(
+            wall, 1024.0 * usage.ru_maxrss, json.loads((folder / "run.json").read_text()), rows
+        )
 
 
 def bench(sweep: str, settings: Settings, *flags: str) -> list[dict[str, Any]]:

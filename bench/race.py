@@ -23,13 +23,24 @@ NOISE: Settings = {"noise.kind": "gaussian", "noise.std": 10}
 
 def workloads(network: str | None) -> dict[str, tuple[str, Settings]]:
     """Slices that are short enough for the slowest peer. Realizations divide among the cores."""
-    grid: Settings = {"graph.kind": "small_world", "graph.agents": 4941, "graph.degree": 4, "graph.rewiring": 0.05}
+    grid: Settings = {
+        "graph.kind": "small_world",
+        "graph.agents": 4941,
+        "graph.degree": 4,
+        "graph.rewiring": 0.05,
+    }
     if network:
         grid = {"graph.kind": "file", "graph.file": Path(network).resolve()}
     return {
         "A": ("eta_alpha", {"iterations": 2000, "realizations": 8 * CORES}),
-        "B": ("paper", {"iterations": 2000, "realizations": 2048 * CORES, "output.states": "false"}),
-        "C": ("eta_alpha", {"iterations": 1000, "realizations": 8 * CORES, "graph.weights": "metropolis", **NOISE}),
+        "B": (
+            "paper",
+            {"iterations": 2000, "realizations": 2048 * CORES, "output.states": "false"},
+        ),
+        "C": (
+            "eta_alpha",
+            {"iterations": 1000, "realizations": 8 * CORES, "graph.weights": "metropolis", **NOISE},
+        ),
         "D": ("eta_alpha", {"iterations": 250, "realizations": 2 * CORES, **GRID_16, **grid}),
     }
 
@@ -37,30 +48,39 @@ def workloads(network: str | None) -> dict[str, tuple[str, Settings]]:
 def load_work(outcome: Outcome, folder: Path) -> Work:
     """The very graph, values and stepsizes that gpusweep ran."""
     sweep = outcome.record["sweep"]
-    links = np.loadtxt(sweep.get("graph.file", folder / "inputs/0.edges"), int, comments="%", usecols=(0, 1))
+    links = np.loadtxt(
+        sweep.get("graph.file", folder / "inputs/0.edges"), int, comments="%", usecols=(0, 1)
+    )
     a, b = np.unique(links, return_inverse=True)[1].reshape(-1, 2).T
     rows, columns = np.concatenate([a, b]), np.concatenate([b, a])
     degree = np.bincount(rows)
     local = np.maximum(degree[rows], degree[columns])
-    gains = 1 / (1 + (local if sweep["graph.weights"] == "metropolis" else np.full(len(rows), degree.max())))
+    gains = 1 / (
+        1 + (local if sweep["graph.weights"] == "metropolis" else np.full(len(rows), degree.max()))
+    )
     weights = scipy.sparse.csr_matrix((gains.astype(np.float32), (rows, columns)))
     pooled = np.sqrt(np.bincount(rows, gains**2)) * sweep.get("noise.std", 0) / SPACING
     t = np.arange(sweep["iterations"])[:, None]
 
     def schedule(name: str) -> Floats:
         scale, rate, exponent = (
-            np.array([float(row[f"{name}.{key}"] or 0) for row in outcome.rows]) for key in ("scale", "rate", "exponent")
+            np.array([float(row[f"{name}.{key}"] or 0) for row in outcome.rows])
+            for key in ("scale", "rate", "exponent")
         )
         return np.asarray(scale * (1 + rate * t) ** -exponent, np.float32)
 
     start = ((np.loadtxt(folder / "inputs/0.initial") - LOW) / SPACING).astype(np.float32)
     noise = pooled.astype(np.float32) if pooled.any() else None
-    return Work(weights, start, TOP, noise, schedule("alpha"), schedule("eta"), sweep["realizations"], CORES)
+    return Work(
+        weights, start, TOP, noise, schedule("alpha"), schedule("eta"), sweep["realizations"], CORES
+    )
 
 
 def deviation(errors: Floats, outcome: Outcome) -> float:
     """The largest gap between a peer's mean ACE and gpusweep's, in standard errors."""
-    ours, sem = (np.array([float(row[name]) for row in outcome.rows]) for name in ("ace_mean", "ace_sem"))
+    ours, sem = (
+        np.array([float(row[name]) for row in outcome.rows]) for name in ("ace_mean", "ace_sem")
+    )
     theirs = SPACING * errors
     spread = np.sqrt(sem**2 + theirs.var(axis=1, ddof=1) / theirs.shape[1]) + 1e-4 * ours
     return float(np.max(np.abs(theirs.mean(axis=1) - ours) / spread))
@@ -82,9 +102,13 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
     lone, lone_work = describe(sweep, settings | one)
     peers["plain loop"] = (loops.prepare_loop(lone_work), lone_work, lone)
     if name == "A":
-        lone, lone_work = describe(sweep, settings | one | NOISE | {"method": "linear", "quantizer": "", "iterations": 10})
+        lone, lone_work = describe(
+            sweep, settings | one | NOISE | {"method": "linear", "quantizer": "", "iterations": 10}
+        )
         peers["tvopt"] = (loops.prepare_tvopt(lone_work, 10 / SPACING), lone_work, lone)
-    gaps = {tool: deviation(run(), expected) for tool, (run, _, expected) in peers.items()}  # this compiles
+    gaps = {
+        tool: deviation(run(), expected) for tool, (run, _, expected) in peers.items()
+    }  # this compiles
     rates: dict[str, list[float]] = {tool: [] for tool in ("gpusweep", *peers)}
     for _ in range(ROUNDS):
         rates["gpusweep"].append(command.run(sweep, settings).rate)
@@ -95,8 +119,16 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
     ours = statistics.median(rates["gpusweep"])
     for tool, measured in rates.items():
         median = statistics.median(measured)
-        cells = [name, tool, f"{median:.3g}", f"{(max(measured) - min(measured)) / median:.0%}", f"{ours / median:.1f}"]
-        print("|", " | ".join([*cells, f"{gaps[tool]:.1f}" if tool in gaps else ""]), "|", flush=True)
+        cells = [
+            name,
+            tool,
+            f"{median:.3g}",
+            f"{(max(measured) - min(measured)) / median:.0%}",
+            f"{ours / median:.1f}",
+        ]
+        print(
+            "|", " | ".join([*cells, f"{gaps[tool]:.1f}" if tool in gaps else ""]), "|", flush=True
+        )
     return max(gaps.values()) < 6  # few realizations and many configurations make long tails
 
 
@@ -107,7 +139,9 @@ def main() -> None:
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for NumPy's processes, which have a core each
     os.environ["XLA_FLAGS"] = f"--xla_force_host_platform_device_count={CORES}"
-    print("| workload | tool | updates/s | spread | gpusweep's lead | largest gap (standard errors) |")
+    print(
+        "| workload | tool | updates/s | spread | gpusweep's lead | largest gap (standard errors) |"
+    )
     print("|---|---|---|---|---|---|")
     agreed = [race(name, *workloads(options.network)[name]) for name in options.names]
     if not all(agreed):

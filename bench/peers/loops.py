@@ -19,7 +19,9 @@ def prepare_loop(work: Work) -> Runner:
             x = x + alpha * g - eta * (x - work.start)
         return final_error(work, x.astype(np.float32))
 
-    return lambda: np.array([[trajectory(c) for _ in range(work.realizations)] for c in range(work.configs)])
+    return lambda: np.array(
+        [[trajectory(c) for _ in range(work.realizations)] for c in range(work.configs)]
+    )
 
 
 def prepare_tvopt(work: Work, std: float) -> Runner:

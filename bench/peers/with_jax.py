@@ -15,7 +15,10 @@ def product(work: Work) -> Any:
         return lambda q: jnp.tensordot(matrix, q, 1)
     entries = work.weights.tocoo()
     return lambda q: jax.ops.segment_sum(
-        entries.data[:, None, None] * q[entries.col], entries.row, work.agents, indices_are_sorted=True
+        entries.data[:, None, None] * q[entries.col],
+        entries.row,
+        work.agents,
+        indices_are_sorted=True,
     )
 
 
@@ -28,7 +31,11 @@ def prepare(work: Work) -> Runner:
 
     def draw(key: Any) -> Any:
         rounding, noise = jax.random.split(key)
-        heard = 0.0 if work.noise is None else work.noise[:, None, None] * jax.random.normal(noise, drawn)
+        heard = (
+            0.0
+            if work.noise is None
+            else work.noise[:, None, None] * jax.random.normal(noise, drawn)
+        )
         return jax.random.uniform(rounding, drawn), heard
 
     def step(carry: Any, inputs: Any) -> Any:
@@ -41,7 +48,9 @@ def prepare(work: Work) -> Runner:
 
     def block(key: Any) -> Any:
         keys = jax.random.split(key, len(work.alpha) + 1)
-        (x, _), _ = jax.lax.scan(step, (jnp.broadcast_to(start, shape), draw(keys[0])), (keys[1:], *stepsizes))
+        (x, _), _ = jax.lax.scan(
+            step, (jnp.broadcast_to(start, shape), draw(keys[0])), (keys[1:], *stepsizes)
+        )
         errors = jnp.sqrt(jnp.mean((x - work.start.mean()) ** 2, axis=0))
         return errors if lanes else errors.T
 

@@ -19,7 +19,9 @@ def fill_uniform(seeds: Any, out: Floats) -> None:
         s = np.uint32(s ^ (s << np.uint32(13)))
         s = np.uint32(s ^ (s >> np.uint32(17)))
         seeds[k] = s = np.uint32(s ^ (s << np.uint32(5)))
-        out[k] = np.float32(np.int32(np.uint32(s * np.uint32(2654435761)) >> np.uint32(9))) * np.float32(2.0**-23)
+        out[k] = np.float32(
+            np.int32(np.uint32(s * np.uint32(2654435761)) >> np.uint32(9))
+        ) * np.float32(2.0**-23)
 
 
 @compiled
@@ -33,7 +35,16 @@ def add_row(q: Floats, senders: Any, gains: Floats, first: int, end: int, g: Flo
 
 
 @parallel
-def advance(x: Floats, graph: Any, start: Floats, load: Floats, noise: Floats, top: float, steps: Any, seeds: Any) -> None:
+def advance(
+    x: Floats,
+    graph: Any,
+    start: Floats,
+    load: Floats,
+    noise: Floats,
+    top: float,
+    steps: Any,
+    seeds: Any,
+) -> None:
     """x is [task][tile][agent][lane]; a task's tiles share their draws."""
     first, senders, gains = graph
     alphas, etas = steps  # [step][tile][lane]

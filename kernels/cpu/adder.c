@@ -64,7 +64,7 @@ static void share_pairs(gs_adder *adder, const gs_model *model, uint64_t message
 gs_adder gs_adder_for(const gs_model *model, uint32_t message_bytes, bool share, gs_arena *arena) {
     gs_adder adder = {.centre = gs_new(arena, float, (size_t)model->nodes)};
     for (int32_t i = 0; adder.centre && i < model->nodes; i++)
-        adder.centre[i] = model->load[i] * (model->frame.fraction - model->frame.lowest);
+        adder.centre[i] = gs_byte_centre(&model->frame, model->load[i]);
     if (share && model->nodes <= MAX_NODES && model->arcs > 4 * model->nodes &&
         gs_fits_bytes(model))
         share_pairs(&adder, model, message_bytes, arena);

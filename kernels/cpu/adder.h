@@ -17,7 +17,7 @@ typedef struct {
     int32_t pairs;
     /* ... or the model's quads. */
     gs_quad *quads;
-    float *centre; /* [node]: its sum when all of its neighbours are at the centre */
+    float *centre; /* [node]: gs_byte_centre */
 } gs_adder;
 
 /* `share` says whether the search for pairs will pay. Check the arena for failure. */

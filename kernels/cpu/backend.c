@@ -25,55 +25,70 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
     return gs_cpu_begin(gs_kernel_for(device->variant), device, batch, snapshot, context);
 }
 
-static void spread_stepsizes(const gs_cpu_work *work, int steps) {
+static void fill_stepsizes(const gs_cpu_work *work, int64_t t, int row) {
     const gs_schedules *schedules = &work->schedules;
-#pragma omp for
-    for (int column = 0; column < work->columns; column++) {
-        const int first = column * work->lanes;
-        const int used = GS_MIN(work->lanes, work->host.batch.configs - first);
-        for (int row = 1; row <= steps; row++) {
-            const float *shared = work->window.stepsizes + (size_t)row * schedules->count;
-            float *lanes = work->lane_stepsizes +
-                           ((size_t)column * (work->window_steps + 1) + row) * 2 * work->lanes;
-            for (int lane = 0; lane < used; lane++) {
-                const gs_pace pace = gs_pace_of(shared[schedules->alpha_of[first + lane]],
-                                                shared[schedules->eta_of[first + lane]]);
-                lanes[lane] = pace.alpha;
-                lanes[work->lanes + lane] = pace.ratio;
-            }
+    const float *shared = work->window.stepsizes + (size_t)row * schedules->count;
+    gs_window_fill_row(&work->window, schedules, t, row);
+    for (int column = 0; column < work->columns && work->lanes_are_configs; column++) {
+        const int first = column * work->lanes,
+                  used = GS_MIN(work->lanes, work->host.batch.configs - first);
+        float *lanes = work->lane_stepsizes +
+                       ((size_t)column * (work->window_steps + 1) + row) * 2 * work->lanes;
+        for (int lane = 0; lane < used; lane++) {
+            const gs_pace pace = gs_pace_of(shared[schedules->alpha_of[first + lane]],
+                                            shared[schedules->eta_of[first + lane]]);
+            lanes[lane] = pace.alpha;
+            lanes[work->lanes + lane] = pace.ratio;
         }
     }
 }
 
-/* Rows [first_step, end_step) of the window for every tile, by the threads of a parallel region. */
-static void run_steps(const gs_cpu_work *work, int first_step, int end_step) {
-    const int parts = work->host.batch.parts, threads = work->host.threads;
-    const int tiles = work->rows * work->columns;
+static void run_task(const gs_cpu_work *work, const gs_cpu_task *task) {
+    work->kernel->advance(work, task,
+                          work->scratch + (size_t)omp_get_thread_num() * work->scratch_floats);
+}
+
+/* The tiles that one set of draws can serve. */
+static int tiles_per_draw(const gs_cpu_work *work) {
+    return work->columns * (work->lanes_are_configs ? work->kernel->width : 1);
+}
+
+/* Threads take runs of tiles through a whole window. The runs shrink towards the end, so that all
+ * finish together even on cores of unequal speed; a shorter run repeats more of the draws. */
+static void share_tiles(const gs_cpu_work *work, int first_step, int end_step, int *taken) {
+    const int tiles = work->rows * work->columns, all = work->host.batch.parts * tiles,
+              threads = work->host.threads;
+    const int shortest = (int)GS_MIN(work->lanes_are_configs ? 8 : GS_MIN(8, work->columns),
+                                     gs_ceil_div(all, threads));
+    for (int first = 0, count = 1; count > 0;) {
+#pragma omp critical(gs_share_tiles)
+        {
+            first = *taken;
+            count =
+                threads > 1 ? (int)gs_round_up((all - first) / (2 * threads) + 1, shortest) : all;
+            count = GS_MIN(GS_MIN(count, tiles_per_draw(work)),
+                           GS_MIN(tiles - first % tiles, all - first));
+            *taken += count;
+        }
+        if (count)
+            run_task(work, &(gs_cpu_task){first / tiles, first % tiles, first % tiles + count,
+                                          first_step, end_step, 0, work->models->nodes});
+    }
+#pragma omp barrier
+}
+
+/* A large graph has too few tiles to go round. Threads share its nodes, and meet after each step.
+ */
+static void share_nodes(const gs_cpu_work *work, int first_step, int end_step) {
+    const int tiles = work->rows * work->columns, parts = work->host.batch.parts;
     const int32_t nodes = work->models->nodes;
-    /* A range of tiles is as long as one set of draws serves, and ranges divide among threads. */
-    int ranges = (int)gs_ceil_div(work->rows, work->lanes_are_configs ? work->kernel->width : 1);
-    /* A graph that is drawn in chunks is large enough for threads to meet after every step. */
-    const bool by_nodes =
-        work->chunk < nodes && nodes > 2 * SPAN_NODES && ranges * parts < 4 * threads;
-    if (!by_nodes && ranges * parts < 16 * threads)
-        ranges =
-            (int)GS_MIN(tiles, gs_ceil_div(gs_round_up((int64_t)ranges * parts, threads), parts));
-    const int spans = by_nodes ? (int)gs_ceil_div(nodes, SPAN_NODES) : 1;
-    const int stride = by_nodes ? 1 : end_step - first_step;
-    float *scratch = work->scratch + (size_t)omp_get_thread_num() * work->scratch_floats;
-    for (int step = first_step; step < end_step; step += stride) {
+    const int spans = (int)gs_ceil_div(nodes, SPAN_NODES);
+    for (int step = first_step; step < end_step; step++) {
 #pragma omp for schedule(dynamic)
-        for (int index = 0; index < parts * ranges * spans; index++) {
-            const int span = index % spans, range = index / spans % ranges;
-            const gs_cpu_task task = {.part = index / spans / ranges,
-                                      .first_tile = (int)((int64_t)tiles * range / ranges),
-                                      .end_tile = (int)((int64_t)tiles * (range + 1) / ranges),
-                                      .first_step = step,
-                                      .end_step = step + stride,
-                                      .first_node = span * SPAN_NODES,
-                                      .end_node =
-                                          span + 1 < spans ? (span + 1) * SPAN_NODES : nodes};
-            work->kernel->advance(work, &task, scratch);
+        for (int index = 0; index < parts * spans; index++) {
+            const int32_t node = index % spans * SPAN_NODES;
+            run_task(work, &(gs_cpu_task){index / spans, 0, tiles, step, step + 1, node,
+                                          GS_MIN(nodes, node + SPAN_NODES)});
         }
     }
 }
@@ -81,18 +96,26 @@ static void run_steps(const gs_cpu_work *work, int first_step, int end_step) {
 static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context) {
     (void)context;
     gs_cpu_work *work = opaque;
+    const int32_t nodes = work->models->nodes;
+    const bool by_nodes = work->chunk < nodes && nodes > 2 * SPAN_NODES &&
+                          work->host.batch.parts * work->rows * work->columns <
+                              4 * work->host.threads * tiles_per_draw(work);
     for (const int64_t end = t + steps; t < end; t += work->window_steps) {
         const int count = (int)GS_MIN(work->window_steps, end - t);
         const bool prime = !work->primed || work->host.restored;
-        gs_window_fill(&work->window, work->host.batch.problems, work->models, &work->schedules, t,
-                       count);
+        int taken[2] = {0, 0};
+        gs_window_fill(&work->window, work->host.batch.problems, work->models, t, count);
 #pragma omp parallel num_threads(work->host.threads)
         {
-            if (work->lanes_are_configs)
-                spread_stepsizes(work, count);
-            if (prime)
-                run_steps(work, 0, 1);
-            run_steps(work, 1, count + 1);
+#pragma omp for
+            for (int row = 0; row <= count; row++)
+                fill_stepsizes(work, t, row);
+            for (int phase = !prime; phase < 2; phase++) {
+                if (by_nodes)
+                    share_nodes(work, phase, phase ? count + 1 : 1);
+                else
+                    share_tiles(work, phase, phase ? count + 1 : 1, &taken[phase]);
+            }
         }
         work->primed = true;
         work->host.restored = false;

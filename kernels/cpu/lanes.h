@@ -100,12 +100,13 @@ GS_INLINE gs_bytes gs_pack(const gs_real value[4], gs_bytes rise, gs_bytes fall)
     return (gs_bytes)GS_X86(subs_epu8)(raised, (GS_INTEGERS)fall);
 }
 
+/* GS_BYTE_BASE plus the bytes of one vector's lanes. */
 GS_INLINE gs_real gs_unpack(gs_bytes bytes, int vector) {
-    gs_word order;
-    GS_UNROLL
-    for (int lane = 0; lane < GS_WIDTH; lane++)
-        order[lane] = 0x80808000U + (uint32_t)(4 * vector + lane % 4);
-    return gs_from_int((gs_word)GS_X86(shuffle_epi8)((GS_INTEGERS)bytes, (GS_INTEGERS)order));
+    const GS_INTEGERS zero = (GS_INTEGERS)(gs_word){0}, base = GS_X86(set1_epi16)(0x4700);
+    const GS_INTEGERS words = vector < 2 ? GS_X86(unpacklo_epi8)(zero, (GS_INTEGERS)bytes)
+                                         : GS_X86(unpackhi_epi8)(zero, (GS_INTEGERS)bytes);
+    return (gs_real)(vector % 2 ? GS_X86(unpackhi_epi16)(words, base)
+                                : GS_X86(unpacklo_epi16)(words, base));
 }
 
 #else
@@ -153,7 +154,7 @@ GS_INLINE gs_bytes gs_pack(const gs_real value[4], gs_bytes rise, gs_bytes fall)
 }
 
 GS_INLINE gs_real gs_unpack(gs_bytes bytes, int vector) {
-    return gs_from_int((gs_word)bytes >> 8 * vector & 0xFFU);
+    return gs_from_bits(((gs_word)bytes >> 8 * vector & 0xFFU) << 8 | 0x47000000U);
 }
 
 #endif

@@ -6,7 +6,7 @@
 enum {
     WINDOW_STEPS = 512,
     MAX_DEPTH = 64,
-    CHUNK_NODES = 64, /* no fewer than adder.c shares pairs among */
+    CHUNK_NODES = 96, /* whole runs of the generator, and more than adder.c shares pairs among */
     /* Draws with a lane for each trajectory must stay in L1 beside the tile. Draws that a whole
      * tile shares are read sparingly, and drawing far ahead keeps a large tile in its cache. */
     OWN_DRAWS_BYTES = 16 << 10,

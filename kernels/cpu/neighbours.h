@@ -51,7 +51,7 @@ GS_INLINE void add_runs(const char *heard, const gs_quad *quad, const gs_quad *e
     for (; quad < end; quad += GS_MIN(run, end - quad)) {
         const gs_bytes part = add_quads(heard, quad, quad + GS_MIN(run, end - quad));
         EACH_VECTOR (k)
-            sum[k] += gs_unpack(part, k);
+            sum[k] += gs_unpack(part, k) - GS_BYTE_BASE;
     }
 }
 

@@ -108,11 +108,10 @@ GS_INLINE void finish_node(tile_step *step, const hot_data *hot, uint32_t featur
     update(step, hot, features, bytes, configs, node, sum);
 }
 
-/* Exact, and so equal to what gs_centre makes of the same levels as floats. */
 GS_INLINE void centre_levels(const hot_data *hot, uint32_t features, gs_bytes levels, size_t node,
                              gs_real sum[VECTORS]) {
     const gs_real centre =
-        gs_splat(features & GS_MOVING ? hot->loads[node] * (hot->frame.fraction - hot->frame.lowest)
+        gs_splat(features & GS_MOVING ? gs_byte_centre(&hot->frame, hot->loads[node])
                                       : hot->adder.centre[node]);
     EACH_VECTOR (k)
         sum[k] = gs_unpack(levels, k) - centre;

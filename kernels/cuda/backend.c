@@ -185,7 +185,9 @@ static bool run_window(gs_gpu_work *work, int64_t t, int steps, gs_context *cont
     const size_t bytes =
         gs_window_place(&host, stage->pinned, work->models, &work->schedules, steps);
     gs_window_place(&device, stage->device, work->models, &work->schedules, steps);
-    gs_window_fill(&host, work->batch.problems, work->models, &work->schedules, t, steps);
+    gs_window_fill(&host, work->batch.problems, work->models, t, steps);
+    for (int row = 0; row <= steps; row++)
+        gs_window_fill_row(&host, &work->schedules, t, row);
     launch->ticks = device.ticks;
     launch->stepsizes = device.stepsizes;
     launch->frames = device.frames;

@@ -1,5 +1,6 @@
 // Every kernel. `nvcc -ptx -std=c++17 -fmad=false -Ikernels` compiles this file alone.
 #include "cuda/fused.cuh"
+#include "cuda/resident.cuh"
 #include "step/measure.h"
 
 // Turing's SM holds 1,024 threads, so one large block there and two elsewhere.
@@ -9,24 +10,24 @@
 #define BLOCKS_PER_SM 2
 #endif
 
-extern "C" __global__ void __launch_bounds__(GS_LEVELS_THREADS, BLOCKS_PER_SM)
-    gs_fused_levels(const gs_launch launch) {
-    run_fused<8, true, true>(launch);
+extern "C" __global__ void __launch_bounds__(GS_RESIDENT_THREADS, BLOCKS_PER_SM)
+    gs_fused_resident(const gs_launch launch) {
+    run_resident(launch);
 }
 
 extern "C" __global__ void __launch_bounds__(GS_FUSED_THREADS, 1)
     gs_fused_packed(const gs_launch launch) {
-    run_fused<8, true, false>(launch);
+    run_fused<8>(launch);
 }
 
 extern "C" __global__ void __launch_bounds__(GS_FUSED_THREADS, 1)
     gs_fused_wide(const gs_launch launch) {
-    run_fused<4, false, false>(launch);
+    run_fused<4>(launch);
 }
 
 extern "C" __global__ void __launch_bounds__(GS_FUSED_THREADS, 2)
     gs_fused_narrow(const gs_launch launch) {
-    run_fused<1, false, false>(launch);
+    run_fused<1>(launch);
 }
 
 // The other kernels stride over their items, whatever the size of the grid.
@@ -76,18 +77,18 @@ extern "C" __global__ void gs_sparse_update(const gs_launch launch) {
     EACH_ITEM (item, static_cast<size_t>(model->nodes) * lanes) {
         const uint32_t lane = static_cast<uint32_t>(item) % lanes, config = lane % launch.configs;
         const int node = static_cast<int>(static_cast<uint32_t>(item) / lanes);
-        node_inputs read = read_inputs(launch, model, features, step == 0, step, node,
-                                       launch.draws + lane / launch.configs,
-                                       static_cast<size_t>(launch.realizations));
+        node_inputs read =
+            read_inputs(launch, model, features, step, node, launch.draws + lane / launch.configs,
+                        static_cast<size_t>(launch.realizations));
         float state = states[item];
         if (step > 0) {
-            const gs_pace pace = pace_at(launch, model, step, static_cast<int>(config));
+            const gs_pace pace =
+                pace_at(launch, model, step, launch.alpha_of[config], launch.eta_of[config]);
             read.in.alpha = pace.alpha;
             read.in.ratio = pace.ratio;
-            const float sum = gs_centre(features, frame_at(launch, model, features, step),
-                                        read.in.load, launch.heard[item]);
-            states[item] = state = step_node(launch, model, features, launch.part, step, node,
-                                             static_cast<int>(lane), read.in, sum, state);
+            states[item] = state =
+                step_node(launch, model, features, launch.part, step, node, static_cast<int>(lane),
+                          read.in, launch.heard[item], state);
         }
         launch.messages[item] = gs_message(features, frame_at(launch, model, features, step + 1),
                                            state, read.dither, read.sender_noise);
@@ -145,7 +146,7 @@ extern "C" __global__ void gs_reduce(const gs_launch launch) {
 
 const void *gs_kernel_address(gs_kernel kernel) {
     void (*const kernels[GS_KERNELS])(gs_launch) = {
-        gs_fused_levels,  gs_fused_packed,  gs_fused_wide, gs_fused_narrow, gs_sparse_draw,
-        gs_sparse_gather, gs_sparse_update, gs_start,      gs_measure,      gs_reduce};
+        gs_fused_resident, gs_fused_packed,  gs_fused_wide, gs_fused_narrow, gs_sparse_draw,
+        gs_sparse_gather,  gs_sparse_update, gs_start,      gs_measure,      gs_reduce};
     return reinterpret_cast<const void *>(kernels[kernel]);
 }

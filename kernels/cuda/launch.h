@@ -7,10 +7,10 @@
 
 typedef enum {
     /* The fused route, by what one thread advances of one node. */
-    GS_KERNEL_LEVELS, /* eight configurations with byte sums: the quantizer alone, never clamping */
-    GS_KERNEL_PACKED, /* eight configurations with byte sums */
-    GS_KERNEL_WIDE,   /* four configurations with float sums */
-    GS_KERNEL_NARROW, /* one trajectory */
+    GS_KERNEL_RESIDENT, /* eight configurations, in registers; see resident.cuh */
+    GS_KERNEL_PACKED,   /* eight configurations with byte sums */
+    GS_KERNEL_WIDE,     /* four configurations with float sums */
+    GS_KERNEL_NARROW,   /* one trajectory */
     /* The sparse route, around cuSPARSE's product. */
     GS_KERNEL_DRAW,
     GS_KERNEL_GATHER,
@@ -23,7 +23,7 @@ typedef enum {
 } gs_kernel;
 
 /* Threads in a block. 576 is 36 agents by 16 threads, and two such blocks fill over half an SM. */
-enum { GS_LEVELS_THREADS = 576, GS_FUSED_THREADS = 512, GS_PLAIN_THREADS = 256 };
+enum { GS_RESIDENT_THREADS = 576, GS_FUSED_THREADS = 512, GS_PLAIN_THREADS = 256 };
 
 /* A block of the fused route. The offsets are bytes into its shared memory, which starts with a
  * copy of the model. */

@@ -21,9 +21,10 @@ GS_INLINE const gs_frame *frame_at(const gs_launch &launch, const gs_model *mode
     return features & GS_MOVING ? &launch.frames[step] : &model->frame;
 }
 
-GS_INLINE gs_pace pace_at(const gs_launch &launch, const gs_model *model, int step, int config) {
+GS_INLINE gs_pace pace_at(const gs_launch &launch, const gs_model *model, int step, int alpha,
+                          int eta) {
     const float *row = launch.stepsizes + step * launch.schedules;
-    const gs_pace pace = gs_pace_of(row[launch.alpha_of[config]], row[launch.eta_of[config]]);
+    const gs_pace pace = gs_pace_of(row[alpha], row[eta]);
     return {pace.alpha * model->weight, pace.ratio * model->per_weight};
 }
 
@@ -56,16 +57,15 @@ struct node_inputs {
 
 template <typename Index>
 GS_INLINE node_inputs read_inputs(const gs_launch &launch, const gs_model *model, uint32_t features,
-                                  bool prime, int step, int node, const float *draws,
-                                  Index stride) {
-    const float *own = draws + (features == GS_QUANTIZED ? node : node * model->fields) * stride;
+                                  int step, int node, const float *draws, Index stride) {
+    const float *own = draws + node * model->fields * stride;
     const size_t moving = static_cast<size_t>(step) * model->nodes + node;
     node_inputs read = {};
     if (features & GS_QUANTIZED)
         read.dither = own[0];
     if (features & GS_SENDER_NOISE)
         read.sender_noise = own[model->sender_noise_at * stride];
-    if (prime) // nothing is received yet
+    if (step == 0) // nothing is received yet
         return read;
     read.in.load = features & GS_LOSSY ? own[model->load_at * stride] : __ldg(&model->load[node]);
     read.in.anchor = features & GS_MOVING ? launch.anchors[moving] : __ldg(&model->start[node]);
@@ -80,15 +80,15 @@ GS_INLINE node_inputs read_inputs(const gs_launch &launch, const gs_model *model
     return read;
 }
 
-// The step of one trajectory's node, from a centred sum. `lane` is negative for padding.
+// The step of one trajectory's node, from the sum of its messages. `lane` is negative for padding.
 GS_INLINE float step_node(const gs_launch &launch, const gs_model *model, uint32_t features,
                           int part, int step, int node, int lane, const gs_inputs &in, float sum,
                           float state) {
     const gs_frame *frame = frame_at(launch, model, features, step);
     if (features & GS_MAY_CLAMP && gs_note_saturation(frame, state, state, 0) != 0 && lane >= 0)
         atomicOr(reinterpret_cast<unsigned *>(state_row(launch, part, 0) + lane), gs_bits(1.0F));
-    state = gs_update(model, features, frame, frame_at(launch, model, features, step + 1), &in, sum,
-                      state);
+    state = gs_update(model, features, frame, frame_at(launch, model, features, step + 1), &in,
+                      gs_centre(features, frame, in.load, sum), state);
     if (!(features & GS_PASSES) || launch.ticks[step].pass_share == 0)
         return state;
     if (lane >= 0) {

@@ -22,10 +22,10 @@ static int64_t lay_out(gs_shape *shape, const gs_batch *batch, int64_t nodes, in
     const int64_t per_step = 4 * (slots * tile->realizations + 2L * tile->configs);
     tile->depth = (int32_t)GS_MAX(1, GS_MIN(MAX_DEPTH, DRAWS_BYTES / per_step));
     tile->slots = (int32_t)slots;
-    const int64_t sizes[] = {sizeof(gs_model), 4 * nodes * lanes,
-                             2 * (nodes + 1) * lanes * (per_thread(shape->kernel) == 8 ? 1 : 4),
-                             8L * tile->depth * tile->configs,
-                             4 * slots * tile->depth * tile->realizations};
+    const int64_t sizes[] = {
+        sizeof(gs_model), shape->kernel == GS_KERNEL_RESIDENT ? 0 : 4 * nodes * lanes,
+        2 * (nodes + 1) * lanes * (per_thread(shape->kernel) == 8 ? 1 : 4),
+        8L * tile->depth * tile->configs, 4 * slots * tile->depth * tile->realizations};
     uint32_t *const ends[] = {&tile->states, &tile->messages, &tile->stepsizes, &tile->draws,
                               &tile->bytes};
     int64_t bytes = 0;
@@ -42,7 +42,13 @@ static int64_t lay_out(gs_shape *shape, const gs_batch *batch, int64_t nodes, in
  * two blocks for every multiprocessor. */
 static bool fit_kernel(gs_shape *shape, gs_kernel kernel, const gs_batch *batch,
                        const gs_model *models, const gs_gpu_limits *limits) {
-    const int k = per_thread(kernel), lanes = k == 1 ? 32 : 16 * k;
+    const bool resident =
+        kernel == GS_KERNEL_RESIDENT; /* which needs a row of threads for each node */
+    const int threads = GS_MIN(limits->threads, resident ? GS_RESIDENT_THREADS : GS_FUSED_THREADS),
+              k = per_thread(kernel);
+    const int lanes = k == 1 ? 32 : k * (resident && 16 * models->nodes > threads ? 8 : 16);
+    if (resident && lanes / k * models->nodes > threads)
+        return false;
     const int64_t slots = gs_draw_slots(batch, models);
     *shape = (gs_shape){.kernel = kernel,
                         .tile.configs = (int32_t)GS_MIN(lanes, gs_round_up(batch->configs, k))};
@@ -62,8 +68,6 @@ static bool fit_kernel(gs_shape *shape, gs_kernel kernel, const gs_batch *batch,
         else
             break;
     }
-    const int threads =
-        GS_MIN(limits->threads, kernel == GS_KERNEL_LEVELS ? GS_LEVELS_THREADS : GS_FUSED_THREADS);
     shape->width = (unsigned)(tile->configs / k * tile->realizations);
     shape->height = (unsigned)gs_ceil_div(models->nodes,
                                           gs_ceil_div(models->nodes, threads / (int)shape->width));
@@ -72,12 +76,12 @@ static bool fit_kernel(gs_shape *shape, gs_kernel kernel, const gs_batch *batch,
 
 bool gs_fit_tile(gs_shape *shape, const gs_batch *batch, const gs_model *models,
                  const gs_gpu_limits *limits) {
-    bool levels_only = models->quads && models->features == GS_QUANTIZED;
-    for (int part = 0; part < batch->parts && levels_only; part++)
-        levels_only = gs_fits_bytes(&models[part]);
-    return (models->quads && batch->configs > 4 &&
-            fit_kernel(shape, levels_only ? GS_KERNEL_LEVELS : GS_KERNEL_PACKED, batch, models,
-                       limits)) ||
+    const bool bytes = models->quads && batch->configs > 4;
+    bool plain = bytes && models->features == GS_QUANTIZED;
+    for (int part = 0; part < batch->parts && plain; part++)
+        plain = gs_fits_bytes(&models[part]);
+    return (plain && fit_kernel(shape, GS_KERNEL_RESIDENT, batch, models, limits)) ||
+           (bytes && fit_kernel(shape, GS_KERNEL_PACKED, batch, models, limits)) ||
            (batch->configs > 2 && fit_kernel(shape, GS_KERNEL_WIDE, batch, models, limits)) ||
            fit_kernel(shape, GS_KERNEL_NARROW, batch, models, limits);
 }

@@ -62,8 +62,8 @@ gs_frame gs_frame_around(const gs_problem *problem, double unit, double target, 
                           .origin = (float)(target / unit)};
     const double top = (1 << channel->bits) - 1, position = (target - channel->low) / unit;
     const double inside = fmin(fmax(position, 0), top), level = round(inside);
-    /* Twelve bits, so that a degree times the fraction is exact and puts no bias on the sum. */
-    const double fraction = round((inside - level) * 4096) / 4096;
+    /* Eight bits, so that gs_byte_centre is exact and puts no bias on the sum. */
+    const double fraction = round((inside - level) * 256) / 256;
     const double slack = GS_SATURATION_SLACK * top;
     *residual = level + fraction - position;
     return (gs_frame){.fraction = (float)fraction,

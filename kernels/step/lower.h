@@ -55,7 +55,10 @@ int gs_window_steps(const gs_model *model, const gs_schedules *schedules);
 /* Lays a window of `steps` out in `memory`, which may be NULL, and returns its bytes. */
 size_t gs_window_place(gs_window *window, void *memory, const gs_model *model,
                        const gs_schedules *schedules, int steps);
+/* Fills one row's stepsizes, which is most of the work and can be shared among threads. */
+void gs_window_fill_row(const gs_window *window, const gs_schedules *schedules, int64_t t, int row);
+/* Fills all but the stepsizes. */
 void gs_window_fill(const gs_window *window, const gs_problem *problem, const gs_model *model,
-                    const gs_schedules *schedules, int64_t t, int steps);
+                    int64_t t, int steps);
 
 #endif

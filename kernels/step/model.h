@@ -36,6 +36,15 @@ typedef struct {
     float origin;          /* the value that message 0 stands for, in units */
 } gs_frame;
 
+/* A byte becomes a float by being put into the second byte of this one's bits. */
+#define GS_BYTE_BASE 32768.0F
+
+/* Such a float of a node's sum, when its neighbours are all at the centre. It is exact, so taking
+ * it away gives the bits that summing floats would. */
+GS_INLINE float gs_byte_centre(const gs_frame *frame, float degree) {
+    return GS_BYTE_BASE + degree * (frame->fraction - frame->lowest);
+}
+
 /* What one step shares among all trajectories. */
 typedef struct {
     uint32_t t;

@@ -70,8 +70,15 @@ static void fill_signal(const gs_window *window, const gs_problem *problem, cons
     }
 }
 
+void gs_window_fill_row(const gs_window *window, const gs_schedules *schedules, int64_t t,
+                        int row) {
+    for (int k = 0; k < schedules->count; k++)
+        window->stepsizes[(size_t)row * schedules->count + k] =
+            row ? (float)gs_schedule_at(&schedules->distinct[k], t + row - 1) : 0;
+}
+
 void gs_window_fill(const gs_window *window, const gs_problem *problem, const gs_model *model,
-                    const gs_schedules *schedules, int64_t t, int steps) {
+                    int64_t t, int steps) {
     const double growth = problem->channel.noise_growth;
     float noise = 1;
     for (int row = 0; row <= steps; row++) {
@@ -83,9 +90,6 @@ void gs_window_fill(const gs_window *window, const gs_problem *problem, const gs
         window->ticks[row] =
             (gs_tick){(uint32_t)now, noise, next_noise, ends_pass ? 1 / (float)passes : 0};
         noise = next_noise;
-        for (int k = 0; k < schedules->count; k++)
-            window->stepsizes[(size_t)row * schedules->count + k] =
-                row ? (float)gs_schedule_at(&schedules->distinct[k], now) : 0;
     }
     if (model->features & GS_MOVING)
         fill_signal(window, problem, model, t, steps);

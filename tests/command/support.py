@@ -33,8 +33,15 @@ class Case(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
     def call(self, *words, status=0, program=(GPUSWEEP,), env=None, **options):
-        done = subprocess.run([*program, *map(str, words)], cwd=self.folder, capture_output=True, text=True,
-                              env=os.environ | (env or {}), timeout=600, **options)
+        done = subprocess.run(
+            [*program, *map(str, words)],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            env=os.environ | (env or {}),
+            timeout=600,
+            **options,
+        )
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return done
 

@@ -26,23 +26,40 @@ class Package(Case):
         for pattern in ("gpusweep.1*", "completions/gpusweep", "array.sbatch", "copyright"):
             self.assertTrue(list(usr.rglob(pattern)), pattern)
         sweeps = usr / "share/gpusweep/sweeps"
-        self.call(sweeps / "eta_alpha.toml", *sets({"iterations": 50, "realizations": 2}), program=[usr / "bin/gpusweep"])
+        self.call(
+            sweeps / "eta_alpha.toml",
+            *sets({"iterations": 50, "realizations": 2}),
+            program=[usr / "bin/gpusweep"],
+        )
         self.assertEqual(len(self.rows("results/eta_alpha")), 1406)
         devices = self.call("devices", program=[usr / "bin/gpusweep"]).stdout
-        self.assertEqual("built without the CUDA Toolkit" in devices, not (BUILD / "gpusweep_cuda.so").exists())
+        self.assertEqual(
+            "built without the CUDA Toolkit" in devices, not (BUILD / "gpusweep_cuda.so").exists()
+        )
 
         (pc,) = usr.rglob("gpusweep.pc")
         env = {"PKG_CONFIG_PATH": str(pc.parent), "LD_LIBRARY_PATH": str(pc.parent.parent)}
         shutil.copy(ROOT / "docs/best.c", self.folder)
-        flags = self.call("--cflags", "--libs", "gpusweep", program=["pkg-config"], env=env).stdout.split()
+        flags = self.call(
+            "--cflags", "--libs", "gpusweep", program=["pkg-config"], env=env
+        ).stdout.split()
         self.call("-std=c11", "-Wall", "-Werror", "best.c", *flags, "-o", "best", program=["cc"])
         (self.folder / "CMakeLists.txt").write_text(CONSUMER)
         self.call("-S.", "-Bconsumer", f"-DCMAKE_PREFIX_PATH={usr}", program=["cmake"])
         self.call("--build", "consumer", program=["cmake"])
         for program in ("./best", "consumer/best"):
-            self.assertRegex(self.call(sweeps / "paper.toml", program=[program], env=env).stdout, r"aac: ACE 0\.\d+")
-        self.assertIn("cannot open", self.call("none.toml", program=["./best"], env=env, status=1).stderr)
+            self.assertRegex(
+                self.call(sweeps / "paper.toml", program=[program], env=env).stdout,
+                r"aac: ACE 0\.\d+",
+            )
+        self.assertIn(
+            "cannot open", self.call("none.toml", program=["./best"], env=env, status=1).stderr
+        )
 
 
 if __name__ == "__main__":
-    main(None if shutil.which("dpkg-shlibdeps") and not SANITIZED else "no dpkg-dev, or a sanitized build")
+    main(
+        None
+        if shutil.which("dpkg-shlibdeps") and not SANITIZED
+        else "no dpkg-dev, or a sanitized build"
+    )

@@ -16,7 +16,13 @@ class Limits(Case):
         self.assertFalse((self.folder / "results").exists())
 
     def test_sweep_files(self):
-        for text in ("a." * 10**6 + "a = 1", "a = " + "[" * 10**6, "a = " + "{b=" * 10**5, "#" * 10**7, "[" + "a . " * 10**5 + "a]"):
+        for text in (
+            "a." * 10**6 + "a = 1",
+            "a = " + "[" * 10**6,
+            "a = " + "{b=" * 10**5,
+            "#" * 10**7,
+            "[" + "a . " * 10**5 + "a]",
+        ):
             (self.folder / "big.toml").write_text(text)
             self.refused("big.toml")
         self.refused("/dev/zero")
@@ -33,14 +39,29 @@ class Limits(Case):
             {"iterations": 1e13},
             {"realizations": 1e13},
             {"alpha.scale": "{from=0,to=1,count=1e12}"},
-            {key: "{from=0,to=1,count=2e6}" for key in ("alpha.scale", "eta.scale", "noise.std", "links.failure", "links.fading")},
-            {key: "{from=0,to=1,count=1000}" for key in ("noise.std", "links.failure", "links.fading")},
+            {
+                key: "{from=0,to=1,count=2e6}"
+                for key in (
+                    "alpha.scale",
+                    "eta.scale",
+                    "noise.std",
+                    "links.failure",
+                    "links.fading",
+                )
+            },
+            {
+                key: "{from=0,to=1,count=1000}"
+                for key in ("noise.std", "links.failure", "links.fading")
+            },
         ):
             with self.subTest(settings):
                 self.refused(PAPER, *sets(settings))
 
     def test_graph_files(self):
-        for text in ("%%MatrixMarket matrix coordinate pattern general\n2000000000 2000000000 1\n1 2\n", "2000000000\n1 2\n2 3\n"):
+        for text in (
+            "%%MatrixMarket matrix coordinate pattern general\n2000000000 2000000000 1\n1 2\n",
+            "2000000000\n1 2\n2 3\n",
+        ):
             (self.folder / "graph").write_text(text)
             self.refused(PAPER, *sets({"graph.kind": "file", "graph.file": "graph"}))
 

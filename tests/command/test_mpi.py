@@ -12,7 +12,17 @@ PROGRAM = BUILD / "gpusweep-mpi"
 
 
 def mpirun(ranks):
-    local = ["--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"]
+    local = [
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+    ]
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", *local, "-n", str(ranks), PROGRAM]
 
 
@@ -23,17 +33,37 @@ class Ranks(Case):
         for ranks in (1, 2, 3):
             self.sweep(str(ranks), settings, program=mpirun(ranks))
             self.assert_same_tables("plain", str(ranks))
-            self.assertEqual(self.record(str(ranks))["agent_updates"], self.record("plain")["agent_updates"])
+            self.assertEqual(
+                self.record(str(ranks))["agent_updates"], self.record("plain")["agent_updates"]
+            )
 
     def test_a_job_with_a_killed_rank_goes_on_with_fewer(self):
-        settings = {"realizations": 1500, "iterations": 12000, "method": "pac", "alpha.exponent": "{from=0.4,to=1,count=8}"}
+        settings = {
+            "realizations": 1500,
+            "iterations": 12000,
+            "method": "pac",
+            "alpha.exponent": "{from=0.4,to=1,count=8}",
+        }
         self.sweep("plain", settings)
-        words = [*mpirun(3), MAIN_JOB, "--out", "cut", "--no-figures", "--checkpoint", "0.02", *sets(SMALL | settings)]
+        words = [
+            *mpirun(3),
+            MAIN_JOB,
+            "--out",
+            "cut",
+            "--no-figures",
+            "--checkpoint",
+            "0.02",
+            *sets(SMALL | settings),
+        ]
         with subprocess.Popen(words, cwd=self.folder, stderr=subprocess.DEVNULL) as job:
             store = self.folder / "cut/results.sqlite"
             while job.poll() is None and not (store.exists() and store.stat().st_size > 500000):
                 time.sleep(0.01)
-            ranks = [int(pid) for task in Path(f"/proc/{job.pid}/task").iterdir() for pid in (task / "children").read_text().split()]
+            ranks = [
+                int(pid)
+                for task in Path(f"/proc/{job.pid}/task").iterdir()
+                for pid in (task / "children").read_text().split()
+            ]
             os.kill(max(ranks), signal.SIGKILL)
             self.assertNotEqual(job.wait(120), 0)
         self.sweep("cut", settings, program=mpirun(2))

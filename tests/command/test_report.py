@@ -14,10 +14,18 @@ class Page(Case):
         from selenium.webdriver.chrome.service import Service
 
         options = webdriver.ChromeOptions()
-        for flag in ("headless", "no-sandbox", "window-size=1300,1000", "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"):
+        for flag in (
+            "headless",
+            "no-sandbox",
+            "window-size=1300,1000",
+            "disable-background-networking",
+            "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+        ):
             options.add_argument(f"--{flag}")
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        self.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        self.browser = webdriver.Chrome(
+            service=Service(shutil.which("chromedriver")), options=options
+        )
         self.addCleanup(self.browser.quit)
         self.browser.get((self.folder / out / "report.html").as_uri())
 
@@ -30,7 +38,9 @@ class Page(Case):
 
         canvas = self.browser.find_element("id", "map")
         scale = canvas.size["width"] / 540
-        actions = ActionChains(self.browser).move_to_element_with_offset(canvas, int((80 - 270) * scale), int((360 - 210) * scale))
+        actions = ActionChains(self.browser).move_to_element_with_offset(
+            canvas, int((80 - 270) * scale), int((360 - 210) * scale)
+        )
         (actions.click() if click else actions).perform()
 
     def choose(self, name, text):
@@ -39,7 +49,11 @@ class Page(Case):
         Select(self.browser.find_element("name", name)).select_by_visible_text(text)
 
     def test_hover_click_and_selectors(self):
-        self.sweep("out", {"title": TITLE, "graph.instances": 2, "quantizer.bits": "[2,4]", "iterations": 3000}, figures=True)
+        self.sweep(
+            "out",
+            {"title": TITLE, "graph.instances": 2, "quantizer.bits": "[2,4]", "iterations": 3000},
+            figures=True,
+        )
         self.open("out")
         self.assertEqual(self.text("title"), TITLE)
         for name, text in (("method", "aac"), ("quantizer.bits", "2"), ("instance", "1")):
@@ -47,12 +61,16 @@ class Page(Case):
         self.point_at_corner()
         label = "aac, quantizer.bits = 2, alpha.exponent = 0.4, eta.exponent = 0.6, instance = 1"
         self.assertIn(label, self.text("tip"))
-        self.assertIn(f"mean ACE {float(self.rows('out')[1]['ace_mean']):.2f}"[:-1], self.text("tip"))
+        self.assertIn(
+            f"mean ACE {float(self.rows('out')[1]['ace_mean']):.2f}"[:-1], self.text("tip")
+        )
         self.point_at_corner(click=True)
         self.assertIn(label, self.text("curve-caption"))
         decoded = self.browser.execute_script("return curveOf(state.chosen).at(-1)")
         self.assertAlmostEqual(decoded["error"] / float(self.rows("out")[1]["ace_mean"]), 1, 2)
-        self.assertAlmostEqual(decoded["theory"] ** 2 / float(self.rows("out")[1]["mse_theory"]), 1, 2)
+        self.assertAlmostEqual(
+            decoded["theory"] ** 2 / float(self.rows("out")[1]["mse_theory"]), 1, 2
+        )
         self.assertIn("Anchoring", self.text("duel-text"))
         for name, text in (("colour", "region"), ("across", "instance"), ("up", "method")):
             self.choose(name, text)
@@ -67,8 +85,18 @@ class Page(Case):
         self.assertEqual(self.browser.get_log("browser"), [])
 
     def test_a_hundred_thousand_configurations(self):
-        axes = {"alpha.exponent": "{from=0.3,to=1.2,count=100}", "eta.exponent": "{from=0.3,to=1.2,count=100}", "alpha.scale": "{from=0.1,to=0.9,count=10}"}
-        self.call("theory", MAIN_JOB, "--out", "out", *sets(axes | {"method": "aac", "iterations": 10, "quantizer": "", "noise.std": 1}))
+        axes = {
+            "alpha.exponent": "{from=0.3,to=1.2,count=100}",
+            "eta.exponent": "{from=0.3,to=1.2,count=100}",
+            "alpha.scale": "{from=0.1,to=0.9,count=10}",
+        }
+        self.call(
+            "theory",
+            MAIN_JOB,
+            "--out",
+            "out",
+            *sets(axes | {"method": "aac", "iterations": 10, "quantizer": "", "noise.std": 1}),
+        )
         self.open("out")
         self.assertIn("100,000 configurations", self.text("lead"))
         self.point_at_corner(click=True)

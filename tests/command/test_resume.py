@@ -17,24 +17,37 @@ ENDLESS = {"iterations": 10**9}
 class Resuming(Case):
     def start(self, out, settings, *flags):
         words = [GPUSWEEP, MAIN_JOB, "--out", out, "--no-figures", *sets(SMALL | settings), *flags]
-        process = self.enterContext(subprocess.Popen(words, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True))
+        process = self.enterContext(
+            subprocess.Popen(
+                words, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+            )
+        )
         self.addCleanup(process.kill)
         return process
 
     def query(self, out, sql):
-        with contextlib.closing(sqlite3.connect(self.folder / out / "results.sqlite")) as store, store:
+        with (
+            contextlib.closing(sqlite3.connect(self.folder / out / "results.sqlite")) as store,
+            store,
+        ):
             return store.execute(sql).fetchall()
 
     def await_checkpoint(self, out):
         for _ in range(3000):
             with contextlib.suppress(sqlite3.OperationalError):
-                if (self.folder / out / "results.sqlite").exists() and self.query(out, "SELECT 1 FROM blobs"):
+                if (self.folder / out / "results.sqlite").exists() and self.query(
+                    out, "SELECT 1 FROM blobs"
+                ):
                     return
             time.sleep(0.02)
         self.fail("no checkpoint was written")
 
     def test_fifty_kills_change_no_byte(self):
-        settings = {"iterations": 300 if SANITIZED else 6000, "realizations": 150, "graph.instances": 2}
+        settings = {
+            "iterations": 300 if SANITIZED else 6000,
+            "realizations": 150,
+            "graph.instances": 2,
+        }
         flags = ["--batch", "600", "--checkpoint", "0.01"]
         start = time.monotonic()
         self.sweep("whole", settings, *flags)
@@ -42,7 +55,9 @@ class Resuming(Case):
         while kills < (10 if SANITIZED else 50):
             process = self.start(f"life{lives}", settings, *flags)
             try:
-                self.assertEqual(process.wait(moments.uniform(0, seconds / 3)), 0, process.stderr.read())
+                self.assertEqual(
+                    process.wait(moments.uniform(0, seconds / 3)), 0, process.stderr.read()
+                )
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
@@ -57,7 +72,12 @@ class Resuming(Case):
         per_realization = 16 * 36 * 200
         self.sweep("fresh", {"realizations": 300})
         self.sweep("hundred", {"realizations": 100})
-        for realizations, simulated, twin in ((100, 100, "hundred"), (300, 200, "fresh"), (300, 0, "fresh"), (100, 0, "hundred")):
+        for realizations, simulated, twin in (
+            (100, 100, "hundred"),
+            (300, 200, "fresh"),
+            (300, 0, "fresh"),
+            (100, 0, "hundred"),
+        ):
             self.sweep("edited", {"realizations": realizations})
             self.assertEqual(self.record("edited")["agent_updates"], simulated * per_realization)
             self.assert_same_tables("edited", twin)
@@ -101,8 +121,12 @@ class Resuming(Case):
 
     def test_a_bad_store_is_named_and_left_alone(self):
         faults = {
-            "newer gpusweep": lambda store: self.query(store.parent.name, "PRAGMA user_version = 2"),
-            "fails its checksum": lambda store: self.query(store.parent.name, "UPDATE results SET sums = zeroblob(length(sums))"),
+            "newer gpusweep": lambda store: self.query(
+                store.parent.name, "PRAGMA user_version = 2"
+            ),
+            "fails its checksum": lambda store: self.query(
+                store.parent.name, "UPDATE results SET sums = zeroblob(length(sums))"
+            ),
             "is damaged": lambda store: store.write_bytes(store.read_bytes()[:40000]),
             "no gpusweep store": lambda store: store.write_text("my notes, not a database"),
         }
@@ -117,8 +141,18 @@ class Resuming(Case):
     def test_a_full_disk_harms_nothing(self):
         self.sweep("out")
         tables = self.tables("out")
-        for limit, settings in ((20000, {}), (90000, {"realizations": 100})):  # a table, then the store
-            done = self.sweep("out", settings, status=1, preexec_fn=lambda size=limit: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
+        for limit, settings in (
+            (20000, {}),
+            (90000, {"realizations": 100}),
+        ):  # a table, then the store
+            done = self.sweep(
+                "out",
+                settings,
+                status=1,
+                preexec_fn=lambda size=limit: resource.setrlimit(
+                    resource.RLIMIT_FSIZE, (size, size)
+                ),
+            )
             self.assertIn("finished work is kept", done.stderr)
             self.assertTrue(self.tables("out") == tables)
         self.sweep("out")
@@ -126,7 +160,10 @@ class Resuming(Case):
         self.assertIn("cannot write /proc/gpusweep", self.sweep("/proc/gpusweep", status=1).stderr)
 
     def test_other_files_are_left_alone(self):
-        theirs = [self.folder / name for name in ("out/notes.txt", "out/figures/mine.png", "taken/summary.csv")]
+        theirs = [
+            self.folder / name
+            for name in ("out/notes.txt", "out/figures/mine.png", "taken/summary.csv")
+        ]
         for path in theirs:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text("mine")
@@ -141,7 +178,9 @@ class Resuming(Case):
         expected = self.rows("old", "expected")
         self.call("old/sweep.toml", "--out", "old", "--no-figures", "--backend", "cpu")
         self.assertEqual(self.record("old")["agent_updates"], 0)
-        self.assertEqual([{name: row[name] for name in expected[0]} for row in self.rows("old")], expected)
+        self.assertEqual(
+            [{name: row[name] for name in expected[0]} for row in self.rows("old")], expected
+        )
         # The same sweep from nothing: the arithmetic has not changed under an old version number.
         self.call("old/sweep.toml", "--out", "new", "--no-figures", "--backend", "cpu")
         self.assert_same_tables("old", "new")

@@ -30,7 +30,9 @@ class Tables(Case):
             self.assertEqual((curve[0]["t"], curve[-1]["t"]), ("0", "200"))
             self.assertEqual(curve[-1]["ace_mean"], row["ace_mean"])
             outside = [k for k, point in enumerate(curve) if float(point["ace_mean"]) > 8]
-            self.assertEqual(row["tolerance_from"], [*(point["t"] for point in curve), ""][outside[-1] + 1])
+            self.assertEqual(
+                row["tolerance_from"], [*(point["t"] for point in curve), ""][outside[-1] + 1]
+            )
             self.assertEqual(row["within_tolerance"] == "1", float(row["ace_max"]) <= 8)
 
     def test_threads_batches_and_instruction_sets_change_no_byte(self):
@@ -47,37 +49,60 @@ class Tables(Case):
         self.assertEqual(self.rows("alone")[0] | {"config": "7"}, self.rows("grid")[7])
 
     def test_divergence_and_saturation_are_reported(self):
-        done = self.sweep("out", {"alpha.scale": "[0.3,40]", "alpha.exponent": 0, "method": "pac"}, figures=True)
+        done = self.sweep(
+            "out", {"alpha.scale": "[0.3,40]", "alpha.exponent": 0, "method": "pac"}, figures=True
+        )
         calm, wild = self.rows("out")
         self.assertEqual((calm["diverged"], calm["saturated"]), ("0", "0"))
-        self.assertEqual((wild["diverged"], wild["saturated"], wild["ace_mean"]), ("10", "10", "inf"))
+        self.assertEqual(
+            (wild["diverged"], wild["saturated"], wild["ace_mean"]), ("10", "10", "inf")
+        )
         self.assertIn("diverged", done.stderr)
         self.assertNotIn("gnuplot could not", done.stderr)
 
     def test_drawn_inputs_read_back(self):
         self.sweep("drawn")
-        self.sweep("read", {"graph.kind": "file", "graph.file": "drawn/inputs/0.edges", "initial.file": "drawn/inputs/0.initial"})
+        self.sweep(
+            "read",
+            {
+                "graph.kind": "file",
+                "graph.file": "drawn/inputs/0.edges",
+                "initial.file": "drawn/inputs/0.initial",
+            },
+        )
         self.assert_same_tables("drawn", "read")
 
     def test_theory_writes_the_same_tables_without_sampling(self):
         noise = {"quantizer": "", "noise.std": 10, "realizations": 64}
         self.sweep("simulated", noise)
         self.call("theory", MAIN_JOB, "--out", "predicted", *sets(SMALL | noise))
-        for simulated, predicted in zip(self.rows("simulated"), self.rows("predicted"), strict=True):
+        for simulated, predicted in zip(
+            self.rows("simulated"), self.rows("predicted"), strict=True
+        ):
             self.assertEqual(list(simulated), list(predicted))
             self.assertEqual(simulated["mse_theory"], predicted["mse_mean"])
             self.assertEqual((simulated["theory"], simulated["theory_departs"]), ("exact", "false"))
         self.assertTrue((self.folder / "predicted/figures/map.png").exists())
-        self.assertIn("no theory applies", self.call("theory", ROOT / "sweeps/push_sum.toml", status=2).stderr)
+        self.assertIn(
+            "no theory applies", self.call("theory", ROOT / "sweeps/push_sum.toml", status=2).stderr
+        )
 
     def test_users_text_stays_text(self):
         for name in ("=a", "b"):
             (self.folder / name).write_text('"=cmd()" "-2+3"\n"-2+3" @x\n@x -7\n')
         title = "'`touch pwned` \"; system('touch pwned'); @x_1^2 \\ $0 </script>"
-        settings = {"graph.kind": "file", "graph.file": "[=a,b]", "title": title, "output.states": "true", "method": "pac"}
+        settings = {
+            "graph.kind": "file",
+            "graph.file": "[=a,b]",
+            "title": title,
+            "output.states": "true",
+            "method": "pac",
+        }
         self.assertNotIn("gnuplot could not", self.sweep("out'`x`", settings, figures=True).stderr)
         self.assertEqual({row["graph.file"] for row in self.rows("out'`x`")}, {"'=a", "b"})
-        self.assertEqual({row["id"] for row in self.rows("out'`x`", "states")}, {"'=cmd()", "'-2+3", "'@x", "-7"})
+        self.assertEqual(
+            {row["id"] for row in self.rows("out'`x`", "states")}, {"'=cmd()", "'-2+3", "'@x", "-7"}
+        )
         self.assertEqual(list(self.folder.rglob("pwned")), [])
 
 
@@ -89,7 +114,9 @@ class Figures(Case):
                 self.assertNotIn("gnuplot", done.stderr)
                 self.assertNotIn("no effect", done.stderr)
                 out = f"results/{sweep.stem}"
-                self.assertTrue(all(math.isfinite(float(row["ace_mean"])) for row in self.rows(out)))
+                self.assertTrue(
+                    all(math.isfinite(float(row["ace_mean"])) for row in self.rows(out))
+                )
                 scripts = list((self.folder / out / "figures").glob("*.gp"))
                 self.assertTrue(scripts)
                 for script in scripts:
@@ -111,8 +138,16 @@ class Usage(Case):
         self.assertRegex(self.call("--version").stdout, r"^gpusweep \d+\.\d+\.\d+\n")
         self.assertIn("did you mean --threads", self.call(PAPER, "--thraeds", 2, status=2).stderr)
         self.assertIn("did you mean check", self.call("chek", PAPER, status=2).stderr)
-        for words in ([], ["none.toml"], [PAPER, "--threads", "x"], [PAPER, "--backend", "tpu"], [PAPER, "--shard", "2/2"],
-                      [PAPER, "--set", "iterations"], [PAPER, "--set", "initial.values=[1]"], ["report", "."]):
+        for words in (
+            [],
+            ["none.toml"],
+            [PAPER, "--threads", "x"],
+            [PAPER, "--backend", "tpu"],
+            [PAPER, "--shard", "2/2"],
+            [PAPER, "--set", "iterations"],
+            [PAPER, "--set", "initial.values=[1]"],
+            ["report", "."],
+        ):
             self.call(*words, status=2)
         self.assertEqual(list(self.folder.iterdir()), [])
 
@@ -134,7 +169,9 @@ class Usage(Case):
 
     def test_a_terminal_gets_a_progress_bar(self):
         ours, theirs = pty.openpty()
-        with subprocess.Popen([GPUSWEEP, MAIN_JOB, "--backend", "reference"], cwd=self.folder, stderr=theirs) as process:
+        with subprocess.Popen(
+            [GPUSWEEP, MAIN_JOB, "--backend", "reference"], cwd=self.folder, stderr=theirs
+        ) as process:
             seen = b""
             while b"left" not in seen:
                 seen += os.read(ours, 4096)
@@ -143,7 +180,9 @@ class Usage(Case):
 
     def test_verify_and_bench_compare_the_backends(self):
         self.assertIn("identical", self.call("verify", PAPER, "--set", "iterations=200").stdout)
-        rows = json.loads(self.call("bench", PAPER, "--set", "iterations=200", "--json").stdout)["backends"]
+        rows = json.loads(self.call("bench", PAPER, "--set", "iterations=200", "--json").stdout)[
+            "backends"
+        ]
         self.assertEqual([row["backend"] for row in rows[:2]], ["reference", "cpu"])
         self.assertTrue(all(row["agrees"] and row["agent_updates_per_second"] > 0 for row in rows))
 

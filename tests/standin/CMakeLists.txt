@@ -32,8 +32,8 @@ function(add_mutant name file pattern fault report)
 endfunction()
 
 if(GPUSWEEP_SANITIZE MATCHES thread)
-  add_mutant(missing_barrier fused.cuh "(advance<false>[^\n]*\n *)__syncthreads\\(\\)" "\\1(void)0"
+  add_mutant(missing_barrier resident.cuh "(stepsizes \\+= [^\n]*\n *)__syncthreads\\(\\)" "\\1(void)0"
              "ThreadSanitizer: data race")
 elseif(GPUSWEEP_SANITIZE MATCHES address)
-  add_mutant(overrun fused.cuh "k < own_lanes" "k <= own_lanes" "AddressSanitizer: heap-buffer-overflow")
+  add_mutant(overrun tile.cuh "k < count \\?" "k <= count ?" "AddressSanitizer: heap-buffer-overflow")
 endif()

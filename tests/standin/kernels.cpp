@@ -35,6 +35,14 @@ template <typename To, typename From> static To same_bits(From from) {
     return to;
 }
 
+static unsigned __byte_perm(unsigned low, unsigned high, unsigned selector) {
+    const uint64_t bytes = static_cast<uint64_t>(high) << 32 | low;
+    unsigned picked = 0;
+    for (int k = 0; k < 4; k++)
+        picked |= static_cast<unsigned>(bytes >> 8 * (selector >> 4 * k & 7) & 0xFF) << 8 * k;
+    return picked;
+}
+
 #define __float_as_uint same_bits<unsigned, float>
 #define __uint_as_float same_bits<float, unsigned>
 #define atomicOr(address, bits) __atomic_fetch_or(address, bits, __ATOMIC_RELAXED)

@@ -209,7 +209,7 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
                              size_t sharedMem, cudaStream_t stream) {
     const int kernel = kernel_at(func);
     const unsigned long long threads = 1ULL * blockDim.x * blockDim.y;
-    const unsigned bound = kernel == GS_KERNEL_LEVELS   ? GS_LEVELS_THREADS
+    const unsigned bound = kernel == GS_KERNEL_RESIDENT ? GS_RESIDENT_THREADS
                            : kernel <= GS_KERNEL_NARROW ? GS_FUSED_THREADS
                                                         : STANDIN_MAX_THREADS;
     if (kernel < 0 || !threads || threads > bound || !gridDim.x || gridDim.x > INT32_MAX ||

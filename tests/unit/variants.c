@@ -8,6 +8,7 @@ const char *const VARIANTS[] = {
     QUANTIZER,
     QUANTIZER "graph.agents=2",
     QUANTIZER "graph.agents=33 graph.instances=3",
+    QUANTIZER "graph.agents=50 graph.link_probability=0.3",
     QUANTIZER "graph.agents=70 graph.link_probability=0.9",
     QUANTIZER "graph.kind=star graph.agents=300 iterations=10",
     QUANTIZER "graph.kind=ring quantizer.bits=1",
