@@ -31,6 +31,11 @@ class Outcome:
     rows: list[dict[str, str]]  # summary.csv
 
     @property
+    def outside(self) -> float:
+        """The share of the time that passed before and after the simulation."""
+        return 1 - float(self.record["seconds"]) / self.wall
+
+    @property
     def rate(self) -> float:
         return float(self.record["agent_updates_per_second"])
 

@@ -32,12 +32,12 @@ def main_job() -> None:
             f"{every['speedup'] / one['speedup']:.2f} times one thread",
         )
     whole = command.run("eta_alpha", {})
-    outside = 1 - whole.record["seconds"] / whole.wall
+    hours = whole.record["agent_updates"] / reference["agent_updates_per_second"] / 3600
     report(
         "A, whole, without figures",
-        f"{whole.wall:.1f} s, {outside:.1%} of it before and after the simulation; "
+        f"{whole.wall:.1f} s, {whole.outside:.1%} of it before and after the simulation; "
         f"{whole.peak_bytes / 1e6:.0f} MB; `reference` would take "
-        f"{whole.record['agent_updates'] / reference['agent_updates_per_second'] / 3600:.1f} h on one thread",
+        f"{hours:.1f} h on one thread",
     )
     paper, bare = command.run("paper", {}), command.run("paper", {"iterations": 1})
     report("paper.toml without figures", f"{paper.wall:.3f} s; with one step, {bare.wall:.3f} s")
@@ -96,7 +96,7 @@ def million() -> None:
     report(
         "E, a million agents",
         f"{run.rate:.3g} updates/s move {traffic / 1e9:.1f} GB/s, {traffic / bandwidth:.0%} of "
-        f"{bandwidth / 1e9:.1f} GB/s; {run.peak_bytes / 1e9:.2f} GB; {1 - run.record['seconds'] / run.wall:.0%} of "
+        f"{bandwidth / 1e9:.1f} GB/s; {run.peak_bytes / 1e9:.2f} GB; {run.outside:.0%} of "
         f"{run.wall:.0f} s before and after the simulation",
     )
 
@@ -139,6 +139,23 @@ def theory() -> None:
     )
 
 
+def approximation() -> None:
+    """The quantizer's theory against 4,096 realizations, whose own error is about 2%."""
+    grid: Settings = {
+        "iterations": 2000,
+        "realizations": 4096,
+        "alpha.exponent": "[0.4,0.6,0.8,1]",
+        "eta.exponent": "[0.6,0.8,1,1.2]",
+    }
+    for bits in (1, 2, 3, 5, 8):
+        rows = command.run("eta_alpha", grid | {"quantizer.bits": bits}).rows
+        gaps = [abs(float(row["mse_theory"]) / float(row["mse_mean"]) - 1) for row in rows]
+        report(
+            f"`mse_theory` with {bits} bits",
+            f"median error {statistics.median(gaps):.1%}, largest {max(gaps):.1%}",
+        )
+
+
 def reading() -> None:
     """Times `check` on trees with extra links. push_sum spares it the spectrum."""
     seconds = []
@@ -149,7 +166,7 @@ def reading() -> None:
                 "".join(f"{1 + k % agents},{draw(1 + k % agents)}\n" for k in range(links))
             )
             check = [
-                command.GPUSWEEP,
+                str(command.GPUSWEEP),
                 "check",
                 *command.arguments("push_sum", {"graph.file": path, "graph.directed": "false"}),
             ]
@@ -185,7 +202,7 @@ def precision() -> None:
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     each.__name__: each
-    for each in (main_job, channels, million, growth, theory, reading, precision)
+    for each in (main_job, channels, million, growth, theory, approximation, reading, precision)
 }
 
 if __name__ == "__main__":

@@ -90,9 +90,7 @@ def report(sm: int, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    print(
-        "| target | registers | spilt bytes | double-precision instructions | occupancy | instructions | shared-memory accesses |"
-    )
+    print("| target | registers | spills | doubles | occupancy | instructions | shared accesses |")
     print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for target in SMS:

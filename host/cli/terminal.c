@@ -41,6 +41,8 @@ static void clear_bar(void) {
 
 static void print_note(const char *line, void *user) {
     (void)user;
+    if (terminal.quiet && strncmp(line, "warning:", 8) != 0)
+        return;
     clear_bar();
     fprintf(stderr, "%s\n", line);
 }
@@ -83,7 +85,7 @@ static bool show_progress(const gs_progress *progress, void *user) {
 void gs_attach_terminal(gs_invocation *call, gs_context *context) {
     terminal.quiet = call->quiet;
     terminal.next_line = 5;
-    context->note = call->quiet ? NULL : print_note;
+    context->note = print_note;
     call->options.progress = show_progress;
     const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &stop, NULL);

@@ -48,7 +48,13 @@ bool gs_read_matrix_market(gs_links *links, const char *path, char *text, gs_con
 bool gs_read_positions(gs_links *links, const gs_recipe *recipe, gs_table *table,
                        gs_context *context);
 /* Whether the table is a square of numbers, perhaps under labels, and how symmetric. */
-typedef enum { GS_NO_SQUARE, GS_LOPSIDED, GS_SYMMETRIC_PATTERN, GS_SYMMETRIC } gs_squareness;
+typedef enum {
+    GS_NO_SQUARE,
+    GS_ONE_BAD_CELL,
+    GS_LOPSIDED,
+    GS_SYMMETRIC_PATTERN,
+    GS_SYMMETRIC
+} gs_squareness;
 gs_squareness gs_square_kind(const gs_table *table);
 /* Finds the header that has both of graph.columns, and skips to the row below it. */
 bool gs_find_columns(gs_table *table, const gs_list *names, int32_t column[2], gs_context *context);

@@ -74,6 +74,12 @@ static int64_t count_preamble(const gs_table *table, layout *columns) {
     }
     for (const bool headed = r > 0; r < most && !headed; r++) {
         const gs_row *row = &table->row[r];
+        if (table->headed)
+            return 1;
+        if (!*row->cell[0] && row->cells > 2) { /* the header of a table with an index */
+            *columns = (layout){1, 2, 3, columns->declared};
+            return r + 1;
+        }
         if (row->cells == 1) {
             int64_t count = 0;
             columns->declared = gs_parse_integer(row->cell[0], &count) ? count : columns->declared;
@@ -149,6 +155,17 @@ static bool honour_count(gs_links *links, const gs_table *table, int64_t declare
     return true;
 }
 
+/* The first two columns of a broken matrix are a couple of numbers, or weights. */
+static bool resembles_matrix(const gs_links *links, const gs_table *table) {
+    bool weights = false;
+    for (int32_t k = 0; k < links->agents && !weights; k++) {
+        double value = 0;
+        weights = links->names.name[k][0] == '0' && gs_parse_real(links->names.name[k], &value) &&
+                  value > 0 && value < 1;
+    }
+    return table->rows > 2 && (weights || (links->agents <= 2 && gs_usual_cells(table) > 3));
+}
+
 bool gs_read_edge_list(gs_links *links, const gs_recipe *recipe, gs_table *table,
                        gs_context *context) {
     layout columns = {0, 1, 2, -1};
@@ -161,17 +178,26 @@ bool gs_read_edge_list(gs_links *links, const gs_recipe *recipe, gs_table *table
         for (int32_t c = 0; c < header->cells; c++)
             columns.weight = is_one_of(header->cell[c], WEIGHT_HEADINGS) ? c : columns.weight;
     } else if (recipe->skip_rows < 0) {
+        if (table->rows == 1 && strlen(table->row->cell[0]) > 1 &&
+            read_header(table->row, &columns))
+            return gs_refuse(context, "%s:%d: there are no links below this header; add them",
+                             table->path, table->row->line);
         gs_skip_rows(table, count_preamble(table, &columns), context);
         if (!skip_two_counts(table, &columns, context))
             return false;
     }
     if (!add_rows(links, table, &columns, context))
         return false;
-    if (recipe->format == GS_FORMAT_AUTO && links->agents <= 2 && table->rows > 2 &&
-        gs_usual_cells(table) > 3)
+    if (recipe->format == GS_FORMAT_AUTO && resembles_matrix(links, table))
         return gs_refuse(context,
                          "%s looks like an adjacency matrix, but its %lld rows and %d columns "
                          "are no square of numbers; mend it, or set graph.format",
                          table->path, (long long)table->rows, gs_usual_cells(table));
+    int32_t one = 0, other = 0;
+    if (gs_find_lookalikes(&links->names, &one, &other))
+        gs_note(context,
+                "warning: %s: \"%.40s\" and \"%.40s\" are read as two agents; if they are one, "
+                "spell them alike",
+                table->path, links->names.name[one], links->names.name[other]);
     return honour_count(links, table, columns.declared, context);
 }

@@ -13,7 +13,9 @@ typedef struct {
 static square locate_square(const gs_table *table) {
     const gs_row *last = &table->row[table->rows - 1];
     double value = 0;
-    square at = {.left = last->cells > 1 && !gs_parse_real(last->cell[0], &value)};
+    const bool corner =
+        table->rows >= last->cells && !*table->row[table->rows - last->cells].cell[0];
+    square at = {.left = last->cells > 1 && (corner || !gs_parse_real(last->cell[0], &value))};
     at.size = last->cells - at.left;
     at.top = table->rows - at.size;
     return at;
@@ -51,16 +53,17 @@ gs_squareness gs_square_kind(const gs_table *table) {
         if (r < at.top ? !is_preamble(table, at, r) : table->row[r].cells != at.left + at.size)
             return GS_NO_SQUARE;
     gs_squareness kind = GS_SYMMETRIC;
+    int64_t bad = 0;
     for (int32_t a = 0; a < at.size; a++)
         for (int32_t b = 0; b <= a; b++) {
             double one = 0, other = 0;
-            if (!gs_parse_real(entry(table, at, a, b), &one) ||
-                !gs_parse_real(entry(table, at, b, a), &other))
-                return GS_NO_SQUARE;
+            bad += !gs_parse_real(entry(table, at, a, b), &one) +
+                   (b < a && !gs_parse_real(entry(table, at, b, a), &other));
+            other = b < a ? other : one;
             if (one != other && kind != GS_LOPSIDED)
                 kind = one != 0 && other != 0 ? GS_SYMMETRIC_PATTERN : GS_LOPSIDED;
         }
-    return kind;
+    return !bad ? kind : bad == 1 && at.size > 2 ? GS_ONE_BAD_CELL : GS_NO_SQUARE;
 }
 
 /* Rows and columns count from 1 unless they have labels. */

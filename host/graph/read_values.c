@@ -149,12 +149,38 @@ static bool commas_are_decimal(reader *in) {
     return table->delimiter == ',' && table->rows > 1 && strangers > 1;
 }
 
+/* Where the first column holds no ids and the second does, the two change places. */
+static void put_ids_first(reader *in) {
+    const gs_table *table = &in->table;
+    int64_t first = 0, second = 0;
+    for (const gs_row *row = table->row; row < table->row + table->rows; row++) {
+        first += find_id(in, row->cell[0]) >= 0;
+        second += row->cells > 1 && find_id(in, row->cell[1]) >= 0;
+    }
+    for (gs_row *row = table->row;
+         table->rows > 1 && 2 * first < second && second >= in->network->graph.agents &&
+         row < table->row + table->rows;
+         row++)
+        if (row->cells > 1) {
+            char *value = row->cell[0];
+            row->cell[0] = row->cell[1];
+            row->cell[1] = value;
+        }
+}
+
 static bool read_initial(reader *in, double *initial, gs_context *context) {
     gs_table *table = &in->table;
     if (commas_are_decimal(in) && !split(in, table->path, ' ', context))
         return false;
+    put_ids_first(in);
     const int32_t cells = gs_usual_cells(table);
     int64_t above = gs_rows_above_numbers(table, cells > 1), count = 0;
+    if (above < table->rows - 1 &&
+        !*table->row[above].cell[0]) /* the header of a table with an index */
+        above++;
+    while (cells > 1 && above > 0 &&
+           find_id(in, table->row[above - 1].cell[0]) >= 0) /* an agent whose value is bad */
+        above--;
     int32_t column = 1;
     for (int32_t c = 2; above && c < table->row[above - 1].cells; c++)
         if (!strcasecmp(table->row[above - 1].cell[c], "value") ||
@@ -195,6 +221,17 @@ static bool names_agents(reader *in, const gs_row *row, int32_t *column) {
     return true;
 }
 
+/* INT32_MAX if there is none. */
+static int32_t time_column(const gs_row *header) {
+    for (int32_t c = 0; c < header->cells && header->cells > 1; c++) {
+        const char *heading = header->cell[c];
+        if ((!c && !*heading) || !strcasecmp(heading, "t") || !strcasecmp(heading, "step") ||
+            !strncasecmp(heading, "time", 4) || !strncasecmp(heading, "date", 4))
+            return c;
+    }
+    return INT32_MAX;
+}
+
 static bool read_signal(reader *in, gs_signal *signal, gs_arena *arena, gs_context *context) {
     const gs_network *network = in->network;
     gs_table *table = &in->table;
@@ -208,10 +245,8 @@ static bool read_signal(reader *in, gs_signal *signal, gs_arena *arena, gs_conte
         above++;
     else if (above)
         named = names_agents(in, &table->row[above - 1], column);
-    const char *heading = above ? table->row[above - 1].cell[0] : "";
-    const bool timed = !strcasecmp(heading, "t") || !strcasecmp(heading, "step") ||
-                       strcasestr(heading, "time") || strcasestr(heading, "date");
-    const int32_t left = timed && !fits(network, cells);
+    const int32_t time = above ? time_column(&table->row[above - 1]) : INT32_MAX,
+                  values = cells - (time < cells);
     gs_skip_rows(table, above, context);
     double *readings = gs_new(arena, double, (size_t)table->rows *(size_t)agents);
     if (!readings)
@@ -219,14 +254,16 @@ static bool read_signal(reader *in, gs_signal *signal, gs_arena *arena, gs_conte
     signal->readings = readings;
     signal->rows = table->rows;
     for (const gs_row *row = table->row; row < table->row + table->rows; row++) {
-        if (row->cells != cells || !(named || fits(network, cells - left)))
-            return gs_refuse(context,
-                             "%s:%d: this row has %d values for %d agents; give a column to each "
-                             "agent, and head a column of times \"t\"",
-                             table->path, row->line, row->cells - left, agents);
+        if (row->cells != cells || !(named || fits(network, values)))
+            return gs_refuse(
+                context,
+                "%s:%d: this row has %d values for %d agents; give a column to each "
+                "agent, head a column of times \"t\", or head the agents' columns with their ids",
+                table->path, row->line, row->cells - (time < row->cells), agents);
         for (int32_t i = 0; i < agents; i++) {
-            const int32_t at = named ? column[gs_listed_index(network, i)] - 1
-                                     : left + position_of(network, cells - left, i);
+            const int32_t place = position_of(network, values, i);
+            const int32_t at =
+                named ? column[gs_listed_index(network, i)] - 1 : place + (place >= time);
             if (!read_value(table, row, at, readings++, context))
                 return false;
         }

@@ -120,7 +120,8 @@ static bool collect(gs_album *album, int figure, pid_t process) {
     while (waitpid(process, &status, 0) < 0 && errno == EINTR)
         continue;
     if (status)
-        gs_note(album->context, "gnuplot could not draw %s; run it on that script to see why",
+        gs_note(album->context,
+                "warning: gnuplot could not draw %s; run it on that script to see why",
                 gs_folder_path(album->folder, file_of(album, figure, "gp")));
     const bool png = gs_folder_commit(album->folder, file_of(album, figure, "png"), NULL, !status,
                                       album->context);
@@ -138,7 +139,8 @@ static bool render(gs_album *album) {
              gs_folder_claim(album->folder, file_of(album, started, "pdf"), album->context);
         if (ok && start_gnuplot(album, started, &processes[started]) != 0) {
             gs_note(album->context,
-                    "no figures were drawn, because gnuplot is missing; install it (apt install "
+                    "warning: no figures were drawn, because gnuplot is missing; install it (apt "
+                    "install "
                     "gnuplot-nox), then run `gpusweep report %s`",
                     album->folder->path);
             break;

@@ -189,8 +189,8 @@ static bool settle_families(gs_plan *plan, gs_context *context) {
     }
     for (int key = 0; key < gs_key_count; key++)
         if (plan->sweep->binding[key].count && !plan->used[key])
-            gs_note(context, "%s: %s has no effect in this sweep", plan->sweep->binding[key].origin,
-                    gs_keys[key].name);
+            gs_note(context, "warning: %s: %s has no effect in this sweep",
+                    plan->sweep->binding[key].origin, gs_keys[key].name);
     return !plan->arena.failed || gs_no_memory(context);
 }
 

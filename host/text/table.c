@@ -133,13 +133,23 @@ static bool split_row(gs_row *row, char *line, char delimiter) {
     return true;
 }
 
-/* Drops a first column that is empty, or that is pandas' index under an empty heading. */
+/* Drops a first column that is empty, or that counts the rows under an empty heading, as pandas
+ * and R write it. */
 static bool drop_first_column(gs_table *table) {
-    if (!table->rows || *table->row[0].cell[0] || table->row[0].cells < 2)
-        return false;
-    for (int64_t r = 0; r < table->rows; r++)
-        if (table->row[r].cells < 2)
+    bool empty = table->rows > 0, counting = table->rows > 1;
+    int64_t first = 0, index = 0;
+    for (int64_t r = 0; r < table->rows && (empty || counting); r++) {
+        const gs_row *row = &table->row[r];
+        if (row->cells < 2)
             return false;
+        empty &= !*row->cell[0];
+        counting &= r == 0 ? !*row->cell[0]
+                           : gs_parse_integer(row->cell[0], r == 1 ? &first : &index) &&
+                                 (r == 1 ? first / 2 == 0 : index == first + r - 1);
+    }
+    if (!empty && !counting)
+        return false;
+    table->headed |= counting;
     for (int64_t r = 0; r < table->rows; r++) {
         table->row[r].cell++;
         table->row[r].cells--;
@@ -215,13 +225,14 @@ void gs_skip_rows(gs_table *table, int64_t rows, gs_context *context) {
         gs_note(context, "%s:%d: taken as a title, header or count, not as data: \"%.40s%s\"",
                 table->path, table->row[r].line, table->row[r].cell[0],
                 table->row[r].cells > 1 ? " ..." : "");
+    table->headed &= rows == 0;
     table->row += rows;
     table->rows -= rows;
 }
 
 int64_t gs_rows_above_numbers(const gs_table *table, int32_t column) {
     const int32_t usual = gs_usual_cells(table);
-    int64_t r = 0;
+    int64_t r = table->headed;
     for (double value = 0; r < GS_MIN(table->rows - 1, MAX_PREAMBLE); r++) {
         const gs_row *row = &table->row[r];
         const bool worded = !gs_parse_real(row->cell[0], &value);

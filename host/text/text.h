@@ -21,6 +21,7 @@ typedef struct {
     gs_row *row;
     int64_t rows;
     char delimiter;     /* ' ' for runs of white space */
+    bool headed;        /* the first row is known to be a header, even if it holds numbers */
     bool decimal_comma; /* a comma in a number cannot be a separator of thousands */
 } gs_table;
 
@@ -56,6 +57,9 @@ int32_t gs_names_find(const gs_names *names, const char *name);
 void gs_names_free(gs_names *names);
 /* An id in its plain spelling, so that 7.0 and 007 are the agent 7. */
 const char *gs_plain_id(const char *cell, gs_arena *arena);
+
+/* Finds two names that differ only in case, in Unicode form or in a final full stop. */
+bool gs_find_lookalikes(const gs_names *names, int32_t *one, int32_t *other);
 
 /* The edit distance between two short words, a swap of neighbours counting once. */
 int gs_edit_distance(const char *a, const char *b);

@@ -87,6 +87,12 @@ class Tables(Case):
             "no theory applies", self.call("theory", ROOT / "sweeps/push_sum.toml", status=2).stderr
         )
 
+    def test_names_that_look_alike_get_a_warning(self):
+        for twin in ("Zoë.", "ZOË", "Zoe\u0308"):
+            (self.folder / "names.csv").write_text(f"Zoë,b\nb,{twin}\n")
+            done = self.sweep("out", {"graph.kind": "file", "graph.file": "names.csv"}, "--quiet")
+            self.assertIn("are read as two agents", done.stderr)
+
     def test_users_text_stays_text(self):
         for name in ("=a", "b"):
             (self.folder / name).write_text('"=cmd()" "-2+3"\n"-2+3" @x\n@x -7\n')

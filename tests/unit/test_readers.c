@@ -25,6 +25,9 @@ static const char PAW[] = "0-1 0-2 1-2 2-3";
 TEST(readers, every_form_of_a_graph_reads_alike) {
     static const char *const forms[] = {
         "0 1\n0 2\n1 2\n2 3\n",
+        ",0,1\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n",
+        "\"\",\"V1\",\"V2\"\n\"7\",1,2\n\"9\",1,3\n\"10\",2,3\n\"12\",3,4\n",
+        ",5,7,8,9\n5,0,1,1,0\n7,1,0,1,0\n8,1,1,0,1\n9,0,0,1,0\n",
         "\xEF\xBB\xBF"
         "1,2\r\n1,3\r\n2,3\r\n3,4",
         "1\t2\r1\t3\r2\t3\r3\t4\r",
@@ -80,6 +83,10 @@ TEST(readers, keys_settle_what_a_file_leaves_open) {
         {"1 2\n3\n2 3\n", "", "graph.txt:2: a link needs two agents"},
         {"1 2\n\"2 3\n", "", "graph.txt:2: a quote is never closed"},
         {"# nothing\n", "", "holds no data"},
+        {"source,target\n", "", "no links below this header"},
+        {"0,1,1\n1,0,n/a\n1,1,0\n", "", "graph.txt:2: \"n/a\" is not a finite number"},
+        {"0,0.5,0.5\n0.5,0,0.5\n0.5,0.5,0\n0,0,0.5\n", "", "looks like an adjacency matrix"},
+        {"1 2 0.2\n2 3 0.3\n1 3 0.2\n", "", "0-1 0-2 1-2"},
         {"0 1 0\n0 0 1\n1 0 0\n", "graph.format=matrix", "not symmetric"},
         {"0 1 0\n0 0 1\n1 0 0\n", "method=push_sum graph.directed=true", "0-1 1-2 2-0"},
         {"1 2\n2 3\n3 1\n", "method=push_sum graph.directed=true", "0-1 1-2 2-0"},
@@ -107,6 +114,9 @@ TEST(readers, keys_settle_what_a_file_leaves_open) {
 TEST(readers, initial_values_read_alike_or_are_refused) {
     static const char *const cases[][2] = {
         {"1.5\n-2\n30.25\n"},
+        {",0\n0,1.5\n1,-2\n2,30.25\n"},
+        {",0\n30,30.25\n10,1.5\n20,-2\n"},
+        {"value,id\n-2,20\n1.5,10\n30.25,30\n"},
         {"value\r\n1,5\r\n-2\r\n30,25\r\n"},
         {"1.5, -2, 30.25"},
         {"30 30.25\n10 1.5\n20 \xE2\x88\x92"
@@ -134,6 +144,7 @@ TEST(readers, initial_values_read_alike_or_are_refused) {
 
 TEST(readers, readings_follow_their_header) {
     static const char *const forms[] = {"1.5 2 3\n4 5 6.5\n", "c;a;b\n3;1,5;2\n6,5;4;5\n",
+                                        "p,t,q,r\n1.5,0,2,3\n4,1,5,6.5\n",
                                         "Log\ntime,s1,s2,s3\n10:00,1.5,2,3\n10:05,4,5,6.5\n"};
     write_file("graph.txt", "a b\nb c\n");
     for (size_t k = 0; k < GS_COUNT(forms); k++) {
