@@ -29,15 +29,6 @@ void *gs_host_begin(size_t size, const gs_device *device, const gs_batch *batch,
     return work;
 }
 
-bool gs_host_began(void *opaque, gs_context *context) {
-    const gs_host_work *work = opaque;
-    if (work && !work->arena.failed)
-        return true;
-    if (work)
-        gs_host_end(opaque);
-    return gs_no_memory(context);
-}
-
 void gs_host_add_samples(gs_host_work *work, int record) {
     const gs_batch *batch = &work->batch;
     const int blocks = gs_blocks(batch->first, batch->realizations);

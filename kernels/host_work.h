@@ -20,13 +20,21 @@ typedef struct {
 /* Allocates a work of `size` bytes with zeroed state, or returns NULL. */
 void *gs_host_begin(size_t size, const gs_device *device, const gs_batch *batch,
                     size_t state_bytes);
-/* Whether every allocation succeeded. If not, it ends the work, which may be NULL. */
-bool gs_host_began(void *work, gs_context *context);
 /* Adds the samples to the sums of one record. */
 void gs_host_add_samples(gs_host_work *work, int record);
 bool gs_host_transfer(void *work, void *bytes, bool restore, gs_context *context);
 bool gs_host_finish(void *work, gs_context *context);
 void gs_host_end(void *work);
+
+/* Whether every allocation succeeded. If not, it ends the work, which may be NULL. */
+static inline bool gs_host_began(void *work, gs_context *context) {
+    if (work && !((gs_host_work *)work)->arena.failed)
+        return true;
+    if (work)
+        gs_host_end(work);
+    return gs_no_memory(context);
+}
+
 int64_t gs_host_capacity(const gs_device *device, double bytes_per_trajectory);
 /* Names the processor and the code that runs on it. */
 void gs_host_describe(gs_device *device, const char *code);

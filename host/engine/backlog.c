@@ -105,9 +105,9 @@ static bool add_chunk(gs_ledger *ledger, gs_ticket shape, const pending *list, g
     for (int32_t c = 0; c < shape.configs; c++)
         points[c] = list[c].point;
     shape.chunk = (int32_t)ledger->chunk_count;
-    ledger->chunks[ledger->chunk_count++] =
-        (gs_chunk){shape, points, shape.first,
-                   (int32_t)gs_round_up(GS_MAX(1, grain.lanes / shape.configs), GS_BLOCK)};
+    ledger->chunks[ledger->chunk_count++] = (gs_chunk){
+        shape, points, shape.first,
+        (int32_t)gs_round_up(GS_MAX(1, grain.lanes / GS_MAX(shape.configs, 1)), GS_BLOCK)};
     return true;
 }
 

@@ -42,17 +42,16 @@ void gs_plot_log_axis(FILE *script, const char *axis, double low, double high) {
         return;
     }
     static const double coarse[] = {1, 2, 5}, fine[] = {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8};
-    const int per_decade = high / low > 10 ? GS_COUNT(coarse) : GS_COUNT(fine);
+    const double *marks = high / low > 10 ? coarse : fine;
+    const size_t per_decade = marks == coarse ? GS_COUNT(coarse) : GS_COUNT(fine);
+    const bool narrow = high / low < 1.7; /* too narrow for round marks */
     fprintf(script, "set %stics (", axis);
-    for (int k = 0; k < 5 * per_decade; k++) {
-        const int decade = k / per_decade;
+    for (size_t k = 0; k < (narrow ? 5 : 5 * per_decade); k++) {
+        const size_t decade = k / per_decade;
         const double mark =
-            (high / low > 10 ? coarse : fine)[k % per_decade] * pow(10, floor(log10(low)) + decade);
-        const double even =
-            low * pow(high / low, (k + 0.5) / 5); /* for a range too narrow for round marks */
-        if (high / low > 1.7 ? mark < 10 * high : k < 5)
-            fprintf(script, "%s'%.3g' %.3g", k ? ", " : "", high / low > 1.7 ? mark : even,
-                    high / low > 1.7 ? mark : even);
+            narrow ? low * pow(high / low, ((double)k + 0.5) / 5)
+                   : marks[k % per_decade] * pow(10, floor(log10(low)) + (double)decade);
+        fprintf(script, "%s'%.3g' %.3g", k ? ", " : "", mark, mark);
     }
     fputs(")\n", script);
 }

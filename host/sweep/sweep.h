@@ -35,13 +35,13 @@ gs_sweep *gs_sweep_parse(const char *path, const char *text, gs_context *context
 bool gs_sweep_assign(gs_sweep *sweep, const char *assignment, gs_context *context);
 
 /* Checks a TOML node against a key, and makes its values. For sweep.c. */
-bool gs_bind(gs_sweep *sweep, int key, const gs_toml *node, const char *origin,
+bool gs_bind(gs_sweep *sweep, int index, const gs_toml *node, const char *origin,
              gs_context *context);
 
 /* Whether a key applies, given the keys above it. */
-bool gs_applies(const gs_sweep *sweep, int key, const gs_settings *settings);
+bool gs_applies(const gs_sweep *sweep, int index, const gs_settings *settings);
 /* Stores value number `choice` of a key, or its default; zero if it does not apply. */
-void gs_apply(const gs_sweep *sweep, int key, int32_t choice, gs_settings *settings);
+void gs_apply(const gs_sweep *sweep, int index, int32_t choice, gs_settings *settings);
 /* Puts "file:line: key" before the context's error, and returns false. */
 bool gs_blame(const gs_sweep *sweep, const char *key, gs_context *context);
 const gs_binding *gs_binding_of(const gs_sweep *sweep, const char *key);

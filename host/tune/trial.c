@@ -80,7 +80,8 @@ double gs_score(const gs_trial *trial, gs_objective objective, const double *cur
     const int last = trial->records - 1;
     const int64_t from =
         objective == GS_FINAL ? trial->times[last] : GS_MAX(1, trial->times[last] / 100);
-    double sum = 0, count = 0;
+    double sum = 0;
+    int count = 0;
     for (int k = last; k > 0 && trial->times[k] >= from; k--, count++)
         sum += log(fmax(curve[k], 1e-300));
     return exp(sum / count);

@@ -7,6 +7,7 @@
 
 enum { VECTORS = 4, LANES = VECTORS * GS_WIDTH };
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares k */
 #define EACH_VECTOR(k)                                                                             \
     GS_UNROLL                                                                                      \
     for (int k = 0; (k) < VECTORS; (k)++)

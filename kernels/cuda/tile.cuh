@@ -23,7 +23,7 @@ template <int V> struct alignas(4 * V) floats { float of[V]; };
 
 template <int K> struct tile_block {
     // Floats move in pieces of 16 bytes at most, a row of threads side by side: no bank conflicts.
-    static constexpr int V = K < 4 ? K : 4, PIECES = K / V;
+    static constexpr int PIECES = (K + 3) / 4, V = K / PIECES;
     using piece = floats<V>;
 
     const gs_launch &launch;

@@ -83,6 +83,16 @@ static void deliver_over_the_air(const gs_trajectory *trajectory, const double *
     }
 }
 
+static bool has_failed(stream *links, uint64_t address) {
+    const double chance = links->trajectory->problem->channel.failure;
+    return chance > 0 && uniform(links, address / 2 * 4) < chance;
+}
+
+static double gain(stream *links, uint64_t address) {
+    const double fading = links->trajectory->problem->channel.fading;
+    return fading > 0 ? 1 + fading * normal(links, address / 2 * 4 + 2 + address % 2) : 1;
+}
+
 void gs_reference_deliver(const gs_trajectory *trajectory, const double *x, int plane, int64_t t,
                           double *g) {
     const gs_problem *problem = trajectory->problem;
@@ -118,10 +128,9 @@ void gs_reference_deliver(const gs_trajectory *trajectory, const double *x, int 
             double h = 1, n = sender_noise[j];
             if (lossy || (by_link && !pooled)) {
                 const uint64_t address = ratio ? 2U * arc + plane : gs_link_address(graph, i, arc);
-                if (channel->failure > 0 && uniform(&links, address / 2 * 4) < channel->failure)
+                if (has_failed(&links, address))
                     continue;
-                if (channel->fading > 0)
-                    h += channel->fading * normal(&links, address / 2 * 4 + 2 + address % 2);
+                h = gain(&links, address);
                 if (by_link && !pooled)
                     n = std * unit_noise(&noise, address);
             }

@@ -12,7 +12,7 @@ typedef struct {
 
 static size_t read_known(known *cases) {
     gs_context context = {0};
-    gs_table table;
+    gs_table table = {0};
     char *text = gs_read_text(TEST_DATA "/cases/expected.csv", 1 << 20, test_arena(), &context);
     CU_ASSERT_FATAL(text &&
                     gs_split_table(&table, "expected.csv", text, ',', test_arena(), &context) &&
@@ -29,7 +29,7 @@ static size_t read_known(known *cases) {
 /* Fewer realizations widen the standard error. GPUSWEEP_TEST_FULL runs all 2,000 of each. */
 static void check_cases(const char *backend, int short_runs, int long_runs) {
     const gs_device device = device_named(backend, NULL, 2);
-    known cases[16];
+    known cases[16] = {{0}};
     for (const known *it = cases, *end = cases + read_known(cases); it < end; it++) {
         const gs_family *family = plan_of(it->path, "")->families;
         const bool slow = family->settings.iterations > 2000 || family->settings.links.failure > 0;
@@ -52,13 +52,13 @@ TEST(cases, reference_lies_within_four_standard_errors) {
 }
 
 TEST(cases, theory_matches_the_full_covariance_recursion) {
-    known cases[16];
+    known cases[16] = {{0}};
     for (const known *it = cases, *end = cases + read_known(cases); it < end; it++) {
         if (isnan(it->mse))
             continue;
         const gs_plan *plan = plan_of(it->path, "");
         gs_modes modes;
-        gs_moments last;
+        gs_moments last = {0};
         const gs_forecast forecast = {
             &modes, 1, &plan->points->stepsizes, 1, &plan->families->settings.iterations, 1, 1};
         CU_ASSERT_FATAL(gs_decompose(&modes, plan->families->problems, test_arena()) &&

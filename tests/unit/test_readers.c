@@ -197,10 +197,10 @@ TEST(readers, any_graph_in_any_dialect_reads_back) {
                     continue;
                 expected =
                     gs_format(test_arena(), "%s%s%d-%d", expected, *expected ? " " : "", a, b);
+                const int ids[] = {base + step * a, base + step * b};
                 for (int copies = 1 + !pick(5), flip = pick(2); copies--; flip ^= 1)
-                    text = gs_format(test_arena(), "%s%s%d%s%s%s%d%s%s%s", text, quote,
-                                     base + step * (flip ? a : b), quote, gap, quote,
-                                     base + step * (flip ? b : a), quote, extra, end);
+                    text = gs_format(test_arena(), "%s%s%d%s%s%s%d%s%s%s", text, quote, ids[flip],
+                                     quote, gap, quote, ids[!flip], quote, extra, end);
             }
         write_encoded(text);
         const char *found = links_read(FROM_FILE);
