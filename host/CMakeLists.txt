@@ -17,6 +17,7 @@ target_link_libraries(gs_host PUBLIC gs_backends PkgConfig::LIBRARIES PkgConfig:
 
 add_library(library SHARED)
 target_link_libraries(library PRIVATE gs_host)
+target_link_options(library PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/packaging/libgpusweep.map)
 target_include_directories(library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(library PROPERTIES OUTPUT_NAME gpusweep EXPORT_NAME gpusweep VERSION ${PROJECT_VERSION} SOVERSION 0)
 

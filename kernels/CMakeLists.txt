@@ -32,7 +32,8 @@ if(GPUSWEEP_CUDA AND CUDAToolkit_FOUND)
 endif()
 if(BUILD_CUDA_MODULE)
   add_library(gpusweep_cuda MODULE cuda/kernels.cu)
-  set_target_properties(gpusweep_cuda PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON)
+  set_target_properties(gpusweep_cuda PROPERTIES PREFIX "" BUILD_RPATH ${CUDAToolkit_LIBRARY_DIR}
+                        INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})
   target_compile_options(gpusweep_cuda PRIVATE -fmad=false --threads=0
                          $<$<BOOL:${GPUSWEEP_WERROR}>:--Werror=all-warnings -Xptxas=--warn-on-spills>)
   target_link_libraries(gpusweep_cuda PRIVATE gs_cuda_host CUDA::cusparse)

@@ -8,22 +8,26 @@ double gs_schedule_at(const gs_schedule *schedule, int64_t t) {
     return schedule->scale * pow(1 + schedule->rate * (double)t, -schedule->exponent);
 }
 
-double gs_anchor_at(const gs_problem *problem, int32_t agent, int64_t t) {
+gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t) {
     const gs_signal *signal = &problem->signal;
     const int32_t agents = problem->graph->agents;
-    if (problem->recursion != GS_TRACKING)
-        return problem->initial[agent];
-    if (signal->readings)
-        return signal->readings[GS_MIN(t / signal->hold, signal->rows - 1) * agents + agent];
-    const double wave = signal->amplitude != 0 ? sin(2 * M_PI * (double)t / signal->period) : 0;
-    return problem->initial[agent] + signal->slope * (double)t +
-           signal->amplitude * (agent + 1) / agents * wave;
+    gs_anchors now = {problem->initial, 0, 0};
+    if (problem->recursion == GS_TRACKING && signal->readings) {
+        now.base = signal->readings + GS_MIN(t / signal->hold, signal->rows - 1) * agents;
+    } else if (problem->recursion == GS_TRACKING) {
+        now.rise = signal->slope * (double)t;
+        now.swing = signal->amplitude != 0
+                        ? signal->amplitude * sin(2 * M_PI * (double)t / signal->period) / agents
+                        : 0;
+    }
+    return now;
 }
 
 double gs_target_at(const gs_problem *problem, int64_t t) {
+    const gs_anchors now = gs_anchors_at(problem, t);
     double sum = 0;
     for (int32_t i = 0; i < problem->graph->agents; i++)
-        sum += gs_anchor_at(problem, i, t);
+        sum += gs_anchor(&now, i);
     return sum / problem->graph->agents;
 }
 

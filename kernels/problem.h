@@ -70,8 +70,19 @@ typedef struct {
 #define GS_SATURATION_SLACK 1e-6
 
 double gs_schedule_at(const gs_schedule *schedule, int64_t t);
-/* r_i[t]: the initial value, unless the problem tracks a signal. */
-double gs_anchor_at(const gs_problem *problem, int32_t agent, int64_t t);
+
+/* r[t]: the initial values, unless the problem tracks a signal. */
+typedef struct {
+    const double *base;
+    double rise, swing;
+} gs_anchors;
+
+gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t);
+
+static inline double gs_anchor(const gs_anchors *now, int32_t agent) {
+    return now->base[agent] + now->rise + now->swing * (agent + 1);
+}
+
 /* The mean of r[t], which errors are measured against. */
 double gs_target_at(const gs_problem *problem, int64_t t);
 /* The largest magnitude among the values, the noise and the channel's ranges; never zero. */

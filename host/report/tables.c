@@ -210,12 +210,12 @@ bool gs_write_tables(gs_edition *edition, gs_context *context) {
         ok = write_block(&out, first, GS_MIN(first + stride, plan->point_count), context);
     if (edition->store)
         ok = gs_store_end(edition->store, ok, context);
-    if (out.summary) /* so that a full disk shows before either table is replaced */
-        fflush(out.summary);
-    if (out.curves)
-        ok = gs_folder_commit(edition->folder, "curves.csv", out.curves, ok && !ferror(out.summary),
-                              context) ||
-             (ok && ferror(out.summary));
+    /* A full disk must show before either table is replaced; the summary's own commit reports it.
+     */
+    const bool whole = out.summary && fflush(out.summary) == 0 && !ferror(out.summary);
+    if (out.curves &&
+        !gs_folder_commit(edition->folder, "curves.csv", out.curves, ok && whole, context))
+        ok = ok && !whole;
     if (out.summary)
         ok = gs_folder_commit(edition->folder, "summary.csv", out.summary, ok, context);
     gs_arena_free(&arena);

@@ -145,6 +145,10 @@ static bool form_families(gs_plan *plan, gs_context *context) {
     qsort(members, count, sizeof *members, by_kin);
     for (size_t k = 0; k < count; k++)
         plan->family_count += !k || gs_digest_compare(&members[k], &members[k - 1]);
+    if (!gs_check_plan_memory(
+            plan, (double)plan->family_count * (sizeof(gs_family) + 1000.0 * (1 + plan->instances)),
+            context))
+        return false;
     plan->families = gs_new(&plan->arena, gs_family, (size_t)plan->family_count);
     if (!plan->families)
         return gs_no_memory(context);

@@ -67,6 +67,7 @@ bool gs_draws_initial(const gs_settings *settings);
 
 /* The stages of gs_make_plan. */
 bool gs_check_settings(const gs_sweep *sweep, const gs_settings *settings, gs_context *context);
+bool gs_check_plan_memory(const gs_plan *plan, double bytes, gs_context *context);
 bool gs_build_scenes(gs_plan *plan, gs_context *context);
 
 static inline const gs_point *gs_point_of(const gs_plan *plan, int32_t config) {

@@ -237,6 +237,21 @@ static bool build_scene(builder *build, gs_family *family, uint32_t instance) {
     return check_powers(build, s, p);
 }
 
+bool gs_check_plan_memory(const gs_plan *plan, double bytes, gs_context *context) {
+    if (bytes < gs_memory_limit() / 2 || plan->configs == 1)
+        return true;
+    gs_set_error(
+        context, GS_BAD_INPUT,
+        "the networks and channels of this sweep need about %.3g GB, beyond the limit of half the "
+        "memory (%.3g GB); use fewer of them, or smaller graphs",
+        bytes / 1e9, gs_memory_limit() / 2e9);
+    return gs_blame(plan->sweep,
+                    plan->instances > 1 || !plan->axis_count
+                        ? "graph.instances"
+                        : gs_keys[plan->axes[plan->axis_count - 1]].name,
+                    context);
+}
+
 /* All graphs are held at once, so that bad input is found before anything is written. */
 static bool check_memory(const gs_plan *plan, gs_context *context) {
     double bytes = 0;
@@ -252,13 +267,7 @@ static bool check_memory(const gs_plan *plan, gs_context *context) {
                          : (graphs - 1) *
                                (16.0 * (double)s->graph.agents + 8 * gs_expected_links(&s->graph)));
     }
-    if (bytes < gs_memory_limit() / 2 || plan->configs == 1)
-        return true;
-    gs_set_error(context, GS_BAD_INPUT,
-                 "the graphs and values need about %.3g GB, beyond the limit of half the "
-                 "memory (%.3g GB); use fewer instances or smaller graphs",
-                 bytes / 1e9, gs_memory_limit() / 2e9);
-    return gs_blame(plan->sweep, plan->instances > 1 ? "graph.instances" : "graph.agents", context);
+    return gs_check_plan_memory(plan, bytes, context);
 }
 
 static void keep(void *node) {

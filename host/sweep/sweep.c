@@ -163,9 +163,11 @@ bool gs_sweep_set(gs_sweep *sweep, const char *name, const char *value, gs_conte
                          "--set: %s: `%.80s` is not a TOML value; write it like 0.5, "
                          "[0.5, 0.7] or {from=0.3,to=1.2,count=10}",
                          name, value);
-    const gs_toml node = parsed && !(textual && root.items->kind < GS_TOML_TEXT)
-                             ? root.items[0]
-                             : bare_text(&sweep->arena, value, type != GS_TEXT);
+    const gs_toml node =
+        parsed &&
+                !(textual && (root.items->kind < GS_TOML_TEXT || root.items->kind == GS_TOML_DATE))
+            ? root.items[0]
+            : bare_text(&sweep->arena, value, type != GS_TEXT);
     if (take(sweep, *name ? name : "\"\"", &node, true, context))
         return true;
     memcpy(sweep->binding, before.binding, sizeof before.binding);

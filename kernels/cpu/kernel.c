@@ -4,7 +4,6 @@
 #include "step/draws.h"
 #include "step/measure.h"
 
-enum { CACHE_LINE = 64 };
 enum { SIDE_BY_SIDE = 3 }; /* blocks of Philox: as many as 16 registers nearly hold */
 
 /* The tiles, rows of the window and nodes that one batch of draws serves. */
@@ -24,36 +23,8 @@ static const gs_frame *frame_at(const pass *p, int step) {
     return p->model->features & GS_MOVING ? &p->work->window.frames[step] : &p->model->frame;
 }
 
-/* Memory that the steps are about to need. A large graph's is fetched while the generator runs,
- * which would otherwise leave the bus idle for half of the time. */
-typedef struct {
-    const char *at, *end;
-    size_t per_run; /* of the generator */
-} lookahead;
-
-static lookahead look_ahead(const pass *p, int vector) {
-    const gs_cpu_work *work = p->work;
-    const size_t first = (size_t)p->span.first_node, end = (size_t)p->span.end_node,
-                 middle = (first + end) / 2;
-    const float *states = gs_tile_memory(work, p->span.part, p->span.first_tile) + LANES;
-    const void *range[2] = {NULL, NULL};
-    if (work->models->nodes > 1 << 15 && vector < 2) {
-        range[0] = states + LANES * (vector ? middle : first);
-        range[1] = states + LANES * (vector ? end : middle);
-    } else if (work->models->nodes > 1 << 15 && work->adders) {
-        range[0] =
-            work->adders[p->span.part].quads + p->model->first_quad[vector > 2 ? middle : first];
-        range[1] =
-            work->adders[p->span.part].quads + p->model->first_quad[vector > 2 ? end : middle];
-    }
-    return (lookahead){range[0], range[1],
-                       ((uintptr_t)range[1] - (uintptr_t)range[0]) * 4 * SIDE_BY_SIDE /
-                               (end - first) +
-                           CACHE_LINE};
-}
-
 GS_INLINE void draw_as(const pass *p, uint32_t features, int step, uint32_t first_realization,
-                       gs_slots out, lookahead ahead) {
+                       gs_slots out) {
     gs_model model = *p->model; /* a copy, so that its fields stay in registers */
     const gs_tick tick = p->work->window.ticks[step];
     const float fraction = frame_at(p, step + 1)->fraction, origin = frame_at(p, step)->origin;
@@ -65,9 +36,6 @@ GS_INLINE void draw_as(const pass *p, uint32_t features, int step, uint32_t firs
     if (features == GS_QUANTIZED) {
         model.fields = 1;
         for (; group + SIDE_BY_SIDE <= end; group += SIDE_BY_SIDE) {
-            for (size_t bytes = 0; bytes < ahead.per_run && ahead.at < ahead.end;
-                 bytes += CACHE_LINE, ahead.at += CACHE_LINE)
-                __builtin_prefetch(ahead.at, 0, 2);
             gs_block blocks[SIDE_BY_SIDE];
             gs_philox_run(SIDE_BY_SIDE, (uint32_t)group, tick.t + 1, realization,
                           model.stream + GS_DRAW_ROUNDING, model.key, blocks);
@@ -83,14 +51,13 @@ GS_INLINE void draw_as(const pass *p, uint32_t features, int step, uint32_t firs
     }
 }
 
-static void draw(const pass *p, int step, uint32_t first_realization, gs_real *at, size_t stride,
-                 lookahead ahead) {
+static void draw(const pass *p, int step, uint32_t first_realization, gs_real *at, size_t stride) {
     const uint32_t features = p->model->features & ~(GS_MAY_CLAMP | GS_MOVING | GS_PASSES);
     const gs_slots out = {at, stride, p->span.first_node, gains_slot(p)};
     if (features == GS_QUANTIZED)
-        draw_as(p, GS_QUANTIZED, step, first_realization, out, ahead);
+        draw_as(p, GS_QUANTIZED, step, first_realization, out);
     else
-        draw_as(p, features, step, first_realization, out, ahead);
+        draw_as(p, features, step, first_realization, out);
 }
 
 /* The generator's lanes are always realizations; rows of configurations get them transposed. */
@@ -102,8 +69,7 @@ static void draw_pass(const pass *p) {
         const size_t at = (size_t)(step - p->span.first_step) * work->slots;
         if (work->lanes_are_configs) {
             gs_real *staged = (gs_real *)p->draws + row_floats;
-            draw(p, step, (uint32_t)(work->host.batch.first + p->first_row), staged, 1,
-                 (lookahead){0});
+            draw(p, step, (uint32_t)(work->host.batch.first + p->first_row), staged, 1);
             for (int row = 0; row < rows; row++)
                 for (size_t slot = 0; slot < work->slots; slot++)
                     p->draws[row * row_floats + at + slot] = staged[slot][row];
@@ -112,7 +78,7 @@ static void draw_pass(const pass *p) {
             for (int k = 0; k < VECTORS && first + k * GS_WIDTH < work->host.batch.realizations;
                  k++)
                 draw(p, step, (uint32_t)(work->host.batch.first + first + k * GS_WIDTH),
-                     (gs_real *)p->draws + at * VECTORS + k, VECTORS, look_ahead(p, k));
+                     (gs_real *)p->draws + at * VECTORS + k, VECTORS);
         }
     }
 }

@@ -7,10 +7,11 @@
 
 enum { VECTORS = 4, LANES = VECTORS * GS_WIDTH };
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares k */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares k */
 #define EACH_VECTOR(k)                                                                             \
     GS_UNROLL                                                                                      \
     for (int k = 0; (k) < VECTORS; (k)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* A draw: one for the whole tile where its lanes are configurations, else one for each lane. */
 GS_INLINE gs_real drawn(const float *draws, bool configs, int64_t slot, int k) {

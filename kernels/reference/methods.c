@@ -16,10 +16,11 @@ static void step_anchored(const gs_trajectory *trajectory, int64_t t, double alp
                           double *g) {
     const gs_problem *problem = trajectory->problem;
     const double bound = problem->channel.air_amplitude;
+    const gs_anchors now = gs_anchors_at(problem, t), next = gs_anchors_at(problem, t + 1);
     double *x = trajectory->x;
     gs_reference_deliver(trajectory, x, 0, t, g);
     for (int32_t i = 0; i < problem->graph->agents; i++) {
-        const double r = gs_anchor_at(problem, i, t), r_next = gs_anchor_at(problem, i, t + 1);
+        const double r = gs_anchor(&now, i), r_next = gs_anchor(&next, i);
         x[i] += alpha * g[i] - eta * (x[i] - r) + (r_next - r);
         if (bound > 0)
             x[i] = fmin(fmax(x[i], -bound), bound);

@@ -55,13 +55,13 @@ static void fill_signal(const gs_window *window, const gs_problem *problem, cons
         gs_frame_around(problem, model->unit, target, &residual);
     for (int row = 1; row <= steps; row++, t++) {
         const double next_target = gs_target_at(problem, t + 1);
+        const gs_anchors before = gs_anchors_at(problem, t), after = gs_anchors_at(problem, t + 1);
         double next_residual = 0;
         window->frames[row + 1] =
             gs_frame_around(problem, model->unit, next_target, &next_residual);
         for (int32_t i = 0; i < model->nodes; i++) {
-            const double now = (gs_anchor_at(problem, i, t) - target) / model->unit - residual;
-            const double next =
-                (gs_anchor_at(problem, i, t + 1) - next_target) / model->unit - next_residual;
+            const double now = (gs_anchor(&before, i) - target) / model->unit - residual;
+            const double next = (gs_anchor(&after, i) - next_target) / model->unit - next_residual;
             window->anchors[(size_t)row * model->nodes + i] = (float)now;
             window->drifts[(size_t)row * model->nodes + i] = (float)(next - now);
         }

@@ -37,6 +37,7 @@ class Limits(Case):
             {"graph.agents": 2000, "graph.instances": 10**5},
             {"graph.kind": "geometric", "graph.agents": 10**6, "graph.radius": 1e-5},
             {"iterations": 1e13},
+            {"noise.std": "{from=0,to=1,count=700}", "links.fading": "{from=0,to=1,count=700}"},
             {"realizations": 1e13},
             {"alpha.scale": "{from=0,to=1,count=1e12}"},
             {

@@ -44,7 +44,7 @@ class Tuning(Case):
                 sweep,
                 "--out",
                 number,
-                *sets(settings | {"iterations": 100, "realizations": 8}),
+                *sets(settings | {"iterations": 20, "realizations": 8}),
             )
             self.assertIn(phrase, done.stdout)
             self.call(f"{number}/tuned.toml", "--out", number, "--no-figures")

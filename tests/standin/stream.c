@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 typedef struct task {
     struct task *next;
@@ -175,17 +174,25 @@ cudaError_t cudaFuncSetAttribute(const void *func, enum cudaFuncAttribute attr, 
     return standin_unlock(cudaSuccess);
 }
 
-/* Any word that is the address of mapped memory must point into the device's. */
-static bool holds_foreign_pointer(const void *object, size_t size, int device) {
-    for (size_t at = 0; at < size; at += sizeof(void *)) {
-        char *pointer = NULL;
-        memcpy(&pointer, (const char *)object + at, sizeof pointer);
-        const uintptr_t address = (uintptr_t)pointer;
-        if (address >> 44 && standin_owner(pointer, 1) != device &&
-            msync(pointer - address % 4096, 1, MS_ASYNC) == 0)
-            return true;
-    }
-    return false;
+static bool all_on_device(const void *const *pointers, size_t count, int device) {
+    for (size_t k = 0; k < count; k++)
+        if (pointers[k] && standin_owner(pointers[k], 1) != device)
+            return false;
+    return true;
+}
+
+static bool is_on_device(const gs_launch *a, int device) {
+    const void *const pointers[] = {a->models,  a->state,  a->ticks,    a->stepsizes, a->frames,
+                                    a->anchors, a->drifts, a->alpha_of, a->eta_of,    a->messages,
+                                    a->heard,   a->draws,  a->samples,  a->sums};
+    return all_on_device(pointers, sizeof pointers / sizeof *pointers, device);
+}
+
+static bool is_model_on_device(const gs_model *m, int device) {
+    const void *const pointers[] = {m->first, m->sender, m->gain,       m->address, m->start,
+                                    m->load,  m->pooled, m->first_quad, m->quads};
+    _Static_assert(sizeof pointers == offsetof(gs_model, unit), "list every pointer of a model");
+    return all_on_device(pointers, sizeof pointers / sizeof *pointers, device);
 }
 
 typedef struct {
@@ -196,8 +203,7 @@ typedef struct {
 static bool run_launch(void *data) {
     const launch *it = data;
     for (int part = 0; part < it->grid.argument.parts; part++)
-        if (holds_foreign_pointer(&it->grid.argument.models[part], offsetof(gs_model, unit),
-                                  it->device))
+        if (!is_model_on_device(&it->grid.argument.models[part], it->device))
             return !standin_reject(cudaErrorIllegalAddress,
                                    "a model that points outside the device");
     return ++launches != standin_setting("STANDIN_FAULT_AT", 0) &&
@@ -223,7 +229,7 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
     if (sharedMem > (size_t)(allowed ? allowed : DEFAULT_SHARED))
         return standin_unlock(standin_reject(cudaErrorInvalidValue,
                                              "more shared memory than the kernel has asked for"));
-    if (holds_foreign_pointer(&it.grid.argument, sizeof(gs_launch), it.device))
+    if (!is_on_device(&it.grid.argument, it.device))
         return standin_unlock(
             standin_reject(cudaErrorIllegalAddress, "an argument that points outside the device"));
     return standin_unlock(standin_enqueue(stream, run_launch, &it, sizeof it));

@@ -58,7 +58,8 @@ TEST(cuda, both_routes_on_awkward_sizes) {
     static const char *const sizes[] = {
         QUANTIZER "graph.agents=1000 graph.link_probability=0.02 iterations=4 "
                   "alpha.scale={from=0.1,to=0.5,count=9} realizations=2",
-        QUANTIZER "iterations=14 alpha.scale={from=0.1,to=0.6,count=133} realizations=2",
+        QUANTIZER "iterations=14 output.points_per_decade=1 " /* one launch of 13 steps */
+                  "alpha.scale={from=0.1,to=0.6,count=133} realizations=2",
         QUANTIZER "graph.agents=5 graph.link_probability=0.9 iterations=5 realizations=131",
         QUANTIZER "graph.agents=5 graph.link_probability=0.9 alpha.scale=[0.1,0.2,0.3,0.4,0.5,900] "
                   "realizations=9 graph.instances=2"};

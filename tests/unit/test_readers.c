@@ -152,8 +152,8 @@ TEST(readers, readings_follow_their_header) {
         const gs_problem *p =
             plan_of(NULL, FROM_FILE "method=dynamic reference.file=readings.txt reference.hold=3")
                 ->families->problems;
-        CHECK(p->initial[0] == 1.5 && gs_anchor_at(p, 2, 2) == 3 && gs_anchor_at(p, 0, 3) == 4 &&
-                  gs_anchor_at(p, 2, 99) == 6.5,
+        CHECK(p->initial[0] == 1.5 && gs_anchors_at(p, 2).base[2] == 3 &&
+                  gs_anchors_at(p, 3).base[0] == 4 && gs_anchors_at(p, 99).base[2] == 6.5,
               "%s", forms[k]);
     }
 }
