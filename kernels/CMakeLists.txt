@@ -32,7 +32,7 @@ if(GPUSWEEP_CUDA AND CUDAToolkit_FOUND)
 endif()
 if(BUILD_CUDA_MODULE)
   add_library(gpusweep_cuda MODULE cuda/kernels.cu)
-  set_target_properties(gpusweep_cuda PROPERTIES PREFIX "" BUILD_RPATH ${CUDAToolkit_LIBRARY_DIR}
+  set_target_properties(gpusweep_cuda PROPERTIES PREFIX "" BUILD_WITH_INSTALL_RPATH ON
                         INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})
   target_compile_options(gpusweep_cuda PRIVATE -fmad=false --threads=0
                          $<$<BOOL:${GPUSWEEP_WERROR}>:--Werror=all-warnings -Xptxas=--warn-on-spills>)

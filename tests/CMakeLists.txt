@@ -35,12 +35,14 @@ else()
 endif()
 
 if(GPUSWEEP_SANITIZE MATCHES fuzzer)
-  add_executable(fuzz_readers fuzz/readers.c)
+  # The readers alone: instrumenting the kernels would take minutes.
+  file(GLOB readers ../host/text/*.c ../host/graph/*.c ../host/sweep/*.c ../host/sweep/*.cpp)
+  add_executable(fuzz_readers fuzz/readers.c ${readers} ../host/base/digest.c)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
 else()
   add_library(fuzz_readers OBJECT fuzz/readers.c) # so that it keeps compiling
 endif()
-target_link_libraries(fuzz_readers PRIVATE gs_host)
+target_link_libraries(fuzz_readers PRIVATE gs_common PkgConfig::LIBRARIES PkgConfig::XXHASH)
 
 # The system's own Python first: Selenium comes as one of its packages.
 find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -85,8 +85,8 @@ static void order_agents(gs_network *network, gs_links *links, gs_arena *arena) 
         rank[order[k].index] = (int32_t)k;
         network->ids[k] = gs_format(arena, "%s", links->names.name[order[k].index]);
     }
-    for (gs_link *link = links->link; link < links->link + links->count; link++)
-        *link = (gs_link){rank[link->from], rank[link->to]};
+    for (size_t k = 0; k < links->count; k++)
+        links->link[k] = (gs_link){rank[links->link[k].from], rank[links->link[k].to]};
 }
 
 /* Two counting sorts, by sender and then by receiver, leave every row in ascending order.

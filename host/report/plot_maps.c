@@ -115,7 +115,11 @@ static double region_at(const gs_view *view, const plane *map, int32_t x, int32_
 
 /* Cells sit at 0, 1, 2, ..., so that any spacing, and names too, give an even grid. */
 static void write_axis(gs_view *view, FILE *script, const char *letter, const axis *along) {
-    const int32_t count = along->values.count, every = (int32_t)gs_ceil_div(count - 1, 10);
+    const int32_t count = along->values.count;
+    bool wide = false; /* long labels side by side need more room */
+    for (int32_t k = 0; k < count && *letter == 'x'; k++)
+        wide |= strlen(along->values.name[k]) > 5;
+    const int32_t every = (int32_t)gs_ceil_div(count - 1, wide ? 5 : 10);
     fprintf(script, "set %slabel '%s' noenhanced\nset %srange [-0.5:%d.5]\nset %stics noenhanced (",
             letter, along->name, letter, count - 1, letter);
     for (int32_t k = 0; k < count; k += every) {

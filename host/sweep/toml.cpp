@@ -8,6 +8,29 @@
 
 namespace {
 
+// toml++ 3.3 has undefined behaviour when it asks whether some letters are white space, so it is
+// given ASCII alone: any other byte passes through it as a tilde and two letters.
+std::string disguise(std::string_view text) {
+    std::string ascii;
+    for (const unsigned char byte : text)
+        if (byte < 0x80 && byte != '~')
+            ascii += static_cast<char>(byte);
+        else
+            ascii += {'~', static_cast<char>('a' + byte / 16), static_cast<char>('a' + byte % 16)};
+    return ascii;
+}
+
+const char *reveal(std::string_view ascii, gs_arena *arena) {
+    std::string text;
+    for (size_t at = 0; at < ascii.size(); at++) {
+        const bool hidden = ascii[at] == '~' && at + 2 < ascii.size();
+        text += hidden ? static_cast<char>((ascii[at + 1] - 'a') * 16 + ascii[at + 2] - 'a')
+                       : ascii[at];
+        at += hidden ? 2 : 0;
+    }
+    return gs_format(arena, "%s", text.c_str());
+}
+
 void copy(const toml::node &from, gs_toml *to, gs_arena *arena);
 
 gs_toml *make_items(gs_toml *parent, gs_toml_kind kind, size_t count, gs_arena *arena) {
@@ -25,7 +48,7 @@ void copy(const toml::node &from, gs_toml *to, gs_arena *arena) {
     if (const auto *table = from.as_table()) {
         gs_toml *item = make_items(to, GS_TOML_TABLE, table->size(), arena);
         for (const auto &[key, value] : *table) {
-            item->key = gs_format(arena, "%s", key.data());
+            item->key = reveal(key.str(), arena);
             copy(value, item++, arena);
         }
     } else if (const auto *list = from.as_array()) {
@@ -34,7 +57,7 @@ void copy(const toml::node &from, gs_toml *to, gs_arena *arena) {
             copy(value, item++, arena);
     } else if (const auto *text = from.as_string()) {
         to->kind = GS_TOML_TEXT;
-        to->text = gs_format(arena, "%s", text->get().c_str());
+        to->text = reveal(text->get(), arena);
     } else if (const auto *integer = from.as_integer()) {
         to->kind = GS_TOML_INTEGER;
         to->integer = integer->get();
@@ -60,7 +83,7 @@ bool gs_toml_parse(gs_toml *root, const char *path, const char *text, gs_arena *
                    gs_context *context) {
     try {
         *root = gs_toml{};
-        copy(toml::parse(std::string_view(text)), root, arena);
+        copy(toml::parse(disguise(text)), root, arena);
         return !arena->failed || gs_no_memory(context);
     } catch (const toml::parse_error &error) {
         const unsigned line = error.source().begin.line;

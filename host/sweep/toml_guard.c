@@ -1,5 +1,5 @@
-/* toml++ 3.3 recurses without bound on dotted keys, mishandles a header that starts with "[[[",
- * and has undefined behaviour on non-ASCII text outside strings. */
+/* toml++ 3.3 recurses without bound on dotted keys, and mishandles a header that starts with
+ * "[[[". Text pasted from a document also gets a plainer message here than it would there. */
 #include "base/limits.h"
 #include "sweep/toml.h"
 

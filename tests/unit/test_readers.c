@@ -100,6 +100,7 @@ TEST(readers, keys_settle_what_a_file_leaves_open) {
          PAW},
         {"0 0\n0,1 0\n0,3 0,4\n0,6 0,8\n", "graph.kind=positions graph.radius=0.5", PAW},
         {"x,y,z\n0,0,0\n0,0,1\n0,3,4\n0,6,8\n", "graph.kind=positions graph.radius=5", PAW},
+        {"a 0 0\nb 9 9\n", "graph.kind=positions graph.radius=1", "links no two agents"},
         {"0.5 0 0\n0.7 0 1\n", "graph.kind=positions graph.radius=5",
          "head three coordinates x, y and z"}};
     for (size_t k = 0; k < GS_COUNT(cases); k++) {

@@ -62,6 +62,15 @@ TEST(sweep, keys_that_do_not_go_together_are_both_named) {
         check_refused(try_plan(PLAIN_SWEEP, cases[k][0]), cases[k][0], cases[k][1]);
 }
 
+TEST(sweep, any_text_passes_through_the_parser) {
+    const char *text = gs_format(
+        test_arena(), "title = \"\"\"~ab \\\n  \xC3\xA9\xE2\x84\x83~\"\"\" # \xC3\xBC\n%s",
+        PLAIN_SWEEP);
+    CU_ASSERT_STRING_EQUAL(plan_of(text, "")->families->settings.title,
+                           "~ab \xC3\xA9\xE2\x84\x83~");
+    check_refused(try_plan("a = [1+\"\"\"\"\xC5\x93", ""), "a stray letter", "is not valid TOML");
+}
+
 TEST(sweep, an_ignored_axis_adds_no_rows) {
     const gs_plan *plan =
         plan_of(NULL, "method=[aac,pac,linear,leakage] alpha.scale=[0.1,0.2] "
