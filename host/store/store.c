@@ -111,8 +111,8 @@ static bool inspect(gs_store *store, bool create, gs_context *context) {
             "%s has format %lld, from a newer gpusweep than this one (format %d), and was left as "
             "it is; upgrade, or choose another folder with --out",
             store->path, (long long)format, GS_STORE_FORMAT);
-    return ask(store, "SELECT count(*) FROM pragma_quick_check(1) WHERE quick_check <> 'ok'",
-               &faults, context) &&
+    return ask(store, "SELECT count(*) FROM pragma_quick_check WHERE quick_check <> 'ok'", &faults,
+               context) &&
            (!faults || damaged(store, "SQLite's check fails", context));
 }
 
