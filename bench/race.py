@@ -32,16 +32,16 @@ def workloads(network: str | None) -> dict[str, tuple[str, Settings]]:
     if network:
         grid = {"graph.kind": "file", "graph.file": Path(network).resolve()}
     return {
-        "A": ("eta_alpha", {"iterations": 2000, "realizations": 8 * CORES}),
+        "A": ("eta_alpha", {"iterations": 5000, "realizations": 8 * CORES}),
         "B": (
             "paper",
             {"iterations": 2000, "realizations": 2048 * CORES, "output.states": "false"},
         ),
         "C": (
             "eta_alpha",
-            {"iterations": 1000, "realizations": 8 * CORES, "graph.weights": "metropolis", **NOISE},
+            {"iterations": 2000, "realizations": 8 * CORES, "graph.weights": "metropolis", **NOISE},
         ),
-        "D": ("eta_alpha", {"iterations": 250, "realizations": 2 * CORES, **GRID_16, **grid}),
+        "D": ("eta_alpha", {"iterations": 500, "realizations": 2 * CORES, **GRID_16, **grid}),
     }
 
 

@@ -59,14 +59,16 @@ static bool hire(crew *team, const gs_devices *devices, gs_context *context) {
            gs_fail(context, "cannot start a thread; raise the limit on processes or memory");
 }
 
-/* Waits at most that long, and returns whether a worker is still busy. */
-static bool wait_for(crew *team, long nanoseconds) {
+/* Waits a moment, and returns whether a worker is still busy. Remote workers cannot end the wait,
+ * so `polling` keeps it short. */
+static bool wait_for(crew *team, bool polling) {
+    const long nanoseconds = polling ? 500000 : 100000000;
     struct timespec until;
     clock_gettime(CLOCK_REALTIME, &until);
     until.tv_sec += (until.tv_nsec + nanoseconds) / 1000000000;
     until.tv_nsec = (until.tv_nsec + nanoseconds) % 1000000000;
     pthread_mutex_lock(&team->lock);
-    if (team->busy || nanoseconds < 10000000)
+    if (team->busy || polling)
         pthread_cond_timedwait(&team->idle, &team->lock, &until);
     const bool busy = team->busy > 0;
     pthread_mutex_unlock(&team->lock);
@@ -93,7 +95,7 @@ static void supervise(crew *team, const gs_remote *remote, gs_edition *edition,
     double told = 0, summary_due = start + 1;
     int shown = 0;
     for (bool busy = true; busy;) {
-        busy = wait_for(team, remote ? 500000 : 100000000);
+        busy = wait_for(team, remote);
         busy |= remote && remote->serve(remote->self, ledger, context);
         const gs_progress progress = {(double)ledger->done, ledger->total - (double)ledger->spared,
                                       gs_seconds() - start};

@@ -8,7 +8,7 @@ typedef struct {
     int64_t lane;   /* the piece's first, counting [part][config][realization] */
     int64_t budget; /* the most lanes of a piece */
     int64_t t, record;
-    gs_snapshot snapshot; /* no bytes: the piece has not begun */
+    gs_snapshot snapshot;
 } position;
 
 typedef struct {

@@ -135,7 +135,7 @@ static bool read_axis_spec(const gs_key *key, const gs_toml *node, axis_spec *sp
     static const char form[] =
         "{ from = 0.3, to = 1.2, count = 10 }, with spacing = \"log\" if wanted";
     static const gs_key count = {
-        .type = GS_INTEGER, .low = 1, .high = GS_MAX_CONFIGS, .help = "the count of an axis"};
+        .type = GS_INTEGER, .low = 1, .high = GS_MAX_AXIS_POINTS, .help = "the count of an axis"};
     int found = 0;
     for (const gs_toml *item = node->items; item < node->items + node->count; item++) {
         gs_value *value = !strcmp(item->key, "from")    ? &spec->from

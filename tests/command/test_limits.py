@@ -41,7 +41,7 @@ class Limits(Case):
             {"realizations": 1e13},
             {"alpha.scale": "{from=0,to=1,count=1e12}"},
             {
-                key: "{from=0,to=1,count=2e6}"
+                key: "{from=0,to=1,count=1e5}"
                 for key in (
                     "alpha.scale",
                     "eta.scale",

@@ -12,17 +12,7 @@ PROGRAM = BUILD / "gpusweep-mpi"
 
 
 def mpirun(ranks):
-    local = [
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "pml",
-        "ob1",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-    ]
+    local = ["--mca", "btl", "self,vader", "--mca", "pml", "ob1"]  # shared memory only
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", *local, "-n", str(ranks), PROGRAM]
 
 

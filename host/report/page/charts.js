@@ -1,6 +1,11 @@
 // Drawing on a canvas of WIDTH by HEIGHT units.
 const WIDTH = 540, HEIGHT = 420;
-const BOX = {left: 62, top: 12, right: WIDTH - 70, bottom: HEIGHT - 46};
+const BOX = {
+    left: 62,
+    top: 12,
+    right: WIDTH - 70,
+    bottom: HEIGHT - 46
+};
 const LINE_COLOURS = ["#0072b2", "#d55e00"];
 const VIRIDIS = [[253, 231, 37], [94, 201, 98], [33, 145, 140], [59, 82, 139], [68, 1, 84]];
 
@@ -18,7 +23,8 @@ function prepare(canvas) {
 function write(pen, text, x, y, align, upright = false) {
     pen.save();
     pen.translate(x, y);
-    if (upright) pen.rotate(-Math.PI / 2);
+    if (upright)
+        pen.rotate(-Math.PI / 2);
     pen.fillStyle = "#1c2329";
     pen.textAlign = align;
     pen.fillText(text, 0, 0);
@@ -27,7 +33,8 @@ function write(pen, text, x, y, align, upright = false) {
 
 function stroke(pen, points, colour, width, dash = []) {
     pen.beginPath();
-    for (const [x, y] of points) pen.lineTo(x, y);
+    for (const [x, y] of points)
+        pen.lineTo(x, y);
     pen.strokeStyle = colour;
     pen.lineWidth = width;
     pen.setLineDash(dash);
@@ -38,27 +45,38 @@ function stroke(pen, points, colour, width, dash = []) {
 function logScale(values, from, to) {
     let low = Infinity, high = 0;
     for (const value of values)
-        if (value > 0 && isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
-    if (!high) low = high = 1;
-    if (high < 1.1 * low) [low, high] = [low / 1.05, high * 1.05];
+        if (value > 0 && isFinite(value))
+            [low, high] = [Math.min(low, value), Math.max(high, value)];
+    if (!high)
+        low = high = 1;
+    if (high < 1.1 * low)
+        [low, high] = [low / 1.05, high * 1.05];
     const decades = Math.log10(high / low), every = Math.ceil(decades / 8), ticks = [];
     const marks = decades > 2.5 ? [1] : decades > 1 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 3, 4, 5, 6, 8];
     for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power += every)
-        ticks.push(...marks.map(mark => +(mark * 10 ** power).toPrecision(2)).filter(tick => tick >= low && tick <= high));
-    return {ticks: ticks.length > 1 ? ticks : [low, high], at: value => from + (to - from) * Math.log10(value / low) / decades};
+        ticks.push(...marks.map(mark => +(mark * 10 ** power).toPrecision(2))
+                       .filter(tick => tick >= low && tick <= high));
+    return {
+        ticks: ticks.length > 1 ? ticks : [low, high],
+        at: value => from + (to - from) * Math.log10(value / low) / decades
+    };
 }
 
-const tickText = value => value >= 1e5 || value < 1e-3 ? value.toExponential(0) : String(+value.toPrecision(3));
+const tickText = value =>
+    value >= 1e5 || value < 1e-3 ? value.toExponential(0) : String(+value.toPrecision(3));
 
 function heat(share) {
     const at = Math.min(Math.max(share, 0), 0.999) * (VIRIDIS.length - 1), k = Math.floor(at);
-    return `rgb(${VIRIDIS[k].map((part, c) => Math.round(part + (VIRIDIS[k + 1][c] - part) * (at - k)))})`;
+    return `rgb(${
+        VIRIDIS[k].map((part, c) => Math.round(part + (VIRIDIS[k + 1][c] - part) * (at - k)))})`;
 }
 
 function drawCurves(canvas, shown) {
-    const pen = prepare(canvas), curves = shown.map(curveOf), points = curves.flat(), right = WIDTH - 24;
+    const pen = prepare(canvas), curves = shown.map(curveOf), points = curves.flat(),
+          right = WIDTH - 24;
     const x = logScale(points.map(p => p.t), BOX.left, right);
-    const y = logScale(points.flatMap(p => [p.error, Math.min(p.theory, 3 * p.error)]), BOX.bottom - 8, BOX.top + 8);
+    const y = logScale(points.flatMap(p => [p.error, Math.min(p.theory, 3 * p.error)]),
+                       BOX.bottom - 8, BOX.top + 8);
     for (const tick of x.ticks) {
         stroke(pen, [[x.at(tick), BOX.top], [x.at(tick), BOX.bottom]], "#e3e6e9", 1);
         write(pen, tickText(tick), x.at(tick), BOX.bottom + 12, "center");
@@ -72,11 +90,14 @@ function drawCurves(canvas, shown) {
     curves.forEach((curve, k) => {
         const line = value => curve.filter(p => value(p) > 0).map(p => [x.at(p.t), y.at(value(p))]);
         pen.beginPath();
-        for (const corner of [...line(p => p.error + 1.96 * p.sem), ...line(p => p.error - 1.96 * p.sem).reverse()]) pen.lineTo(...corner);
+        for (const corner of [...line(p => p.error + 1.96 * p.sem),
+                              ...line(p => p.error - 1.96 * p.sem).reverse()])
+            pen.lineTo(...corner);
         pen.fillStyle = LINE_COLOURS[k] + "40";
         pen.fill();
         stroke(pen, line(p => p.error), LINE_COLOURS[k], 2);
-        if (!fromTheory) stroke(pen, line(p => p.theory), "#1c2329", 1, [5, 4]);
+        if (!fromTheory)
+            stroke(pen, line(p => p.theory), "#1c2329", 1, [5, 4]);
         stroke(pen, [[right - 110, 28 + 18 * k], [right - 88, 28 + 18 * k]], LINE_COLOURS[k], 2);
         write(pen, cell(shown[k], "method"), right - 82, 28 + 18 * k, "left");
     });
@@ -85,46 +106,67 @@ function drawCurves(canvas, shown) {
 // `grid` has the axes x and y, and rowAt(i, j), which is undefined for a cell without a row.
 function drawMap(canvas, grid, byRegion, chosen) {
     const pen = prepare(canvas), across = grid.x.values.length, up = grid.y.values.length;
-    const left = i => BOX.left + i * (BOX.right - BOX.left) / across, base = j => BOX.bottom - j * (BOX.bottom - BOX.top) / up;
+    const left = i => BOX.left + i * (BOX.right - BOX.left) / across,
+          base = j => BOX.bottom - j * (BOX.bottom - BOX.top) / up;
     const scale = logScale(grid.cells.map(({row}) => errors[row]), 0, 1);
     for (const {i, j, row} of grid.cells) {
-        pen.fillStyle = byRegion ? REGIONS[regionOf(row)].colour : isFinite(errors[row]) ? heat(scale.at(errors[row])) : "#bbb";
-        pen.fillRect(left(i), base(j + 1), left(i + 1) - left(i) + 0.5, base(j) - base(j + 1) + 0.5);
+        pen.fillStyle = byRegion                ? REGIONS[regionOf(row)].colour
+                        : isFinite(errors[row]) ? heat(scale.at(errors[row]))
+                                                : "#bbb";
+        pen.fillRect(left(i), base(j + 1), left(i + 1) - left(i) + 0.5,
+                     base(j) - base(j + 1) + 0.5);
     }
     const proved = (i, j) => grid.rowAt(i, j) !== undefined && regionOf(grid.rowAt(i, j)) === 0;
-    const edges = grid.cells.filter(({i, j}) => proved(i, j)).flatMap(({i, j}) => [
-        !proved(i - 1, j) && [[left(i), base(j)], [left(i), base(j + 1)]],
-        !proved(i + 1, j) && [[left(i + 1), base(j)], [left(i + 1), base(j + 1)]],
-        !proved(i, j - 1) && [[left(i), base(j)], [left(i + 1), base(j)]],
-        !proved(i, j + 1) && [[left(i), base(j + 1)], [left(i + 1), base(j + 1)]]]).filter(Boolean);
+    const edges =
+        grid.cells.filter(({i, j}) => proved(i, j))
+            .flatMap(
+                ({
+                    i,
+                    j
+                }) => [!proved(i - 1, j) && [[left(i), base(j)], [left(i), base(j + 1)]],
+                       !proved(i + 1, j) && [[left(i + 1), base(j)], [left(i + 1), base(j + 1)]],
+                       !proved(i, j - 1) && [[left(i), base(j)], [left(i + 1), base(j)]],
+                       !proved(i, j + 1) && [[left(i), base(j + 1)], [left(i + 1), base(j + 1)]]])
+            .filter(Boolean);
     for (const [colour, width] of [["#fff", 3.5], ["#000", 1.5]])
-        for (const edge of edges) stroke(pen, edge, colour, width);
+        for (const edge of edges)
+            stroke(pen, edge, colour, width);
     const best = grid.cells.reduce((a, b) => errors[b.row] < errors[a.row] ? b : a, grid.cells[0]);
     for (const mark of grid.cells.filter(c => c === best || c.row === chosen)) {
         pen.beginPath();
-        pen.arc(left(mark.i + 0.5), base(mark.j + 0.5), mark.row === chosen ? 7 : 4, 0, 2 * Math.PI);
+        pen.arc(left(mark.i + 0.5), base(mark.j + 0.5), mark.row === chosen ? 7 : 4, 0,
+                2 * Math.PI);
         pen.fillStyle = mark === best ? "#d7191c" : "#000";
         pen.strokeStyle = "#fff";
         pen.fill();
         pen.stroke();
     }
-    const text = value => isNaN(value) || value === "" ? String(value).slice(-12) : String(+(+value).toPrecision(3));
-    for (let i = 0; i < across; i += Math.ceil((across - 1) / 9) || 1) write(pen, text(grid.x.values[i]), left(i + 0.5), BOX.bottom + 12, "center");
-    for (let j = 0; j < up; j += Math.ceil((up - 1) / 10) || 1) write(pen, text(grid.y.values[j]), BOX.left - 6, base(j + 0.5), "right");
+    const text = value =>
+        isNaN(value) || value === "" ? String(value).slice(-12) : String(+(+value).toPrecision(3));
+    for (let i = 0; i < across; i += Math.ceil((across - 1) / 9) || 1)
+        write(pen, text(grid.x.values[i]), left(i + 0.5), BOX.bottom + 12, "center");
+    for (let j = 0; j < up; j += Math.ceil((up - 1) / 10) || 1)
+        write(pen, text(grid.y.values[j]), BOX.left - 6, base(j + 0.5), "right");
     write(pen, grid.x.name, (BOX.left + BOX.right) / 2, HEIGHT - 12, "center");
     write(pen, grid.y.name, 10, HEIGHT / 2 - 16, "center", true);
-    if (byRegion) return;
+    if (byRegion)
+        return;
     for (let y = BOX.top; y < BOX.bottom; y++) {
         pen.fillStyle = heat((BOX.bottom - y) / (BOX.bottom - BOX.top));
         pen.fillRect(BOX.right + 10, y, 12, 1.5);
     }
-    for (const tick of scale.ticks) write(pen, tickText(tick), BOX.right + 26, BOX.bottom - scale.at(tick) * (BOX.bottom - BOX.top), "left");
+    for (const tick of scale.ticks)
+        write(pen, tickText(tick), BOX.right + 26,
+              BOX.bottom - scale.at(tick) * (BOX.bottom - BOX.top), "left");
 }
 
 // The indices of the cell under a pointer.
 function pointedCell(canvas, grid, event) {
     const box = canvas.getBoundingClientRect();
-    const x = (event.clientX - box.left) * WIDTH / box.width, y = (event.clientY - box.top) * HEIGHT / box.height;
-    return [Math.floor((x - BOX.left) / (BOX.right - BOX.left) * grid.x.values.length),
-            Math.floor((BOX.bottom - y) / (BOX.bottom - BOX.top) * grid.y.values.length)];
+    const x = (event.clientX - box.left) * WIDTH / box.width,
+          y = (event.clientY - box.top) * HEIGHT / box.height;
+    return [
+        Math.floor((x - BOX.left) / (BOX.right - BOX.left) * grid.x.values.length),
+        Math.floor((BOX.bottom - y) / (BOX.bottom - BOX.top) * grid.y.values.length)
+    ];
 }

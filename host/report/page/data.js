@@ -8,25 +8,36 @@ const rows = Array.from({length: data.rows}, (_, row) => row);
 
 function cell(row, name) {
     const column = data.columns[name];
-    if (!column) return null;
+    if (!column)
+        return null;
     const value = column.index ? column.texts[column.index[row]] : column.numbers[row];
     return value === "" ? null : value;
 }
 
 function show(value) {
-    if (value === null) return "–";
-    if (typeof value !== "number") return String(value);
-    if (!isFinite(value)) return value > 0 ? "inf" : "-inf";
-    return Number.isInteger(value) && Math.abs(value) < 1e10 ? value.toLocaleString("en") : String(+value.toPrecision(4));
+    if (value === null)
+        return "–";
+    if (typeof value !== "number")
+        return String(value);
+    if (!isFinite(value))
+        return value > 0 ? "inf" : "-inf";
+    return Number.isInteger(value) && Math.abs(value) < 1e10 ? value.toLocaleString("en")
+                                                             : String(+value.toPrecision(4));
 }
 
-const errors = Float64Array.from(rows, row => fromTheory ? Math.sqrt(cell(row, "mse_mean") ?? NaN) : cell(row, "ace_mean") ?? NaN);
-const ranked = rows.filter(row => !isNaN(errors[row])).sort((a, b) => errors[a] - errors[b] || a - b);
+const errors = Float64Array.from(rows, row => fromTheory ? Math.sqrt(cell(row, "mse_mean") ?? NaN)
+                                                         : cell(row, "ace_mean") ?? NaN);
+const ranked =
+    rows.filter(row => !isNaN(errors[row])).sort((a, b) => errors[a] - errors[b] || a - b);
 
 // An axis is a swept key, or the instance; its values are in the sweep's order.
 const axes = [...run.axes, "instance"]
-    .map(name => ({name, values: [...new Set(rows.map(row => cell(row, name)))].filter(value => value !== null)}))
-    .filter(axis => axis.values.length > 1);
+                 .map(name => ({
+                          name,
+                          values: [...new Set(rows.map(row => cell(row, name)))].filter(
+                              value => value !== null)
+                      }))
+                 .filter(axis => axis.values.length > 1);
 
 const REGIONS = [
     {name: "proved exact", colour: "#3c8dbc"},
@@ -42,19 +53,24 @@ function regionOf(row) {
 
 function labelOf(row) {
     const swept = axes.filter(({name}) => name !== "method" && cell(row, name) !== null);
-    return [cell(row, "method"), ...swept.map(({name}) => `${name} = ${cell(row, name)}`)].join(", ");
+    return [cell(row, "method"), ...swept.map(({name}) => `${name} = ${cell(row, name)}`)].join(
+        ", ");
 }
 
 function factsOf(row) {
     const sem = cell(row, "ace_sem"), theory = cell(row, "mse_theory");
     const facts = [
-        `${errorName} ${show(errors[row])}${sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))}` : ""}`,
+        `${errorName} ${show(errors[row])}${
+            sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))}` : ""}`,
         `guarantee: ${cell(row, "guarantee")} (${REGIONS[regionOf(row)].name})`,
         `slope ${show(cell(row, "slope"))}, in the limit ${show(cell(row, "predicted_slope"))}`,
     ];
-    if (theory !== null) facts.push(`mean square ${show(cell(row, "mse_mean"))}; ${cell(row, "theory")} theory ${show(theory)}`);
+    if (theory !== null)
+        facts.push(`mean square ${show(cell(row, "mse_mean"))}; ${cell(row, "theory")} theory ${
+            show(theory)}`);
     for (const name of ["diverged", "saturated", "within_tolerance", "tolerance_from"])
-        if (cell(row, name)) facts.push(`${name}: ${show(cell(row, name))}`);
+        if (cell(row, name))
+            facts.push(`${name}: ${show(cell(row, name))}`);
     return facts;
 }
 
@@ -63,11 +79,16 @@ const curveLines = byId("curves").textContent.split("\n");
 function curveOf(row) {
     const codes = curveLines[row].split(" ")[1];
     let above = row;
-    while (above > 0 && curveLines[above][0] === " ") above--;
+    while (above > 0 && curveLines[above][0] === " ")
+        above--;
     const decode = at => {
         const code = [0, 1, 2].reduce((sum, k) => sum * 64 + codes.charCodeAt(at + k) - 63, 0);
         return code ? 10 ** (code / 4096 - 32) : NaN;
     };
-    return curveLines[above].split(" ")[0].split(",").slice(0, codes.length / 9)
-        .map((t, k) => ({t: +t, error: decode(9 * k), sem: decode(9 * k + 3), theory: decode(9 * k + 6)}));
+    return curveLines[above]
+        .split(" ")[0]
+        .split(",")
+        .slice(0, codes.length / 9)
+        .map((t, k) => (
+                 {t: +t, error: decode(9 * k), sem: decode(9 * k + 3), theory: decode(9 * k + 6)}));
 }

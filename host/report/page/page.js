@@ -1,9 +1,20 @@
 // The page's sections. The map is the slice through the chosen row.
-const NO_AXIS = {name: "", values: [""]};
-const merit = axis => axis.name === "method" || axis.name === "instance" ? 0 : axis.values.length + (axis.name.endsWith(".exponent") ? 1e9 : 0);
+const NO_AXIS = {
+    name: "",
+    values: [""]
+};
+const merit = axis => axis.name === "method" || axis.name === "instance"
+                          ? 0
+                          : axis.values.length + (axis.name.endsWith(".exponent") ? 1e9 : 0);
 const longest = [...axes].sort((a, b) => merit(b) - merit(a)).slice(0, 2);
 const [firstX = NO_AXIS, firstY = NO_AXIS] = axes.filter(axis => longest.includes(axis));
-const state = {x: firstX, y: firstY, byRegion: false, chosen: 0, grid: null};
+const state = {
+    x: firstX,
+    y: firstY,
+    byRegion: false,
+    chosen: 0,
+    grid: null
+};
 const valueOn = (row, axis) => axis === NO_AXIS ? "" : cell(row, axis.name);
 
 function add(parent, tag, text = "") {
@@ -14,32 +25,38 @@ function add(parent, tag, text = "") {
 
 function addRow(table, tag, texts) {
     const line = add(table, "tr");
-    for (const text of texts) add(line, tag, text);
+    for (const text of texts)
+        add(line, tag, text);
     return line;
 }
 
 // Whether two rows agree on some axes. An axis that either ignores does not count.
-const agree = (a, b, on) => on.every(axis => valueOn(a, axis) === valueOn(b, axis) || valueOn(a, axis) === null || valueOn(b, axis) === null);
+const agree = (a, b, on) =>
+    on.every(axis => valueOn(a, axis) === valueOn(b, axis) || valueOn(a, axis) === null ||
+                     valueOn(b, axis) === null);
 
 function sliceThrough(chosen) {
     const {x, y} = state, others = axes.filter(axis => axis !== x && axis !== y), found = new Map();
     // A row that ignores an axis fills the whole of it.
     const places = axis => {
         const index = new Map(axis.values.map((value, k) => [value, k]));
-        return row => valueOn(row, axis) === null ? [...index.values()] : [index.get(valueOn(row, axis))];
+        return row => valueOn(row, axis) === null ? [...index.values()]
+                                                  : [index.get(valueOn(row, axis))];
     };
     const [columnsOf, linesOf] = [places(x), places(y)];
     for (const row of ranked)
         if (agree(row, chosen, others))
             for (const i of columnsOf(row))
                 for (const j of linesOf(row))
-                    if (!found.has(`${i} ${j}`)) found.set(`${i} ${j}`, {i, j, row});
+                    if (!found.has(`${i} ${j}`))
+                        found.set(`${i} ${j}`, {i, j, row});
     return {x, y, cells: [...found.values()], rowAt: (i, j) => found.get(`${i} ${j}`)?.row};
 }
 
 function addSelector(name, texts, selected, change) {
     const select = add(add(byId("selectors"), "label", name), "select");
-    for (const text of texts) add(select, "option", text);
+    for (const text of texts)
+        add(select, "option", text);
     select.name = name;
     select.selectedIndex = selected;
     select.onchange = () => {
@@ -50,27 +67,33 @@ function addSelector(name, texts, selected, change) {
 
 function showSelectors() {
     byId("selectors").replaceChildren();
-    if (!axes.length) return;
+    if (!axes.length)
+        return;
     addSelector("colour", [`final ${errorName}`, "region"], +state.byRegion, k => {
         state.byRegion = k === 1;
         choose(state.chosen);
     });
-    for (const [name, own, other] of axes.length > 2 ? [["across", "x", "y"], ["up", "y", "x"]] : [])
+    for (const [name, own, other] of axes.length > 2 ? [["across", "x", "y"], ["up", "y", "x"]]
+                                                     : [])
         addSelector(name, axes.map(axis => axis.name), axes.indexOf(state[own]), k => {
-            if (state[other] === axes[k]) state[other] = state[own];
+            if (state[other] === axes[k])
+                state[other] = state[own];
             state[own] = axes[k];
             choose(state.chosen);
         });
-    for (const axis of axes.filter(a => a !== state.x && a !== state.y && valueOn(state.chosen, a) !== null))
+    for (const axis of axes.filter(a => a !== state.x && a !== state.y &&
+                                        valueOn(state.chosen, a) !== null))
         addSelector(axis.name, axis.values, axis.values.indexOf(valueOn(state.chosen, axis)), k => {
-            const rest = axes.filter(other => other !== axis), having = ranked.filter(row => valueOn(row, axis) === axis.values[k]);
+            const rest = axes.filter(other => other !== axis),
+                  having = ranked.filter(row => valueOn(row, axis) === axis.values[k]);
             choose(having.find(row => agree(row, state.chosen, rest)) ?? having[0] ?? state.chosen);
         });
 }
 
 function showMapCaption() {
     const caption = byId("map-caption");
-    caption.textContent = "Hover for a cell's numbers; click for its curve. Theorem 1 holds inside the outline; the red dot is the best cell.\n";
+    caption.textContent =
+        "Hover for a cell's numbers; click for its curve. Theorem 1 holds inside the outline; the red dot is the best cell.\n";
     for (const region of state.byRegion ? REGIONS.slice(0, 3) : []) {
         add(caption, "span", "■ ").style.color = region.colour;
         add(caption, "span", region.name + "\n");
@@ -80,19 +103,26 @@ function showMapCaption() {
 // The best of each method in the chosen row's network and channel.
 function showDuel() {
     const setting = axes.filter(({name}) => !/^(method|alpha\.|eta\.)/.test(name));
-    const pair = ["aac", "pac"].map(method => ranked.find(row => cell(row, "method") === method && agree(row, state.chosen, setting)));
+    const pair =
+        ["aac", "pac"].map(method => ranked.find(row => cell(row, "method") === method &&
+                                                        agree(row, state.chosen, setting)));
     byId("duel").hidden = pair.includes(undefined);
-    if (byId("duel").hidden) return;
+    if (byId("duel").hidden)
+        return;
     drawCurves(byId("duel-curves"), pair);
     const [aac, pac] = pair.map(curveOf);
     let from = aac.length;
-    while (from > 0 && aac[from - 1].error < (pac[from - 1]?.error || Infinity)) from--;
+    while (from > 0 && aac[from - 1].error < (pac[from - 1]?.error || Infinity))
+        from--;
     const verdict = from === aac.length ? "Anchoring does not overtake within this run."
-        : from === 0 ? "Anchoring is ahead from the first recorded step."
-        : `Anchoring overtakes between steps ${show(aac[from - 1].t)} and ${show(aac[from].t)}, and stays ahead.`;
+                    : from === 0
+                        ? "Anchoring is ahead from the first recorded step."
+                        : `Anchoring overtakes between steps ${show(aac[from - 1].t)} and ${
+                              show(aac[from].t)}, and stays ahead.`;
     byId("duel-text").replaceChildren();
     add(byId("duel-text"), "strong", verdict);
-    for (const row of pair) add(byId("duel-text"), "div", `Best ${labelOf(row)}: ${factsOf(row)[0]}.`);
+    for (const row of pair)
+        add(byId("duel-text"), "div", `Best ${labelOf(row)}: ${factsOf(row)[0]}.`);
 }
 
 function choose(row) {
@@ -101,7 +131,10 @@ function choose(row) {
     byId("map-panel").hidden = !axes.length;
     drawMap(byId("map"), state.grid, state.byRegion, row);
     drawCurves(byId("curve"), [row]);
-    const dashed = cell(row, "theory") && !fromTheory ? ["The band is 95%. The dashed line is theory's root mean square, which is never below the mean."] : [];
+    const dashed =
+        cell(row, "theory") && !fromTheory
+            ? ["The band is 95%. The dashed line is theory's root mean square, which is never below the mean."]
+            : [];
     byId("curve-caption").textContent = [labelOf(row), ...factsOf(row), ...dashed].join("\n");
     showSelectors();
     showMapCaption();
@@ -114,49 +147,74 @@ function listenToMap() {
     map.onmousemove = event => {
         const row = pointed(event);
         tip.hidden = row === undefined;
-        if (tip.hidden) return;
+        if (tip.hidden)
+            return;
         tip.textContent = [labelOf(row), ...factsOf(row)].join("\n");
-        tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8))}px`;
+        tip.style.left =
+            `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8))}px`;
         tip.style.top = `${event.clientY + 14}px`;
     };
     map.onmouseleave = () => { tip.hidden = true; };
     map.onclick = event => choose(pointed(event) ?? state.chosen);
     map.onkeydown = event => {
-        const move = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1]}[event.key];
+        const move = {ArrowLeft: [-1, 0],
+                      ArrowRight: [1, 0],
+                      ArrowDown: [0, -1],
+                      ArrowUp: [0, 1]}[event.key];
         const at = state.grid.cells.find(({row}) => row === state.chosen);
-        if (!move || !at) return;
+        if (!move || !at)
+            return;
         event.preventDefault();
         choose(state.grid.rowAt(at.i + move[0], at.j + move[1]) ?? state.chosen);
     };
 }
 
 function showBest() {
-    const names = ["config", "method", ...axes.map(axis => axis.name).filter(name => name !== "method")];
-    const leaders = [ranked.find(row => regionOf(row) === 0),
-                     ...data.columns.method.texts.map(method => ranked.find(row => cell(row, "method") === method))];
+    const names =
+        ["config", "method", ...axes.map(axis => axis.name).filter(name => name !== "method")];
+    const leaders = [
+        ranked.find(row => regionOf(row) === 0),
+        ...data.columns.method.texts.map(method =>
+                                             ranked.find(row => cell(row, "method") === method))
+    ];
     addRow(byId("best"), "th", [...names, errorName, "±", "guarantee", "slope", "in the limit"]);
     for (const row of ranked.filter((r, rank) => rank < 10 || leaders.includes(r))) {
-        const after = ["ace_sem", "guarantee", "slope", "predicted_slope"].map(name => cell(row, name));
-        const line = addRow(byId("best"), "td", [...names.map(name => cell(row, name)), errors[row], ...after].map(show));
+        const after =
+            ["ace_sem", "guarantee", "slope", "predicted_slope"].map(name => cell(row, name));
+        const line =
+            addRow(byId("best"), "td",
+                   [...names.map(name => cell(row, name)), errors[row], ...after].map(show));
         line.tabIndex = 0;
         line.onclick = () => {
             choose(row);
             byId("explore").scrollIntoView();
         };
-        line.onkeydown = event => { if (event.key === "Enter") line.click(); };
+        line.onkeydown = event => {
+            if (event.key === "Enter")
+                line.click();
+        };
     }
 }
 
 function showRun() {
     const proved = rows.filter(row => cell(row, "guarantee") !== "none").length;
     document.title = byId("title").textContent = run.title;
-    byId("lead").textContent = `${show(data.rows)} configurations, of which ${show(proved)} satisfy the theorem. ` +
-        (fromTheory ? "From theory alone." : `Simulated on ${run.backend} (${run.hardware}).`) + ` gpusweep ${run.version}.`;
-    for (const warning of data.warnings) add(byId("warnings"), "li", warning);
-    for (const line of run.conditions) add(byId("conditions"), "p", line).className = line[0] === " " ? "reason" : "";
+    byId("lead").textContent =
+        `${show(data.rows)} configurations, of which ${show(proved)} satisfy the theorem. ` +
+        (fromTheory ? "From theory alone." : `Simulated on ${run.backend} (${run.hardware}).`) +
+        ` gpusweep ${run.version}.`;
+    for (const warning of data.warnings)
+        add(byId("warnings"), "li", warning);
+    for (const line of run.conditions)
+        add(byId("conditions"), "p", line).className = line[0] === " " ? "reason" : "";
     for (const [key, value] of Object.entries(run.sweep)) {
         const list = [value].flat();
-        addRow(byId("sweep"), "td", [key, list.length > 12 ? `${list.slice(0, 3).join(", ")}, …, ${list.at(-1)} (${show(list.length)} values)` : list.join(", ")]);
+        addRow(byId("sweep"), "td", [
+            key,
+            list.length > 12
+                ? `${list.slice(0, 3).join(", ")}, …, ${list.at(-1)} (${show(list.length)} values)`
+                : list.join(", ")
+        ]);
     }
 }
 
@@ -164,5 +222,6 @@ showRun();
 showBest();
 if (ranked.length) {
     listenToMap();
-    choose(ranked.find(row => valueOn(row, state.x) !== null && valueOn(row, state.y) !== null) ?? ranked[0]);
+    choose(ranked.find(row => valueOn(row, state.x) !== null && valueOn(row, state.y) !== null) ??
+           ranked[0]);
 }
