@@ -247,6 +247,11 @@ static bool read_signal(reader *in, gs_signal *signal, gs_arena *arena, gs_conte
         named = names_agents(in, &table->row[above - 1], column);
     const int32_t time = above ? time_column(&table->row[above - 1]) : INT32_MAX,
                   values = cells - (time < cells);
+    if (above && !named && table->row[above - 1].cells == cells)
+        gs_note(context,
+                "warning: %s:%d: these headings are not the agents' ids, so the columns are taken "
+                "in the agents' order",
+                table->path, table->row[above - 1].line);
     gs_skip_rows(table, above, context);
     double *readings = gs_new(arena, double, (size_t)table->rows *(size_t)agents);
     if (!readings)

@@ -93,6 +93,11 @@ class Tables(Case):
             done = self.sweep("out", {"graph.kind": "file", "graph.file": "names.csv"}, "--quiet")
             self.assertIn("are read as two agents", done.stderr)
 
+    def test_readings_under_other_headings_get_a_warning(self):
+        (self.folder / "r.csv").write_text("east,west\n1,2\n")
+        settings = {"method": "dynamic", "graph.agents": 2, "reference.file": "r.csv"}
+        self.assertIn("not the agents' ids", self.sweep("out", settings, "--quiet").stderr)
+
     def test_users_text_stays_text(self):
         for name in ("=a", "b"):
             (self.folder / name).write_text('"=cmd()" "-2+3"\n"-2+3" @x\n@x -7\n')

@@ -159,6 +159,16 @@ TEST(readers, readings_follow_their_header) {
     }
 }
 
+TEST(readers, a_column_of_times_never_stands_in_for_an_agent) {
+    write_file("graph.txt", "a b\nb c\n");
+    write_file("readings.txt", "t,s1,s2\n0,1.5,2\n1,4,5\n");
+    const fixture *it =
+        try_plan(PLAIN_SWEEP, FROM_FILE "method=dynamic reference.file=readings.txt");
+    CHECK(!it->ok &&
+              strstr(it->context.error, "readings.txt:2: this row has 2 values for 3 agents"),
+          "%s", it->context.error);
+}
+
 static int pick(int choices) {
     static uint64_t position;
     return (int)(choices * gs_random_real(7, 0, GS_DRAW_SEARCH, position++));
