@@ -61,9 +61,8 @@ class Page(Case):
         self.point_at_corner()
         label = "aac, quantizer.bits = 2, alpha.exponent = 0.4, eta.exponent = 0.6, instance = 1"
         self.assertIn(label, self.text("tip"))
-        self.assertIn(
-            f"mean ACE {float(self.rows('out')[1]['ace_mean']):.2f}"[:-1], self.text("tip")
-        )
+        shown = float(self.text("tip").split("mean ACE ")[1].split()[0])
+        self.assertAlmostEqual(shown / float(self.rows("out")[1]["ace_mean"]), 1, 3)
         self.point_at_corner(click=True)
         self.assertIn(label, self.text("curve-caption"))
         decoded = self.browser.execute_script("return curveOf(state.chosen).at(-1)")
