@@ -40,7 +40,7 @@ template <int K> class fused_block {
             sum[k] = load * frame->lowest;
         for (int quad = __ldg(&model->first_quad[node]); quad < end; quad += run) {
             const eight_levels levels =
-                add_quads(heard, pitch, model->quads, quad, min(quad + run, end));
+                add_quads(gs_shared + heard, pitch, model->quads, quad, min(quad + run, end));
             GS_UNROLL
             for (int k = 0; k < K; k++)
                 sum[k] += levels.above(GS_BYTE_BASE, k);
@@ -84,8 +84,8 @@ template <int K> class fused_block {
             add_floats(block.messages(step, MESSAGE_BYTES), node, block.draws(s), sum);
         GS_UNROLL
         for (int p = 0; p < PIECES; p++) {
-            const piece alpha = block.alphas(s)[p * block.across],
-                        ratio = block.alphas(s)[(PIECES + p) * block.across];
+            const piece alpha = block.alphas(s)[p * tile_block<K>::ROW],
+                        ratio = block.alphas(s)[(PIECES + p) * tile_block<K>::ROW];
             GS_UNROLL
             for (int v = 0; v < V; v++) {
                 in.alpha = alpha.of[v];
@@ -102,7 +102,7 @@ template <int K> class fused_block {
         const gs_frame *frame = frame_at(launch, model, features, step);
         const uint32_t to = block.messages(step, MESSAGE_BYTES) + node * pitch;
         if constexpr (BYTES) {
-            *shared<eight_levels>(to) = quantize(now, read.dither, frame);
+            *shared<eight_levels>(to) = quantize<false>(now, read.dither, frame);
         } else {
             piece message;
             GS_UNROLL

@@ -24,6 +24,8 @@ typedef enum {
 
 /* Threads in a block. 576 is 36 agents by 16 threads, and two such blocks fill over half an SM. */
 enum { GS_RESIDENT_THREADS = 576, GS_FUSED_THREADS = 512, GS_PLAIN_THREADS = 256 };
+/* The most threads that share a node, where each advances `k` trajectories. */
+#define GS_LONGEST_ROW(k) ((k) == 1 ? 32 : 16)
 
 /* A block of the fused route. The offsets are bytes into its shared memory, which starts with a
  * copy of the model. */

@@ -14,17 +14,17 @@ struct alignas(8) eight_levels {
     }
 };
 
-// `heard` is an offset into shared memory, and `pitch` the bytes from one node to the next.
-GS_INLINE eight_levels add_quads(uint32_t heard, uint32_t pitch, const gs_quad *quads, int quad,
-                                 int end) {
+// `pitch` is the bytes from one node's levels to the next's.
+GS_INLINE eight_levels add_quads(const unsigned char *heard, uint32_t pitch, const gs_quad *quads,
+                                 int quad, int end) {
+    const auto of = [=](uint32_t node) {
+        return *reinterpret_cast<const eight_levels *>(heard + node * pitch);
+    };
     eight_levels sum = {{0, 0}};
     GS_KEEP_LOOP
     do {
         const uint4 from = __ldg(reinterpret_cast<const uint4 *>(quads) + quad);
-        const eight_levels a = *shared<eight_levels>(from.x * pitch + heard),
-                           b = *shared<eight_levels>(from.y * pitch + heard);
-        const eight_levels c = *shared<eight_levels>(from.z * pitch + heard),
-                           d = *shared<eight_levels>(from.w * pitch + heard);
+        const eight_levels a = of(from.x), b = of(from.y), c = of(from.z), d = of(from.w);
         sum.word[0] += a.word[0] + b.word[0] + c.word[0] + d.word[0];
         sum.word[1] += a.word[1] + b.word[1] + c.word[1] + d.word[1];
     } while (++quad < end);
@@ -33,14 +33,27 @@ GS_INLINE eight_levels add_quads(uint32_t heard, uint32_t pitch, const gs_quad *
 
 // The bits of a rounded value are the rounder's plus the level, so four of them shifted and added
 // are four levels, give or take a constant.
+//
+// A state that is WITHIN the range can pass it by one level at most, through float rounding. With
+// 128 added, both such levels have the bit above the top set, and flipping the rest clamps them:
+// four instructions for four levels, not eight.
+template <bool WITHIN>
 GS_INLINE eight_levels quantize(const floats<4> (&state)[2], float dither, const gs_frame *frame) {
+    constexpr uint32_t ONES = 0x01010101U;
     const uint32_t offset =
-        (gs_bits(GS_ROUNDER - frame->lowest) - 2 * gs_bits(GS_ROUNDER)) * 0x01010101U;
+        (gs_bits(GS_ROUNDER - frame->lowest) - 2 * gs_bits(GS_ROUNDER) + (WITHIN ? 128 : 0)) * ONES;
     eight_levels levels = {{offset, offset}};
     GS_UNROLL
-    for (int k = 0; k < 8; k++)
-        levels.word[k / 4] += gs_bits(gs_clamp(state[k / 4].of[k % 4] + dither, frame) + GS_ROUNDER)
+    for (int k = 0; k < 8; k++) {
+        const float value = state[k / 4].of[k % 4] + dither;
+        levels.word[k / 4] += gs_bits((WITHIN ? value : gs_clamp(value, frame)) + GS_ROUNDER)
                               << 8 * (k % 4);
+    }
+    if constexpr (WITHIN) {
+        const auto top = static_cast<uint32_t>(frame->highest - frame->lowest);
+        for (uint32_t &word : levels.word)
+            word = (word ^ (word >> __popc(top) & ONES) * top) & top * ONES;
+    }
     return levels;
 }
 

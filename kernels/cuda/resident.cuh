@@ -16,17 +16,20 @@ GS_INLINE void run_resident(const gs_launch &launch) {
     gs_inputs in = {};
     in.load = model->load[node];
     in.anchor = model->start[node];
+    const int draws_per_step = launch.tile.slots * launch.tile.realizations;
     const float centre = gs_byte_centre(&frame, in.load);
     floats<4> state[2];
     block.move(state[0], node, 0, true);
     block.move(state[1], node, 1, true);
     clear_padding(block);
 
-    uint32_t heard = block.messages(1, sizeof(eight_levels));
-    const uint32_t both = heard + block.messages(0, sizeof(eight_levels));
+    // A pointer, not an offset: from sm_90 on, every offset needs the block's base added.
+    unsigned char *heard = gs_shared + block.messages(1, sizeof(eight_levels));
+    auto to_other = static_cast<int>(block.messages(0, sizeof(eight_levels)) -
+                                     block.messages(1, sizeof(eight_levels)));
     block.prepare(GS_QUANTIZED, 0, 1);
-    *shared<eight_levels>(heard + own) =
-        quantize(state, block.draws(0)[node * launch.tile.realizations], &frame);
+    *reinterpret_cast<eight_levels *>(heard + own) =
+        quantize<true>(state, block.draws(0)[node * launch.tile.realizations], &frame);
     __syncthreads();
     for (int step = 1; step < launch.end_step; step += launch.tile.depth) {
         const int count = min(launch.tile.depth, launch.end_step - step);
@@ -38,8 +41,8 @@ GS_INLINE void run_resident(const gs_launch &launch) {
             const eight_levels levels = add_quads(heard, pitch, quads, first, end);
             GS_UNROLL
             for (int p = 0; p < 2; p++) {
-                const floats<4> alpha = stepsizes[p * block.across],
-                                ratio = stepsizes[(2 + p) * block.across];
+                const floats<4> alpha = stepsizes[p * tile_block<8>::ROW],
+                                ratio = stepsizes[(2 + p) * tile_block<8>::ROW];
                 GS_UNROLL
                 for (int v = 0; v < 4; v++) {
                     in.alpha = alpha.of[v];
@@ -48,10 +51,11 @@ GS_INLINE void run_resident(const gs_launch &launch) {
                                                levels.above(centre, 4 * p + v), state[p].of[v]);
                 }
             }
-            heard = both - heard;
-            *shared<eight_levels>(heard + own) = quantize(state, *dither, &frame);
-            dither += launch.tile.slots * launch.tile.realizations;
-            stepsizes += 4 * block.across;
+            heard += to_other;
+            to_other = -to_other;
+            *reinterpret_cast<eight_levels *>(heard + own) = quantize<true>(state, *dither, &frame);
+            dither += draws_per_step;
+            stepsizes += 4 * tile_block<8>::ROW;
             __syncthreads();
         }
     }

@@ -19,13 +19,14 @@ static int per_thread(gs_kernel kernel) {
 static int64_t lay_out(gs_shape *shape, const gs_batch *batch, int64_t nodes, int64_t slots) {
     gs_tile *tile = &shape->tile;
     const int64_t lanes = (int64_t)tile->configs * tile->realizations;
-    const int64_t per_step = 4 * (slots * tile->realizations + 2L * tile->configs);
+    const int64_t each = per_thread(shape->kernel), stepsizes = 2 * each * GS_LONGEST_ROW(each);
+    const int64_t per_step = 4 * (slots * tile->realizations + stepsizes);
     tile->depth = (int32_t)GS_MAX(1, GS_MIN(MAX_DEPTH, DRAWS_BYTES / per_step));
     tile->slots = (int32_t)slots;
     const int64_t sizes[] = {
         sizeof(gs_model), shape->kernel == GS_KERNEL_RESIDENT ? 0 : 4 * nodes * lanes,
-        2 * (nodes + 1) * lanes * (per_thread(shape->kernel) == 8 ? 1 : 4),
-        8L * tile->depth * tile->configs, 4 * slots * tile->depth * tile->realizations};
+        2 * (nodes + 1) * lanes * (each == 8 ? 1 : 4), 4 * stepsizes * tile->depth,
+        4 * slots * tile->depth * tile->realizations};
     uint32_t *const ends[] = {&tile->states, &tile->messages, &tile->stepsizes, &tile->draws,
                               &tile->bytes};
     int64_t bytes = 0;
@@ -38,7 +39,7 @@ static int64_t lay_out(gs_shape *shape, const gs_batch *batch, int64_t nodes, in
     return bytes;
 }
 
-/* Starts from a row of 16 or 32 threads, and shrinks the tile until it fits and until there are
+/* Starts from the longest row, and shrinks the tile until it fits and until there are
  * two blocks for every multiprocessor. */
 static bool fit_kernel(gs_shape *shape, gs_kernel kernel, const gs_batch *batch,
                        const gs_model *models, const gs_gpu_limits *limits) {
@@ -46,7 +47,8 @@ static bool fit_kernel(gs_shape *shape, gs_kernel kernel, const gs_batch *batch,
         kernel == GS_KERNEL_RESIDENT; /* which needs a row of threads for each node */
     const int threads = GS_MIN(limits->threads, resident ? GS_RESIDENT_THREADS : GS_FUSED_THREADS),
               k = per_thread(kernel);
-    const int lanes = k == 1 ? 32 : k * (resident && 16 * models->nodes > threads ? 8 : 16);
+    const int lanes =
+        k * GS_LONGEST_ROW(k) / (resident && GS_LONGEST_ROW(k) * models->nodes > threads ? 2 : 1);
     if (resident && lanes / k * models->nodes > threads)
         return false;
     const int64_t slots = gs_draw_slots(batch, models);

@@ -25,6 +25,8 @@ template <int K> struct tile_block {
     // Floats move in pieces of 16 bytes at most, a row of threads side by side: no bank conflicts.
     static constexpr int PIECES = (K + 3) / 4, V = K / PIECES;
     using piece = floats<V>;
+    // Stepsizes are laid out for the longest row, so that their offsets are constants.
+    static constexpr int ROW = GS_LONGEST_ROW(K);
 
     const gs_launch &launch;
     const gs_tile &tile = launch.tile;
@@ -92,23 +94,23 @@ template <int K> struct tile_block {
         for (int c = threads - 1 - thread; c < tile.configs; c += threads) {
             const int config = min(first_config() + c, launch.configs - 1);
             const int alpha = launch.alpha_of[config], eta = launch.eta_of[config];
-            float *to = shared<float>(tile.stepsizes) + (c % K / V * across + c / K) * V + c % V;
+            float *to = shared<float>(tile.stepsizes) + (c % K / V * ROW + c / K) * V + c % V;
             GS_KEEP_LOOP
-            for (int s = 0; s < count; s++, to += 2 * tile.configs) {
+            for (int s = 0; s < count; s++, to += 2 * K * ROW) {
                 const gs_pace pace = pace_at(launch, model, step + s, alpha, eta);
                 to[0] = pace.alpha;
-                to[tile.configs] = pace.ratio;
+                to[K * ROW] = pace.ratio;
             }
         }
         __syncthreads();
     }
 
-    // Of row `s` of what was prepared. The ratios follow PIECES * across pieces after the alphas.
+    // Of row `s` of what was prepared. The ratios follow PIECES * ROW pieces after the alphas.
     __device__ const float *draws(int s) const {
         return shared<float>(tile.draws) + s * tile.slots * tile.realizations + own_realization;
     }
     __device__ const piece *alphas(int s) const {
-        return shared<piece>(tile.stepsizes) + s * 2 * PIECES * across + own_group;
+        return shared<piece>(tile.stepsizes) + s * 2 * PIECES * ROW + own_group;
     }
 
     // The byte offset of the thread's part of node 0's message. Its parity is its row's.

@@ -43,6 +43,7 @@ static unsigned __byte_perm(unsigned low, unsigned high, unsigned selector) {
     return picked;
 }
 
+#define __popc __builtin_popcount
 #define __float_as_uint same_bits<unsigned, float>
 #define __uint_as_float same_bits<float, unsigned>
 #define atomicOr(address, bits) __atomic_fetch_or(address, bits, __ATOMIC_RELAXED)
@@ -61,4 +62,14 @@ extern "C" void standin_philox(const uint32_t counter[4], const uint32_t key[2],
                                uint32_t words[4]) {
     const gs_block block = gs_philox(counter[0], counter[1], counter[2], counter[3], key);
     std::copy_n(block.word, 4, words);
+}
+
+// For the test of the two ways to clamp.
+extern "C" void standin_quantize(const float states[8], const gs_frame *frame, bool within,
+                                 uint8_t levels[8]) {
+    floats<4> state[2];
+    std::memcpy(state, states, sizeof state);
+    const eight_levels packed =
+        within ? quantize<true>(state, 0, frame) : quantize<false>(state, 0, frame);
+    std::memcpy(levels, &packed, sizeof packed);
 }

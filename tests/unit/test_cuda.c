@@ -94,6 +94,26 @@ TEST(standin, the_route_follows_the_devices_limits) {
     unsetenv("STANDIN_SHARED");
 }
 
+void standin_quantize(const float states[8], const gs_frame *frame, bool within, uint8_t levels[8]);
+
+/* Rounding takes a state past the range too rarely for a simulation to test this. */
+TEST(standin, packed_levels_are_clamped_one_level_past_either_end) {
+    for (int bits = 1; bits <= 6; bits++)
+        for (int top = (1 << bits) - 1, lowest = -top; lowest <= 0; lowest++) {
+            const gs_frame frame = {.lowest = (float)lowest, .highest = (float)(lowest + top)};
+            const int wanted[] = {-1, top + 1, 0, top, top / 2, -1, -1, top + 1, top + 1};
+            for (int turn = 0; turn < 2 * 9; turn++) {
+                float states[8];
+                uint8_t levels[8];
+                for (int k = 0; k < 8; k++)
+                    states[k] = (float)(lowest + wanted[(k + turn) % 9]);
+                standin_quantize(states, &frame, turn % 2, levels);
+                for (int k = 0; k < 8; k++)
+                    CU_ASSERT_EQUAL(levels[k], GS_MAX(0, GS_MIN(top, wanted[(k + turn) % 9])));
+            }
+        }
+}
+
 static gs_shape shape_on_a_large_gpu(const char *settings) {
     const gs_gpu_limits limits = {132, 227 << 10, 1024};
     const gs_batch batch = batch_of(plan_of(NULL, settings));
