@@ -2,7 +2,13 @@
  *
  *     {block, t, realization, 16 * instance + purpose}.
  *
- * No configuration, thread or batch enters, so all of them see the same draws. */
+ * No configuration, thread or batch enters, so all of them see the same draws.
+ *
+ * The quantizer draws once for GS_SIBLINGS realizations: realization r takes the word at
+ * r / GS_SIBLINGS, times GS_SIBLING_FACTOR^(r % GS_SIBLINGS) modulo 2^32. The factor is odd, so
+ * each realization's words are as uniform and independent as Philox's own. It was searched for so
+ * that two siblings' words fill the square evenly: any rectangle has its area's share of them to
+ * within 2^-24, which is finer than a dither's 23 bits. */
 #ifndef GS_ADDRESS_H
 #define GS_ADDRESS_H
 
@@ -20,6 +26,8 @@ typedef enum {
 } gs_purpose;
 
 #define GS_PURPOSES 16U
+#define GS_SIBLINGS 32U
+#define GS_SIBLING_FACTOR 0xE494D395U
 
 /* One block, from Random123. */
 void gs_random_block(uint64_t seed, uint32_t instance, gs_purpose purpose, uint32_t realization,

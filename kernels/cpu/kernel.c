@@ -1,87 +1,7 @@
-/* Draws, and the steps of the tiles that share them. Compiled once for each instruction set. */
+/* The steps of the tiles that share a pass's draws. Compiled once for each instruction set. */
+#include "cpu/pass.h"
 #include "cpu/tile.h"
-
-#include "step/draws.h"
 #include "step/measure.h"
-
-enum { SIDE_BY_SIDE = 3 }; /* blocks of Philox: as many as 16 registers nearly hold */
-
-/* The tiles, rows of the window and nodes that one batch of draws serves. */
-typedef struct {
-    const gs_cpu_work *work;
-    const gs_model *model;
-    gs_cpu_task span;
-    int first_row;
-    float *draws; /* [row of tiles][step][slot], or [step][slot][lane] */
-} pass;
-
-static int64_t gains_slot(const pass *p) {
-    return (int64_t)p->work->chunk * p->model->fields - p->model->first[p->span.first_node];
-}
-
-static const gs_frame *frame_at(const pass *p, int step) {
-    return p->model->features & GS_MOVING ? &p->work->window.frames[step] : &p->model->frame;
-}
-
-GS_INLINE void draw_as(const pass *p, uint32_t features, int step, uint32_t first_realization,
-                       gs_slots out) {
-    gs_model model = *p->model; /* a copy, so that its fields stay in registers */
-    const gs_tick tick = p->work->window.ticks[step];
-    const float fraction = frame_at(p, step + 1)->fraction, origin = frame_at(p, step)->origin;
-    const int32_t first = p->span.first_node / 4, end = (p->span.end_node + 3) / 4;
-    gs_word realization;
-    for (int lane = 0; lane < GS_WIDTH; lane++)
-        realization[lane] = first_realization + (uint32_t)lane;
-    int32_t group = first;
-    if (features == GS_QUANTIZED) {
-        model.fields = 1;
-        for (; group + SIDE_BY_SIDE <= end; group += SIDE_BY_SIDE) {
-            gs_block blocks[SIDE_BY_SIDE];
-            gs_philox_run(SIDE_BY_SIDE, (uint32_t)group, tick.t + 1, realization,
-                          model.stream + GS_DRAW_ROUNDING, model.key, blocks);
-            GS_UNROLL
-            for (int k = 0; k < SIDE_BY_SIDE; k++)
-                gs_store_dithers(&model, blocks[k], fraction, group + k, out);
-        }
-    }
-    for (; group < end; group++) {
-        gs_draw_sending(&model, features, tick, fraction, realization, group, out);
-        if (step > 0)
-            gs_draw_receiving(&model, features, tick, origin, realization, group, out);
-    }
-}
-
-static void draw(const pass *p, int step, uint32_t first_realization, gs_real *at, size_t stride) {
-    const uint32_t features = p->model->features & ~(GS_MAY_CLAMP | GS_MOVING | GS_PASSES);
-    const gs_slots out = {at, stride, p->span.first_node, gains_slot(p)};
-    if (features == GS_QUANTIZED)
-        draw_as(p, GS_QUANTIZED, step, first_realization, out);
-    else
-        draw_as(p, features, step, first_realization, out);
-}
-
-/* The generator's lanes are always realizations; rows of configurations get them transposed. */
-static void draw_pass(const pass *p) {
-    const gs_cpu_work *work = p->work;
-    const int rows = (p->span.end_tile - 1) / work->columns - p->first_row + 1;
-    const size_t row_floats = (size_t)work->depth * work->slots;
-    for (int step = p->span.first_step; step < p->span.end_step; step++) {
-        const size_t at = (size_t)(step - p->span.first_step) * work->slots;
-        if (work->lanes_are_configs) {
-            gs_real *staged = (gs_real *)p->draws + row_floats;
-            draw(p, step, (uint32_t)(work->host.batch.first + p->first_row), staged, 1);
-            for (int row = 0; row < rows; row++)
-                for (size_t slot = 0; slot < work->slots; slot++)
-                    p->draws[row * row_floats + at + slot] = staged[slot][row];
-        } else {
-            const int first = p->first_row * LANES;
-            for (int k = 0; k < VECTORS && first + k * GS_WIDTH < work->host.batch.realizations;
-                 k++)
-                draw(p, step, (uint32_t)(work->host.batch.first + first + k * GS_WIDTH),
-                     (gs_real *)p->draws + at * VECTORS + k, VECTORS);
-        }
-    }
-}
 
 GS_INLINE void load_stepsizes(const pass *p, bool configs, int column, int row, tile_step *step) {
     const gs_cpu_work *work = p->work;
@@ -180,7 +100,7 @@ static void advance(const gs_cpu_work *work, const gs_cpu_task *task, float *scr
     pass p = {.work = work, .model = &work->models[task->part], .span = *task, .draws = scratch};
     gs_cpu_task *span = &p.span;
     for (; span->first_tile < task->end_tile; span->first_tile = span->end_tile) {
-        p.first_row = span->first_tile / work->columns;
+        start_row(&p, span->first_tile / work->columns);
         const int end_row = p.first_row + (work->lanes_are_configs ? GS_WIDTH : 1);
         span->end_tile = GS_MIN(task->end_tile, end_row * work->columns);
         for (int step = task->first_step; step < task->end_step; step += work->depth) {

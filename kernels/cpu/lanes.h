@@ -39,6 +39,10 @@ GS_INLINE gs_real gs_splat(float value) {
     return value - (gs_real){0};
 }
 
+GS_INLINE gs_word gs_splat_word(uint32_t value) {
+    return value + (gs_word){0};
+}
+
 GS_INLINE gs_word gs_bits(gs_real value) {
     return (gs_word)value;
 }
@@ -159,39 +163,19 @@ GS_INLINE gs_real gs_unpack(gs_bytes bytes, int vector) {
 
 #endif
 
-/* Philox4x32-10 (Salmon et al.) on every lane's realization; Random123 has no vector form. One
- * block is a chain of dependent multiplies, so `count` consecutive ones run side by side. */
-GS_INLINE void gs_philox_run(int count, uint32_t block, uint32_t t, gs_word realization,
-                             uint32_t stream, const uint32_t key[2], gs_block *out) {
-    gs_word high, low;
-    gs_multiply(realization, 0xCD9E8D57U, &high, &low);
-    GS_UNROLL
-    for (int k = 0; k < count;
-         k++) { /* the first round's other product is the same in every lane */
-        const uint64_t common = (uint64_t)(block + (uint32_t)k) * 0xD2511F53U;
-        out[k] = (gs_block){{high ^ (t ^ key[0]), low,
-                             (gs_word){0} + ((uint32_t)(common >> 32) ^ stream ^ key[1]),
-                             (gs_word){0} + (uint32_t)common}};
-    }
-    GS_UNROLL
-    for (uint32_t round = 1; round < 10; round++) {
-        GS_UNROLL
-        for (int k = 0; k < count; k++) {
-            const gs_word *c = out[k].word;
-            gs_word high0, low0, high1, low1;
-            gs_multiply(c[0], 0xD2511F53U, &high0, &low0);
-            gs_multiply(c[2], 0xCD9E8D57U, &high1, &low1);
-            out[k] = (gs_block){{high1 ^ (c[1] ^ (key[0] + round * 0x9E3779B9U)), low1,
-                                 high0 ^ (c[3] ^ (key[1] + round * 0xBB67AE85U)), low0}};
-        }
-    }
-}
-
-GS_INLINE gs_block gs_philox(uint32_t block, uint32_t t, gs_word realization, uint32_t stream,
+/* Philox4x32-10 (Salmon et al.) on every lane; Random123 has no vector form. */
+GS_INLINE gs_block gs_philox(gs_word block, uint32_t t, gs_word realization, uint32_t stream,
                              const uint32_t key[2]) {
-    gs_block words;
-    gs_philox_run(1, block, t, realization, stream, key, &words);
-    return words;
+    gs_block c = {{block, gs_splat_word(t), realization, gs_splat_word(stream)}};
+    GS_UNROLL
+    for (uint32_t round = 0; round < 10; round++) {
+        gs_word high0, low0, high1, low1;
+        gs_multiply(c.word[0], 0xD2511F53U, &high0, &low0);
+        gs_multiply(c.word[2], 0xCD9E8D57U, &high1, &low1);
+        c = (gs_block){{high1 ^ (c.word[1] ^ (key[0] + round * 0x9E3779B9U)), low1,
+                        high0 ^ (c.word[3] ^ (key[1] + round * 0xBB67AE85U)), low0}};
+    }
+    return c;
 }
 
 #endif

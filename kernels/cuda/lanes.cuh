@@ -16,6 +16,9 @@ struct gs_block {
 GS_INLINE gs_real gs_splat(float value) {
     return value;
 }
+GS_INLINE gs_word gs_splat_word(uint32_t value) {
+    return value;
+}
 GS_INLINE gs_word gs_bits(gs_real value) {
     return __float_as_uint(value);
 }
@@ -44,7 +47,7 @@ GS_INLINE gs_real gs_max(gs_real value, gs_real bound) {
     return fmaxf(value, bound);
 }
 
-GS_INLINE gs_block gs_philox(uint32_t block, uint32_t t, gs_word realization, uint32_t stream,
+GS_INLINE gs_block gs_philox(gs_word block, uint32_t t, gs_word realization, uint32_t stream,
                              const uint32_t key[2]) {
     const uint4 words =
         curand_Philox4x32_10(uint4{block, t, realization, stream}, uint2{key[0], key[1]});

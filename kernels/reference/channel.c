@@ -9,23 +9,30 @@ typedef struct {
     const gs_trajectory *trajectory;
     int64_t t;
     gs_purpose purpose;
+    uint32_t realization, factor;
     int64_t block;
     uint32_t words[4];
 } stream;
 
 static stream open_stream(const gs_trajectory *trajectory, int64_t t, gs_purpose purpose) {
-    return (stream){.trajectory = trajectory, .t = t, .purpose = purpose, .block = -1};
+    stream opened = {trajectory, t, purpose, trajectory->realization, .factor = 1, .block = -1};
+    if (purpose == GS_DRAW_ROUNDING) {
+        opened.realization /= GS_SIBLINGS;
+        for (uint32_t k = trajectory->realization % GS_SIBLINGS, power = GS_SIBLING_FACTOR; k;
+             k /= 2, power *= power)
+            opened.factor *= k % 2 ? power : 1;
+    }
+    return opened;
 }
 
 static uint32_t word(stream *from, uint64_t index) {
     const gs_problem *problem = from->trajectory->problem;
     if (from->block != (int64_t)(index / 4)) {
         from->block = (int64_t)(index / 4);
-        gs_random_block(problem->seed, problem->instance, from->purpose,
-                        from->trajectory->realization, (uint32_t)from->t, (uint32_t)from->block,
-                        from->words);
+        gs_random_block(problem->seed, problem->instance, from->purpose, from->realization,
+                        (uint32_t)from->t, (uint32_t)from->block, from->words);
     }
-    return from->words[index % 4];
+    return from->words[index % 4] * from->factor;
 }
 
 static double uniform(stream *from, uint64_t index) {

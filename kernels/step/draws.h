@@ -12,12 +12,26 @@
 
 GS_INLINE gs_block gs_draw(const gs_model *model, gs_purpose purpose, gs_word realization,
                            uint32_t t, uint32_t block) {
-    return gs_philox(block, t, realization, model->stream + purpose, model->key);
+    return gs_philox(gs_splat_word(block), t, realization, model->stream + purpose, model->key);
 }
 
 /* Uniform on (offset, offset + 1), from 23 bits. */
 GS_INLINE gs_real gs_uniform(gs_word word, float offset) {
     return gs_fma(gs_from_int(word >> 9), gs_splat(0x1p-23F), gs_splat(offset + 0x1p-24F));
+}
+
+/* What turns the word that siblings share into a realization's own; see address.h. */
+GS_INLINE gs_word gs_sibling_factor(gs_word realization) {
+    gs_word factor = gs_splat_word(1);
+    GS_UNROLL
+    for (uint32_t bit = 0, power = GS_SIBLING_FACTOR; 1U << bit < GS_SIBLINGS;
+         bit++, power *= power)
+        factor *= 1 + (realization >> bit & 1) * (power - 1);
+    return factor;
+}
+
+GS_INLINE gs_real gs_dither(gs_word shared, gs_word factor, float fraction) {
+    return gs_uniform(shared * factor, fraction - 0.5F);
 }
 
 /* -log u, for u uniform from 31 bits: u = m 2^e with m near 1, and log m = 2 atanh s. */
@@ -118,20 +132,19 @@ GS_INLINE void gs_draw_arcs(const gs_model *model, uint32_t features, gs_tick ti
         *gs_field(model, out, node, model->load_at) = load;
 }
 
-GS_INLINE void gs_store_dithers(const gs_model *model, gs_block block, float fraction,
-                                int32_t group, gs_slots out) {
-    GS_UNROLL
-    for (int k = 0; k < 4; k++)
-        *gs_field(model, out, 4 * group + k, 0) = gs_uniform(block.word[k], fraction - 0.5F);
-}
-
 /* The draws for the messages that nodes 4 * group to 4 * group + 3 send at t + 1. */
 GS_INLINE void gs_draw_sending(const gs_model *model, uint32_t features, gs_tick tick,
                                float next_fraction, gs_word realization, int32_t group,
                                gs_slots out) {
-    if (features & GS_QUANTIZED)
-        gs_store_dithers(model, gs_draw(model, GS_DRAW_ROUNDING, realization, tick.t + 1, group),
-                         next_fraction, group, out);
+    if (features & GS_QUANTIZED) {
+        const gs_block block =
+            gs_draw(model, GS_DRAW_ROUNDING, realization / GS_SIBLINGS, tick.t + 1, group);
+        const gs_word factor = gs_sibling_factor(realization);
+        GS_UNROLL
+        for (int k = 0; k < 4; k++)
+            *gs_field(model, out, 4 * group + k, 0) =
+                gs_dither(block.word[k], factor, next_fraction);
+    }
     if (features & GS_SENDER_NOISE) {
         const gs_block block = gs_draw(model, GS_DRAW_NOISE, realization, tick.t + 1, group);
         GS_UNROLL

@@ -114,6 +114,34 @@ TEST(backends, realizations_and_instances_differ) {
     CU_ASSERT(last->ace != last[plan->families->records].ace);
 }
 
+/* Siblings share the quantizer's words. If that tied them together, the means of their blocks
+ * would scatter more than the standard errors say. */
+TEST(backends, standard_errors_are_those_of_independent_realizations) {
+    const gs_device cpu = device_named("cpu", NULL, 2);
+    static const char *const lengths[] = {"iterations=1", "iterations=30"};
+    for (size_t k = 0; k < GS_COUNT(lengths); k++) {
+        const gs_plan *plan =
+            plan_of(NULL, gs_format(test_arena(),
+                                    QUANTIZER "graph.kind=path graph.agents=3 "
+                                              "output.points_per_decade=1 realizations=256000 %s",
+                                    lengths[k]));
+        gs_batch batch = batch_of(plan);
+        gs_context context = {0};
+        batch.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&batch));
+        CU_ASSERT_FATAL(gs_run_batch(&cpu, &batch, plan->families->times, NULL, &context));
+        const int blocks = gs_blocks(0, batch.realizations);
+        gs_sums all = {0};
+        double within = 0;
+        for (int block = 1; block <= blocks; block++) {
+            gs_sums_merge(&all, &batch.sums[block * batch.records - 1]);
+            within += batch.sums[block * batch.records - 1].ace_spread;
+        }
+        const double ratio =
+            (all.ace_spread - within) / (blocks - 1) / (within / (batch.realizations - blocks));
+        CHECK(fabs(ratio - 1) < 4 * sqrt(2.0 / blocks), "%s: %g", lengths[k], ratio);
+    }
+}
+
 static int64_t tiny_capacity(const gs_device *device, const gs_batch *batch) {
     (void)batch;
     return device->route; /* borrowed to carry the number */
