@@ -74,7 +74,16 @@ def run(
         )
 
 
+def bench_record(sweep: str, settings: Settings, *flags: str) -> dict[str, Any]:
+    command = [str(GPUSWEEP), "bench", *arguments(sweep, settings), "--json", *flags]
+    return dict(json.loads(subprocess.check_output(command)))
+
+
 def bench(sweep: str, settings: Settings, *flags: str) -> list[dict[str, Any]]:
     """The rows of `gpusweep bench`: the reference, the CPU on one thread, then on all."""
-    command = [str(GPUSWEEP), "bench", *arguments(sweep, settings), "--json", *flags]
-    return list(json.loads(subprocess.check_output(command))["backends"])
+    return list(bench_record(sweep, settings, *flags)["backends"])
+
+
+def fma_peak() -> float:
+    """One core's float lanes of FMA a second."""
+    return float(bench_record("paper", {"iterations": 1}, "--threads", "1")["fma_peak"])

@@ -110,7 +110,9 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
         tool: deviation(run(), expected) for tool, (run, _, expected) in peers.items()
     }  # this compiles
     rates: dict[str, list[float]] = {tool: [] for tool in ("gpusweep", *peers)}
+    peaks = []
     for _ in range(ROUNDS):
+        peaks.append(command.fma_peak())
         rates["gpusweep"].append(command.run(sweep, settings).rate)
         for tool, (run, done, _) in peers.items():
             start = time.perf_counter()
@@ -119,12 +121,14 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
     ours = statistics.median(rates["gpusweep"])
     for tool, measured in rates.items():
         median = statistics.median(measured)
+        cores = 1 if tool in ("plain loop", "tvopt") else CORES
         cells = [
             name,
             tool,
             f"{median:.3g}",
             f"{(max(measured) - min(measured)) / median:.0%}",
-            f"{ours / median:.1f}",
+            f"{statistics.median(peaks) * cores / median:,.0f}",
+            f"{ours / median:,.1f}",
         ]
         print(
             "|", " | ".join([*cells, f"{gaps[tool]:.1f}" if tool in gaps else ""]), "|", flush=True
@@ -140,9 +144,9 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for NumPy's processes, which have a core each
     os.environ["XLA_FLAGS"] = f"--xla_force_host_platform_device_count={CORES}"
     print(
-        "| workload | tool | updates/s | spread | gpusweep's lead | largest gap (standard errors) |"
+        "| workload | tool | updates/s | spread | FMA slots | gpusweep's lead "
+        "| largest gap (standard errors) |\n|---|---|---|---|---|---|---|"
     )
-    print("|---|---|---|---|---|---|")
     agreed = [race(name, *workloads(options.network)[name]) for name in options.names]
     if not all(agreed):
         raise SystemExit("a peer's statistics differ from gpusweep's")
