@@ -5,6 +5,8 @@
 #include "cpu/adder.h"
 #include "cpu/lanes.h"
 
+#include <string.h>
+
 enum { VECTORS = 4, LANES = VECTORS * GS_WIDTH };
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares k */
@@ -64,9 +66,9 @@ typedef struct {
     bool lossy, weighted, configs;
 } gains;
 
-GS_INLINE void add_arc(const gs_real *heard, const int32_t *sender, gains of, int64_t arc,
+GS_INLINE void add_arc(const gs_real *heard, size_t sender, gains of, int64_t arc,
                        gs_real sum[VECTORS]) {
-    const gs_real *message = heard + (size_t)sender[arc] * VECTORS;
+    const gs_real *message = heard + sender * VECTORS;
     EACH_VECTOR (k) {
         if (of.lossy)
             sum[k] =
@@ -84,11 +86,13 @@ GS_INLINE void add_arcs(const gs_real *heard, const int32_t *sender, gains of, i
     EACH_VECTOR (k)
         sum[k] = odd[k] = gs_splat(0);
     for (; arc + 1 < end; arc += 2) {
-        add_arc(heard, sender, of, arc, sum);
-        add_arc(heard, sender, of, arc + 1, odd);
+        uint64_t two; /* loads bound this loop, so one fetches both senders */
+        memcpy(&two, sender + arc, sizeof two);
+        add_arc(heard, (uint32_t)two, of, arc, sum);
+        add_arc(heard, two >> 32, of, arc + 1, odd);
     }
     if (arc < end)
-        add_arc(heard, sender, of, arc, sum);
+        add_arc(heard, (size_t)sender[arc], of, arc, sum);
     EACH_VECTOR (k)
         sum[k] += odd[k];
 }
