@@ -75,15 +75,15 @@ static bool wait_for(crew *team, bool polling) {
     return busy;
 }
 
-/* summary.csv follows the store, as often as that costs the run next to nothing. */
-static void stream_summary(gs_ledger *ledger, gs_edition *edition, int *shown, double *due,
-                           gs_context *context) {
+/* summary.csv follows the store, as often as that costs the run a hundredth of its time. */
+static void stream_summary(gs_ledger *ledger, gs_edition *edition, double age, int *shown,
+                           double *due, gs_context *context) {
     if (ledger->finished == *shown || gs_seconds() < *due || ledger->stopped)
         return;
     const double start = gs_seconds();
     pthread_mutex_lock(&ledger->lock);
     *shown = ledger->finished;
-    gs_publish_interim(edition, context);
+    gs_publish_interim(edition, age / 100, context);
     pthread_mutex_unlock(&ledger->lock);
     *due = gs_seconds() + GS_MAX(1, 100 * (gs_seconds() - start));
 }
@@ -104,7 +104,7 @@ static void supervise(crew *team, const gs_remote *remote, gs_edition *edition,
             ledger->stopped |= !team->options->progress(&progress, context->user);
         }
         if (busy)
-            stream_summary(ledger, edition, &shown, &summary_due, context);
+            stream_summary(ledger, edition, progress.seconds, &shown, &summary_due, context);
         if (context->status != GS_OK)
             ledger->stopped = true;
     }
@@ -136,7 +136,7 @@ static bool simulate(gs_ledger *ledger, const gs_devices *devices, const gs_remo
                      edition->folder->path);
     if (context->status == GS_INTERRUPTED && ledger->finished) {
         gs_context ignored = {0};
-        gs_publish_interim(edition, &ignored);
+        gs_publish_interim(edition, 1, &ignored);
     }
     return context->status == GS_OK;
 }

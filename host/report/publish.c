@@ -12,14 +12,16 @@ static bool write_resolved(const gs_edition *edition, gs_context *context) {
     return gs_folder_commit(edition->folder, "resolved.toml", file, true, context);
 }
 
-bool gs_publish_interim(gs_edition *edition, gs_context *context) {
+bool gs_publish_interim(gs_edition *edition, double seconds, gs_context *context) {
+    const double seconds_a_curve = 2e-4;
     edition->interim = true;
+    edition->brief = edition->plan->configs * seconds_a_curve > seconds;
     return gs_write_tables(edition, context) && write_resolved(edition, context) &&
            gs_write_record(edition, context);
 }
 
 bool gs_publish(gs_edition *edition, gs_context *context) {
-    edition->interim = false;
+    edition->interim = edition->brief = false;
     if (!gs_write_tables(edition, context) || !write_resolved(edition, context) ||
         !gs_write_inputs(edition, context) || !gs_write_states(edition, context) ||
         !gs_write_record(edition, context))

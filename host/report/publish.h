@@ -16,12 +16,13 @@ typedef struct {
     const char *backend, *hardware;
     double seconds, updates;
     bool interim;             /* only some configurations are finished, and theory is left out */
+    bool brief;               /* curves hold only their last point */
     int32_t best[GS_METHODS]; /* from the tables: each method's best configuration, plus one */
 } gs_edition;
 
 bool gs_publish(gs_edition *edition, gs_context *context);
-/* The tables of what is finished so far. */
-bool gs_publish_interim(gs_edition *edition, gs_context *context);
+/* The tables of what is finished so far. They are brief if whole curves might outlast `seconds`. */
+bool gs_publish_interim(gs_edition *edition, double seconds, gs_context *context);
 /* Draws figures/ and report.html from the folder's tables. */
 bool gs_draw(gs_folder *folder, gs_context *context);
 

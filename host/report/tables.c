@@ -156,7 +156,7 @@ static bool write_config(writer *out, int32_t config, const gs_moments *moments,
             gs_sums_merge(&out->sums[k], &out->sums[records + k]);
         out->curve[k] =
             gs_errors_of(edition->store ? &out->sums[k] : NULL, moments ? &moments[k] : NULL);
-        if (!edition->store && !moments)
+        if ((!edition->store && !moments) || (edition->brief && k + 1 < records))
             continue;
         fprintf(out->curves, "%d,%lld", config, (long long)family->times[k]);
         write_errors(out, out->curves, &out->curve[k]);

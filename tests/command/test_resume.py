@@ -107,6 +107,20 @@ class Resuming(Case):
             self.assertEqual(process.wait(60), 130)
             self.assertIn("the same command continues it", process.stderr.read())
 
+    def test_the_tables_grow_while_the_run_goes_on(self):
+        settings = {"iterations": 100000, "alpha.exponent": "{from=0.4,to=1,count=2000}"}
+        process = self.start("out", settings, "--batch", "64")
+        while not (self.folder / "out/run.json").exists():
+            self.assertIsNone(process.poll())
+            time.sleep(0.02)
+        process.kill()
+        process.communicate()
+        rows = self.rows("out")
+        self.assertTrue(0 < len(rows) < 8000, len(rows))
+        ends = [(row["t"], row["ace_mean"]) for row in self.rows("out", "curves")]
+        self.assertEqual(ends, [("100000", row["ace_mean"]) for row in rows])
+        self.assertIn("has not finished", self.call("report", "out", status=2).stderr)
+
     def test_a_long_batch_goes_on_from_its_checkpoint(self):
         settings = {"iterations": 10**4 if SANITIZED else 5 * 10**5}
         self.sweep("whole", settings, "--backend", "cpu")
