@@ -92,6 +92,10 @@ def describe(sweep: str, settings: Settings) -> tuple[Outcome, Work]:
         return outcome, load_work(outcome, Path(folder))
 
 
+def three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.10g}"
+
+
 def race(name: str, sweep: str, settings: Settings) -> bool:
     outcome, work = describe(sweep, settings)
     peers: dict[str, tuple[Runner, Work, Outcome]] = {
@@ -127,8 +131,8 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
             tool,
             f"{median:.3g}",
             f"{(max(measured) - min(measured)) / median:.0%}",
-            f"{statistics.median(peaks) * cores / median:,.0f}",
-            f"{ours / median:,.1f}",
+            three_digits(statistics.median(peaks) * cores / median),
+            three_digits(ours / median),
         ]
         print(
             "|", " | ".join([*cells, f"{gaps[tool]:.1f}" if tool in gaps else ""]), "|", flush=True
