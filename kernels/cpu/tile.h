@@ -136,12 +136,17 @@ GS_INLINE void step_by_eights(tile_step *step, const hot_data *hot, uint32_t fea
 
 /* On a graph beyond the caches, the processor's own prefetcher falls behind. Past an array's end
  * a prefetch does nothing. */
-GS_INLINE void fetch_ahead(const hot_data *hot, size_t node, const gs_quad *quad) {
+GS_INLINE void fetch_ahead(const hot_data *hot, const int32_t *first_quad, size_t node,
+                           size_t nodes) {
     enum { LINE = 64, NODES_AHEAD = 12, QUADS_AHEAD = 64 };
+    const size_t ahead = node + NODES_AHEAD;
+    const gs_quad *quad = hot->adder.quads + first_quad[GS_MIN(ahead, nodes - 1)];
     GS_UNROLL
     for (size_t byte = 0; byte < LANES * sizeof(float); byte += LINE)
-        __builtin_prefetch((const char *)(hot->states + (node + NODES_AHEAD) * VECTORS) + byte);
-    __builtin_prefetch(hot->sent + (node + NODES_AHEAD) * LANES);
+        __builtin_prefetch((const char *)(hot->states + ahead * VECTORS) + byte);
+    __builtin_prefetch(hot->sent + ahead * LANES);
+    __builtin_prefetch(hot->heard + quad->sender[0]);
+    __builtin_prefetch(hot->heard + quad->sender[1]);
     __builtin_prefetch(quad + QUADS_AHEAD);
     __builtin_prefetch(quad + QUADS_AHEAD + LINE / sizeof *quad);
 }
@@ -150,11 +155,12 @@ GS_INLINE void step_by_quads(tile_step *step, const hot_data *hot, uint32_t feat
                              size_t first, size_t end) {
     const int32_t *first_quad = hot->model->first_quad, run = hot->model->quads_per_run;
     const gs_quad *quads = hot->adder.quads;
+    const size_t nodes = (size_t)hot->model->nodes;
     gs_bytes levels =
         add_quads(hot->heard, quads + first_quad[first], quads + first_quad[first + 1]);
     for (size_t node = first; node < end; node++) {
         gs_real sum[VECTORS];
-        fetch_ahead(hot, node, quads + first_quad[node]);
+        fetch_ahead(hot, first_quad, node, nodes);
         if (__builtin_expect(first_quad[node + 1] - first_quad[node] <= run, 1)) {
             centre_levels(hot, features, levels, node, sum);
         } else {

@@ -147,11 +147,12 @@ static void lower_quads(const gs_problem *problem, gs_model *model, gs_arena *ar
     for (int32_t i = 0; i < graph->agents; i++)
         first[i + 1] = first[i] + (int32_t)gs_ceil_div(gs_degree(graph, i), 4);
     gs_quad *quads = gs_new(arena, gs_quad, (size_t)first[graph->agents]);
-    for (int32_t i = 0; i < graph->agents && quads; i++)
+    for (int32_t i = 0; i < graph->agents && quads; i++) {
+        const int32_t degree = gs_degree(graph, i), *row = graph->sender + graph->first[i];
         for (int32_t k = 0; k < 4 * (first[i + 1] - first[i]); k++)
             quads[first[i] + k / 4].sender[k % 4] =
-                (uint32_t)(k < gs_degree(graph, i) ? graph->sender[graph->first[i] + k]
-                                                   : graph->agents);
+                (uint32_t)(k < degree ? row[k ? k - 1 : degree - 1] : graph->agents);
+    }
     model->first_quad = first;
     model->quads = quads;
     model->quads_per_run = 255 / (4 * ((1 << problem->channel.bits) - 1));

@@ -64,7 +64,8 @@ GS_INLINE gs_pace gs_pace_of(float alpha, float eta) {
     return pace;
 }
 
-/* Neighbour lists in fours for the byte sums, padded with `nodes`, whose message is 0. */
+/* Neighbour lists in fours for the byte sums, padded with `nodes`, whose message is 0. A list
+ * starts with its highest and its lowest sender, which are the likeliest to miss a cache. */
 typedef struct __attribute__((aligned(16))) {
     uint32_t sender[4];
 } gs_quad;
