@@ -88,15 +88,17 @@ FILE *gs_begin_figure(gs_album *album, const char *name, const char *subtitle) {
 
 bool gs_end_figure(gs_album *album, FILE *script, double width, double height) {
     const int figure = album->count++;
-    fprintf(script,
-            "\nset terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2.1 linewidth 2.4 "
-            "pointscale 2.4\n"
-            "set output prefix.'%s.png'\nreplot\n",
-            200 * width, 200 * height, album->names[figure]);
-    fprintf(script,
-            "set terminal pdfcairo size %gin,%gin font 'sans,10' fontscale 0.66 linewidth 1.1\n"
-            "set output prefix.'%s.pdf'\nreplot\nunset output\n",
-            width, height, album->names[figure]);
+    fprintf(
+        script,
+        "\nset terminal pngcairo rounded size %.0f,%.0f font 'sans,10' fontscale 2.1 linewidth 2.4 "
+        "pointscale 2.4\n"
+        "set output prefix.'%s.png'\nreplot\n",
+        200 * width, 200 * height, album->names[figure]);
+    fprintf(
+        script,
+        "set terminal pdfcairo rounded size %gin,%gin font 'sans,10' fontscale 0.66 linewidth 1.1\n"
+        "set output prefix.'%s.pdf'\nreplot\nunset output\n",
+        width, height, album->names[figure]);
     return gs_folder_commit(album->folder, file_of(album, figure, "gp"), script, true,
                             album->context);
 }
