@@ -7,13 +7,13 @@
 #include "step/draws.h"
 
 typedef struct {
+    gs_word factor[VECTORS]; /* gs_sibling_factor, from the first realization on */
     const gs_cpu_work *work;
     const gs_model *model;
+    float *draws; /* [row of tiles][step][slot], or [step][slot][lane] */
     gs_cpu_task span;
     int first_row;
-    uint32_t first_realization; /* of that row */
-    gs_word factor[VECTORS];    /* gs_sibling_factor, from that realization on */
-    float *draws;               /* [row of tiles][step][slot], or [step][slot][lane] */
+    uint32_t first_realization;
 } pass;
 
 static int64_t gains_slot(const pass *p) {
