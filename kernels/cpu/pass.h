@@ -25,7 +25,7 @@ static const gs_frame *frame_at(const pass *p, int step) {
 }
 
 GS_INLINE gs_word counting_from(uint32_t first) {
-    gs_word counted;
+    gs_word counted = {0};
     for (int lane = 0; lane < GS_WIDTH; lane++)
         counted[lane] = first + (uint32_t)lane;
     return counted;

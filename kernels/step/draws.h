@@ -23,10 +23,10 @@ GS_INLINE gs_real gs_uniform(gs_word word, float offset) {
 /* What turns the word that siblings share into a realization's own; see address.h. */
 GS_INLINE gs_word gs_sibling_factor(gs_word realization) {
     gs_word factor = gs_splat_word(1);
+    uint32_t power = GS_SIBLING_FACTOR;
     GS_UNROLL
-    for (uint32_t bit = 0, power = GS_SIBLING_FACTOR; 1U << bit < GS_SIBLINGS;
-         bit++, power *= power)
-        factor *= 1 + (realization >> bit & 1) * (power - 1);
+    for (uint32_t bit = 1; bit < GS_SIBLINGS; bit *= 2, power *= power)
+        factor *= 1 + (realization & bit) / bit * (power - 1);
     return factor;
 }
 
