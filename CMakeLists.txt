@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(gpusweep VERSION 0.1.0 LANGUAGES C CXX
+project(gpusweep VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Stepsize sweeps for average consensus over noisy links")
 
 option(GPUSWEEP_CUDA "Build the CUDA backend where nvcc is found" ON)
@@ -11,13 +11,21 @@ set(GPUSWEEP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or 
 include(GNUInstallDirs)
 include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Embed.cmake)
+
+set(BUILT_IN_METHODS anchored monte_carlo push_sum)
 
 add_subdirectory(kernels)
 add_subdirectory(host)
 add_subdirectory(bench)
-add_custom_target(programs DEPENDS gpusweep $<TARGET_NAME_IF_EXISTS:gpusweep_cuda>)
+add_custom_target(programs DEPENDS gpusweep library $<TARGET_NAME_IF_EXISTS:gpusweep_cuda>
+                  $<TARGET_NAME_IF_EXISTS:gpusweep-mpi>) # all that `cmake --install` needs
 if(GPUSWEEP_TESTS AND CUNIT_FOUND)
   enable_testing()
   add_subdirectory(tests)
 endif()
-include(cmake/Install.cmake)
+if(SKBUILD)
+  include(cmake/Wheel.cmake)
+else()
+  include(cmake/Install.cmake)
+endif()

@@ -12,16 +12,18 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-include_directories(include host kernels)
+include_directories(include host kernels ${PROJECT_BINARY_DIR}/generated)
 add_compile_definitions(_GNU_SOURCE GS_VERSION="${PROJECT_VERSION}")
 
 # With contraction off, every backend rounds exactly where the source says.
-set(host_flags -ffp-contract=off -fno-math-errno -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
+set(host_flags -ffp-contract=off -fno-math-errno -fopenmp-simd -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=
     -Wall -Wextra -Wshadow -Wvla -Wno-missing-field-initializers)
 if(GPUSWEEP_WERROR)
   list(APPEND host_flags -Werror)
 endif()
+set(KERNEL_OPTIMISATION -O2 -ftree-vectorize) # as kernels/compile/cc.c has it
 if(GPUSWEEP_SANITIZE)
+  set(KERNEL_OPTIMISATION "")
   list(APPEND host_flags -fsanitize=${GPUSWEEP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   add_link_options(-fsanitize=${GPUSWEEP_SANITIZE})
 endif()

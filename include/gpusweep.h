@@ -49,7 +49,9 @@ typedef struct {
     bool no_figures;   /* write neither figures/ nor report.html */
     /* Called on the caller's thread about ten times a second. Return false to cancel. */
     bool (*progress)(const gs_progress *progress, void *user);
-    void *reserved[8]; /* keeps the size of this struct as fields are added */
+    const char *specialise; /* compile for the channel and the graph: "auto", "always" or "never" */
+    const char *keep_source; /* a folder for the generated source and PTX */
+    void *reserved[6];       /* keeps the size of this struct as fields are added */
 } gs_options;
 
 typedef struct gs_sweep gs_sweep;
@@ -59,6 +61,9 @@ GS_API const char *gs_version(void);
 
 /* Reads a sweep file. Free the result with gs_sweep_free. */
 GS_API gs_sweep *gs_sweep_load(const char *path, gs_context *context);
+/* The same from text, as if it were the file `path`: that names the results, and relative paths
+ * start from its folder. */
+GS_API gs_sweep *gs_sweep_parse(const char *path, const char *text, gs_context *context);
 /* Sets a dotted key to a TOML value, as --set does: gs_sweep_set(s, "eta.scale", "[0.1, 0.3]", c).
  * After a failure the sweep is as it was. */
 GS_API bool gs_sweep_set(gs_sweep *sweep, const char *key, const char *value, gs_context *context);
@@ -67,6 +72,21 @@ GS_API void gs_sweep_free(gs_sweep *sweep);
 /* Simulates what the results folder does not hold yet, and writes its tables and figures.
  * `options` may be NULL. */
 GS_API bool gs_run(const gs_sweep *sweep, const gs_options *options, gs_context *context);
+
+/* The same tables and figures from theory alone. */
+GS_API bool gs_run_theory(const gs_sweep *sweep, const gs_options *options, gs_context *context);
+/* Draws a folder's figures and report again. `settings` is NULL, or a list that NULL ends, of
+ * texts such as "figures.style=paper". */
+GS_API bool gs_redraw(const char *folder, const char *const *settings, gs_context *context);
+
+/* These three return what the command would print, or NULL. Free it with gs_text_free. */
+GS_API char *gs_check(const gs_sweep *sweep, gs_context *context);
+/* Writes tuned.toml into the results folder. `objective` is "anytime", "final" or NULL. */
+GS_API char *gs_tune(const gs_sweep *sweep, const gs_options *options, const char *objective,
+                     bool unconstrained, gs_context *context);
+/* The verdict on a results folder. Its warnings go to the context's `note`. */
+GS_API char *gs_outcome(const char *folder, gs_context *context);
+GS_API void gs_text_free(char *text);
 
 /* Reads summary.csv of a results folder. Free the result with gs_rows_free. */
 GS_API gs_rows *gs_rows_load(const char *folder, gs_context *context);

@@ -1,40 +1,108 @@
-# What every backend needs, the CUDA module included.
-add_library(gs_common STATIC ../host/base/context.c ../host/base/memory.c ../host/base/digits.c
-            problem.c address.c step/lower.c step/window.c)
-target_include_directories(gs_common SYSTEM PUBLIC ${RANDOM123_INCLUDE})
-target_link_libraries(gs_common PUBLIC m)
+# What every backend needs, the CUDA module included: the host's base and rules, and the lowering.
+set(host ${PROJECT_SOURCE_DIR}/host)
+file(GLOB common CONFIGURE_DEPENDS ${host}/base/*.c*  ${host}/rule/*.c ${host}/input/toml*.c* step/*.c compile/*.c)
+add_library(gs_common STATIC ${common} problem.c address.c)
+# toml++ is used as headers alone, so that the adapter can set how it treats bad input.
+target_include_directories(gs_common SYSTEM PUBLIC ${RANDOM123_INCLUDE}
+                           PRIVATE $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(gs_common PUBLIC m PkgConfig::XXHASH Threads::Threads ${CMAKE_DL_LIBS})
+set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}")
+set_property(SOURCE compile/nvrtc.c PROPERTY COMPILE_DEFINITIONS
+             GS_NVRTC_NAME="libnvrtc.so.${CUDAToolkit_VERSION_MAJOR}" GS_NVRTC_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
 
-add_library(gs_backends STATIC host_work.c reference/backend.c reference/channel.c reference/methods.c
-            cpu/adder.c cpu/backend.c cpu/isa.c cpu/layout.c)
-target_link_libraries(gs_backends PUBLIC gs_common OpenMP::OpenMP_C)
+# The sources that are compiled again while a sweep runs.
+file(GLOB carried RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cpu/lanes*.h cuda/*.cuh)
+list(APPEND carried address.h sums.h rule/stages.h=${host}/rule/stages.h cuda/launch.h cuda/kernels.cu
+     cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/tile.h cpu/unrolled.h)
+foreach(name agent anchored draws functions links measure method model portable variates)
+  list(APPEND carried step/${name}.h)
+endforeach()
+if(WITH_CUDA)
+  find_file(CURAND_PHILOX curand_philox4x32_x.h PATHS ${CUDAToolkit_INCLUDE_DIRS} REQUIRED)
+  list(APPEND carried curand_philox4x32_x.h=${CURAND_PHILOX})
+endif()
+embed(gs_common gs_kernel_files ${CMAKE_CURRENT_SOURCE_DIR} ${carried})
 
-# cpu/kernel.c once for each instruction set. The program chooses among them as it starts.
-function(add_cpu_kernel name isa)
-  add_library(gs_kernel_${name} OBJECT ${PROJECT_SOURCE_DIR}/kernels/cpu/kernel.c)
-  target_compile_definitions(gs_kernel_${name} PRIVATE GS_ISA_${isa} GS_KERNEL=gs_kernel_${name})
-  target_compile_options(gs_kernel_${name} PRIVATE ${ARGN})
-  target_link_libraries(gs_kernel_${name} PRIVATE OpenMP::OpenMP_C)
+# The released methods are compiled in, so that they need no compiler at run time.
+add_executable(print_rule print_rule.c)
+target_link_libraries(print_rule PRIVATE gs_common)
+
+function(add_rule_header name file)
+  set(header ${PROJECT_BINARY_DIR}/generated/${name}.h)
+  add_custom_command(OUTPUT ${header} COMMAND print_rule ${file} ${header} DEPENDS print_rule ${file})
+  add_custom_target(${name}_header DEPENDS ${header})
 endfunction()
 
-add_cpu_kernel(portable PORTABLE)
-target_sources(gs_backends PRIVATE $<TARGET_OBJECTS:gs_kernel_portable>)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_cpu_kernel(avx2 AVX2 -mavx2 -mfma)
-  add_cpu_kernel(avx512 AVX512 -mavx512f -mavx512bw -mfma)
-  target_sources(gs_backends PRIVATE $<TARGET_OBJECTS:gs_kernel_avx2> $<TARGET_OBJECTS:gs_kernel_avx512>)
+add_rule_header(monte_carlo ${PROJECT_SOURCE_DIR}/methods/monte_carlo.toml)
+add_rule_header(push_sum ${PROJECT_SOURCE_DIR}/methods/push_sum.toml)
+
+# One source of kernels for one method and precision, as a target that defines `symbol`.
+function(add_kernels name symbol source method precision)
+  add_library(${name} OBJECT ${source})
+  set(header step/anchored.h)
+  if(NOT method STREQUAL anchored)
+    set(header ${method}.h)
+    add_dependencies(${name} ${method}_header)
+  endif()
+  target_compile_definitions(${name} PRIVATE GS_KERNEL=${symbol} GS_METHOD="${header}"
+                             GS_DOUBLE_LANES=$<STREQUAL:${precision},DOUBLE>)
+  # Instrumenting a kernel takes minutes, so only the stand-in's for the anchored step gets it.
+  if(GPUSWEEP_SANITIZE AND NOT "${source} ${method} ${precision}" STREQUAL "kernels.cpp anchored SINGLE")
+    target_compile_options(${name} PRIVATE -fno-sanitize=all)
+  endif()
+endfunction()
+
+file(GLOB backends CONFIGURE_DEPENDS reference/*.c)
+add_library(gs_backends STATIC ${backends} host_work.c cpu/adder.c cpu/backend.c cpu/code.c cpu/layout.c)
+target_link_libraries(gs_backends PUBLIC gs_common)
+
+set(isas PORTABLE)
+if(GPUSWEEP_SANITIZE) # one instruction set is enough, and the machine's own makes it quick
+  set(PORTABLE_flags -march=native)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND isas AVX2 AVX512)
+  set(PORTABLE_flags -O1) # here it is only a last resort, so it may as well build quickly
+  set(AVX2_flags -mavx2 -mfma)
+  set(AVX512_flags -mavx512f -mavx512bw -mfma)
 endif()
+foreach(method ${BUILT_IN_METHODS})
+  foreach(precision SINGLE DOUBLE)
+    string(TOLOWER ${method}_${precision} variant)
+    string(APPEND built_in_cuda "BUILT_IN(gs_cuda_${variant}, GS_${precision})\n")
+    foreach(isa ${isas})
+      string(TOLOWER gs_${isa}_${variant} name)
+      add_kernels(${name} ${name} cpu/kernel.c ${method} ${precision})
+      target_compile_definitions(${name} PRIVATE GS_ISA_${isa})
+      target_compile_options(${name} PRIVATE ${KERNEL_OPTIMISATION} ${${isa}_flags})
+      target_sources(gs_backends PRIVATE $<TARGET_OBJECTS:${name}>)
+      string(APPEND built_in_cpu "BUILT_IN(${name}, GS_${isa}, GS_${precision})\n")
+    endforeach()
+  endforeach()
+endforeach()
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/built_in_cpu.h CONTENT "${built_in_cpu}")
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/built_in_cuda.h CONTENT "${built_in_cuda}")
 
 # The host side is compiled once, for the real module and for the tests' stand-in alike.
-if(GPUSWEEP_CUDA AND CUDAToolkit_FOUND)
-  add_library(gs_cuda_host OBJECT cuda/backend.c cuda/runtime.c cuda/shape.c cuda/sparse.c)
+if(WITH_CUDA)
+  file(GLOB cuda_host CONFIGURE_DEPENDS cuda/*.c)
+  add_library(gs_cuda_host OBJECT ${cuda_host})
   target_include_directories(gs_cuda_host SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
   target_link_libraries(gs_cuda_host PUBLIC gs_common)
 endif()
 if(BUILD_CUDA_MODULE)
-  add_library(gpusweep_cuda MODULE cuda/kernels.cu)
+  add_library(gpusweep_cuda MODULE)
   set_target_properties(gpusweep_cuda PROPERTIES PREFIX "" BUILD_WITH_INSTALL_RPATH ON
                         INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})
-  target_compile_options(gpusweep_cuda PRIVATE -fmad=false --threads=0
-                         $<$<BOOL:${GPUSWEEP_WERROR}>:--Werror=all-warnings -Xptxas=--warn-on-spills>)
   target_link_libraries(gpusweep_cuda PRIVATE gs_cuda_host CUDA::cusparse)
+  foreach(method ${BUILT_IN_METHODS})
+    foreach(precision SINGLE DOUBLE)
+      string(TOLOWER gs_cuda_${method}_${precision} name)
+      add_kernels(${name} ${name} cuda/kernels.cu ${method} ${precision})
+      target_compile_options(${name} PRIVATE -fmad=false --threads=0 $<$<BOOL:${GPUSWEEP_WERROR}>:--Werror=all-warnings>)
+      target_link_libraries(gpusweep_cuda PRIVATE ${name})
+      if(NOT name STREQUAL gs_cuda_anchored_single) # the driver turns the others' PTX into machine code
+        set_target_properties(${name} PROPERTIES CUDA_ARCHITECTURES 75-virtual)
+      endif()
+    endforeach()
+  endforeach()
 endif()

@@ -12,22 +12,33 @@
 #ifndef GS_ADDRESS_H
 #define GS_ADDRESS_H
 
-#include <stdint.h>
+#include "step/portable.h"
 
+/* Message m of agent j is node j * messages + m. */
 typedef enum {
-    GS_DRAW_ROUNDING,  /* agent j rounds by word j % 4 of block j / 4 */
-    GS_DRAW_NOISE,     /* likewise, by agent or by link address; see step/draws.h */
-    GS_DRAW_LINK,      /* a block to a link: word 0 fails it, words 2 and 3 fade it */
-    GS_DRAW_FADE_UP,   /* over the air, z = r; by agent */
+    GS_DRAW_ROUNDING,  /* node j rounds by word j % 4 of block j / 4 */
+    GS_DRAW_NOISE,     /* likewise, by node or by gs_noise_address */
+    GS_DRAW_LINK,      /* a block to a link: words 0 and 1 fail it, words 2 and 3 fade it */
+    GS_DRAW_FADE_UP,   /* over the air, z = r; by node */
     GS_DRAW_FADE_DOWN, /* over the air, z = -r */
     GS_DRAW_GRAPH,
     GS_DRAW_INITIAL,
-    GS_DRAW_SEARCH /* starting points of the eigensolver and the tuner */
+    GS_DRAW_SEARCH, /* starting points of the eigensolver and the tuner */
+    GS_DRAW_FADE,   /* of messages after the first, by gs_noise_address */
+    GS_DRAW_GOSSIP, /* word 0 of block 0 picks the link */
+    GS_DRAW_SLEEP,  /* by agent */
+    GS_DRAW_PRIVATE /* a rule's call c: word j % 4 of block GS_CALLS * (j / 4) + c, for agent j */
 } gs_purpose;
 
+#define GS_CALLS 64U
 #define GS_PURPOSES 16U
 #define GS_SIBLINGS 32U
 #define GS_SIBLING_FACTOR 0xE494D395U
+
+/* Where a message's noise on an arc is. `address` is the arc's gs_link_address. */
+GS_INLINE uint32_t gs_noise_address(uint32_t address, int32_t arc, int messages, int message) {
+    return messages == 1 ? address : (uint32_t)arc * (uint32_t)messages + (uint32_t)message;
+}
 
 /* One block, from Random123. */
 void gs_random_block(uint64_t seed, uint32_t instance, gs_purpose purpose, uint32_t realization,

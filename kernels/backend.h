@@ -6,21 +6,32 @@
 #include "problem.h"
 #include "sums.h"
 
+typedef enum { GS_SINGLE, GS_DOUBLE } gs_precision;
+
 /* Every combination of a problem, a configuration and a realization is one trajectory.
- * The problems are instances of one model: their graphs and values differ, their sizes do not.
- * A batch that tracks a signal has one problem. */
+ * The problems are instances of one model, which gs_can_share_batch. */
 typedef struct {
     const gs_problem *problems;
     int parts;
-    const gs_stepsizes *stepsizes;
+    const gs_config *config;
     int configs;
     int first, realizations;
     int records;
     /* [part][config][block][record]. What they hold at the start is added to. */
     gs_sums *sums;
+    gs_precision precision;
+    /* The agent updates that the whole run will make on this channel, and on this very graph.
+     * They say whether compiling for either would pay. */
+    double channel_updates, graph_updates;
+    gs_sample *samples; /* NULL, or [part][config][realization] for the last record's */
+    char *kernel_name;  /* NULL, or GS_NAME_BYTES to say what code ran, and on what tile */
 } gs_batch;
 
+enum { GS_NAME_BYTES = 96 };
+
 typedef enum { GS_ROUTE_AUTO, GS_ROUTE_FUSED, GS_ROUTE_SPARSE } gs_route;
+/* When a kernel is compiled for its channel and graph. A user's rule is always compiled. */
+typedef enum { GS_WHERE_IT_PAYS, GS_ALWAYS, GS_NEVER } gs_specialising;
 
 /* Where a backend runs: some of the CPU's threads, or one GPU. */
 typedef struct {
@@ -28,6 +39,8 @@ typedef struct {
     int threads;
     int variant; /* the instruction set, or the GPU's ordinal */
     gs_route route;
+    gs_specialising specialise;
+    const char *keep_source; /* a folder for generated code, or NULL */
     char hardware[160];
 } gs_device;
 
@@ -39,9 +52,11 @@ typedef struct {
 
 typedef struct gs_backend {
     const char *name;
-    int precision; /* bits of a state; backends of one precision share stored results */
+
     /* Fills in `hardware`, or says why `variant` cannot be used. */
     bool (*probe)(gs_device *device, gs_context *context);
+    /* Gets the code for a batch, or says what must be installed to compile it. */
+    bool (*prepare)(const gs_device *device, const gs_batch *batch, gs_context *context);
     /* How many trajectories of the batch the device has memory for; at least 1. */
     int64_t (*capacity)(const gs_device *device, const gs_batch *batch);
     /* Returns the work at t = 0, or NULL; after GS_NO_MEMORY a smaller batch may succeed. */
@@ -51,9 +66,11 @@ typedef struct gs_backend {
     bool (*record)(void *work, int64_t t, int record, gs_context *context);
     /* Copies the snapshot out of the work or, with `restore`, into it. */
     bool (*transfer)(void *work, void *bytes, bool restore, gs_context *context);
-    /* Writes the batch's sums, which no other call touches. */
+    /* Writes the batch's sums and samples, which no other call touches. */
     bool (*finish)(void *work, gs_context *context);
     void (*end)(void *work);
+    /* Gives back what it kept from one batch for the next; may be NULL. */
+    void (*release)(void);
 } gs_backend;
 
 static inline int64_t gs_batch_lanes(const gs_batch *batch) {

@@ -1,5 +1,7 @@
 #include "host_work.h"
 
+#include "base/machine.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -17,10 +19,11 @@ void *gs_host_begin(size_t size, const gs_device *device, const gs_batch *batch,
         return NULL;
     }
     for (int part = 0; part < batch->parts; part++)
-        diverged_at[part] = GS_DIVERGENCE * gs_problem_scale(&batch->problems[part]);
+        diverged_at[part] = GS_DIVERGENCE * batch->problems[part].scale;
     *work = (gs_host_work){.arena = arena,
                            .batch = *batch,
                            .threads = device->threads,
+                           .pool = gs_threads_start(device->threads),
                            .sums = memcpy(memory, batch->sums, sums_bytes),
                            .state = memory + state_at,
                            .bytes = state_at + state_bytes,
@@ -29,19 +32,29 @@ void *gs_host_begin(size_t size, const gs_device *device, const gs_batch *batch,
     return work;
 }
 
-void gs_host_add_samples(gs_host_work *work, int record) {
+typedef struct {
+    gs_host_work *work;
+    int record;
+} adding;
+
+static void add_row(void *user, int64_t row, int thread) {
+    (void)thread;
+    const adding *to = user;
+    const gs_host_work *work = to->work;
     const gs_batch *batch = &work->batch;
-    const int blocks = gs_blocks(batch->first, batch->realizations);
-#pragma omp parallel for num_threads(work->threads)
-    for (int row = 0; row < batch->parts * batch->configs; row++) {
-        const int part = row / batch->configs;
-        for (int r = 0; r < batch->realizations; r++) {
-            const size_t block = (size_t)row * blocks + gs_blocks(batch->first, r + 1) - 1;
-            gs_sums_add(&work->sums[block * batch->records + record],
-                        work->samples[(size_t)row * batch->realizations + r],
-                        work->diverged_at[part], batch->problems[part].tolerance);
-        }
+    const int64_t part = row / batch->configs,
+                  blocks = gs_blocks(batch->first, batch->realizations);
+    for (int r = 0; r < batch->realizations; r++) {
+        const int64_t block = row * blocks + gs_blocks(batch->first, r + 1) - 1;
+        gs_sums_add(&work->sums[block * batch->records + to->record],
+                    work->samples[row * batch->realizations + r], work->diverged_at[part],
+                    batch->problems[part].tolerance);
     }
+}
+
+void gs_host_add_samples(gs_host_work *work, int record) {
+    gs_for_each(work->pool, (int64_t)work->batch.parts * work->batch.configs, add_row,
+                &(adding){work, record});
 }
 
 bool gs_host_transfer(void *opaque, void *bytes, bool restore, gs_context *context) {
@@ -56,10 +69,14 @@ bool gs_host_finish(void *opaque, gs_context *context) {
     (void)context;
     const gs_host_work *work = opaque;
     memcpy(work->batch.sums, work->sums, gs_batch_sums(&work->batch) * sizeof(gs_sums));
+    if (work->batch.samples)
+        memcpy(work->batch.samples, work->samples,
+               (size_t)gs_batch_lanes(&work->batch) * sizeof(gs_sample));
     return true;
 }
 
 void gs_host_end(void *work) {
+    gs_threads_end(((gs_host_work *)work)->pool);
     gs_arena_free(&((gs_host_work *)work)->arena);
 }
 

@@ -3,12 +3,14 @@
 #define GS_HOST_WORK_H
 
 #include "backend.h"
+#include "base/threads.h"
 
 /* The first member of a host backend's work, which lives in its own arena. */
 typedef struct {
     gs_arena arena;
     gs_batch batch;
     int threads;
+    gs_threads *pool;
     gs_sums *sums; /* followed by `state`: together they are the snapshot */
     void *state;
     size_t bytes;

@@ -4,17 +4,37 @@
 
 #include <math.h>
 
-double gs_schedule_at(const gs_schedule *schedule, int64_t t) {
-    return schedule->scale * pow(1 + schedule->rate * (double)t, -schedule->exponent);
+double gs_schedule_at(const gs_problem *problem, const gs_config *config,
+                      const gs_schedule *schedule, int64_t t) {
+    gs_scope scope = {&problem->constants, config, (double)t};
+    return gs_schedule_value(&scope, schedule);
+}
+
+double gs_noise_at(const gs_problem *problem, int64_t t) {
+    const gs_channel *c = &problem->channel;
+    if (!c->noise_formula && c->noise_growth == 0)
+        return c->noise_std;
+    return gs_schedule_at(problem, &(gs_config){.parameters = c->noise_parameters},
+                          &(gs_schedule){c->noise_std, 1, -c->noise_growth, c->noise_formula}, t);
+}
+
+bool gs_can_share_batch(const gs_problem *one, const gs_problem *other) {
+    return !one->tracks && !one->names_spectrum && one->graph->agents == other->graph->agents &&
+           !one->weights->of_arc == !other->weights->of_arc;
+}
+
+double gs_burst_chance(const gs_channel *channel, bool was_down) {
+    return was_down ? 1 - 1 / channel->burst
+                    : channel->failure / (channel->burst * (1 - channel->failure));
 }
 
 gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t) {
     const gs_signal *signal = &problem->signal;
     const int32_t agents = problem->graph->agents;
     gs_anchors now = {problem->initial, 0, 0};
-    if (problem->recursion == GS_TRACKING && signal->readings) {
+    if (problem->tracks && signal->readings) {
         now.base = signal->readings + GS_MIN(t / signal->hold, signal->rows - 1) * agents;
-    } else if (problem->recursion == GS_TRACKING) {
+    } else if (problem->tracks) {
         now.rise = signal->slope * (double)t;
         now.swing = signal->amplitude != 0
                         ? signal->amplitude * sin(2 * M_PI * (double)t / signal->period) / agents
@@ -35,7 +55,8 @@ double gs_problem_scale(const gs_problem *problem) {
     const gs_channel *channel = &problem->channel;
     const gs_signal *signal = &problem->signal;
     const int32_t agents = problem->graph->agents;
-    double scale = fmax(channel->noise_std, channel->air_amplitude);
+    double scale =
+        fmax(fmax(channel->noise_std, fabs(channel->noise_mean)), channel->air_amplitude);
     scale = fmax(scale, fmax(channel->high - channel->low, fabs(signal->amplitude)));
     for (int32_t i = 0; i < agents; i++)
         scale = fmax(scale, fabs(problem->initial[i]));
@@ -67,6 +88,15 @@ int32_t gs_find_arc(const gs_graph *graph, int32_t receiver, int32_t sender) {
 
 uint32_t gs_link_address(const gs_graph *graph, int32_t receiver, int32_t arc) {
     const int32_t other = graph->sender[arc];
-    return receiver < other ? 2U * (uint32_t)arc
-                            : 2U * (uint32_t)gs_find_arc(graph, other, receiver) + 1;
+    const int32_t opposite = receiver < other ? -1 : gs_find_arc(graph, other, receiver);
+    return opposite < 0 ? 2U * (uint32_t)arc : 2U * (uint32_t)opposite + 1;
+}
+
+void gs_number_links(const gs_graph *graph, int32_t *link) {
+    int32_t links = 0;
+    for (int32_t i = 0; i < graph->agents; i++)
+        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
+            const uint32_t address = gs_link_address(graph, i, arc);
+            link[arc] = address % 2 ? link[address / 2] : links++;
+        }
 }

@@ -2,18 +2,7 @@
 #ifndef GS_PROBLEM_H
 #define GS_PROBLEM_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-/* scale * (1 + rate * t)^(-exponent) */
-typedef struct {
-    double scale, rate, exponent;
-} gs_schedule;
-
-typedef struct {
-    gs_schedule alpha, eta;
-} gs_stepsizes;
+#include "rule/rule.h"
 
 /* Row i lists the agents that i hears, in ascending order. An undirected link is two arcs. */
 typedef struct {
@@ -26,21 +15,29 @@ typedef struct {
 typedef struct {
     double *of_arc; /* [arcs], or NULL where every link weighs `common` */
     double common;
-    double *load; /* [agents]: one less the agent's own weight */
+    double *load,
+        *given; /* [agents]: the sums of an agent's row and column, without its own weight */
     double max_load;
+    bool symmetric;
 } gs_weights;
 
-/* aac, pac, linear and leakage are one recursion: they differ in their stepsizes alone. */
-typedef enum { GS_ANCHORED, GS_TRACKING, GS_RESTARTED, GS_RATIO } gs_recursion;
-typedef enum { GS_GAUSSIAN, GS_UNIFORM, GS_LAPLACE } gs_noise_kind;
+typedef enum { GS_PER_LINK, GS_PER_SENDER, GS_PER_AGENT } gs_noise_source;
 
 typedef struct {
     int bits; /* 0: no quantizer */
+    bool nearest;
     double low, high;
-    gs_noise_kind noise_kind;
-    bool per_sender;
-    double noise_std, noise_growth;
-    double failure, fading;
+
+    gs_distribution noise_kind;
+    gs_noise_source noise_per;
+    double noise_std, noise_growth, noise_mean;
+    const gs_formula *noise_formula; /* with one, noise_std is only its typical size */
+    const gs_parameter *noise_parameters;
+
+    double failure, fading, asleep;
+    double burst; /* 0: links fail afresh each step */
+    int32_t delay;
+    bool one_way, hold, gossip;
     double air_amplitude, air_noise_std; /* amplitude 0: not over the air */
 } gs_channel;
 
@@ -52,16 +49,21 @@ typedef struct {
 } gs_signal;
 
 typedef struct {
-    gs_recursion recursion;
+    const gs_rule
+        *rule; /* NULL: the anchored step, which aac, pac, linear, leakage and dynamic share */
+    gs_constants constants;
+    bool tracks;         /* the signal */
+    bool names_spectrum; /* so a formula differs from one instance to the next */
     const gs_graph *graph;
     const gs_weights *weights;
     const double *initial;
     gs_channel channel;
     gs_signal signal;
-    int64_t period; /* of restarts */
+    int64_t period; /* of monte_carlo's restarts; else 0 */
     uint64_t seed;
     uint32_t instance;
     double tolerance;
+    double scale; /* gs_problem_scale */
 } gs_problem;
 
 /* A realization has diverged once its ACE exceeds the problem's scale by this factor. */
@@ -69,7 +71,19 @@ typedef struct {
 /* A state counts as clamped beyond this share of the range, so that rounding never does. */
 #define GS_SATURATION_SLACK 1e-6
 
-double gs_schedule_at(const gs_schedule *schedule, int64_t t);
+/* Under nearest rounding, a value so many ranges below a half still goes up. */
+#define GS_TIE 0x1p-46
+
+double gs_schedule_at(const gs_problem *problem, const gs_config *config,
+                      const gs_schedule *schedule, int64_t t);
+/* The noise's standard deviation. */
+double gs_noise_at(const gs_problem *problem, int64_t t);
+/* Whether two instances of one model may advance in one batch. */
+bool gs_can_share_batch(const gs_problem *one, const gs_problem *other);
+/* The chance that a link is down at a step after the first, given whether it was down before. */
+double gs_burst_chance(const gs_channel *channel, bool was_down);
+/* Numbers the links in the order of their first arcs, into `link`, [arc]. */
+void gs_number_links(const gs_graph *graph, int32_t *link);
 
 /* r[t]: the initial values, unless the problem tracks a signal. */
 typedef struct {
@@ -99,6 +113,29 @@ static inline double gs_weight(const gs_weights *weights, int32_t arc) {
 
 static inline int32_t gs_degree(const gs_graph *graph, int32_t agent) {
     return graph->first[agent + 1] - graph->first[agent];
+}
+
+static inline int gs_message_count(const gs_problem *problem) {
+    return problem->rule ? problem->rule->messages : 1;
+}
+
+static inline int gs_state_count(const gs_problem *problem) {
+    return problem->rule ? problem->rule->states : 1;
+}
+
+static inline bool gs_has_noise(const gs_channel *channel) {
+    return channel->noise_std > 0 || channel->noise_mean != 0;
+}
+
+/* Whether a link can be down by chance. */
+static inline bool gs_loses_links(const gs_channel *channel) {
+    return channel->failure > 0 || channel->gossip || channel->asleep > 0;
+}
+
+/* Whether what each link delivers counts by itself, so that no sum can stand in for it. */
+static inline bool gs_goes_by_link(const gs_problem *problem) {
+    return problem->channel.hold || problem->channel.burst > 0 ||
+           (problem->rule && problem->rule->uses & GS_BIT(GS_SUM));
 }
 
 static inline double gs_level_spacing(const gs_channel *channel) {

@@ -6,15 +6,16 @@ _gpusweep() {
     --route) choices="auto fused sparse" ;;
     --isa) choices="auto avx512 avx2 portable" ;;
     --objective) choices="anytime final" ;;
+    --specialise) choices="auto always never" ;;
     --devices) choices="all" ;;
     --set | --threads | --shard | --batch | --checkpoint) ;;
     *)
         if [[ $word == -* ]]; then
             choices="--out --set --backend --threads --devices --route --isa --shard --batch
                      --checkpoint --objective --unconstrained --json --no-figures --quiet --help
-                     --version"
+                     --version --specialise --keep-source"
         else
-            ((COMP_CWORD > 1)) || choices="check theory tune verify bench report merge devices"
+            ((COMP_CWORD > 1)) || choices="check theory tune verify bench report merge methods devices"
             mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word"
                 compgen -d -- "$word"
                 compgen -f -X '!*.toml' -- "$word")

@@ -1,8 +1,11 @@
 # unit/ is CUnit on the modules; command/ is Python on the built programs. Status 77 is a skip.
+# scripts/test leaves out the suites named thorough.*, which .ci/run adds, and exhaustive.*.
+set(slow_suites "^(unit.rule_cases|cuda.compiled|command.trust|command.tune)$")
 function(add_suite name)
+  string(REGEX REPLACE "${slow_suites}" "thorough.\\1" name ${name})
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900
-                       ENVIRONMENT OMP_WAIT_POLICY=passive) # suites run side by side
+                       ENVIRONMENT XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/test-cache)
 endfunction()
 
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
@@ -10,34 +13,52 @@ list(FILTER unit_sources EXCLUDE REGEX "test_cuda|test_curand|test_standin")
 add_executable(unit_tests ${unit_sources})
 target_compile_definitions(unit_tests PRIVATE PROJECT="${PROJECT_SOURCE_DIR}" TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_link_libraries(unit_tests PRIVATE gs_host PkgConfig::CUNIT)
-foreach(suite backends cases draws graphs identities networks readers sweep theory)
+foreach(suite backends cases draws graphs identities machine networks readers rule_cases rules specialised sweep theory)
   add_suite(unit.${suite} unit_tests ${suite})
 endforeach()
+add_suite(exhaustive.specialised unit_tests all_specialised)
+add_suite(exhaustive.rules unit_tests many_rules)
 
+# The AVX-512 source on emulated intrinsics, for the anchored step and for a rule that calls
+# every function. It takes a minute to compile, so only .ci/run asks for it.
+option(GPUSWEEP_EMULATE_AVX512 "Test the AVX-512 source on emulated intrinsics" OFF)
 find_path(SIMDE_INCLUDE simde/x86/avx512.h)
-if(SIMDE_INCLUDE AND TARGET gs_kernel_avx512 AND NOT GPUSWEEP_SANITIZE)
-  add_cpu_kernel(emulated AVX512 -O1 -Wno-psabi)
-  target_compile_definitions(gs_kernel_emulated PRIVATE GS_INTRINSICS_HEADER="unit/emulation.h")
-  target_include_directories(gs_kernel_emulated PRIVATE .)
+if(GPUSWEEP_EMULATE_AVX512 AND SIMDE_INCLUDE AND TARGET gs_avx512_anchored_single)
+  add_rule_header(every_function ${CMAKE_CURRENT_SOURCE_DIR}/data/every_function.toml)
+  foreach(variant "anchored;SINGLE" "every_function;SINGLE" "every_function;DOUBLE")
+    string(REPLACE ";" "_" name "gs_emulated_${variant}")
+    string(TOLOWER ${name} name)
+    add_kernels(${name} ${name} ../kernels/cpu/kernel.c ${variant})
+    target_compile_definitions(${name} PRIVATE GS_ISA_AVX512 GS_INTRINSICS_HEADER="unit/emulation.h")
+    target_compile_options(${name} PRIVATE -Og -Wno-psabi -flax-vector-conversions)
+    target_include_directories(${name} PRIVATE .)
+    target_link_libraries(unit_tests PRIVATE ${name})
+  endforeach()
   target_compile_definitions(unit_tests PRIVATE EMULATED_AVX512)
-  target_link_libraries(unit_tests PRIVATE gs_kernel_emulated)
+  add_suite(unit.emulated unit_tests emulated)
+else()
+  add_suite(unit.emulated sh -c "echo skipped: GPUSWEEP_EMULATE_AVX512 is off && exit 77")
 endif()
 
 if(TARGET gs_cuda_host)
   add_subdirectory(standin)
   target_sources(unit_tests PRIVATE unit/test_cuda.c unit/test_curand.c unit/test_standin.c
                  ../kernels/cuda/shape.c)
-  target_link_libraries(unit_tests PRIVATE standin_kernels standin_grid standin_runtime CUDA::curand)
+  target_link_libraries(unit_tests PRIVATE standin_anchored_single standin_grid standin_runtime CUDA::curand)
   add_standin_suite(cuda.standin gpusweep_standin cuda standin strictness)
-  add_suite(cuda.device unit_tests cuda)
+  add_standin_suite(cuda.compiled gpusweep_standin cuda_compiled)
+  add_suite(cuda.device unit_tests cuda cuda_compiled)
+  add_suite(exhaustive.nvrtc unit_tests nvrtc)
 else()
   add_suite(cuda sh -c "echo skipped: no CUDA Toolkit && exit 77")
 endif()
 
 if(GPUSWEEP_SANITIZE MATCHES fuzzer)
   # The readers alone: instrumenting the kernels would take minutes.
-  file(GLOB readers ../host/text/*.c ../host/graph/*.c ../host/sweep/*.c ../host/sweep/*.cpp)
-  add_executable(fuzz_readers fuzz/readers.c ${readers} ../host/base/digest.c)
+  file(GLOB readers ../host/input/*.c ../host/graph/*.c ../host/sweep/*.c)
+  list(FILTER readers EXCLUDE REGEX toml) # which gs_common has
+  add_executable(fuzz_readers fuzz/readers.c ${readers})
+  embed(fuzz_readers gs_shipped_rules ${PROJECT_SOURCE_DIR}/methods aac.toml choco.toml)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
 else()
   add_library(fuzz_readers OBJECT fuzz/readers.c) # so that it keeps compiling

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
 const char *gs_version(void) {
@@ -31,7 +32,24 @@ void gs_prefix_error(gs_context *context, const char *format, ...) {
     va_start(arguments, format);
     format_line(prefix, sizeof prefix, format, arguments);
     va_end(arguments);
-    gs_set_error(context, before.status, "%s: %s", prefix, before.error);
+    if (snprintf(context->error, sizeof context->error, "%s: %s", prefix, before.error) < 0)
+        *context = before;
+}
+
+void gs_add_error_line(gs_context *context, const char *format, ...) {
+    const size_t used = strlen(context->error);
+    if (used + 2 >= sizeof context->error)
+        return;
+    context->error[used] = '\n';
+    va_list arguments;
+    va_start(arguments, format);
+    format_line(context->error + used + 1, sizeof context->error - used - 1, format, arguments);
+    va_end(arguments);
+}
+
+locale_t gs_use_c_locale(void) {
+    return uselocale(
+        newlocale(LC_ALL_MASK, "C", (locale_t)0)); /* which is static: nothing to free */
 }
 
 void gs_note(gs_context *context, const char *format, ...) {

@@ -3,13 +3,12 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 gs_digits gs_real_text(double value) {
     gs_digits digits = {""};
     for (int precision = 15; precision <= 17 && !isnan(value); precision++) {
-        snprintf(digits.text, sizeof digits.text, "%.*g", precision, value);
-        if (strtod(digits.text, NULL) == value)
+        *gs_put_real(digits.text, value, precision) = '\0';
+        if (gs_text_real(digits.text) == value)
             break;
     }
     return digits;
@@ -25,5 +24,17 @@ gs_digits gs_count_text(int64_t value) {
             *out++ = ',';
         *out++ = plain[i];
     }
+    return digits;
+}
+
+gs_digits gs_duration_text(double seconds) {
+    gs_digits digits;
+    if (seconds < 59.5)
+        snprintf(digits.text, sizeof digits.text, seconds < 9.95 ? "%.2g s" : "%.0f s", seconds);
+    else if (seconds < 3599.5)
+        snprintf(digits.text, sizeof digits.text, "%.0f min %.0f s", floor(round(seconds) / 60),
+                 fmod(round(seconds), 60));
+    else
+        snprintf(digits.text, sizeof digits.text, "%.3g h", seconds / 3600);
     return digits;
 }

@@ -13,7 +13,23 @@ enum {
     GS_MAX_INSTANCES = 100000,
     GS_MAX_REALIZATIONS = 1000000000,
     GS_MAX_STEPS = 2000000000,
-    GS_MAX_REDRAWS = 200
+    GS_MAX_REDRAWS = 200,
+    GS_MAX_VARIANTS = 256,
+    GS_MAX_DELAY = 1000000
+};
+
+/* Of rules and formulas; docs/rules.md lists these. */
+enum {
+    GS_MAX_RULE_BYTES = 64 << 10,
+    GS_MAX_TERMS = 1024,
+    GS_MAX_FORMULA_TERMS = 256,
+    GS_MAX_RULE_NESTING = 64,
+    GS_MAX_NAME_BYTES = 48,
+    GS_MAX_STATES = 16,
+    GS_MAX_MESSAGES = 8,
+    GS_MAX_PRIVATE_DRAWS = 16,
+    GS_MAX_PARAMETERS = 32,
+    GS_MAX_COEFFICIENTS = 64
 };
 
 #endif

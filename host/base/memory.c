@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum { CACHE_LINE = 64, TEXT_PAGE = 4000, HUGE_PAGE = 2 << 20 };
 
@@ -82,20 +80,4 @@ bool gs_reserve(void *array, size_t *capacity, size_t count, size_t size) {
     memcpy(array, &memory, sizeof memory);
     *capacity = wanted;
     return true;
-}
-
-double gs_memory_limit(void) {
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        bytes = GS_MIN(bytes, (double)limit.rlim_cur);
-    FILE *group = fopen("/sys/fs/cgroup/memory.max", "r");
-    if (group) {
-        char line[32] = "";
-        const double allowed = fgets(line, sizeof line, group) ? strtod(line, NULL) : 0;
-        if (allowed > 0)
-            bytes = GS_MIN(bytes, allowed);
-        fclose(group);
-    }
-    return bytes;
 }

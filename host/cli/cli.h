@@ -36,8 +36,6 @@ int gs_conclude(bool ok, const gs_context *context);
 
 /* Standard error: notes, the progress bar, and the reaction to SIGINT and SIGTERM. */
 void gs_attach_terminal(gs_invocation *call, gs_context *context);
-/* "1 min 20 s". */
-gs_digits gs_duration_text(double seconds);
 
 #define GS_COMMAND(name)                                                                           \
     bool name(const gs_invocation *call, const gs_plan *plan, gs_context *context)
@@ -47,6 +45,7 @@ GS_COMMAND(gs_command_check);
 GS_COMMAND(gs_command_report);
 GS_COMMAND(gs_command_merge);
 GS_COMMAND(gs_command_devices);
+GS_COMMAND(gs_command_methods);
 GS_COMMAND(gs_command_tune);
 GS_COMMAND(gs_command_verify);
 GS_COMMAND(gs_command_bench);

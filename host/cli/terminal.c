@@ -47,18 +47,6 @@ static void print_note(const char *line, void *user) {
     fprintf(stderr, "%s\n", line);
 }
 
-gs_digits gs_duration_text(double seconds) {
-    gs_digits digits;
-    if (seconds < 59.5)
-        snprintf(digits.text, sizeof digits.text, seconds < 9.95 ? "%.2g s" : "%.0f s", seconds);
-    else if (seconds < 3599.5)
-        snprintf(digits.text, sizeof digits.text, "%.0f min %.0f s", floor(round(seconds) / 60),
-                 fmod(round(seconds), 60));
-    else
-        snprintf(digits.text, sizeof digits.text, "%.3g h", seconds / 3600);
-    return digits;
-}
-
 static bool show_progress(const gs_progress *progress, void *user) {
     (void)user;
     enum { BAR = 24 };

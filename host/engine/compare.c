@@ -5,30 +5,30 @@
 
 #include <string.h>
 
-static int enter(gs_entrant *entrants, int count, gs_device device, const char *detail) {
-    entrants[count].device = device;
-    snprintf(entrants[count].name, sizeof entrants->name, "%s%s%s", device.backend->name,
+static int enter(gs_candidate *candidates, int count, gs_device device, const char *detail) {
+    candidates[count].device = device;
+    snprintf(candidates[count].name, sizeof candidates->name, "%s%s%s", device.backend->name,
              *detail ? " " : "", detail);
     return count + 1;
 }
 
-int gs_list_entrants(gs_entrant *entrants, const gs_options *options, bool every_isa,
-                     gs_context *absent) {
+int gs_list_candidates(gs_candidate *candidates, const gs_options *options, bool every_isa,
+                       gs_context *absent) {
     gs_options asked = *options;
     gs_devices found;
     int count = 0;
     asked.backend = "reference";
-    if (gs_choose_devices(&found, &asked, absent))
-        count = enter(entrants, count, found.device[0], "");
+    if (gs_choose_devices(&found, NULL, &asked, absent))
+        count = enter(candidates, count, found.device[0], "");
     asked.backend = "cpu";
     for (int isa = 0; isa < (every_isa ? GS_ISAS : 1); isa++) {
         asked.isa = every_isa ? gs_isa_names[isa] : options->isa;
-        if (gs_choose_devices(&found, &asked, absent))
-            count = enter(entrants, count, found.device[0], gs_isa_names[found.device->variant]);
+        if (gs_choose_devices(&found, NULL, &asked, absent))
+            count = enter(candidates, count, found.device[0], gs_isa_names[found.device->variant]);
     }
     asked.backend = "cuda";
     asked.devices = options->devices ? options->devices : "all";
-    if (count < 2 || !gs_choose_devices(&found, &asked, absent))
+    if (count < 2 || !gs_choose_devices(&found, NULL, &asked, absent))
         return count;
     absent->status = GS_OK;
     for (int k = 0; k < 2 * found.count; k++) {
@@ -36,7 +36,7 @@ int gs_list_entrants(gs_entrant *entrants, const gs_options *options, bool every
         gs_device device = found.device[k / 2];
         device.route = k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED;
         snprintf(detail, sizeof detail, "%d %s", device.variant, k % 2 ? "sparse" : "fused");
-        count = enter(entrants, count, device, detail);
+        count = enter(candidates, count, device, detail);
     }
     return count;
 }
@@ -53,14 +53,21 @@ void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family,
     const int64_t steps = (int64_t)fmin((double)family->settings.iterations,
                                         fmax(4, updates / agents / configs / realizations));
     for (int c = 0; c < configs; c++)
-        slice->stepsizes[c] = plan->points[family->points[(int64_t)c * (family->point_count - 1) /
-                                                          GS_MAX(configs - 1, 1)]]
-                                  .stepsizes;
+        slice->config[c] = plan->points[family->points[(int64_t)c * (family->point_count - 1) /
+                                                       GS_MAX(configs - 1, 1)]]
+                               .config;
     slice->times[0] = 0;
     slice->times[1] = steps / 10;
     slice->times[2] = steps;
-    slice->batch = (gs_batch){family->problems, 1,   slice->stepsizes, configs, 0, realizations,
-                              GS_SLICE_RECORDS, NULL};
+    slice->batch = (gs_batch){family->problems,
+                              1,
+                              slice->config,
+                              configs,
+                              0,
+                              realizations,
+                              GS_SLICE_RECORDS,
+                              NULL,
+                              family->settings.precision == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE};
 }
 
 double gs_slice_updates(const gs_slice *slice) {
@@ -70,7 +77,7 @@ double gs_slice_updates(const gs_slice *slice) {
 
 gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
                              const gs_problem *problem) {
-    const double floor = 2e-6 * gs_problem_scale(problem);
+    const double floor = 2e-6 * problem->scale;
     gs_agreement result = {!memcmp((const void *)a, (const void *)b, count * sizeof *a), true, 0};
     for (const gs_sums *end = a + count; a < end; a++, b++) {
         /* An error that has grown a thousandfold amplifies rounding as much. */
@@ -81,8 +88,10 @@ gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
         }
         const double gap = fabs(a->ace - b->ace),
                      sem = a->count > 3 ? sqrt(a->ace_spread) / a->count : 0.1 * a->ace;
-        result.close &= a->count == b->count &&
-                        gap <= 1e-3 * a->ace + floor + (problem->channel.bits ? 2 * sem : 0);
+        result.close &=
+            a->count == b->count &&
+            gap <= 1e-3 * a->ace + floor +
+                       (problem->channel.bits || (problem->rule && !problem->period) ? 2 * sem : 0);
         result.worst = fmax(result.worst, gap / fmax(a->ace, floor));
     }
     return result;
@@ -93,8 +102,10 @@ gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
 bool gs_must_be_identical(const gs_device *device, const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     const bool integers =
-        c->bits && !problem->weights->of_arc && !(c->noise_std > 0 && c->per_sender) &&
+        c->bits && !problem->weights->of_arc &&
+        !(gs_has_noise(c) && c->noise_per == GS_PER_SENDER) &&
         ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
     return device->backend != &gs_reference_backend &&
-           (device->route != GS_ROUTE_SPARSE || integers || c->failure > 0 || c->fading > 0);
+           (device->route != GS_ROUTE_SPARSE || integers || gs_loses_links(c) || c->fading > 0 ||
+            gs_goes_by_link(problem));
 }

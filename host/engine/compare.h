@@ -5,26 +5,26 @@
 #include "engine/devices.h"
 #include "sweep/plan.h"
 
-enum { GS_SLICE_CONFIGS = 512, GS_SLICE_RECORDS = 3, GS_MAX_RUNNERS = 2 * GS_MAX_DEVICES + 8 };
+enum { GS_SLICE_CONFIGS = 512, GS_SLICE_RECORDS = 3, GS_MAX_CANDIDATES = 2 * GS_MAX_DEVICES + 8 };
 
 typedef struct {
     gs_device device;
     char name[48];
-} gs_entrant;
+} gs_candidate;
 
 /* The reference, the CPU's instruction sets from the widest (or only the one in use), then both
  * routes of each GPU. Returns how many; `absent` says why there is no GPU. */
-int gs_list_entrants(gs_entrant *entrants, const gs_options *options, bool every_isa,
-                     gs_context *absent);
+int gs_list_candidates(gs_candidate *candidates, const gs_options *options, bool every_isa,
+                       gs_context *absent);
 
 typedef struct {
     gs_batch batch;
-    gs_stepsizes stepsizes[GS_SLICE_CONFIGS];
+    gs_config config[GS_SLICE_CONFIGS];
     int64_t times[GS_SLICE_RECORDS];
 } gs_slice;
 
 /* Takes configurations evenly from a family, and cuts realizations, then steps, until about
- * `updates` agent updates are left. */
+ * `updates` agent updates are left.  */
 void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family, int configs,
                   int realizations, double updates);
 double gs_slice_updates(const gs_slice *slice);

@@ -1,12 +1,14 @@
 #include "engine/devices.h"
 
+#include "base/machine.h"
+#include "compile/nvrtc.h"
 #include "cpu/cpu.h"
 #include "cuda/module.h"
 #include "reference/reference.h"
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <omp.h>
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +18,8 @@ typedef enum { AUTO, CUDA, CPU, REFERENCE } backend_choice;
 
 static const char *const BACKENDS[] = {"auto", "cuda", "cpu", "reference"};
 static const char *const ROUTES[] = {"auto", "fused", "sparse"};
+
+static const char *const SPECIALISING[] = {"auto", "always", "never"};
 
 static int index_in(const char *name, const char *const *names, size_t count) {
     for (size_t k = 0; k < count; k++)
@@ -36,6 +40,9 @@ bool gs_check_options(const gs_options *options, gs_context *context) {
     if (index_in(options->route, ROUTES, GS_COUNT(ROUTES)) < 0)
         return gs_refuse(context, "--route %s: unknown; choose auto, fused or sparse",
                          options->route);
+    if (index_in(options->specialise, SPECIALISING, GS_COUNT(SPECIALISING)) < 0)
+        return gs_refuse(context, "--specialise %s: unknown; choose auto, always or never",
+                         options->specialise);
     if (!is_auto(options->isa) && index_in(options->isa, gs_isa_names, GS_ISAS) < 0)
         return gs_refuse(context, "--isa %s: unknown; choose auto, avx512, avx2 or portable",
                          options->isa);
@@ -51,7 +58,26 @@ bool gs_check_options(const gs_options *options, gs_context *context) {
 }
 
 int gs_thread_count(const gs_options *options) {
-    return options->threads ? options->threads : omp_get_max_threads();
+    return options->threads ? options->threads : gs_core_count();
+}
+
+bool gs_is_gpu(const gs_device *device) {
+    return !strcmp(device->backend->name, "cuda");
+}
+
+void gs_release_devices(const gs_devices *devices) {
+    if (devices->count && devices->device->backend->release)
+        devices->device->backend->release();
+}
+
+static gs_device device_for(const gs_backend *backend, int variant, const gs_options *options) {
+    return (gs_device){
+        backend,
+        gs_thread_count(options),
+        variant,
+        GS_ROUTE_AUTO,
+        (gs_specialising)index_in(options->specialise, SPECIALISING, GS_COUNT(SPECIALISING)),
+        options->keep_source};
 }
 
 /* The module lies beside this code in a build, and in the library's folder once installed. */
@@ -88,8 +114,8 @@ static bool add_device(gs_devices *chosen, gs_device device, gs_context *context
 }
 
 static bool choose_gpus(gs_devices *chosen, const gs_options *options, gs_context *context) {
-    gs_device device = {load_cuda(context), 1, 0,
-                        (gs_route)index_in(options->route, ROUTES, GS_COUNT(ROUTES)), ""};
+    gs_device device = device_for(load_cuda(context), 0, options);
+    device.route = (gs_route)index_in(options->route, ROUTES, GS_COUNT(ROUTES));
     if (!device.backend)
         return false;
     const char *list = options->devices ? options->devices : "0";
@@ -107,7 +133,8 @@ static bool choose_gpus(gs_devices *chosen, const gs_options *options, gs_contex
     return true;
 }
 
-bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context *context) {
+bool gs_choose_devices(gs_devices *chosen, const gs_plan *plan, const gs_options *options,
+                       gs_context *context) {
     chosen->count = 0;
     if (!gs_check_options(options, context))
         return false;
@@ -115,9 +142,11 @@ bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context
         (backend_choice)index_in(options->backend, BACKENDS, GS_COUNT(BACKENDS));
     if (choice == AUTO || choice == CUDA) {
         gs_context why = {0};
-        if (choose_gpus(chosen, options, &why))
+        const bool found = choose_gpus(chosen, options, &why);
+        if (found && (!plan || !plan->has_own_rule || gs_find_nvrtc(&why)))
             return true;
-        if (choice == CUDA || options->devices)
+        chosen->count = 0;
+        if (choice == CUDA || (options->devices && !found))
             return gs_fail(context, "cannot use CUDA: %s", why.error);
         gs_note(context, "using the CPU: %s", why.error);
     }
@@ -125,6 +154,5 @@ bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context
     while (isa < 0 || (is_auto(options->isa) && !gs_isa_available((gs_isa)isa)))
         isa++;
     const gs_backend *backend = choice == REFERENCE ? &gs_reference_backend : &gs_cpu_backend;
-    return add_device(
-        chosen, (gs_device){backend, gs_thread_count(options), isa, GS_ROUTE_AUTO, ""}, context);
+    return add_device(chosen, device_for(backend, isa, options), context);
 }

@@ -1,23 +1,45 @@
 #include "engine/job.h"
 
+#include "engine/devices.h"
 #include "engine/runner.h"
+#include "reference/reference.h"
 
 #include <stdlib.h>
+#include <time.h>
 
 static const double CHECKPOINT_SECONDS = 45;
 
-size_t gs_job_sums(const gs_ticket *ticket, const gs_plan *plan) {
-    const gs_batch shape = {.parts = ticket->parts,
-                            .configs = ticket->configs,
-                            .first = ticket->first,
-                            .realizations = ticket->realizations,
-                            .records = plan->families[ticket->family].records};
-    return gs_batch_sums(&shape);
+gs_batch gs_batch_of(const gs_job *job, const gs_plan *plan, gs_config *configs) {
+    const gs_job_shape *shape = &job->shape;
+    const gs_family *family = &plan->families[shape->family];
+    for (int32_t c = 0; configs && c < shape->configs; c++)
+        configs[c] = plan->points[job->points[c]].config;
+    gs_batch batch = {family->problems + shape->instance,
+                      shape->parts,
+                      configs,
+                      shape->configs,
+                      shape->first,
+                      shape->realizations,
+                      family->records,
+                      job->sums,
+                      shape->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE,
+                      shape->channel_updates,
+                      shape->graph_updates};
+    if (job->sums && shape->kind == GS_SAMPLED_RESULT)
+        batch.samples = (gs_sample *)(job->sums + gs_batch_sums(&batch));
+    return batch;
+}
+
+size_t gs_job_bytes(const gs_job_shape *shape, const gs_plan *plan) {
+    const gs_batch batch = gs_batch_of(&(gs_job){*shape}, plan, NULL);
+    return gs_batch_sums(&batch) * sizeof(gs_sums) +
+           (shape->kind == GS_SAMPLED_RESULT ? (size_t)gs_batch_lanes(&batch) * sizeof(gs_sample)
+                                             : 0);
 }
 
 bool gs_job_allocate(gs_job *job, const gs_plan *plan, gs_context *context) {
-    job->points = calloc((size_t)job->ticket.configs, sizeof *job->points);
-    job->sums = calloc(gs_job_sums(&job->ticket, plan), sizeof *job->sums);
+    job->points = calloc((size_t)job->shape.configs, sizeof *job->points);
+    job->sums = calloc(1, gs_job_bytes(&job->shape, plan));
     return (job->points && job->sums) || gs_no_memory(context);
 }
 
@@ -29,56 +51,50 @@ void gs_job_free(gs_job *job) {
 }
 
 typedef struct {
-    const gs_desk *desk;
-    const gs_ticket *ticket;
-} errand;
+    const gs_job_source *source;
+    const gs_job_shape *shape;
+} running_job;
 
 static bool pass_progress(void *user, double updates) {
-    const errand *on = user;
-    return on->desk->progress(on->desk->self, updates);
+    const running_job *on = user;
+    return on->source->progress(on->source->self, updates);
 }
 
 static bool pass_checkpoint(void *user, const void *checkpoint, size_t size, gs_context *context) {
-    const errand *on = user;
-    return on->desk->save(on->desk->self, on->ticket, checkpoint, size, context);
+    const running_job *on = user;
+    return on->source->save(on->source->self, on->shape, checkpoint, size, context);
 }
 
-static bool run_job(const gs_plan *plan, const gs_device *device, const gs_desk *desk,
+static bool run_job(const gs_plan *plan, const gs_device *device, const gs_job_source *source,
                     const gs_job *job, double interval, gs_context *context) {
-    const gs_ticket *ticket = &job->ticket;
-    const gs_family *family = &plan->families[ticket->family];
-    gs_stepsizes *stepsizes = calloc((size_t)ticket->configs, sizeof *stepsizes);
-    if (!stepsizes)
+    gs_config *configs = calloc((size_t)job->shape.configs, sizeof *configs);
+    if (!configs)
         return gs_no_memory(context);
-    for (int32_t c = 0; c < ticket->configs; c++)
-        stepsizes[c] = plan->points[job->points[c]].stepsizes;
-    const gs_batch batch = {family->problems + ticket->instance,
-                            ticket->parts,
-                            stepsizes,
-                            ticket->configs,
-                            ticket->first,
-                            ticket->realizations,
-                            family->records,
-                            job->sums};
-    errand on = {desk, ticket};
+    const gs_batch batch = gs_batch_of(job, plan, configs);
+    running_job on = {source, &job->shape};
     const gs_watch watch = {pass_progress, pass_checkpoint, &on,
                             interval,      job->checkpoint, job->checkpoint_size};
-    const bool ok = gs_run_batch(device, &batch, family->times, &watch, context);
-    free(stepsizes);
+    const bool ok =
+        gs_run_batch(device, &batch, plan->families[job->shape.family].times, &watch, context);
+    free(configs);
     return ok;
 }
 
-bool gs_work(const gs_plan *plan, const gs_device *device, const gs_desk *desk,
+bool gs_work(const gs_plan *plan, const gs_device *device, const gs_job_source *source,
              const gs_options *options, gs_context *context) {
     const double interval = options->checkpoint > 0 ? options->checkpoint : CHECKPOINT_SECONDS;
+    const gs_device reference = {&gs_reference_backend, gs_thread_count(options)};
     bool ok = true;
     for (bool more = true; ok && more;) {
         gs_job job = {0};
-        ok = desk->take(desk->self, &job, context);
-        more = job.ticket.configs > 0;
-        if (ok && more)
-            ok = run_job(plan, device, desk, &job, interval, context) &&
-                 desk->deliver(desk->self, &job, context);
+        ok = source->take(source->self, &job, context);
+        more = job.shape.configs > 0 || job.shape.wait;
+        if (job.shape.wait)
+            nanosleep(&(struct timespec){0, 2000000}, NULL);
+        else if (ok && more)
+            ok = run_job(plan, job.shape.arithmetic == GS_BY_REFERENCE ? &reference : device,
+                         source, &job, interval, context) &&
+                 source->deliver(source->self, &job, context);
         gs_job_free(&job);
     }
     return ok;

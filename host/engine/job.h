@@ -1,42 +1,49 @@
-/* A job is a batch as it is handed out, and a desk is where a worker gets and returns jobs. */
-#ifndef GS_JOB_H
-#define GS_JOB_H
+/* A job is a batch as it is handed out, and a source is where a worker gets and returns jobs. */
+#ifndef GS_ENGINE_JOB_H
+#define GS_ENGINE_JOB_H
 
 #include "backend.h"
-#include "sweep/plan.h"
+#include "store/keys.h"
 
 /* Plain numbers, which mean the same in every process that has made the plan. */
 typedef struct {
-    int32_t chunk; /* the ledger's own */
+    int32_t chunk; /* the queue's own */
     int32_t family, instance, parts, configs, first, realizations;
-} gs_ticket;
+    gs_arithmetic arithmetic;
+    gs_result_kind kind;
+    bool wait;                             /* there is no job now, but there may be one later */
+    double channel_updates, graph_updates; /* as in gs_batch */
+} gs_job_shape;
 
 typedef struct {
-    gs_ticket ticket;
+    gs_job_shape shape;
     int32_t *points; /* [config] */
-    gs_sums *sums;   /* as in gs_batch */
+    gs_sums *sums;   /* as in gs_batch, and then the samples if there are any */
     void *checkpoint;
     size_t checkpoint_size;
 } gs_job;
 
-/* Allocates `points` and zeroed `sums` for the job's ticket. */
+/* Allocates `points` and zeroed `sums` for the job's shape. */
 bool gs_job_allocate(gs_job *job, const gs_plan *plan, gs_context *context);
-size_t gs_job_sums(const gs_ticket *ticket, const gs_plan *plan);
+/* Of `sums`. */
+size_t gs_job_bytes(const gs_job_shape *shape, const gs_plan *plan);
 void gs_job_free(gs_job *job);
+/* The job as a backend sees it. `configs` gets its configurations, and may be NULL. */
+gs_batch gs_batch_of(const gs_job *job, const gs_plan *plan, gs_config *configs);
 
 typedef struct {
-    /* A ticket without configurations means that there is no more work. */
-    bool (*take)(void *desk, gs_job *job, gs_context *context);
-    bool (*progress)(void *desk, double updates);
-    bool (*save)(void *desk, const gs_ticket *ticket, const void *checkpoint, size_t size,
+    /* A shape without configurations means that there is no work. */
+    bool (*take)(void *source, gs_job *job, gs_context *context);
+    bool (*progress)(void *source, double updates);
+    bool (*save)(void *source, const gs_job_shape *shape, const void *checkpoint, size_t size,
                  gs_context *context);
     /* Takes the job's sums. */
-    bool (*deliver)(void *desk, gs_job *job, gs_context *context);
+    bool (*deliver)(void *source, gs_job *job, gs_context *context);
     void *self;
-} gs_desk;
+} gs_job_source;
 
 /* Runs jobs on a device until there are no more, or until it is stopped or fails. */
-bool gs_work(const gs_plan *plan, const gs_device *device, const gs_desk *desk,
+bool gs_work(const gs_plan *plan, const gs_device *device, const gs_job_source *source,
              const gs_options *options, gs_context *context);
 
 #endif

@@ -3,7 +3,6 @@
 #include "report/publish.h"
 #include "report/record.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -45,53 +44,46 @@ static bool read_shards(shard_set *set, gs_context *context) {
            gs_refuse(context, "missing shards: %s; run them, and name their folders too", missing);
 }
 
-static bool copy_shard(shard_set *set, int shard, const gs_edition *edition, gs_context *context) {
-    const gs_plan *plan = edition->plan;
-    const char *path =
-        gs_format(&set->arena, "%s/" GS_STORE_NAME, set->folders[set->holder[shard] - 1]);
-    gs_store *from = gs_store_open(path, false, context);
-    bool ok = from && gs_store_begin(edition->store, context);
-    for (int32_t config = 0; ok && config < plan->configs; config++) {
-        if (gs_shard_of(plan, config, set->records->shards) != shard)
-            continue;
-        const gs_family *family = gs_family_of(plan, config);
-        const gs_result result = {gs_config_key(plan, config, edition->precision),
-                                  family->settings.realizations, family->records,
-                                  calloc(2 * (size_t)family->records, sizeof(gs_sums))};
-        ok = result.sums ? gs_store_load(from, &result, context) &&
-                               gs_store_save(edition->store, &result, true, 0, context)
-                         : gs_no_memory(context);
-        free(result.sums);
-    }
+static bool copy_shard(shard_set *set, int shard, gs_store *store, gs_context *context) {
+    gs_store *from = gs_store_open(
+        gs_format(&set->arena, "%s/" GS_STORE_NAME, set->folders[set->holder[shard] - 1]), false,
+        context);
+    const bool ok = from && gs_store_begin(store, context) &&
+                    gs_store_end(store, gs_store_copy(store, from, context), context);
     gs_store_close(from);
-    return gs_store_end(edition->store, ok, context);
+    return ok;
 }
 
 static bool join(shard_set *set, const gs_plan *plan, const gs_options *options,
                  gs_context *context) {
     const gs_record *first = set->records;
-    if (strcmp(gs_fingerprint(plan, first->precision, &set->arena), first->fingerprint) != 0)
-        return gs_refuse(
-            context,
-            "the files that %s names have changed since the shards ran, or gpusweep has; restore "
-            "them, or run the shards again",
-            plan->sweep->path);
+    gs_results results = {plan, NULL, first->precision == 64,
+                          gs_new(&set->arena, bool, (size_t)plan->family_count)};
+    if (!results.no_compiler)
+        return gs_no_memory(context);
+    if (strcmp(gs_fingerprint(plan, results.by_reference, false, &set->arena),
+               first->fingerprint) != 0 &&
+        strcmp(gs_fingerprint(plan, results.by_reference, true, &set->arena), first->fingerprint) !=
+            0)
+        return gs_refuse(context,
+                         "the files that %s names have changed since the shards ran, or gpusweep "
+                         "has; restore them, or run the shards again",
+                         plan->sweep->path);
+    memset(results.no_compiler, true,
+           (size_t)plan->family_count); /* as some shard may have had none */
     gs_folder folder = {0};
-    gs_edition edition = {.plan = plan,
-                          .folder = &folder,
-                          .options = options,
-                          .backend = first->backend,
-                          .hardware = first->hardware,
-                          .precision = first->precision,
-                          .ranks = first->shards};
+    gs_output output = {plan,           options,        &folder,
+                        &results,       first->shards,  gs_thread_count(options),
+                        first->backend, first->hardware};
     if (gs_folder_open(&folder, options->out, context))
-        edition.store = gs_store_open(gs_folder_path(&folder, GS_STORE_NAME), true, context);
-    bool ok = edition.store != NULL;
+        results.store = gs_store_open(gs_folder_path(&folder, GS_STORE_NAME), true, context);
+    bool ok = results.store != NULL;
     for (int shard = 0; ok && shard < first->shards; shard++)
-        ok = copy_shard(set, shard, &edition, context);
-    ok = ok && gs_publish(&edition, context);
-    gs_store_close(edition.store);
+        ok = copy_shard(set, shard, results.store, context);
+    ok = ok && gs_publish(&output, context);
+    gs_store_close(results.store);
     gs_folder_close(&folder);
+    gs_arena_free(&results.arena);
     return ok;
 }
 

@@ -1,155 +1,7 @@
 #include "engine/run.h"
 
-#include "report/publish.h"
-
-#include <string.h>
-#include <time.h>
-
-/* Two workers share a GPU, each with its own stream: while one copies and stores its sums, the
- * other's kernels run. */
-enum { WORKERS_PER_GPU = 2 };
-
-typedef struct crew crew;
-
-typedef struct {
-    crew *of;
-    const gs_device *device;
-    pthread_t thread;
-    gs_context context;
-} worker;
-
-struct crew {
-    gs_ledger *ledger;
-    const gs_options *options;
-    worker workers[WORKERS_PER_GPU * GS_MAX_DEVICES];
-    int count, busy;
-    pthread_mutex_t lock;
-    pthread_cond_t idle;
-};
-
-static bool is_gpu(const gs_device *device) {
-    return !strcmp(device->backend->name, "cuda");
-}
-
-static void *work(void *opaque) {
-    worker *self = opaque;
-    crew *team = self->of;
-    const gs_desk desk = gs_ledger_desk(team->ledger);
-    if (!gs_work(team->ledger->plan, self->device, &desk, team->options, &self->context))
-        team->ledger->stopped = true;
-    pthread_mutex_lock(&team->lock);
-    team->busy--;
-    pthread_cond_signal(&team->idle);
-    pthread_mutex_unlock(&team->lock);
-    return NULL;
-}
-
-static bool hire(crew *team, const gs_devices *devices, gs_context *context) {
-    const int wanted = devices->count * (is_gpu(devices->device) ? WORKERS_PER_GPU : 1);
-    pthread_mutex_lock(&team->lock);
-    for (; team->count < wanted; team->count++) {
-        worker *next = &team->workers[team->count];
-        *next = (worker){.of = team, .device = &devices->device[team->count % devices->count]};
-        if (pthread_create(&next->thread, NULL, work, next) != 0)
-            break;
-    }
-    team->busy = team->count;
-    pthread_mutex_unlock(&team->lock);
-    return team->count > 0 ||
-           gs_fail(context, "cannot start a thread; raise the limit on processes or memory");
-}
-
-/* Waits a moment, and returns whether a worker is still busy. Remote workers cannot end the wait,
- * so `polling` keeps it short. */
-static bool wait_for(crew *team, bool polling) {
-    const long nanoseconds = polling ? 500000 : 100000000;
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_sec += (until.tv_nsec + nanoseconds) / 1000000000;
-    until.tv_nsec = (until.tv_nsec + nanoseconds) % 1000000000;
-    pthread_mutex_lock(&team->lock);
-    if (team->busy || polling)
-        pthread_cond_timedwait(&team->idle, &team->lock, &until);
-    const bool busy = team->busy > 0;
-    pthread_mutex_unlock(&team->lock);
-    return busy;
-}
-
-/* summary.csv follows the store, as often as that costs the run a hundredth of its time. */
-static void stream_summary(gs_ledger *ledger, gs_edition *edition, double age, int *shown,
-                           double *due, gs_context *context) {
-    if (ledger->finished == *shown || gs_seconds() < *due || ledger->stopped)
-        return;
-    const double start = gs_seconds();
-    pthread_mutex_lock(&ledger->lock);
-    *shown = ledger->finished;
-    gs_publish_interim(edition, age / 100, context);
-    pthread_mutex_unlock(&ledger->lock);
-    *due = gs_seconds() + GS_MAX(1, 100 * (gs_seconds() - start));
-}
-
-static void supervise(crew *team, const gs_remote *remote, gs_edition *edition,
-                      gs_context *context) {
-    gs_ledger *ledger = team->ledger;
-    const double start = gs_seconds();
-    double told = 0, summary_due = start + 1;
-    int shown = 0;
-    for (bool busy = true; busy;) {
-        busy = wait_for(team, remote);
-        busy |= remote && remote->serve(remote->self, ledger, context);
-        const gs_progress progress = {(double)ledger->done, ledger->total - (double)ledger->spared,
-                                      gs_seconds() - start};
-        if (team->options->progress && (!busy || progress.seconds - told >= 0.09)) {
-            told = progress.seconds;
-            ledger->stopped |= !team->options->progress(&progress, context->user);
-        }
-        if (busy)
-            stream_summary(ledger, edition, progress.seconds, &shown, &summary_due, context);
-        if (context->status != GS_OK)
-            ledger->stopped = true;
-    }
-    edition->seconds = gs_seconds() - start;
-    edition->updates = (double)ledger->done;
-}
-
-static bool simulate(gs_ledger *ledger, const gs_devices *devices, const gs_remote *remote,
-                     gs_edition *edition, gs_context *context) {
-    crew team = {.ledger = ledger,
-                 .options = edition->options,
-                 .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .idle = PTHREAD_COND_INITIALIZER};
-    if (ledger->reused)
-        gs_note(context, "%s of %s configurations are in the store already",
-                gs_count_text(ledger->reused).text, gs_count_text(ledger->configs).text);
-    if (!hire(&team, devices, context))
-        return false;
-    supervise(&team, remote, edition, context);
-    for (worker *each = team.workers; each < team.workers + team.count; each++) {
-        pthread_join(each->thread, NULL);
-        if (context->status == GS_OK && each->context.status != GS_OK &&
-            each->context.status != GS_INTERRUPTED)
-            gs_set_error(context, each->context.status, "%s", each->context.error);
-    }
-    if (context->status == GS_OK && (size_t)ledger->finished < ledger->chunk_count)
-        gs_set_error(context, GS_INTERRUPTED,
-                     "stopped; the work so far is kept in %s, and the same command continues it",
-                     edition->folder->path);
-    if (context->status == GS_INTERRUPTED && ledger->finished) {
-        gs_context ignored = {0};
-        gs_publish_interim(edition, 1, &ignored);
-    }
-    return context->status == GS_OK;
-}
-
-/* A CPU job fills a few tiles a realization. MPI cuts it finer, to keep many ranks busy. */
-static gs_grain grain_for(const gs_device *device, const gs_options *options, bool remote) {
-    const gs_grain usual = is_gpu(device) ? (gs_grain){512, 65536}
-                           : remote       ? (gs_grain){64, 4096}
-                                          : (gs_grain){256, 32768};
-    return options->batch ? (gs_grain){GS_MIN(usual.configs, GS_MAX(1, options->batch / GS_BLOCK)),
-                                       options->batch}
-                          : usual;
-}
+#include "compile/nvrtc.h"
+#include "reference/reference.h"
 
 const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena) {
     if (options->out)
@@ -159,69 +11,120 @@ const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, g
                            : gs_format(arena, "results/%s", sweep->stem);
 }
 
-bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote *remote,
-                 gs_context *context) {
-    gs_devices devices;
+/* The source of each family's kernels, whether or not anything is left to simulate, and for the
+ * GPU whether or not there is one. */
+static bool keep_sources(const gs_plan *plan, const gs_device *device, gs_context *context) {
+    enum { MOST_FAMILIES = 16 };
+    gs_context absent = {0};
+    const bool has_nvrtc = gs_find_nvrtc(&absent);
+    gs_device compiling = *device;
     gs_arena arena = {0};
-    gs_folder folder = {0};
-    gs_ledger ledger = {0};
-    gs_edition edition = {.plan = plan,
-                          .folder = &folder,
-                          .options = options,
-                          .hardware = "",
-                          .ranks = remote ? remote->ranks : 1};
-    context->status = GS_OK;
-    bool ok = gs_choose_devices(&devices, options, context) &&
-              gs_folder_open(&folder, gs_output_folder(plan->sweep, options, &arena), context);
-    if (ok) {
-        edition.backend = devices.device->backend->name;
-        edition.precision = devices.device->backend->precision;
-        for (int k = 0; k < devices.count; k++)
-            edition.hardware = gs_format(&arena, "%s%s%s", edition.hardware, k ? "; " : "",
-                                         devices.device[k].hardware);
-        edition.store = gs_store_open(gs_folder_path(&folder, GS_STORE_NAME), true, context);
+    bool ok = true;
+    compiling.specialise = GS_ALWAYS;
+    if (!has_nvrtc)
+        gs_note(context, "--keep-source writes no PTX: %s", absent.error);
+    for (int32_t k = 0; ok && k < GS_MIN(plan->family_count, MOST_FAMILIES); k++) {
+        const gs_family *family = &plan->families[k];
+        const gs_batch batch = {
+            family->problems,
+            1,
+            &plan->points[*family->points].config,
+            1,
+            0,
+            GS_BLOCK,
+            family->records,
+            .precision = family->settings.precision == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE};
+        const gs_kernel_source source = gs_gpu_source_of(&batch, false, &arena);
+        if (!gs_is_gpu(device))
+            device->backend->prepare(&compiling, &batch, &absent);
+        ok = arena.failed ? gs_no_memory(context)
+                          : !has_nvrtc || gs_keep_gpu_source(&source, device->keep_source, context);
     }
-    ok = edition.store &&
-         gs_ledger_open(&ledger, plan, edition.store, edition.precision,
-                        grain_for(devices.device, options, remote), options, context) &&
-         simulate(&ledger, &devices, remote, &edition, context) && gs_publish(&edition, context);
-    gs_ledger_close(&ledger);
-    gs_store_close(edition.store);
-    gs_folder_close(&folder);
     gs_arena_free(&arena);
     return ok;
 }
 
-bool gs_run_theory(const gs_plan *plan, const gs_options *options, gs_context *context) {
+static void warn_of_single(const gs_plan *plan, gs_context *context) {
+    const gs_family *family = plan->families, *end = family + plan->family_count;
+    while (family < end && family->settings.precision != GS_ONLY_SINGLE)
+        family++;
+    if (family < end)
+        gs_note(context,
+                "warning: %s: with precision = \"single\", rounding can decide a small error or a "
+                "long run; \"auto\" uses single precision only where it cannot",
+                gs_binding_of(&family->variant->layer, "precision")->origin);
+}
+
+static bool fill_store(gs_output *output, const gs_devices *devices, const gs_remote *remote,
+                       gs_context *context) {
+    const gs_device *device = devices->device;
+    const gs_options *options = output->options;
+    gs_job_queue queue = {
+        output->results, device,
+        gs_job_size_for(output->plan, device, devices->count * output->ranks, options, remote)};
+    /* Beside a GPU the host is idle, and has time for the theory. */
+    if (gs_is_gpu(device) && !options->shards)
+        output->early = gs_start_predictions(output->plan, output->threads);
+    const bool ok = gs_queue_open(&queue, options, context) &&
+                    gs_simulate(&queue, devices, remote, output, context);
+    gs_queue_close(&queue);
+    return ok;
+}
+
+bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote *remote,
+                 gs_context *context) {
+    gs_devices devices;
+    gs_folder folder = {0};
+    gs_results results = {plan};
+    gs_arena *arena = &results.arena;
+    gs_output output = {plan,
+                        options,
+                        &folder,
+                        &results,
+                        remote ? remote->ranks : 1,
+                        gs_thread_count(options),
+                        .hardware = ""};
+    context->status = GS_OK;
+    if (gs_choose_devices(&devices, plan, options, context) &&
+        (!options->keep_source || keep_sources(plan, devices.device, context)) &&
+        gs_folder_open(&folder, gs_output_folder(plan->sweep, options, arena), context)) {
+        output.backend = devices.device->backend->name;
+        for (int k = 0; k < devices.count; k++)
+            output.hardware = gs_format(arena, "%s%s%s", output.hardware, k ? "; " : "",
+                                        devices.device[k].hardware);
+        results.by_reference = devices.device->backend == &gs_reference_backend;
+        results.store = gs_store_open(gs_folder_path(&folder, GS_STORE_NAME), true, context);
+        if (!results.by_reference)
+            warn_of_single(plan, context);
+    }
+    const bool ok = results.store && fill_store(&output, &devices, remote, context) &&
+                    gs_publish(&output, context);
+    gs_end_predictions(output.early);
+    gs_store_close(results.store);
+    gs_folder_close(&folder);
+    gs_arena_free(arena);
+    return ok;
+}
+
+bool gs_predict_plan(const gs_plan *plan, const gs_options *options, gs_context *context) {
     bool any = false;
     for (int32_t k = 0; k < plan->family_count * plan->instances; k++)
         any |= gs_theory_of(&plan->families[k / plan->instances].problems[k % plan->instances]) !=
                GS_NO_THEORY;
     if (!any)
-        return gs_refuse(context,
-                         "%s: no theory applies: it covers aac, pac, linear, leakage and "
-                         "monte_carlo on up to %d "
-                         "agents, with [noise] and with a [quantizer] whose range holds the "
-                         "initial values; simulate the "
-                         "sweep instead",
-                         plan->sweep->path, GS_MAX_THEORY_AGENTS);
+        return gs_refuse(
+            context,
+            "%s: no theory applies: it covers aac, pac, linear, leakage and monte_carlo on up to "
+            "%d agents with symmetric weights, with [noise] and with a stochastic [quantizer] "
+            "whose range holds the initial values; simulate the sweep instead",
+            plan->sweep->path, GS_MAX_THEORY_AGENTS);
     gs_arena arena = {0};
     gs_folder folder = {0};
-    gs_edition edition = {
-        .plan = plan, .folder = &folder, .options = options, .backend = "theory", .hardware = ""};
+    gs_output output = {plan, options, &folder, NULL, 1, gs_thread_count(options), "theory", ""};
     const bool ok =
         gs_folder_open(&folder, gs_output_folder(plan->sweep, options, &arena), context) &&
-        gs_publish(&edition, context);
+        gs_publish(&output, context);
     gs_folder_close(&folder);
     gs_arena_free(&arena);
-    return ok;
-}
-
-bool gs_run(const gs_sweep *sweep, const gs_options *options, gs_context *context) {
-    static const gs_options defaults = {0};
-    gs_plan plan;
-    const bool ok = gs_make_plan(&plan, sweep, context) &&
-                    gs_run_plan(&plan, options ? options : &defaults, NULL, context);
-    gs_plan_free(&plan);
     return ok;
 }

@@ -1,24 +1,14 @@
 /* A whole run: plan, devices, store, workers, tables and figures. */
-#ifndef GS_RUN_H
-#define GS_RUN_H
+#ifndef GS_ENGINE_RUN_H
+#define GS_ENGINE_RUN_H
 
-#include "engine/devices.h"
-#include "engine/ledger.h"
-
-/* Workers in other processes. */
-typedef struct {
-    /* Serves what they have sent, without waiting. Returns whether any is still at work.
-     * A failure is left in the context. */
-    bool (*serve)(void *self, gs_ledger *ledger, gs_context *context);
-    void *self;
-    int ranks;
-} gs_remote;
+#include "engine/workers.h"
 
 /* gs_run on a plan. `remote` may be NULL. */
 bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote *remote,
                  gs_context *context);
 /* Writes the tables and figures from theory alone. */
-bool gs_run_theory(const gs_plan *plan, const gs_options *options, gs_context *context);
+bool gs_predict_plan(const gs_plan *plan, const gs_options *options, gs_context *context);
 /* Joins the shards in `folders` into options->out. */
 bool gs_merge(const char *const *folders, int count, const gs_options *options,
               gs_context *context);

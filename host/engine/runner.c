@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A checkpoint is a position, then the whole batch's sums, then the piece's snapshot. */
+/* A checkpoint is a position, then the whole batch's sums and samples, then the piece's snapshot.
+ */
 typedef struct {
     int64_t lane;   /* the piece's first, counting [part][config][realization] */
     int64_t budget; /* the most lanes of a piece */
@@ -33,14 +34,13 @@ static gs_batch cut_piece(const gs_batch *whole, int64_t lane, int64_t budget) {
               part = (int)(row / whole->configs);
     const int64_t block =
         row * gs_blocks(whole->first, whole->realizations) + gs_blocks(whole->first, r + 1) - 1;
-    gs_batch piece = {whole->problems + part,
-                      1,
-                      whole->stepsizes + config,
-                      1,
-                      whole->first + r,
-                      whole->realizations - r,
-                      whole->records,
-                      whole->sums + block * whole->records};
+    gs_batch piece = {whole->problems + part, 1,
+                      whole->config + config, 1,
+                      whole->first + r,       whole->realizations - r,
+                      whole->records,         whole->sums + block * whole->records,
+                      whole->precision,       whole->channel_updates,
+                      whole->graph_updates,   whole->samples ? whole->samples + lane : NULL,
+                      whole->kernel_name};
     if (r || budget < whole->realizations) {
         piece.realizations =
             (int)GS_MIN(piece.realizations, budget > 32 ? budget / 32 * 32 : budget);
@@ -59,13 +59,20 @@ static size_t sums_bytes(const runner *run) {
     return gs_batch_sums(run->whole) * sizeof(gs_sums);
 }
 
+static size_t samples_bytes(const runner *run) {
+    return run->whole->samples ? (size_t)gs_batch_lanes(run->whole) * sizeof(gs_sample) : 0;
+}
+
 static bool save(runner *run, void *work, gs_context *context) {
-    const size_t head = sizeof run->at + sums_bytes(run), size = head + run->at.snapshot.bytes;
+    const size_t head = sizeof run->at + sums_bytes(run) + samples_bytes(run),
+                 size = head + run->at.snapshot.bytes;
     char *checkpoint = malloc(size);
     bool ok = true; /* without memory for a copy the run goes on, and risks only this batch */
     if (checkpoint) {
         memcpy(checkpoint, &run->at, sizeof run->at);
         memcpy(checkpoint + sizeof run->at, run->whole->sums, sums_bytes(run));
+        if (run->whole->samples)
+            memcpy(checkpoint + head - samples_bytes(run), run->whole->samples, samples_bytes(run));
         ok = run->device->backend->transfer(work, checkpoint + head, false, context) &&
              run->watch->save(run->watch->user, checkpoint, size, context);
     }
@@ -76,12 +83,16 @@ static bool save(runner *run, void *work, gs_context *context) {
 
 static bool report(runner *run, void *work, double updates, gs_context *context) {
     const gs_watch *watch = run->watch;
-    if (watch && !watch->progress(watch->user, updates)) {
-        if (run->at.snapshot.bytes > QUICK_SAVE_BYTES || save(run, work, context))
+    const bool go_on = !watch || watch->progress(watch->user, updates);
+    if (run->at.record == run->whole->records)
+        return true; /* a snapshot has no room for the samples */
+    if (!go_on) {
+        if (!watch->save || run->at.snapshot.bytes > QUICK_SAVE_BYTES || save(run, work, context))
             gs_set_error(context, GS_INTERRUPTED, "interrupted");
         return false;
     }
-    return !watch || gs_seconds() - run->saved_at < watch->interval || save(run, work, context);
+    return !watch || !watch->save || gs_seconds() - run->saved_at < watch->interval ||
+           save(run, work, context);
 }
 
 static double updates_per_step(const gs_batch *batch, int64_t lanes) {
@@ -141,7 +152,7 @@ static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
 
 static void load_checkpoint(runner *run) {
     const gs_watch *watch = run->watch;
-    const size_t head = sizeof run->at + sums_bytes(run);
+    const size_t head = sizeof run->at + sums_bytes(run) + samples_bytes(run);
     position at;
     if (!watch || watch->size < head)
         return;
@@ -151,6 +162,8 @@ static void load_checkpoint(runner *run) {
     run->at = at;
     run->saved = (const char *)watch->checkpoint + head;
     memcpy(run->whole->sums, (const char *)watch->checkpoint + sizeof at, sums_bytes(run));
+    if (run->whole->samples)
+        memcpy(run->whole->samples, run->saved - samples_bytes(run), samples_bytes(run));
     watch->progress(watch->user, -updates_per_step(run->whole, at.lane) *
                                      (double)run->times[run->whole->records - 1]);
 }
@@ -178,12 +191,12 @@ bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t 
 }
 
 bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times, gs_sums *totals,
-                   gs_context *context) {
+                   const gs_watch *watch, gs_context *context) {
     const size_t blocks = (size_t)gs_blocks(0, batch.realizations), records = (size_t)batch.records;
     batch.sums = calloc(gs_batch_sums(&batch), sizeof(gs_sums));
     if (!batch.sums)
         return gs_no_memory(context);
-    const bool ok = gs_run_batch(device, &batch, times, NULL, context);
+    const bool ok = gs_run_batch(device, &batch, times, watch, context);
     memset(totals, 0, gs_batch_sums(&batch) / blocks * sizeof(gs_sums));
     for (size_t k = 0; k < gs_batch_sums(&batch); k++)
         gs_sums_merge(&totals[k / records / blocks * records + k % records], &batch.sums[k]);

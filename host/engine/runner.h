@@ -8,7 +8,8 @@ typedef struct {
     /* Told of more agent updates several times a second; a negative number is work that a
      * checkpoint spared. False stops the batch. */
     bool (*progress)(void *user, double updates);
-    bool (*save)(void *user, const void *checkpoint, size_t size, gs_context *context);
+    bool (*save)(void *user, const void *checkpoint, size_t size,
+                 gs_context *context); /* or NULL */
     void *user;
     double interval;        /* seconds between checkpoints */
     const void *checkpoint; /* of the same batch, to go on from; or NULL */
@@ -23,6 +24,6 @@ bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t 
 /* Runs a batch that starts at realization 0 and has no sums of its own, and merges its blocks
  * into `totals`, [part][config][record]. */
 bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times, gs_sums *totals,
-                   gs_context *context);
+                   const gs_watch *watch, gs_context *context);
 
 #endif

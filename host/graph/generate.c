@@ -1,4 +1,4 @@
-/* Generated graphs: their sizes, their checks, and the geometric kind. igraph.c makes the rest. */
+/* Generated graphs: their sizes, their checks, and the kinds that igraph.c does not make. */
 #include "address.h"
 #include "graph/links.h"
 
@@ -24,6 +24,12 @@ double gs_expected_links(const gs_recipe *recipe) {
         return agents * (double)recipe->attachments;
     case GS_COMPLETE:
         return pairs;
+    case GS_BARBELL:
+        return pairs / 2;
+    case GS_HYPERCUBE:
+    case GS_EXPONENTIAL:
+        return agents * ceil(log2(agents)) / (recipe->kind == GS_HYPERCUBE ? 2 : 1);
+
     default:
         return 2 * agents;
     }
@@ -62,6 +68,26 @@ static bool generate_geometric(gs_links *links, const gs_recipe *recipe, uint64_
     return gs_link_nearby(links, (const double(*)[3])point, radius, context);
 }
 
+/* Agent i is linked to i + 2^k: modulo N, or on a hypercube wherever that only sets a bit. */
+static bool generate_by_powers(gs_links *links, bool hypercube, gs_context *context) {
+    for (int32_t i = 0; i < links->agents; i++)
+        for (int32_t hop = 1; hop < links->agents; hop *= 2)
+            if (!(hypercube && i & hop) &&
+                !gs_add_link(links, i, (i + hop) % links->agents, NAN, context))
+                return false;
+    return true;
+}
+
+/* Two complete halves, and one link between them. */
+static bool generate_barbell(gs_links *links, gs_context *context) {
+    const int32_t half = links->agents / 2;
+    for (int32_t i = 0; i < links->agents; i++)
+        for (int32_t j = i < half ? 0 : half; j < i; j++)
+            if (!gs_add_link(links, i, j, NAN, context))
+                return false;
+    return gs_add_link(links, half - 1, half, NAN, context);
+}
+
 bool gs_generate(gs_links *links, const gs_recipe *recipe, uint64_t seed, uint32_t instance,
                  uint32_t attempt, gs_context *context) {
     const long long agents = recipe->agents, degree = (long long)recipe->degree;
@@ -77,7 +103,15 @@ bool gs_generate(gs_links *links, const gs_recipe *recipe, uint64_t seed, uint32
     if (recipe->rows && agents % recipe->rows)
         return gs_refuse(context, "%lld agents do not fill %lld rows; use a divisor", agents,
                          (long long)recipe->rows);
+    if (recipe->kind == GS_HYPERCUBE && agents & (agents - 1))
+        return gs_refuse(context,
+                         "a hypercube cannot have %lld agents; use a power of two, such as %.0f",
+                         agents, exp2(round(log2((double)agents))));
     links->agents = (int32_t)agents;
+    if (recipe->kind == GS_BARBELL)
+        return generate_barbell(links, context);
+    if (recipe->kind > GS_TORUS)
+        return generate_by_powers(links, recipe->kind == GS_HYPERCUBE, context);
     return recipe->kind == GS_GEOMETRIC
                ? generate_geometric(links, recipe, seed, instance, attempt, context)
                : gs_igraph_generate(links, recipe, seed, instance, attempt, context);

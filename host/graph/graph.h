@@ -12,9 +12,15 @@ typedef struct {
     int32_t listed;
     const char **ids; /* [listed], or NULL where an agent's id is its index */
     int32_t *place;   /* [agents]: each agent's index among the listed; NULL if all were kept */
-    /* A file's own weights. */
-    double *weights;          /* [arcs], or NULL */
-    double *own_weights;      /* [listed]: the diagonal, or NULL */
+    const char **other_names; /* [listed]: by which a file of values may know them too; or NULL */
+    bool numbered;            /* the ids only count from 1 */
+    bool order_is_incidental; /* they are in the order in which links mention them */
+    bool one_way;        /* the file lists some links in one direction, and not just one triangle */
+    const char *layout;  /* how the file was understood, in words; or NULL */
+    const char *doubt;   /* what might explain a graph that falls apart; or NULL */
+                         /* A file's own weights. */
+    double *weights;     /* [arcs], or NULL */
+    double *own_weights; /* [listed]: the diagonal, or NULL */
     const char *weight_fault; /* why they cannot serve, or NULL */
 } gs_network;
 
@@ -36,9 +42,10 @@ static inline int32_t gs_link_count(const gs_graph *graph) {
 
 /* The extreme eigenvalues of L = I - W on the disagreement subspace. */
 typedef struct {
-    double slowest, fastest;
-    double rho; /* NaN where it is not known */
+    double slowest, fastest; /* NaN where the eigenvalues are not real, or not known */
+    double rho;              /* NaN where it is not known */
     bool exact; /* if not, slowest and fastest are upper bounds, and rho is a lower bound */
+    bool fastest_is_bound; /* even if `exact`, as rho may not depend on it */
 } gs_spectrum;
 
 typedef struct {
@@ -48,26 +55,13 @@ typedef struct {
 
 bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
                     gs_arena *arena, gs_context *context);
-/* The paper's Assumption 2; symmetry and unit row sums hold by construction. */
+/* The paper's Assumption 2, for symmetric weights; unit row sums hold by construction. */
 static inline bool gs_mixes(const gs_spectrum *spectrum) {
     return spectrum->slowest > 1e-13 && (spectrum->fastest < 2 - 1e-12 || !spectrum->exact);
 }
 
-bool gs_find_spectrum(gs_spectrum *spectrum, const gs_graph *graph, const gs_weights *weights,
-                      gs_context *context);
-/* The second largest modulus of push_sum's matrix; NaN for a large graph. */
-double gs_push_rho(const gs_graph *graph, const gs_weights *weights);
 /* All eigenvalues of L, ascending, and its eigenvectors one after another in `vectors`. */
 bool gs_find_modes(const gs_graph *graph, const gs_weights *weights, double *values,
                    double *vectors);
-
-/* A value for each agent, in the arena; or NULL. */
-double *gs_read_initial(const char *path, const gs_network *network, gs_arena *arena,
-                        gs_context *context);
-double *gs_listed_initial(const gs_list *values, const gs_network *network, gs_arena *arena,
-                          gs_context *context);
-/* Fills in a signal's `readings` and `rows`. */
-bool gs_read_signal(gs_signal *signal, const char *path, const gs_network *network, gs_arena *arena,
-                    gs_context *context);
 
 #endif

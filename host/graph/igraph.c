@@ -1,8 +1,8 @@
-/* All that igraph does for the project: generators, GML and GraphML. */
-#include "address.h"
-#include "graph/links.h"
+/* The generators that igraph provides. */
+#include "graph/igraph.h"
 
-#include <igraph.h>
+#include "address.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -16,26 +16,22 @@ static void keep_complaint(const char *reason, const char *file, int line, igrap
     IGRAPH_FINALLY_FREE();
 }
 
-typedef struct {
-    igraph_error_handler_t *error;
-    igraph_warning_handler_t *warning;
-} handlers;
-
-static handlers swap_handlers(handlers wanted) {
-    return (handlers){igraph_set_error_handler(wanted.error),
-                      igraph_set_warning_handler(wanted.warning)};
-}
-
-static handlers quieten(void) {
+gs_igraph_handlers gs_igraph_quieten(void) {
     *complaint = '\0';
-    return swap_handlers((handlers){keep_complaint, igraph_warning_handler_ignore});
+    return (gs_igraph_handlers){igraph_set_error_handler(keep_complaint),
+                                igraph_set_warning_handler(igraph_warning_handler_ignore)};
 }
 
-static bool copy_links(gs_links *links, const igraph_t *graph, const char *weight,
-                       gs_context *context) {
+const char *gs_igraph_restore(gs_igraph_handlers before) {
+    igraph_set_error_handler(before.error);
+    igraph_set_warning_handler(before.warning);
+    return complaint;
+}
+
+static bool copy_links(gs_links *links, const igraph_t *graph, gs_context *context) {
     for (igraph_integer_t e = 0; e < igraph_ecount(graph); e++)
-        if (!gs_add_link(links, (int32_t)IGRAPH_FROM(graph, e), (int32_t)IGRAPH_TO(graph, e),
-                         weight ? EAN(graph, weight, e) : NAN, context))
+        if (!gs_add_link(links, (int32_t)IGRAPH_FROM(graph, e), (int32_t)IGRAPH_TO(graph, e), NAN,
+                         context))
             return false;
     return true;
 }
@@ -62,21 +58,77 @@ static igraph_error_t make_lattice(igraph_t *graph, const gs_recipe *recipe) {
         rows--;
     const igraph_integer_t sides[] = {recipe->agents / rows, rows};
     const igraph_bool_t wraps[] = {recipe->kind == GS_TORUS, recipe->kind == GS_TORUS};
+#if IGRAPH_VERSION_MAJOR >= 1
+    const igraph_vector_int_t dimensions = igraph_vector_int_view(sides, 2);
+    const igraph_vector_bool_t periodic = igraph_vector_bool_view(wraps, 2);
+#else
     igraph_vector_int_t dimensions;
     igraph_vector_bool_t periodic;
-    return igraph_square_lattice(graph, igraph_vector_int_view(&dimensions, sides, 2), 1, false,
-                                 false, igraph_vector_bool_view(&periodic, wraps, 2));
+    igraph_vector_int_view(&dimensions, sides, 2);
+    igraph_vector_bool_view(&periodic, wraps, 2);
+#endif
+    return igraph_square_lattice(graph, &dimensions, 1, false, false, &periodic);
+}
+
+/* igraph pairs the ends of links at random and starts again when it is stuck, which on a nearly
+ * complete graph it almost always is. Patience is counted in draws, so that it repeats. */
+static _Thread_local uint64_t patience;
+
+static bool is_out_of_patience(void) {
+    return ((const philox_stream *)igraph_rng_default()->state)->position > patience;
+}
+#if IGRAPH_VERSION_MAJOR >= 1
+static igraph_bool_t interrupt(void) {
+    return is_out_of_patience();
+}
+#else
+static igraph_error_t interrupt(void *unused) {
+    (void)unused;
+    if (!is_out_of_patience())
+        return IGRAPH_SUCCESS;
+    IGRAPH_FINALLY_FREE();
+    return IGRAPH_INTERRUPTED;
+}
+#endif
+
+/* Where the direct way fails, it draws the links that are missing. */
+static igraph_error_t make_regular(igraph_t *graph, igraph_integer_t n, igraph_integer_t degree) {
+    const igraph_integer_t missing = n - 1 - degree;
+    if (missing >= degree)
+        return igraph_k_regular_game(graph, n, degree, false, false);
+    igraph_error_t status = IGRAPH_INTERRUPTED;
+    if (n < 80 || missing > n / 14) {
+        igraph_interruption_handler_t *usual = igraph_set_interruption_handler(interrupt);
+        patience = 20000000 + 20 * (uint64_t)(n * degree);
+        status = igraph_k_regular_game(graph, n, degree, false, false);
+        igraph_set_interruption_handler(usual);
+    }
+    igraph_t sparse;
+    if (status != IGRAPH_INTERRUPTED ||
+        (status = igraph_k_regular_game(&sparse, n, missing, false, false)) != IGRAPH_SUCCESS)
+        return status;
+    status = igraph_complementer(graph, &sparse, false);
+    igraph_destroy(&sparse);
+    return status;
 }
 
 static igraph_error_t make_graph(igraph_t *graph, const gs_recipe *recipe) {
     const igraph_integer_t n = recipe->agents, degree = (igraph_integer_t)recipe->degree;
     switch (recipe->kind) {
     case GS_ERDOS_RENYI:
+#if IGRAPH_VERSION_MAJOR >= 1
+        return igraph_erdos_renyi_game_gnp(graph, n, recipe->link_probability, false,
+                                           IGRAPH_SIMPLE_SW, false);
+    case GS_SMALL_WORLD:
+        return igraph_watts_strogatz_game(graph, 1, n, degree / 2, recipe->rewiring,
+                                          IGRAPH_SIMPLE_SW);
+#else
         return igraph_erdos_renyi_game_gnp(graph, n, recipe->link_probability, false, false);
-    case GS_REGULAR:
-        return igraph_k_regular_game(graph, n, degree, false, false);
     case GS_SMALL_WORLD:
         return igraph_watts_strogatz_game(graph, 1, n, degree / 2, recipe->rewiring, false, false);
+#endif
+    case GS_REGULAR:
+        return make_regular(graph, n, degree);
     case GS_SCALE_FREE:
         return igraph_barabasi_game(graph, n, 1, recipe->attachments, NULL, true, 1, false,
                                     IGRAPH_BARABASI_PSUMTREE, NULL);
@@ -99,74 +151,15 @@ bool gs_igraph_generate(gs_links *links, const gs_recipe *recipe, uint64_t seed,
     igraph_rng_t *generator = igraph_rng_default();
     const igraph_rng_t usual = *generator;
     *generator = (igraph_rng_t){.type = &philox, .state = &stream, .is_seeded = true};
-    const handlers before = quieten();
+    const gs_igraph_handlers before = gs_igraph_quieten();
     igraph_t graph;
     const bool made = make_graph(&graph, recipe) == IGRAPH_SUCCESS;
-    swap_handlers(before);
+    gs_igraph_restore(before);
     *generator = usual;
     if (!made)
         return gs_refuse(context, "no such graph can be made (%s); change its size or density",
                          complaint);
-    const bool ok = copy_links(links, &graph, NULL, context);
+    const bool ok = copy_links(links, &graph, context);
     igraph_destroy(&graph);
-    return ok;
-}
-
-static igraph_attribute_type_t attribute_type(const igraph_t *graph, igraph_attribute_elemtype_t of,
-                                              const char *name) {
-    igraph_attribute_type_t type = IGRAPH_ATTRIBUTE_UNSPECIFIED;
-    if (igraph_cattribute_has_attr(graph, of, name))
-        igraph_cattribute_table.gettype(graph, &type, of, name);
-    return type;
-}
-
-static bool copy_file_graph(gs_links *links, const igraph_t *graph, const char *path,
-                            gs_context *context) {
-    const igraph_attribute_type_t id_type = attribute_type(graph, IGRAPH_ATTRIBUTE_VERTEX, "id");
-    for (igraph_integer_t v = 0; v < igraph_vcount(graph); v++) {
-        const double number = id_type == IGRAPH_ATTRIBUTE_NUMERIC ? VAN(graph, "id", v) : (double)v;
-        const char *id = id_type == IGRAPH_ATTRIBUTE_STRING
-                             ? gs_format(&links->arena, "%s", VAS(graph, "id", v))
-                             : gs_format(&links->arena, "%.17g", number);
-        const int32_t agent = gs_add_agent(links, id, context);
-        if (agent != v)
-            return agent >= 0 &&
-                   gs_refuse(context, "%s: two nodes have the id \"%.40s\"; give each its own",
-                             path, id);
-    }
-    static const char *const weight_names[] = {"value", "Weight", "weight"};
-    const char *weight = NULL;
-    for (size_t k = 0; k < GS_COUNT(weight_names); k++)
-        if (attribute_type(graph, IGRAPH_ATTRIBUTE_EDGE, weight_names[k]) ==
-            IGRAPH_ATTRIBUTE_NUMERIC)
-            weight = weight_names[k];
-    links->mutual = !igraph_is_directed(graph);
-    return copy_links(links, graph, weight, context);
-}
-
-bool gs_igraph_read(gs_links *links, const char *path, char *text, bool graphml,
-                    gs_context *context) {
-    /* The text is UTF-8 by now, whatever an XML declaration says. */
-    char *start = text + strspn(text, " \t\n"), *declared = strstr(start, "?>");
-    if (graphml && !strncmp(start, "<?xml", 5) && declared)
-        memset(start, ' ', (size_t)(declared + 2 - start));
-    FILE *stream = *text ? fmemopen(text, strlen(text), "r") : NULL;
-    if (!stream)
-        return gs_refuse(context, "%s holds no data; check that it is the right file", path);
-    const handlers before = quieten();
-    igraph_attribute_table_t *attributes = igraph_set_attribute_table(&igraph_cattribute_table);
-    igraph_t graph;
-    bool ok = (graphml ? igraph_read_graph_graphml(&graph, stream, 0)
-                       : igraph_read_graph_gml(&graph, stream)) == IGRAPH_SUCCESS;
-    if (ok) {
-        ok = copy_file_graph(links, &graph, path, context);
-        igraph_destroy(&graph);
-    } else {
-        gs_set_error(context, GS_BAD_INPUT, "%s is not valid %s (%s); mend it, or set graph.format",
-                     path, graphml ? "GraphML" : "GML", complaint);
-    }
-    igraph_set_attribute_table(attributes);
-    swap_handlers(before);
-    fclose(stream);
     return ok;
 }

@@ -1,9 +1,12 @@
 /* From a list of links to CSR. */
 #include "graph/links.h"
 
+#include "base/digest.h"
 #include "base/limits.h"
+#include "base/machine.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,20 +43,19 @@ bool gs_add_link(gs_links *links, int32_t from, int32_t to, double weight, gs_co
     return true;
 }
 
-int32_t gs_add_agent(gs_links *links, const char *id, gs_context *context) {
-    const int32_t agent = gs_names_add(&links->names, gs_plain_id(id, &links->arena));
-    links->agents = links->names.count;
-    if (agent < 0 || links->arena.failed)
-        return (void)gs_no_memory(context), -1;
-    return agent < GS_MAX_AGENTS || gs_check_size(links->agents, 0, context) ? agent : -1;
-}
-
 void gs_links_free(gs_links *links) {
     free(links->link);
     free(links->weight);
     gs_names_free(&links->names);
+    gs_names_free(&links->labels);
     gs_arena_free(&links->arena);
     *links = (gs_links){0};
+}
+
+const char *gs_agent_id(const gs_network *network, int32_t agent, gs_digits *digits) {
+    const int32_t index = gs_listed_index(network, agent);
+    snprintf(digits->text, sizeof digits->text, "%d", index);
+    return network->ids ? network->ids[index] : digits->text;
 }
 
 typedef struct {
@@ -66,25 +68,41 @@ static int by_id(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
+/* Readers give whole numbers in their plain spelling. */
+static bool is_integer(const char *id, int64_t *value) {
+    const char *digits = id + (*id == '-');
+    const size_t length = strspn(digits, "0123456789");
+    *value = strtoll(id, NULL, 10);
+    return length && length <= 18 && !digits[length];
+}
+
 /* Ascending where all ids are integers, else as they first appeared. */
 static void order_agents(gs_network *network, gs_links *links, gs_arena *arena) {
     const size_t count = (size_t)links->names.count;
     numbered *order = gs_new(&links->arena, numbered, count);
     int32_t *rank = gs_new(&links->arena, int32_t, count);
+    const bool labelled = links->labels.count == links->names.count;
+    const gs_names *shown = labelled && links->labels_are_names ? &links->labels : &links->names;
     network->ids = gs_new(arena, const char *, count);
+    network->other_names = labelled ? gs_new(arena, const char *, count) : NULL;
     if (links->arena.failed || arena->failed)
         return;
     bool integers = true;
     for (size_t k = 0; k < count; k++) {
         order[k].index = (int32_t)k;
-        integers = integers && gs_parse_integer(links->names.name[k], &order[k].id);
+        integers = integers && is_integer(links->names.name[k], &order[k].id);
     }
     if (integers)
         qsort(order, count, sizeof *order, by_id);
     for (size_t k = 0; k < count; k++) {
         rank[order[k].index] = (int32_t)k;
-        network->ids[k] = gs_format(arena, "%s", links->names.name[order[k].index]);
+        network->ids[k] = gs_format(arena, "%s", shown->name[order[k].index]);
+        if (labelled)
+            network->other_names[k] = gs_format(
+                arena, "%s",
+                (shown == &links->names ? &links->labels : &links->names)->name[order[k].index]);
     }
+    network->order_is_incidental = !integers && links->by_mention;
     for (size_t k = 0; k < links->count; k++)
         links->link[k] = (gs_link){rank[links->link[k].from], rank[links->link[k].to]};
 }
@@ -136,10 +154,12 @@ static void note_weight_fault(gs_network *network, int32_t i, int32_t j, double 
         network->weight_fault =
             gs_format(arena, "the link %.40s - %.40s has no weight; give it one", from, to);
     else
-        network->weight_fault = gs_format(arena,
-                                          "Assumption 2 fails: W is not symmetric, as the link "
-                                          "%.40s - %.40s weighs both %g and %g; give it one weight",
-                                          from, to, one, other);
+        network->weight_fault =
+            gs_format(arena,
+                      "W is not symmetric, as the link "
+                      "%.40s - %.40s weighs both %g and %g; give it one weight, or set "
+                      "graph.directed = true for a weight in each direction",
+                      from, to, one, other);
 }
 
 static void merge_repeats(gs_network *network, gs_arena *arena) {
@@ -164,6 +184,19 @@ static void merge_repeats(gs_network *network, gs_arena *arena) {
     graph->arcs = kept;
 }
 
+bool gs_has_one_way_links(const gs_links *links) {
+    uint64_t balance = 0;
+    bool lower = false, upper = false;
+    for (const gs_link *link = links->link; link < links->link + links->count; link++) {
+        const gs_link pair = {GS_MIN(link->from, link->to), GS_MAX(link->from, link->to)};
+        balance += (uint64_t)((link->from < link->to) - (link->to < link->from)) *
+                   gs_hash(&pair, sizeof pair);
+        lower |= link->to < link->from;
+        upper |= link->to > link->from;
+    }
+    return balance && (links->says_directed || (lower && upper));
+}
+
 bool gs_build_network(gs_network *network, gs_links *links, bool directed, const char *path,
                       gs_arena *arena, gs_context *context) {
     const bool both_ways = !directed || links->mutual;
@@ -176,6 +209,11 @@ bool gs_build_network(gs_network *network, gs_links *links, bool directed, const
                      .listed = links->agents,
                      .weights = links->weight ? gs_new(arena, double, arcs) : NULL,
                      .own_weights = links->weight ? gs_new(arena, double, agents) : NULL};
+    network->numbered = links->numbered && links->labels.count != links->agents;
+    network->one_way = (links->matrix || links->says_directed) && !directed && !links->mutual &&
+                       gs_has_one_way_links(links);
+    network->layout = links->layout ? gs_format(arena, "%s", links->layout) : NULL;
+    network->doubt = links->doubt ? gs_format(arena, "%s", links->doubt) : NULL;
     if (links->names.count)
         order_agents(network, links, arena);
     const int64_t loops = arena->failed ? 0 : sort_arcs(network, links, both_ways);

@@ -5,12 +5,6 @@
 #include <math.h>
 #include <stdio.h>
 
-const char *gs_agent_id(const gs_network *network, int32_t agent, gs_digits *digits) {
-    const int32_t index = gs_listed_index(network, agent);
-    snprintf(digits->text, sizeof digits->text, "%d", index);
-    return network->ids ? network->ids[index] : digits->text;
-}
-
 typedef struct {
     int32_t count, largest, largest_size;
     int32_t *label;
@@ -35,7 +29,7 @@ static bool find_components(components *found, const gs_graph *graph, gs_arena *
 
 static bool keep_largest(gs_network *network, const gs_recipe *recipe, const components *found,
                          gs_arena *arena, gs_context *context) {
-    const char *name = recipe->file ? recipe->file : "the graph";
+    const char *name = recipe->file.path ? recipe->file.path : "the graph";
     if (found->largest_size < 2)
         return gs_refuse(context, "%s links no two agents%s; check the file, or raise the density",
                          name, recipe->directed ? " in both directions" : "");
@@ -48,29 +42,26 @@ static bool keep_largest(gs_network *network, const gs_recipe *recipe, const com
             stray++;
         return gs_refuse(
             context,
-            "%s is %s: it has %d components, and agent \"%.40s\" is outside the "
+            "%s%s%s is %s: it has %d components, and agent \"%.40s\" is outside the "
             "largest (%d of %d agents); add links, or set graph.largest_component = true",
-            name, recipe->directed ? "not strongly connected" : "disconnected", found->count,
+            network->doubt ? network->doubt : "", network->doubt ? ". As it was read, " : "", name,
+            recipe->directed ? "not strongly connected" : "disconnected", found->count,
             gs_agent_id(network, stray, &digits), found->largest_size, network->listed);
     }
     gs_keep_component(network, found->label, found->largest, arena);
-    if (recipe->file)
+    if (recipe->file.path)
         gs_note(context, "%s: kept the largest of %d components: %d agents and %d links", name,
                 found->count, network->graph.agents, gs_link_count(&network->graph));
     return !arena->failed || gs_no_memory(context);
 }
 
-static bool read_network(gs_network *network, const gs_recipe *recipe, gs_arena *arena,
-                         gs_context *context) {
-    gs_links links = {0};
+bool gs_require_connected(gs_network *network, const gs_recipe *recipe, gs_arena *arena,
+                          gs_context *context) {
+    gs_arena scratch = {0};
     components found;
-    char *text = gs_read_text(recipe->file, GS_MAX_DATA_BYTES, &links.arena, context);
-    const bool ok =
-        text && gs_read_links(&links, recipe, text, context) &&
-        gs_build_network(network, &links, recipe->directed, recipe->file, arena, context) &&
-        find_components(&found, &network->graph, &links.arena, context) &&
-        keep_largest(network, recipe, &found, arena, context);
-    gs_links_free(&links);
+    const bool ok = find_components(&found, &network->graph, &scratch, context) &&
+                    keep_largest(network, recipe, &found, arena, context);
+    gs_arena_free(&scratch);
     return ok;
 }
 
@@ -83,8 +74,7 @@ static bool is_hopeless(const gs_recipe *recipe) {
 
 bool gs_make_network(gs_network *network, const gs_recipe *recipe, uint64_t seed, uint32_t instance,
                      gs_arena *arena, gs_context *context) {
-    if (recipe->kind >= GS_FILE)
-        return read_network(network, recipe, arena, context);
+
     const double agents = (double)recipe->agents, links_expected = gs_expected_links(recipe);
     if (!gs_check_size(agents, links_expected, context))
         return false;
@@ -93,9 +83,10 @@ bool gs_make_network(gs_network *network, const gs_recipe *recipe, uint64_t seed
         gs_links links = {0};
         gs_arena draft = {0};
         components found;
-        bool ok = gs_generate(&links, recipe, seed, instance, attempt, context) &&
-                  gs_build_network(network, &links, false, NULL, &draft, context) &&
-                  find_components(&found, &network->graph, &links.arena, context);
+        bool ok =
+            gs_generate(&links, recipe, seed, instance, attempt, context) &&
+            gs_build_network(network, &links, gs_is_directed(recipe), NULL, &draft, context) &&
+            find_components(&found, &network->graph, &links.arena, context);
         const bool done = !ok || found.count == 1 || recipe->largest_component;
         if (ok && done) {
             ok = keep_largest(network, recipe, &found, &draft, context);

@@ -5,12 +5,20 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A key's plain list. */
+/* A key's plain list. A list of names has NaN for a text, and the digits of a number. */
 typedef struct {
     int64_t count;
     const double *reals;
     const char **texts;
 } gs_list;
+
+/* A data file, and what the sweep says about its layout. */
+typedef struct {
+    const char *path;
+    const char *variable; /* in a .mat or .npz file */
+    gs_list columns;
+    int64_t skip_rows; /* -1: tell from the content */
+} gs_data_file;
 
 /* Each enumeration is in the order of its names in sweep/keys.c. Random kinds come first. */
 typedef enum {
@@ -25,6 +33,9 @@ typedef enum {
     GS_COMPLETE,
     GS_GRID,
     GS_TORUS,
+    GS_HYPERCUBE,
+    GS_BARBELL,
+    GS_EXPONENTIAL,
     GS_FILE,
     GS_POSITIONS
 } gs_graph_kind;
@@ -35,7 +46,13 @@ typedef enum {
     GS_MATRIX,
     GS_MATRIX_MARKET,
     GS_GRAPHML,
-    GS_GML
+    GS_GML,
+    GS_ADJACENCY_LIST,
+    GS_METIS,
+    GS_PAJEK,
+    GS_DIMACS,
+    GS_NODE_LINK,
+    GS_EDGE_INDEX
 } gs_graph_format;
 
 typedef enum {
@@ -45,21 +62,26 @@ typedef enum {
     GS_LOCAL_DEGREE,
     GS_BEST_CONSTANT,
     GS_FILE_WEIGHTS,
-    GS_PUSH_WEIGHTS /* push_sum's own; not a value of graph.weights */
+    GS_OPTIMAL,
+    GS_ROW_STOCHASTIC,
+    GS_COLUMN_STOCHASTIC
 } gs_weight_rule;
 
 typedef struct {
     int kind, format, weights;
     int64_t agents, rows, attachments, instances;
-    int64_t skip_rows; /* -1: tell from the content */
-    double link_probability, radius, degree, rewiring;
-    const char *file;
-    gs_list columns;
+    double link_probability, radius, radius_km, degree, rewiring;
+    gs_data_file file;
     bool directed, largest_component;
+    bool direction_given; /* as true or as false */
 } gs_recipe;
 
 static inline bool gs_is_random(const gs_recipe *recipe) {
     return recipe->kind <= GS_SCALE_FREE;
+}
+
+static inline bool gs_is_directed(const gs_recipe *recipe) {
+    return recipe->directed || recipe->kind == GS_EXPONENTIAL;
 }
 
 #endif

@@ -9,9 +9,6 @@
 
 enum { BASIS = 24 };
 
-/* Visits of arcs and agents allowed for one eigenvalue: a few seconds. */
-static const double BUDGET = 3e9;
-
 /* The Chebyshev polynomial of L that stays within [-1, 1] on [calm - reach, calm + reach] and
  * grows on one side of it. The slowest modes of a large graph are nearly equal, and ARPACK
  * separates them far sooner after this stretch. */
@@ -70,7 +67,7 @@ static void apply_filter(const filter *f, const double *x, double *y) {
 static double dominant_mode(const filter *f) {
     const a_int n = f->graph->agents, work_size = BASIS * (BASIS + 8);
     const double cost = f->degree * (f->graph->arcs + 4.0 * n) + 4.0 * BASIS * n;
-    if (8 * BASIS * cost > BUDGET)
+    if (8 * BASIS * cost > GS_SPECTRUM_BUDGET)
         return NAN;
     gs_arena arena = {0};
     double *residual = gs_new(&arena, double, (size_t)n),
@@ -80,7 +77,7 @@ static double dominant_mode(const filter *f) {
     double value = NAN, ritz[2];
     a_int request = 0, info = 1, select[BASIS] = {0}, at[11] = {0};
     a_int parameters[11] = {
-        [0] = 1, [2] = (a_int)(BUDGET / cost / (BASIS / 2.0)), [3] = 1, [6] = 1};
+        [0] = 1, [2] = (a_int)(GS_SPECTRUM_BUDGET / cost / (BASIS / 2.0)), [3] = 1, [6] = 1};
     for (int32_t i = 0; i < n && !arena.failed; i++)
         residual[i] = gs_random_real(0, 0, GS_DRAW_SEARCH, (uint64_t)i) - 0.5;
     /* An eigenvalue's error is about the square of its vector's. */
@@ -137,9 +134,9 @@ static void sparse_extremes(gs_spectrum *spectrum, filter *f, int32_t *queue) {
         f->degree = 1;
     }
     const double slowest = dominant_mode(f);
-    *spectrum =
-        (gs_spectrum){isnan(slowest) ? slow_bound : slowest, isnan(fastest) ? ceiling : fastest, 0,
-                      !isnan(slowest) && (!isnan(fastest) || ceiling - 1 <= 1 - slowest)};
+    *spectrum = (gs_spectrum){
+        isnan(slowest) ? slow_bound : slowest, isnan(fastest) ? ceiling : fastest, 0,
+        !isnan(slowest) && (!isnan(fastest) || ceiling - 1 <= 1 - slowest), isnan(fastest)};
 }
 
 bool gs_find_spectrum(gs_spectrum *spectrum, const gs_graph *graph, const gs_weights *weights,

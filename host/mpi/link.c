@@ -10,7 +10,7 @@ enum { TAG_REQUEST, TAG_BYTES };
 
 typedef struct {
     enum { TAKE, PROGRESS, SAVE, DELIVER, LEAVE } kind;
-    gs_ticket ticket;
+    gs_job_shape shape;
     double updates;
     uint64_t size;
     gs_digest fingerprint;
@@ -38,12 +38,12 @@ static void *must_allocate(size_t size) {
 
 /* A job, in either direction of the same code, so that the two ends cannot drift apart. */
 static void exchange_job(gs_job *job, const gs_plan *plan, int rank, bool sending) {
-    exchange(&job->ticket, sizeof job->ticket, rank, sending);
-    if (!job->ticket.configs)
+    exchange(&job->shape, sizeof job->shape, rank, sending);
+    if (!job->shape.configs)
         return;
     exchange(&job->checkpoint_size, sizeof job->checkpoint_size, rank, sending);
-    const size_t points = (size_t)job->ticket.configs * sizeof *job->points,
-                 sums = gs_job_sums(&job->ticket, plan) * sizeof *job->sums;
+    const size_t points = (size_t)job->shape.configs * sizeof *job->points,
+                 sums = gs_job_bytes(&job->shape, plan);
     if (!sending) {
         job->points = must_allocate(points);
         job->sums = must_allocate(sums);
@@ -54,42 +54,45 @@ static void exchange_job(gs_job *job, const gs_plan *plan, int rank, bool sendin
     exchange(job->checkpoint, job->checkpoint_size, rank, sending);
 }
 
-static void hand_out(gs_server *server, gs_ledger *ledger, const request *asked, int rank,
+static void hand_out(gs_server *server, gs_job_queue *queue, const request *asked, int rank,
                      gs_context *context) {
     gs_job job = {0};
-    if (ledger && !server->fingerprint.low)
-        server->fingerprint = gs_plan_digest(ledger->plan, ledger->precision);
-    if (ledger && gs_digest_compare(&server->fingerprint, &asked->fingerprint) != 0)
+    if (queue && !server->fingerprint.low)
+        server->fingerprint =
+            gs_plan_digest(queue->results->plan, queue->results->by_reference, false);
+    if (queue && gs_digest_compare(&server->fingerprint, &asked->fingerprint) != 0)
         gs_set_error(context, GS_FAILED,
-                     "rank %d sees other input files, or another precision, than rank 0; give "
+                     "rank %d sees other input files, or another backend, than rank 0; give "
                      "every rank the same",
                      rank);
-    else if (ledger && !gs_ledger_desk(ledger).take(ledger, &job, context))
-        job.ticket.configs = 0;
-    exchange_job(&job, ledger ? ledger->plan : NULL, rank, true);
+    else if (queue && !gs_queue_source(queue).take(queue, &job, context))
+        job.shape.configs = 0;
+    job.shape.wait = !job.shape.configs && queue && !queue->closed && !queue->stopped &&
+                     context->status == GS_OK;
+    exchange_job(&job, queue ? queue->results->plan : NULL, rank, true);
     gs_job_free(&job);
 }
 
-static void serve(gs_server *server, gs_ledger *ledger, const request *asked, int rank,
+static void serve(gs_server *server, gs_job_queue *queue, const request *asked, int rank,
                   gs_context *context) {
-    const gs_desk desk = gs_ledger_desk(ledger);
+    const gs_job_source source = gs_queue_source(queue);
     void *bytes = must_allocate(asked->size);
     exchange(bytes, asked->size, rank, false);
-    bool go_on = !ledger || desk.progress(ledger, asked->updates);
-    gs_job job = {.ticket = asked->ticket, .sums = bytes};
+    bool go_on = !queue || source.progress(queue, asked->updates);
+    gs_job job = {.shape = asked->shape, .sums = bytes};
     const gs_context *ending = bytes;
     switch (asked->kind) {
     case TAKE:
-        hand_out(server, ledger, asked, rank, context);
+        hand_out(server, queue, asked, rank, context);
         break;
     case PROGRESS:
         exchange(&go_on, sizeof go_on, rank, true);
         break;
     case SAVE:
-        desk.save(ledger, &asked->ticket, bytes, asked->size, context);
+        source.save(queue, &asked->shape, bytes, asked->size, context);
         break;
     case DELIVER:
-        desk.deliver(ledger, &job, context);
+        source.deliver(queue, &job, context);
         break;
     default:
         server->working--;
@@ -99,7 +102,7 @@ static void serve(gs_server *server, gs_ledger *ledger, const request *asked, in
     gs_job_free(&job);
 }
 
-bool gs_serve_ranks(void *opaque, gs_ledger *ledger, gs_context *context) {
+bool gs_serve_ranks(void *opaque, gs_job_queue *queue, gs_context *context) {
     gs_server *server = opaque;
     for (int served = 0; served < 256; served++) {
         int waiting = 0;
@@ -110,7 +113,7 @@ bool gs_serve_ranks(void *opaque, gs_ledger *ledger, gs_context *context) {
         request asked;
         MPI_Recv(&asked, sizeof asked, MPI_BYTE, status.MPI_SOURCE, TAG_REQUEST, MPI_COMM_WORLD,
                  MPI_STATUS_IGNORE);
-        serve(server, ledger, &asked, status.MPI_SOURCE, context);
+        serve(server, queue, &asked, status.MPI_SOURCE, context);
     }
     return server->working > 0;
 }
@@ -128,9 +131,9 @@ static void await_reply(void) {
         nanosleep(&(struct timespec){0, 100000}, NULL);
 }
 
-static bool take(void *desk, gs_job *job, gs_context *context) {
+static bool take(void *source, gs_job *job, gs_context *context) {
     (void)context;
-    gs_client *client = desk;
+    gs_client *client = source;
     ask((request){.kind = TAKE, .updates = client->unreported, .fingerprint = client->fingerprint},
         NULL);
     client->unreported = 0;
@@ -139,8 +142,8 @@ static bool take(void *desk, gs_job *job, gs_context *context) {
     return true;
 }
 
-static bool progress(void *desk, double updates) {
-    gs_client *client = desk;
+static bool progress(void *source, double updates) {
+    gs_client *client = source;
     const bool spared = updates < 0;
     bool go_on = true;
     client->unreported += spared ? 0 : updates;
@@ -154,22 +157,22 @@ static bool progress(void *desk, double updates) {
     return go_on;
 }
 
-static bool save(void *desk, const gs_ticket *ticket, const void *checkpoint, size_t size,
+static bool save(void *source, const gs_job_shape *shape, const void *checkpoint, size_t size,
                  gs_context *context) {
-    (void)desk, (void)context;
-    ask((request){.kind = SAVE, .ticket = *ticket, .size = size}, checkpoint);
+    (void)source, (void)context;
+    ask((request){.kind = SAVE, .shape = *shape, .size = size}, checkpoint);
     return true;
 }
 
-static bool deliver(void *desk, gs_job *job, gs_context *context) {
+static bool deliver(void *source, gs_job *job, gs_context *context) {
     (void)context;
-    const size_t size = gs_job_sums(&job->ticket, ((gs_client *)desk)->plan) * sizeof *job->sums;
-    ask((request){.kind = DELIVER, .ticket = job->ticket, .size = size}, job->sums);
+    const size_t size = gs_job_bytes(&job->shape, ((gs_client *)source)->plan);
+    ask((request){.kind = DELIVER, .shape = job->shape, .size = size}, job->sums);
     return true;
 }
 
-gs_desk gs_client_desk(gs_client *client) {
-    return (gs_desk){take, progress, save, deliver, client};
+gs_job_source gs_client_source(gs_client *client) {
+    return (gs_job_source){take, progress, save, deliver, client};
 }
 
 void gs_client_leave(const gs_context *context) {

@@ -1,4 +1,4 @@
-/* The ledger's desk across MPI. Rank 0 keeps the ledger and is the only writer. */
+/* The queue as a source of jobs across MPI. Rank 0 keeps the queue and is the only writer. */
 #ifndef GS_LINK_H
 #define GS_LINK_H
 
@@ -10,8 +10,8 @@ typedef struct {
     gs_digest fingerprint; /* of the plan: every rank must have made the same one */
 } gs_server;
 
-/* A gs_remote's `serve`. With a NULL ledger it tells every rank that there is no work. */
-bool gs_serve_ranks(void *server, gs_ledger *ledger, gs_context *context);
+/* A gs_remote's `serve`. With a NULL queue it tells every rank that there is no work. */
+bool gs_serve_ranks(void *server, gs_job_queue *queue, gs_context *context);
 
 /* Another rank's side. */
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
     double unreported, reported_at;
 } gs_client;
 
-gs_desk gs_client_desk(gs_client *client);
+gs_job_source gs_client_source(gs_client *client);
 /* Tells rank 0 how this rank ended. */
 void gs_client_leave(const gs_context *context);
 

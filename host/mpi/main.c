@@ -1,16 +1,19 @@
 /* gpusweep-mpi: rank 0 is the ordinary command, and every other rank is one more worker. */
+#include "base/machine.h"
 #include "cli/cli.h"
+
 #include "mpi/link.h"
+#include "reference/reference.h"
 
 #include <mpi.h>
-#include <omp.h>
+
 #include <signal.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 /* Ranks on one machine divide its cores and its GPUs. */
-static void share_machine(gs_invocation *call) {
+static void share_machine(gs_invocation *call, bool leads) {
     MPI_Comm machine = NULL;
     int rank = 0, ranks = 1;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
@@ -20,14 +23,21 @@ static void share_machine(gs_invocation *call) {
     gs_options *options = &call->options, every = *options;
     if (!options->threads)
         options->threads =
-            (int)GS_MAX(1, GS_MIN(omp_get_max_threads(), sysconf(_SC_NPROCESSORS_ONLN) / ranks));
+            (int)GS_MAX(1, GS_MIN(gs_core_count(), sysconf(_SC_NPROCESSORS_ONLN) / ranks));
+    const long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    if (leads && !every.threads && !call->quiet && call->command && call->command->plans &&
+        2L * ranks * options->threads <= cores)
+        fprintf(stderr,
+                "note: %d rank%s of %d thread%s use only part of this machine's %ld cores; start "
+                "more ranks, or give mpirun --bind-to none\n",
+                ranks, gs_plural(ranks), options->threads, gs_plural(options->threads), cores);
     gs_devices gpus;
     gs_context absent = {0};
     every.backend = "cuda";
     every.devices = options->devices ? options->devices : "all";
     const bool may_use_gpu =
         !options->backend || !strcmp(options->backend, "auto") || !strcmp(options->backend, "cuda");
-    if (may_use_gpu && gs_choose_devices(&gpus, &every, &absent))
+    if (may_use_gpu && gs_choose_devices(&gpus, NULL, &every, &absent))
         options->devices = gs_format(&call->arena, "%d", gpus.device[rank % gpus.count].variant);
 }
 
@@ -50,12 +60,12 @@ static void follow(const gs_invocation *call, bool parsed, gs_context *context) 
     gs_plan plan = {0};
     gs_devices devices;
     if (sweep && gs_make_plan(&plan, sweep, context) &&
-        gs_choose_devices(&devices, &call->options, context)) {
+        gs_choose_devices(&devices, &plan, &call->options, context)) {
         gs_client client = {.plan = &plan,
-                            .fingerprint =
-                                gs_plan_digest(&plan, devices.device->backend->precision)};
-        const gs_desk desk = gs_client_desk(&client);
-        gs_work(&plan, devices.device, &desk, &call->options, context);
+                            .fingerprint = gs_plan_digest(
+                                &plan, devices.device->backend == &gs_reference_backend, false)};
+        const gs_job_source source = gs_client_source(&client);
+        gs_work(&plan, devices.device, &source, &call->options, context);
     }
     gs_client_leave(context);
     gs_plan_free(&plan);
@@ -70,7 +80,7 @@ int main(int count, char **arguments) {
     gs_invocation call = {0};
     gs_context context = {0};
     const bool parsed = gs_parse_arguments(&call, count, arguments, &context);
-    share_machine(&call);
+    share_machine(&call, rank == 0);
     if (rank == 0)
         status = lead(&call, parsed, ranks, &context);
     else

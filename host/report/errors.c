@@ -18,10 +18,10 @@ static double standard_error(double spread, double count) {
 }
 
 gs_errors gs_errors_of(const gs_sums *s, const gs_moments *moments) {
-    const gs_moments theory = moments ? *moments : (gs_moments){NAN, NAN};
-    const double mse = theory.bias_sq + theory.disagreement;
-    gs_errors errors = {{NAN, NAN, NAN, mse, NAN, moments ? 0 : NAN, theory.bias_sq,
-                         theory.disagreement, mse, theory.bias_sq, theory.disagreement,
+    const gs_moments theory = moments ? *moments : (gs_moments){NAN, NAN, NAN, NAN};
+    const double mse = theory.mse;
+    gs_errors errors = {{NAN, NAN, NAN, mse, NAN, theory.bias, theory.bias_sq, theory.disagreement,
+                         mse, theory.bias_sq, theory.disagreement,
                          s ? (double)s->within / s->count : NAN}};
     if (!s)
         return errors;
@@ -62,4 +62,34 @@ double gs_time_within(const gs_errors *curve, const int64_t *times, int records,
     for (int k = records; k-- > 0 && gs_typical_error(&curve[k]) <= tolerance;)
         time = (double)times[k];
     return time;
+}
+
+gs_measure gs_measure_of(const gs_errors *errors, gs_quantity quantity) {
+    const double *of = errors->of;
+    switch (quantity) {
+    case GS_SHOW_ACE:
+        return (gs_measure){gs_typical_error(errors), of[GS_ACE_SEM], NAN};
+    case GS_SHOW_MSE:
+        return (gs_measure){of[GS_MSE_MEAN], of[GS_MSE_SEM], of[GS_MSE_THEORY]};
+    case GS_SHOW_RMS:
+        return (gs_measure){sqrt(of[GS_MSE_MEAN]), of[GS_MSE_SEM] / (2 * sqrt(of[GS_MSE_MEAN])),
+                            sqrt(of[GS_MSE_THEORY])};
+    case GS_SHOW_BIAS:
+        return (gs_measure){sqrt(of[GS_BIAS_SQ_MEAN]), NAN, sqrt(of[GS_BIAS_SQ_THEORY])};
+    default:
+        return (gs_measure){sqrt(of[GS_DISAGREEMENT_MEAN]), NAN, sqrt(of[GS_DISAGREEMENT_THEORY])};
+    }
+}
+
+void gs_add_measure(gs_measures *all, gs_measure one) {
+    const gs_measure *sum = &all->sum;
+    *all = (gs_measures){{sum->value + one.value, one.sem, sum->theory + one.theory,
+                          sum->spread + one.value * one.value},
+                         all->count + 1};
+}
+
+gs_measure gs_mean_measure(const gs_measures *all) {
+    const double n = all->count, mean = all->sum.value / n,
+                 spread = n > 1 ? sqrt(fmax(0, all->sum.spread - n * mean * mean) / (n - 1)) : 0;
+    return (gs_measure){mean, n > 1 ? spread / sqrt(n) : all->sum.sem, all->sum.theory / n, spread};
 }

@@ -3,6 +3,7 @@
 #define GS_ERRORS_H
 
 #include "sums.h"
+#include "sweep/keys.h"
 #include "theory/moments.h"
 
 typedef enum {
@@ -35,5 +36,24 @@ double gs_measured_slope(const gs_errors *curve, const int64_t *times, int recor
 double gs_time_within(const gs_errors *curve, const int64_t *times, int records, double tolerance);
 /* The mean ACE or, from theory alone, the root mean square. */
 double gs_typical_error(const gs_errors *errors);
+
+/* One quantity, with theory's value for the very same. NaN where either is not known. */
+typedef struct {
+    double value, sem, theory;
+    double spread; /* among instances */
+} gs_measure;
+
+/* From theory alone, the root mean square stands in for the mean ACE. */
+gs_measure gs_measure_of(const gs_errors *errors, gs_quantity quantity);
+
+/* Averages the instances of one point. Start from {0}. */
+typedef struct {
+    gs_measure sum; /* `spread` holds the squares */
+    int32_t count;
+} gs_measures;
+
+void gs_add_measure(gs_measures *all, gs_measure one);
+/* With several, the standard error comes from their spread. */
+gs_measure gs_mean_measure(const gs_measures *all);
 
 #endif

@@ -1,14 +1,16 @@
-/* report.html: the files of page/ around the folder's data. */
-#include "report/json.h"
-#include "report/view.h"
+#include "report/page.h"
 
-#include <math.h>
+#include "base/embedded.h"
+#include "report/curve_file.h"
+#include "report/json.h"
+#include "report/verdict.h"
+
 #include <string.h>
 
-/* The build embeds these. */
-extern const unsigned char gs_page_html[], gs_page_css[], gs_page_script[];
+/* The files of page/. */
+extern const gs_embedded gs_page_files[];
 
-enum { MAX_POINTS = 2500000 };
+enum { CURVES_IN_FULL = 50000 };
 
 /* Inside a script element only "<" can end the data, and in JSON it occurs only in strings. */
 static int write_escaped(const char *json, size_t size, void *file) {
@@ -28,7 +30,9 @@ static void write_json(FILE *file, json_t *value) {
 /* A column is its distinct texts and an index for each row or, for measurements, its numbers. */
 static void write_column(const gs_view *view, const char *name, FILE *file) {
     gs_names distinct = {0};
-    bool listed = gs_key_index(name) >= 0;
+    bool listed = !strcmp(name, "method") || !strcmp(name, "variant");
+    for (int k = 0; k < view->record.axis_count; k++)
+        listed |= !strcmp(name, view->record.axes[k]);
     for (size_t row = 0; row < view->count && !listed; row++)
         listed =
             *gs_rows_text(view->rows, row, name) && isnan(gs_rows_number(view->rows, row, name));
@@ -37,14 +41,17 @@ static void write_column(const gs_view *view, const char *name, FILE *file) {
         const double value = listed ? gs_names_add(&distinct, gs_rows_text(view->rows, row, name))
                                     : gs_rows_number(view->rows, row, name);
         fputs(row ? "," : "", file);
+        char text[40];
         if (isfinite(value))
-            fprintf(file,
-                    value == floor(value) && fabs(value) < 1e15 ? "%.0f"
-                    : strcmp(name, "rho")                       ? "%.5g"
-                                                                : "%.10g",
-                    value);
-        else
-            fputs(isnan(value) ? "null" : value > 0 ? "1e999" : "-1e999", file);
+            *gs_put_real(text, value,
+                         value == floor(value) && fabs(value) < 1e15 ? 15
+                         : strcmp(name, "rho")                       ? 5
+                                                                     : 10) = '\0';
+        fputs(isfinite(value) ? text
+              : isnan(value)  ? "null"
+              : value > 0     ? "1e999"
+                              : "-1e999",
+              file);
     }
     json_t *texts = json_array();
     for (int32_t k = 0; k < distinct.count; k++)
@@ -61,51 +68,59 @@ static void write_code(FILE *file, double value) {
                          ? (int)fmin(fmax(round((log10(value) + 32) * 4096), 1), 262143)
                          : 0;
     for (int shift = 12; shift >= 0; shift -= 6)
-        fputc('?' + (code >> shift & 63), file);
-}
-
-static bool same_times(const gs_view *view, size_t row) {
-    const size_t *first = view->first_point + row;
-    return row && first[1] > first[0] && first[1] - first[0] == first[0] - first[-1] &&
-           view->points[first[1] - 1].t == view->points[first[0] - 1].t;
+        fputc_unlocked('?' + (code >> shift & 63), file);
 }
 
 /* A line for each row: its times, unless they are the row above's, a space, and its codes. The
  * page decodes a line only when it is clicked. A huge sweep keeps every few times only. */
-static void write_curves(const gs_view *view, FILE *file) {
-    const size_t every = (size_t)GS_MAX(
-        1, GS_MIN(5, gs_ceil_div((int64_t)view->first_point[view->count], MAX_POINTS)));
-    for (size_t row = 0; row < view->count; row++) {
-        const size_t first = view->first_point[row], end = view->first_point[row + 1];
-        for (int codes = same_times(view, row); codes < 2; codes++) {
-            fputs(codes ? " " : "", file);
-            for (size_t at = first; at < end; at++) {
-                const gs_curve_point *p = &view->points[at];
-                if ((end - 1 - at) % every || p->t == 0)
-                    continue;
-                if (!codes)
-                    fprintf(file, "%.0f,", p->t);
-                for (int k = 0; k < 3 * codes; k++)
-                    write_code(file, k == 0 ? p->error : k == 1 ? p->sem : p->theory);
-            }
+static bool write_curves(gs_view *view, FILE *file, gs_context *context) {
+    const int every = (int)GS_MAX(1, GS_MIN(8, gs_ceil_div((int64_t)view->count, CURVES_IN_FULL)));
+    gs_curve_file *curves = gs_open_curves(view->folder, &view->arena, context);
+    double last_time = 0;
+    bool ok = curves != NULL;
+    for (size_t row = 0, last_count = 0; ok && row < view->count; row++) {
+        ok = gs_read_curve(curves, (int64_t)gs_rows_number(view->rows, row, "config"), context);
+        const int count = curves->count, first = count > 1 ? 1 + (count - 2) % every : count;
+        for (int at = first;
+             at < count && ((size_t)count != last_count || curves->t[count - 1] != last_time);
+             at += every)
+            fprintf(file, "%.0f,", curves->t[at]);
+        fputc(' ', file);
+        for (int at = first; at < count; at += every) {
+            const gs_measure ace = gs_measure_of(&curves->errors[at], GS_SHOW_ACE),
+                             rms = gs_measure_of(&curves->errors[at], GS_SHOW_RMS);
+            const double values[] = {ace.value, ace.sem, rms.value, rms.theory};
+            for (size_t k = 0; k < GS_COUNT(values); k++)
+                write_code(file, values[k]);
         }
         fputc('\n', file);
+        last_count = (size_t)count;
+        last_time = count ? curves->t[count - 1] : 0;
     }
+    gs_close_curves(curves);
+    return ok;
+}
+
+static void write_warnings(const void *view, FILE *out) {
+    gs_write_warnings(view, out);
+}
+
+static void write_verdict(const void *view, FILE *out) {
+    gs_write_verdict((gs_view *)view, out);
 }
 
 bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context) {
     FILE *file = gs_folder_draft(folder, "report.html", context);
     if (!file)
         return false;
-    const char *sentences[GS_MAX_WARNINGS];
-    json_t *warnings = json_array();
-    for (int k = 0, count = gs_view_warnings(view, sentences); k < count; k++)
-        json_array_append_new(warnings, json_string(sentences[k]));
     fprintf(file, "%s<style>\n%s</style>\n<script id=\"data\" type=\"application/json\">{\"run\":",
-            gs_page_html, gs_page_css);
+            gs_find_embedded(gs_page_files, "page.html"),
+            gs_find_embedded(gs_page_files, "page.css"));
     write_escaped(view->record.json, strlen(view->record.json), file);
     fputs(",\"warnings\":", file);
-    write_json(file, warnings);
+    write_json(file, gs_json_lines(write_warnings, view));
+    fputs(",\"verdict\":", file);
+    write_json(file, gs_json_lines(write_verdict, view));
     fprintf(file, ",\"rows\":%zu,\"columns\":{", view->count);
     for (int32_t c = 0; c < view->rows->columns.count; c++) {
         fputs(c ? ",\n" : "\n", file);
@@ -114,7 +129,10 @@ bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context) {
         write_column(view, view->rows->columns.name[c], file);
     }
     fputs("}}</script>\n<script id=\"curves\" type=\"text/plain\">", file);
-    write_curves(view, file);
-    fprintf(file, "</script>\n<script>\n\"use strict\";\n%s</script>\n", gs_page_script);
-    return gs_folder_commit(folder, "report.html", file, true, context);
+    const bool ok = write_curves(view, file, context);
+    fputs("</script>\n<script>\n\"use strict\";\n", file);
+    for (const gs_embedded *part = gs_page_files; part->name; part++)
+        fputs(strstr(part->name, ".js") ? part->text : "", file);
+    fputs("</script>\n", file);
+    return gs_folder_commit(folder, "report.html", file, ok, context);
 }

@@ -1,37 +1,35 @@
 /* From the store, or from theory, to the files of a results folder. */
-#ifndef GS_PUBLISH_H
-#define GS_PUBLISH_H
+#ifndef GS_REPORT_PUBLISH_H
+#define GS_REPORT_PUBLISH_H
 
+#include "report/predictions.h"
 #include "store/folder.h"
-#include "store/store.h"
-#include "sweep/plan.h"
-#include "theory/moments.h"
+#include "store/results.h"
+
+enum { GS_MAX_TRACED = 16 };
 
 typedef struct {
     const gs_plan *plan;
     const gs_options *options;
     gs_folder *folder;
-    gs_store *store; /* NULL: theory alone */
-    int precision, ranks;
+    gs_results *results; /* NULL: theory alone */
+    int ranks, threads;
     const char *backend, *hardware;
     double seconds, updates;
-    bool interim;             /* only some configurations are finished, and theory is left out */
-    bool brief;               /* curves hold only their last point */
-    int32_t best[GS_METHODS]; /* from the tables: each method's best configuration, plus one */
-} gs_edition;
+    gs_early_predictions *early; /* or NULL */
+    const char *fingerprint;     /* once it is known */
+    bool interim;                /* only some configurations are finished, and theory is left out */
+    bool brief;                  /* curves hold only their last point */
+    int32_t best[GS_MAX_TRACED]; /* from the tables: the best configuration of each method and
+                                    variant */
+    int best_count;
+    double asked_at;
+} gs_output;
 
-bool gs_publish(gs_edition *edition, gs_context *context);
+bool gs_publish(gs_output *output, gs_context *context);
 /* The tables of what is finished so far. They are brief if whole curves might outlast `seconds`. */
-bool gs_publish_interim(gs_edition *edition, double seconds, gs_context *context);
-/* Draws figures/ and report.html from the folder's tables. */
-bool gs_draw(gs_folder *folder, gs_context *context);
-
-bool gs_write_tables(gs_edition *edition, gs_context *context);
-bool gs_write_inputs(const gs_edition *edition, gs_context *context);
-bool gs_write_states(const gs_edition *edition, gs_context *context);
-bool gs_write_record(const gs_edition *edition, gs_context *context);
-
-/* Writes a user's text as one CSV cell that no spreadsheet takes for a formula. */
-void gs_write_cell(FILE *file, const char *text);
+bool gs_publish_interim(gs_output *output, double seconds, gs_context *context);
+/* Draws figures/ and report.html again. `settings` are assignments to [figures]. */
+bool gs_draw_again(const char *folder, const char *const *settings, int count, gs_context *context);
 
 #endif

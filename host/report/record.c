@@ -1,8 +1,9 @@
 #include "report/record.h"
 
-#include "base/limits.h"
+#include "input/decode.h"
+
+#include "report/files.h"
 #include "report/json.h"
-#include "report/publish.h"
 #include "theory/conditions.h"
 
 #include <stdlib.h>
@@ -19,86 +20,130 @@ json_t *gs_json_text(const char *text) {
     return string;
 }
 
-const char *gs_fingerprint(const gs_plan *plan, int precision, gs_arena *arena) {
-    const gs_digest digest = gs_plan_digest(plan, precision);
+const char *gs_fingerprint(const gs_plan *plan, bool by_reference, bool first_version,
+                           gs_arena *arena) {
+    const gs_digest digest = gs_plan_digest(plan, by_reference, first_version);
     return gs_format(arena, "%016llx%016llx", (unsigned long long)digest.high,
                      (unsigned long long)digest.low);
 }
 
+json_t *gs_json_lines(void (*write)(const void *about, FILE *out), const void *about) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream)
+        return NULL;
+    write(about, stream);
+    fclose(stream);
+    json_t *lines = json_array();
+    for (char *rest = text, *line = strsep(&rest, "\n"); rest; line = strsep(&rest, "\n"))
+        json_array_append_new(lines, gs_json_text(line));
+    free(text);
+    return lines;
+}
+
 static json_t *value_json(const gs_key *key, const gs_value *value) {
-    if (key->type <= GS_BOOLEAN)
-        return key->type == GS_REAL      ? json_real(value->real)
-               : key->type == GS_INTEGER ? json_integer(value->integer)
-                                         : json_boolean(value->integer);
-    if (key->type <= GS_FILE_NAME)
+    if (value->text)
         return gs_json_text(value->path ? value->path : value->text);
+    if (key->type < GS_RANGE)
+        return key->type == GS_BOOLEAN   ? json_boolean(value->integer)
+               : key->type == GS_INTEGER ? json_integer(value->integer)
+                                         : json_real(value->real);
     json_t *list = json_array();
     for (int64_t k = 0; k < value->list.count; k++)
-        json_array_append_new(list, key->type == GS_TEXT_PAIR ? gs_json_text(value->list.texts[k])
-                                                              : json_real(value->list.reals[k]));
+        json_array_append_new(list, !value->list.reals || isnan(value->list.reals[k])
+                                        ? gs_json_text(value->list.texts[k])
+                                        : json_real(value->list.reals[k]));
     return list;
 }
 
-static json_t *sweep_json(const gs_plan *plan) {
-    json_t *sweep = json_object();
-    for (int index = 0; index < gs_key_count; index++) {
-        const gs_key *key = &gs_keys[index];
-        const gs_binding *binding = &plan->sweep->binding[index];
+/* What a variant removes is false. */
+static json_t *layer_json(const gs_plan *plan, const gs_layer *layer, bool with_defaults) {
+    json_t *keys =
+        layer->name ? json_pack("{s:o}", "name", gs_json_text(layer->name)) : json_object();
+    for (int index = 0; index < layer->keys->count; index++) {
+        const gs_key *key = &layer->keys->row[index];
+        const gs_binding *binding = &layer->binding[index];
         gs_value fallback;
-        if (!plan->used[index] || !(binding->count || gs_default_value(key, &fallback)))
+        if (layer->name && !binding->count && (binding->removed || binding->table_removed) &&
+            plan->sweep->base.binding[index].count)
+            json_object_set_new(keys, key->name, json_false());
+        if (!plan->used[index] ||
+            !(binding->count || (with_defaults && !gs_is_in_table(key->name, "figures") &&
+                                 gs_default_value(key, &fallback))))
             continue;
         json_t *value = binding->axis
                             ? json_array()
                             : value_json(key, binding->count ? binding->values : &fallback);
         for (int32_t k = 0; binding->axis && k < binding->count; k++)
             json_array_append_new(value, value_json(key, &binding->values[k]));
-        json_object_set_new(sweep, key->name, value);
+        json_object_set_new(keys, key->name, value);
     }
-    return sweep;
+    return keys;
 }
 
-static json_t *conditions_json(const gs_plan *plan) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream)
-        return NULL;
-    gs_explain(plan, stream);
-    fclose(stream);
-    json_t *lines = json_array();
-    for (char *rest = text, *line = strsep(&rest, "\n"); rest; line = strsep(&rest, "\n"))
-        json_array_append_new(lines, json_string(line));
-    free(text);
-    return lines;
+static json_t *variants_json(const gs_plan *plan) {
+    json_t *variants = json_array();
+    for (int k = 0; k < plan->sweep->variant_count; k++)
+        json_array_append_new(variants, layer_json(plan, &plan->sweep->variants[k], false));
+    return variants;
 }
 
-bool gs_write_record(const gs_edition *edition, gs_context *context) {
-    const gs_plan *plan = edition->plan;
+/* The text of each rule, as it ran. */
+static json_t *rules_json(const gs_plan *plan) {
+    json_t *rules = json_array();
+    gs_names seen = {0};
+    for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
+         family++) {
+        const gs_method *method = family->settings.method;
+        const int32_t count = seen.count;
+        if (method->kind == GS_RULE && gs_names_add(&seen, method->file->path) == count)
+            json_array_append_new(rules,
+                                  json_pack("{s:o, s:o, s:o}", "name", gs_json_text(method->name),
+                                            "title", gs_json_text(method->file->title), "text",
+                                            gs_json_text(method->file->text)));
+    }
+    gs_names_free(&seen);
+    return rules;
+}
+
+static void explain(const void *plan, FILE *out) {
+    gs_explain(plan, out);
+}
+
+bool gs_write_record(const gs_output *output, gs_context *context) {
+    const gs_plan *plan = output->plan;
     const char *title = plan->families->settings.title;
     json_t *axes = json_array();
-    for (int axis = 0; axis < plan->axis_count; axis++)
-        json_array_append_new(axes, json_string(gs_keys[plan->axes[axis]].name));
+    for (int key = 0; key < plan->keys.count; key++)
+        if (gs_is_axis(plan, key))
+            json_array_append_new(axes, json_string(plan->keys.row[key].name));
     json_t *record = json_pack(
         "{s:s, s:o, s:o, s:b, s:s, s:o, s:i, s:i, s:f, s:f, s:f, s:i, s:i, s:i, s:s, s:o, s:o, "
-        "s:o}",
+        "s:o, s:o, s:o}",
         "version", gs_version(), "name", gs_json_text(plan->sweep->stem), "title",
-        gs_json_text(title ? title : plan->sweep->stem), "finished", !edition->interim, "backend",
-        edition->backend, "hardware", gs_json_text(edition->hardware), "precision",
-        edition->precision, "processes", GS_MAX(edition->ranks, 1), "seconds", edition->seconds,
-        "agent_updates", edition->updates, "agent_updates_per_second",
-        edition->seconds > 0 ? edition->updates / edition->seconds : 0.0, "configurations",
-        plan->configs, "shard", edition->options->shard, "shards", edition->options->shards,
-        "fingerprint", gs_fingerprint(plan, edition->precision, &edition->folder->arena), "axes",
-        axes, "conditions", conditions_json(plan), "sweep", sweep_json(plan));
+        gs_json_text(title ? title : plan->sweep->stem), "finished", !output->interim, "backend",
+        output->backend, "hardware", gs_json_text(output->hardware), "precision",
+        !output->results                ? 0
+        : output->results->by_reference ? 64
+                                        : 32,
+        "processes", GS_MAX(output->ranks, 1), "seconds", output->seconds, "agent_updates",
+        output->updates, "agent_updates_per_second",
+        output->seconds > 0 ? output->updates / output->seconds : 0.0, "configurations",
+        plan->configs, "shard", output->options->shard, "shards", output->options->shards,
+        "fingerprint", output->fingerprint, "axes", axes, "conditions",
+        gs_json_lines(explain, plan), "sweep",
+        layer_json(plan, &plan->sweep->base, !plan->has_own_rule && !plan->sweep->variant_count),
+        "variants", variants_json(plan), "rules", rules_json(plan));
     FILE *file = record || gs_no_memory(context)
-                     ? gs_folder_draft(edition->folder, "run.json", context)
+                     ? gs_folder_draft(output->folder, "run.json", context)
                      : NULL;
     if (file) { /* resolved.toml has the reals in full */
         json_dumpf(record, file, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
         fputc('\n', file);
     }
     json_decref(record);
-    return file && gs_folder_commit(edition->folder, "run.json", file, true, context);
+    return file && gs_folder_commit(output->folder, "run.json", file, true, context);
 }
 
 bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_context *context) {
@@ -123,8 +168,8 @@ bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_c
         *texts[k] = gs_format(arena, "%s", *texts[k]);
     for (size_t k = 0; read && k < GS_MIN(json_array_size(axes), GS_MAX_KEYS); k++) {
         const char *name = json_string_value(json_array_get(axes, k));
-        if (name && gs_key_index(name) >= 0)
-            record->axes[record->axis_count++] = gs_keys[gs_key_index(name)].name;
+        if (name)
+            record->axes[record->axis_count++] = gs_format(arena, "%s", name);
     }
     json_decref(root);
     if (!read || record->shard < 0 || record->shards < 0 ||

@@ -7,7 +7,8 @@
 /* What `report` and `merge` need of it. */
 typedef struct {
     const char *name, *title, *backend, *hardware, *fingerprint;
-    int precision, shard, shards; /* no shards: the whole sweep */
+    int precision;     /* 64 for the reference, and else 32 */
+    int shard, shards; /* no shards: the whole sweep */
     double seconds, updates;
     const char *axes[GS_MAX_KEYS];
     int axis_count;
@@ -17,6 +18,7 @@ typedef struct {
 /* Refuses the record of a run that has not finished. */
 bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_context *context);
 /* gs_plan_digest, as the record spells it. */
-const char *gs_fingerprint(const gs_plan *plan, int precision, gs_arena *arena);
+const char *gs_fingerprint(const gs_plan *plan, bool by_reference, bool first_version,
+                           gs_arena *arena);
 
 #endif

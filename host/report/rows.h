@@ -1,12 +1,15 @@
-/* summary.csv, read back. */
-#ifndef GS_ROWS_H
-#define GS_ROWS_H
+/* summary.csv, read back. It is gpusweep's own, so the limits on users' files do not hold for it.
+ */
+#ifndef GS_REPORT_ROWS_H
+#define GS_REPORT_ROWS_H
 
-#include "text/text.h"
+#include "base/names.h"
 
 struct gs_rows {
-    gs_arena arena;
-    gs_table table; /* its first row is the header */
+    char *text;     /* each cell ends in a NUL */
+    size_t *line;   /* [row]: where it starts */
+    uint32_t *cell; /* [row][column]: from its line's start */
+    size_t lines;
     gs_names columns;
 };
 

@@ -1,96 +1,100 @@
 /* states.csv: every agent's estimate in realization 0, traced by the reference. */
 #include "reference/reference.h"
-#include "report/publish.h"
+#include "report/files.h"
 
 #include <stdlib.h>
 
-enum { ALL_UP_TO = 16, TIMES_PER_DECADE = 50, MAX_VALUES = 20000000 };
+enum { TIMES_PER_DECADE = 50, MAX_VALUES = 20000000, UPDATES_BETWEEN_TURNS = 4096 };
 
-static void trace(const gs_trajectory *path, const int64_t *times, int count, double *values) {
-    gs_reference_start(path);
-    for (int64_t t = 0, k = 0; k < count; k++) {
-        for (; t < times[k]; t++)
-            gs_reference_step(path, t);
-        for (int32_t i = 0; i < path->problem->graph->agents; i++)
-            *values++ = gs_reference_estimate(path, i, t);
+typedef struct {
+    gs_output *output;
+    int32_t config;
+    const int64_t *times;
+    int count;
+    double *values; /* [time][agent]; malloc'd */
+    gs_arena arena;
+} trace;
+
+static bool simulate(trace *it, gs_context *context) {
+    const gs_problem *problem = gs_problem_of(it->output->plan, it->config);
+    const gs_graph *graph = problem->graph;
+    gs_scratch *scratch = gs_new_scratch(problem, graph->arcs, &it->arena);
+    double *memory = gs_new(&it->arena, double, gs_trajectory_doubles(problem, graph->arcs));
+    if (it->arena.failed || !it->values)
+        return gs_no_memory(context);
+    const gs_trajectory path = gs_trajectory_in(
+        memory, problem, &gs_point_of(it->output->plan, it->config)->config, 0, scratch);
+    gs_reference_start(&path);
+    for (int64_t t = 0, k = 0; k < it->count; k++) {
+        for (; t < it->times[k]; t++) {
+            if (t % gs_ceil_div(UPDATES_BETWEEN_TURNS, graph->agents) == 0 &&
+                !gs_go_on(it->output, context))
+                return false;
+            gs_reference_step(&path, t);
+        }
+        gs_reference_estimate(&path, t, it->values + k * graph->agents);
     }
+    return true;
 }
 
-/* The store keeps a trace, so that a finished sweep simulates nothing. The result is malloc'd. */
-static double *obtain_trace(const gs_edition *edition, int32_t config, const int64_t *times,
-                            int count, gs_arena *arena, gs_context *context) {
-    const gs_plan *plan = edition->plan;
-    const gs_problem *problem = &gs_family_of(plan, config)->problems[config % plan->instances];
-    const size_t agents = (size_t)problem->graph->agents,
-                 bytes = agents * (size_t)count * sizeof(double);
-    gs_digest key = gs_config_key(plan, config, gs_reference_backend.precision);
-    gs_digest_add(&key, times, (size_t)count * sizeof *times);
-    void *values = NULL;
-    size_t stored = 0;
-    if (!gs_store_get_blob(edition->store, key, &values, &stored, context) || stored == bytes)
-        return values;
-    free(values);
-    values = malloc(bytes);
-    double *memory = gs_new(arena, double, (2 + GS_REF_SCRATCH_ARRAYS) * agents), saturated = 0;
-    bool ok = (values && memory) || gs_no_memory(context);
-    if (ok) {
-        const gs_trajectory path = {problem,
-                                    &gs_point_of(plan, config)->stepsizes,
-                                    0,
-                                    memory,
-                                    memory + agents,
-                                    &saturated,
-                                    memory + 2 * agents};
-        trace(&path, times, count, values);
-        ok = gs_store_begin(edition->store, context) &&
-             gs_store_end(edition->store,
-                          gs_store_put_blob(edition->store, key, values, bytes, context), context);
+/* The store keeps a trace, so that a finished sweep simulates nothing. */
+static bool obtain(trace *it, gs_context *context) {
+    const gs_plan *plan = it->output->plan;
+    gs_store *store = it->output->results->store;
+    const size_t bytes =
+        (size_t)gs_problem_of(plan, it->config)->graph->agents * (size_t)it->count * sizeof(double);
+    gs_digest keys[2] = {{0}, gs_result_key(plan, it->config, GS_BY_REFERENCE, GS_PLAIN_RESULT)};
+    for (int k = !gs_first_version_key(plan, it->config, GS_BY_REFERENCE, keys); k < 2; k++) {
+        size_t stored = 0;
+        gs_digest_add(&keys[k], it->times, (size_t)it->count * sizeof *it->times);
+        if (!gs_store_get_blob(store, keys[k], (void **)&it->values, &stored, context))
+            return false;
+        if (stored == bytes)
+            return true;
+        free(it->values);
     }
-    if (!ok)
-        free(values);
-    return ok ? values : NULL;
+    it->values = malloc(bytes);
+    return simulate(it, context) && gs_store_begin(store, context) &&
+           gs_store_end(store, gs_store_put_blob(store, keys[1], it->values, bytes, context),
+                        context);
 }
 
-static bool write_config(const gs_edition *edition, int32_t config, FILE *file,
-                         gs_context *context) {
-    const gs_family *family = gs_family_of(edition->plan, config);
-    const int32_t instance = config % edition->plan->instances,
-                  agents = family->problems[instance].graph->agents;
-    gs_arena arena = {0};
-    int count = 0;
-    const int per_decade = GS_MAX(1, GS_MIN(TIMES_PER_DECADE, MAX_VALUES / 10 / agents));
-    const int64_t *times = gs_record_times(family->settings.iterations, per_decade, &count, &arena);
-    double *values = times || gs_no_memory(context)
-                         ? obtain_trace(edition, config, times, count, &arena, context)
-                         : NULL;
-    for (int k = 0; values && k < count; k++) {
-        const gs_digits target = gs_real_text(gs_target_at(&family->problems[instance], times[k]));
+static bool write_config(gs_output *output, int32_t config, FILE *file, gs_context *context) {
+    const gs_problem *problem = gs_problem_of(output->plan, config);
+    const int32_t agents = problem->graph->agents;
+    trace it = {output, config};
+    it.times = gs_record_times((int64_t)problem->constants.iterations,
+                               GS_MAX(1, GS_MIN(TIMES_PER_DECADE, MAX_VALUES / 10 / agents)),
+                               &it.count, &it.arena);
+    const bool ok = it.times ? obtain(&it, context) : gs_no_memory(context);
+    for (int k = 0; ok && k < it.count; k++) {
+        const gs_digits target = gs_real_text(gs_target_at(problem, it.times[k]));
         for (int32_t i = 0; i < agents; i++) {
             gs_digits digits;
-            fprintf(file, "%d,%lld,%d,%s,%s,", config, (long long)times[k], i,
-                    gs_real_text(values[(size_t)k * agents + i]).text, target.text);
-            gs_write_cell(file, gs_agent_id(family->scenes[instance].network, i, &digits));
+            fprintf(file, "%d,%lld,%d,%s,%s,", config, (long long)it.times[k], i,
+                    gs_real_text(it.values[(size_t)k * agents + i]).text, target.text);
+            gs_write_cell(file,
+                          gs_agent_id(gs_setup_of(output->plan, config)->network, i, &digits));
             fputc('\n', file);
         }
     }
-    const bool ok = values != NULL;
-    free(values);
-    gs_arena_free(&arena);
+    free(it.values);
+    gs_arena_free(&it.arena);
     return ok;
 }
 
-bool gs_write_states(const gs_edition *edition, gs_context *context) {
-    const gs_plan *plan = edition->plan;
-    if (!edition->store || edition->options->shards || !plan->families->settings.output.states)
+bool gs_write_states(gs_output *output, gs_context *context) {
+    const gs_plan *plan = output->plan;
+    const bool all = plan->configs <= GS_MAX_TRACED;
+    if (!output->results || output->options->shards || !output->best_count)
         return true;
-    FILE *file = gs_folder_draft(edition->folder, "states.csv", context);
+    FILE *file = gs_folder_draft(output->folder, "states.csv", context);
     if (!file)
         return false;
     fputs("config,t,agent,state,target,id\n", file);
     bool ok = true;
-    for (int32_t config = 0; ok && config < plan->configs; config++)
-        if (plan->configs <= ALL_UP_TO ||
-            edition->best[gs_point_of(plan, config)->method] == config + 1)
-            ok = write_config(edition, config, file, context);
-    return gs_folder_commit(edition->folder, "states.csv", file, ok, context);
+    for (int32_t k = 0; ok && k < (all ? plan->configs : output->best_count); k++)
+        ok = (all && !gs_family_of(plan, k)->settings.output.states) ||
+             write_config(output, all ? k : output->best[k], file, context);
+    return gs_folder_commit(output->folder, "states.csv", file, ok, context);
 }

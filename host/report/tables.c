@@ -1,223 +1,136 @@
 /* summary.csv and curves.csv, a block of configurations at a time. */
-#include "engine/devices.h"
-#include "engine/ledger.h"
-#include "report/errors.h"
-#include "report/forecasts.h"
-#include "report/publish.h"
-#include "theory/conditions.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-enum { BLOCK_CONFIGS = 2048, MAX_RECORDS = 1024 };
+#include "report/files.h"
 
 typedef struct {
-    gs_edition *edition;
-    FILE *summary, *curves;
-    int keys[GS_MAX_KEYS], key_count; /* the columns that are sweep keys */
-    int error_columns;
-    double least[GS_METHODS];
-    gs_sums *sums;    /* [2][MAX_RECORDS] */
-    gs_errors *curve; /* [MAX_RECORDS] */
+    gs_output *output;
+    gs_summary summary;
+    FILE *curves;
+    gs_errors *curve;      /* [GS_MAX_RECORDS] */
+    const gs_point *group; /* a point of the method and variant at hand */
+    double least;          /* their smallest error */
+    gs_context *context;
 } writer;
 
-void gs_write_cell(FILE *file, const char *text) {
-    double number = 0;
-    const char *start = text + strspn(text, " \t\r\n");
-    const bool formula =
-        *start && strchr("=+-@", *start) && (strchr(text, ',') || !gs_parse_real(text, &number));
-    const bool quoted = formula || start != text || strpbrk(text, ",;\"#{\t\r\n");
-    fputs(formula ? "\"'" : quoted ? "\"" : "", file);
-    for (const char *c = text; *c; c++) {
-        if (*c == '"')
-            fputc('"', file);
-        fputc((unsigned char)*c < ' ' ? ' ' : *c, file);
-    }
-    fputs(quoted ? "\"" : "", file);
+static void note_best(writer *out, int32_t config, double error) {
+    gs_output *output = out->output;
+    const gs_point *point = gs_point_of(output->plan, config);
+    const bool fresh =
+        !out->group || point->method != out->group->method || point->variant != out->group->variant;
+    if (fresh ? output->best_count == GS_MAX_TRACED : !(error < out->least))
+        return;
+    output->best_count += fresh;
+    output->best[output->best_count - 1] = config;
+    out->group = point;
+    out->least = error;
 }
 
-static void write_real(FILE *file, double value) {
-    char text[32] = ",";
-    if (!isnan(value))
-        strfromd(text + 1, sizeof text - 1, "%.17g", value);
-    fputs(text, file);
-}
-
-static void write_errors(const writer *out, FILE *file, const gs_errors *errors) {
-    for (int k = 0; k < out->error_columns; k++)
-        write_real(file, errors->of[k]);
-}
-
-static const char *verdict_text(gs_verdict verdict) {
-    return verdict == GS_NOT_APPLICABLE ? "" : verdict == GS_HOLDS ? "true" : "false";
-}
-
-static void write_headers(writer *out) {
-    const gs_plan *plan = out->edition->plan;
-    for (int key = 0; key < gs_key_count; key++)
-        if (gs_keys[key].flags & GS_STEPSIZE)
-            out->keys[out->key_count++] = key;
-    for (int axis = 0; axis < plan->axis_count; axis++) {
-        const gs_key *key = &gs_keys[plan->axes[axis]];
-        if (!(key->flags & GS_STEPSIZE) && strcmp(key->name, "method") != 0 &&
-            strcmp(key->name, "realizations") != 0)
-            out->keys[out->key_count++] = plan->axes[axis];
-    }
-    const bool tolerance = gs_binding_of(plan->sweep, "tolerance")->count;
-    out->error_columns = tolerance ? GS_ERROR_COLUMNS : GS_WITHIN_TOLERANCE;
-    fputs("config,method,instance", out->summary);
-    for (int k = 0; k < out->key_count; k++)
-        fprintf(out->summary, ",%s", gs_keys[out->keys[k]].name);
-    fputs(",agents,links,rho,realizations,diverged,saturated", out->summary);
-    fputs("config,t", out->curves);
-    for (int k = 0; k < out->error_columns; k++) {
-        fprintf(out->summary, ",%s", gs_error_names[k]);
-        fprintf(out->curves, ",%s", gs_error_names[k]);
-    }
-    fprintf(out->summary,
-            "%s,slope,alpha_ok,eta_ok,ratio_ok,contracts_from,guarantee,predicted_slope,theory,"
-            "theory_departs,rho_exact,inputs\n",
-            tolerance ? ",tolerance_from" : "");
-    fputc('\n', out->curves);
-}
-
-static void write_identity(const writer *out, int32_t config) {
-    const gs_plan *plan = out->edition->plan;
-    const int32_t point = config / plan->instances, instance = config % plan->instances;
-    const gs_scene *scene = &gs_family_of(plan, config)->scenes[instance];
-    gs_settings settings;
-    gs_point_settings(plan, point, &settings);
-    fprintf(out->summary, "%d,%s,%d", config, gs_method_names[settings.method], instance);
-    for (int k = 0; k < out->key_count; k++) {
-        gs_digits digits;
-        fputc(',', out->summary);
-        gs_write_cell(out->summary, gs_point_text(plan, point, &settings, out->keys[k], &digits));
-    }
-    fprintf(out->summary, ",%d,%d", scene->network->graph.agents,
-            gs_link_count(&scene->network->graph));
-    write_real(out->summary, scene->spectrum->rho);
-}
-
-static void write_summary(const writer *out, int32_t config, const gs_sums *last, bool has_theory) {
-    const gs_plan *plan = out->edition->plan;
-    const gs_family *family = gs_family_of(plan, config);
-    const gs_scene *scene = &family->scenes[config % plan->instances];
-    const gs_errors *errors = &out->curve[family->records - 1];
-    const gs_conditions c = gs_judge_config(plan, config);
-    FILE *file = out->summary;
-    write_identity(out, config);
-    if (last)
-        fprintf(file, ",%u,%u,%u", last->count, last->diverged, last->saturated);
-    else
-        fputs(",,,", file);
-    write_errors(out, file, errors);
-    if (out->error_columns == GS_ERROR_COLUMNS)
-        write_real(file, gs_time_within(out->curve, family->times, family->records,
-                                        family->settings.tolerance));
-    write_real(file, gs_measured_slope(out->curve, family->times, family->records));
-    fprintf(file, ",%s,%s,%s", verdict_text(c.alpha_ok), verdict_text(c.eta_ok),
-            verdict_text(c.ratio_ok));
-    write_real(file, c.contracts_from);
-    const bool exact = has_theory && !family->problems->channel.bits;
-    const gs_verdict departs =
-        !exact || !last
-            ? GS_NOT_APPLICABLE
-            : (gs_verdict)gs_departs(errors->of[GS_MSE_MEAN], errors->of[GS_MSE_SEM],
-                                     errors->of[GS_MSE_THEORY], last->count, plan->configs);
-    fprintf(file, ",%s,%s,%s,%s,%s,%d\n", gs_guarantee_names[c.guarantee],
-            gs_real_text(c.predicted_slope).text,
-            exact        ? "exact"
-            : has_theory ? "approximate"
-                         : "",
-            verdict_text(departs),
-            verdict_text(isnan(scene->spectrum->rho) ? GS_NOT_APPLICABLE
-                                                     : (gs_verdict)scene->spectrum->exact),
-            scene->inputs);
-}
-
-static bool write_config(writer *out, int32_t config, const gs_moments *moments,
-                         gs_context *context) {
-    gs_edition *edition = out->edition;
-    const gs_family *family = gs_family_of(edition->plan, config);
-    const int records = family->records;
-    if (edition->store) {
-        gs_result result = {gs_config_key(edition->plan, config, edition->precision),
-                            family->settings.realizations, records, out->sums};
-        if (edition->interim && !gs_store_progress(edition->store, result.key, result.realizations,
-                                                   &result.realizations, context))
-            return false;
-        if (result.realizations != family->settings.realizations)
-            return true;
-        if (!gs_store_load(edition->store, &result, context))
-            return false;
-    }
-    for (int k = 0; k < records; k++) {
-        if (edition->store)
-            gs_sums_merge(&out->sums[k], &out->sums[records + k]);
-        out->curve[k] =
-            gs_errors_of(edition->store ? &out->sums[k] : NULL, moments ? &moments[k] : NULL);
-        if ((!edition->store && !moments) || (edition->brief && k + 1 < records))
-            continue;
+static void write_curve(const writer *out, int32_t config, const gs_family *family) {
+    for (int k = out->output->brief ? family->records - 1 : 0; k < family->records; k++) {
         fprintf(out->curves, "%d,%lld", config, (long long)family->times[k]);
-        write_errors(out, out->curves, &out->curve[k]);
+        for (int column = 0; column < out->summary.error_columns; column++)
+            gs_write_real(out->curves, out->curve[k].of[column]);
+        gs_write_real(out->curves,
+                      gs_bits_sent(gs_problem_of(out->output->plan, config), family->times[k]));
         fputc('\n', out->curves);
     }
-    write_summary(out, config, edition->store ? &out->sums[records - 1] : NULL, moments);
-    const gs_method method = gs_point_of(edition->plan, config)->method;
-    const double error = gs_typical_error(&out->curve[records - 1]);
-    if (!edition->best[method] || error < out->least[method]) {
-        edition->best[method] = config + 1;
-        out->least[method] = error;
+}
+
+static bool write_config(writer *out, int32_t config, const gs_moments *moments) {
+    gs_results *results = out->output->results;
+    const gs_family *family = gs_family_of(out->output->plan, config);
+    const int last = family->records - 1;
+    gs_standing standing = {{0}};
+    if (results && !gs_look_up(results, config, &standing, out->context))
+        return false;
+    if (standing.stored < standing.wanted)
+        return out->output->interim ||
+               gs_fail(out->context,
+                       "the store lacks a result for configuration %d that can be trusted; run the "
+                       "sweep with --out %s to complete it",
+                       config, out->output->folder->path);
+    for (int k = 0; k <= last; k++) {
+        out->curve[k] =
+            gs_errors_of(results ? &results->totals[k] : NULL, moments ? &moments[k] : NULL);
+        if (family->settings.tolerance == 0)
+            out->curve[k].of[GS_WITHIN_TOLERANCE] = NAN;
     }
+    if (results || moments)
+        write_curve(out, config, family);
+    gs_add_to_summary(
+        &out->summary,
+        &(gs_summary_row){config, out->curve, results ? &results->totals[last] : NULL,
+                          moments ? &moments[last] : NULL,
+                          standing.arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE});
+    if (family->settings.output.states)
+        note_best(out, config, gs_typical_error(&out->curve[last]));
     return true;
 }
 
-static bool write_block(writer *out, int32_t first, int32_t end, gs_context *context) {
-    const gs_edition *edition = out->edition;
-    const gs_plan *plan = edition->plan;
-    const gs_options *options = edition->options;
+static bool go_on(void *user) {
+    const writer *out = user;
+    return gs_go_on(out->output, out->context);
+}
+
+static bool write_block(writer *out, int32_t first, int32_t end) {
+    gs_output *output = out->output;
+    const gs_plan *plan = output->plan;
+    const gs_options *options = output->options;
     gs_arena arena = {0};
     const bool theory =
-        !edition->interim && !(edition->store && options->shards); /* `merge` adds it */
-    const gs_moments **moments = theory ? gs_forecast_points(plan, first, end, edition->store,
-                                                             gs_thread_count(options), &arena)
-                                        : NULL;
-    bool ok = moments || !theory || gs_no_memory(context);
+        !output->interim && !(output->results && options->shards); /* `merge` adds it */
+    const gs_moments **moments =
+        theory && output->early ? gs_await_predictions(output->early, first, go_on, out) : NULL;
+    if (theory && !moments && out->context->status == GS_OK)
+        moments =
+            gs_predict_points(&(gs_prediction_request){plan, first, end, output->results != NULL,
+                                                       output->threads, go_on, out},
+                              &arena, out->context);
+    bool ok = (moments || !theory) && go_on(out);
     for (int32_t config = first * plan->instances, k = 0; ok && config < end * plan->instances;
          config++, k++)
         if (gs_shard_of(plan, config, options->shards) == options->shard)
-            ok = write_config(out, config, moments ? moments[k] : NULL, context);
+            ok = write_config(out, config, moments ? moments[k] : NULL);
     gs_arena_free(&arena);
     return ok;
 }
 
-bool gs_write_tables(gs_edition *edition, gs_context *context) {
-    const gs_plan *plan = edition->plan;
+static bool write_rows(writer *out) {
+    const gs_plan *plan = out->output->plan;
+    gs_begin_summary(&out->summary);
+    fputs("config,t", out->curves);
+    for (int k = 0; k < out->summary.error_columns; k++)
+        fprintf(out->curves, ",%s", gs_error_names[k]);
+    fputs(",bits_sent\n", out->curves);
+    for (int32_t first = 0, stride = gs_points_in_block(plan); first < plan->point_count;
+         first += stride)
+        if (!write_block(out, first, GS_MIN(first + stride, plan->point_count)))
+            return false;
+    return true;
+}
+
+bool gs_write_tables(gs_output *output, gs_context *context) {
     gs_arena arena = {0};
-    writer out = {.edition = edition,
-                  .sums = gs_new(&arena, gs_sums, 2 * (size_t)MAX_RECORDS),
-                  .curve = gs_new(&arena, gs_errors, MAX_RECORDS)};
-    memset(edition->best, 0, sizeof edition->best);
-    if (!arena.failed || gs_no_memory(context))
-        out.summary = gs_folder_draft(edition->folder, "summary.csv", context);
-    if (out.summary)
-        out.curves = gs_folder_draft(edition->folder, "curves.csv", context);
-    bool ok = out.curves && (!edition->store || gs_store_begin(edition->store, context));
-    if (ok)
-        write_headers(&out);
-    const int32_t stride = GS_MAX(1, BLOCK_CONFIGS / plan->instances);
-    for (int32_t first = 0; ok && first < plan->point_count; first += stride)
-        ok = write_block(&out, first, GS_MIN(first + stride, plan->point_count), context);
-    if (edition->store)
-        ok = gs_store_end(edition->store, ok, context);
+    gs_store *store = output->results ? output->results->store : NULL;
+    writer out = {output,
+                  {output->plan},
+                  .curve = gs_new(&arena, gs_errors, GS_MAX_RECORDS),
+                  .context = context};
+    output->best_count = 0;
+    FILE *summary = out.summary.file = out.curve || gs_no_memory(context)
+                                           ? gs_folder_draft(output->folder, "summary.csv", context)
+                                           : NULL;
+    out.curves = summary ? gs_folder_draft(output->folder, "curves.csv", context) : NULL;
+    bool ok = out.curves && (!store || gs_store_begin(store, context)) && write_rows(&out);
+    if (store)
+        ok = gs_store_end(store, ok, context);
     /* A full disk must show before either table is replaced; the summary's own commit reports it.
      */
-    const bool whole = out.summary && fflush(out.summary) == 0 && !ferror(out.summary);
+    const bool whole = summary && fflush(summary) == 0 && !ferror(summary);
     if (out.curves &&
-        !gs_folder_commit(edition->folder, "curves.csv", out.curves, ok && whole, context))
+        !gs_folder_commit(output->folder, "curves.csv", out.curves, ok && whole, context))
         ok = ok && !whole;
-    if (out.summary)
-        ok = gs_folder_commit(edition->folder, "summary.csv", out.summary, ok, context);
+    if (summary)
+        ok = gs_folder_commit(output->folder, "summary.csv", summary, ok, context);
     gs_arena_free(&arena);
     return ok;
 }

@@ -1,8 +1,5 @@
 #include "report/view.h"
 
-#include "report/errors.h"
-
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,127 +7,155 @@ bool gs_from_theory(const gs_view *view) {
     return !strcmp(view->record.backend, "theory");
 }
 
+const char *gs_text_at(const gs_view *view, const gs_view_point *point, const char *column) {
+    return gs_rows_text(view->rows, point->row, column);
+}
+
+bool gs_holds_at(const gs_view *view, const gs_view_point *point, const char *column,
+                 const char *text) {
+    for (size_t row = point->row; row < point->row + (size_t)point->rows; row++)
+        if (strcmp(gs_rows_text(view->rows, row, column), text) != 0)
+            return false;
+    return true;
+}
+
+static bool same_text(const gs_view *view, const gs_view_point *a, const gs_view_point *b,
+                      const char *column) {
+    return !strcmp(gs_text_at(view, a, column), gs_text_at(view, b, column));
+}
+
+static double first_config(const gs_view *view, size_t row) {
+    return gs_rows_number(view->rows, row, "config") - gs_rows_number(view->rows, row, "instance");
+}
+
 bool gs_view_open(gs_view *view, const char *folder, gs_context *context) {
     *view = (gs_view){.folder = folder};
-    if (!gs_read_record(&view->record, folder, &view->arena, context))
-        return false;
-    view->rows = gs_rows_load(folder, context);
-    if (!view->rows)
+    if (!gs_read_record(&view->record, folder, &view->arena, context) ||
+        !(view->rows = gs_rows_load(folder, context)))
         return false;
     view->count = gs_rows_count(view->rows);
-    view->error = gs_new(&view->arena, double, view->count);
-    for (size_t row = 0; view->error && row < view->count; row++)
-        view->error[row] = gs_from_theory(view) ? sqrt(gs_rows_number(view->rows, row, "mse_mean"))
-                                                : gs_rows_number(view->rows, row, "ace_mean");
-    return view->error || gs_no_memory(context);
-}
-
-static gs_curve_point parse_point(char *line, double *config) {
-    double cell[2 + GS_MSE_THEORY + 1];
-    for (size_t k = 0; k < GS_COUNT(cell); k++) {
-        const char *text = strsep(&line, ",");
-        const bool wanted = k <= 2 + GS_ACE_SEM || k == 2 + GS_MSE_THEORY;
-        cell[k] = wanted && text && *text ? strtod(text, NULL) : NAN;
-    }
-    const double *errors = cell + 2, theory = sqrt(errors[GS_MSE_THEORY]);
-    *config = cell[0];
-    return (gs_curve_point){cell[1],
-                            (float)(isnan(errors[GS_ACE_MEAN]) ? theory : errors[GS_ACE_MEAN]),
-                            (float)errors[GS_ACE_SEM], (float)theory};
-}
-
-/* curves.csv can be far larger than memory should hold as text, so it is read a line at a time. */
-bool gs_view_load_curves(gs_view *view, gs_context *context) {
-    const char *path = gs_format(&view->arena, "%s/curves.csv", view->folder);
-    view->first_point = gs_new(&view->arena, size_t, view->count + 1);
-    if (!view->first_point)
+    view->points = gs_new(&view->arena, gs_view_point, view->count);
+    if (!view->points)
         return gs_no_memory(context);
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return gs_refuse(context, "cannot open %s: %s; run the sweep again to restore it", path,
-                         strerror(errno));
-    char line[1024];
-    size_t row = 0, count = 0, capacity = 0;
-    bool ok = true;
-    for (size_t number = 1; ok && fgets(line, sizeof line, file); number++) {
-        double config = 0;
-        const gs_curve_point point = parse_point(line, &config);
-        if (number == 1)
+    for (size_t row = 0; row < view->count; row++) {
+        gs_view_point *point = &view->points[view->point_count];
+        if (row && first_config(view, row) == first_config(view, row - 1)) {
+            point[-1].rows++;
             continue;
-        while (row < view->count && gs_rows_number(view->rows, row, "config") != config)
-            view->first_point[++row] = count;
-        if (row == view->count || !isfinite(point.t))
-            ok = gs_refuse(
-                context,
-                "%s:%zu: this row does not follow summary.csv; run the sweep again to restore both",
-                path, number);
-        else if (gs_reserve(&view->points, &capacity, count, sizeof point))
-            view->points[count++] = point;
-        else
-            ok = gs_no_memory(context);
+        }
+        *point = (gs_view_point){row, 1};
+        view->group_count += !row || !same_text(view, point, point - 1, "method") ||
+                             !same_text(view, point, point - 1, "variant");
+        point->group = view->group_count - 1;
+        view->point_count++;
     }
-    while (row < view->count)
-        view->first_point[++row] = count;
-    fclose(file);
-    return ok;
+    gs_view_measure(view, GS_SHOW_ACE);
+    return true;
+}
+
+void gs_view_measure(gs_view *view, gs_quantity quantity) {
+    for (gs_view_point *point = view->points; point < view->points + view->point_count; point++) {
+        gs_measures all = {0};
+        for (size_t row = point->row; row < point->row + (size_t)point->rows; row++) {
+            gs_errors errors;
+            for (int k = 0; k < GS_ERROR_COLUMNS; k++)
+                errors.of[k] = quantity != GS_SHOW_ACE || k <= GS_MSE_MEAN
+                                   ? gs_rows_number(view->rows, row, gs_error_names[k])
+                                   : NAN;
+            gs_add_measure(&all, gs_measure_of(&errors, quantity));
+        }
+        point->error = gs_mean_measure(&all);
+        point->at_floor = gs_holds_at(view, point, "at_floor", "true");
+    }
 }
 
 void gs_view_close(gs_view *view) {
-    free(view->points);
     gs_rows_free(view->rows);
     gs_arena_free(&view->arena);
 }
 
-int64_t gs_best_row(const gs_view *view, const char *column, const char *text) {
-    int64_t best = -1;
-    for (size_t row = 0; row < view->count; row++)
-        if (!isnan(view->error[row]) && (best < 0 || view->error[row] < view->error[best]) &&
-            (!column || !strcmp(gs_rows_text(view->rows, row, column), text)))
-            best = (int64_t)row;
+const gs_view_point *gs_best_point(const gs_view *view, int32_t group, const char *column,
+                                   const char *text) {
+    const gs_view_point *best = NULL;
+    for (const gs_view_point *point = view->points; point < view->points + view->point_count;
+         point++)
+        if ((group < 0 || point->group == group) && !isnan(point->error.value) &&
+            (!best ||
+             (!best->at_floor && (point->at_floor || point->error.value < best->error.value))) &&
+            (!column || gs_holds_at(view, point, column, text)))
+            best = point;
     return best;
 }
 
-const char *gs_row_label(gs_view *view, size_t row) {
-    const char *label = gs_rows_text(view->rows, row, "method");
-    for (int axis = 0; axis < view->record.axis_count; axis++) {
-        const char *name = view->record.axes[axis], *text = gs_rows_text(view->rows, row, name);
-        const double value = gs_rows_number(view->rows, row, name);
-        if (*text && strcmp(name, "method") != 0)
-            label = strlen(text) > 9 && !isnan(value)
-                        ? gs_format(&view->arena, "%s, %s = %.4g", label, name, value)
-                        : gs_format(&view->arena, "%s, %s = %s", label, name, text);
+bool gs_in_one_slice(const gs_view *view, const gs_view_point *a, const gs_view_point *b,
+                     const char *axis, const char *other) {
+    for (int k = 0; k < view->record.axis_count && a->group == b->group; k++) {
+        const char *name = view->record.axes[k];
+        if (!(axis && !strcmp(name, axis)) && !(other && !strcmp(name, other)) &&
+            !same_text(view, a, b, name))
+            return false;
     }
-    if (gs_rows_number(view->rows, view->count - 1, "instance") > 0)
-        label = gs_format(&view->arena, "%s, instance %s", label,
-                          gs_rows_text(view->rows, row, "instance"));
-    return label;
+    return a->group == b->group;
 }
 
-int gs_view_warnings(gs_view *view, const char *warnings[GS_MAX_WARNINGS]) {
-    static const struct {
-        const char *column, *text; /* NULL: any count above zero */
-        const char *sentence;
-    } kinds[GS_MAX_WARNINGS] = {
-        {"diverged", NULL, "realizations diverged, so the error means are inf"},
-        {"saturated", NULL,
-         "the quantizer clamped a state, which breaks the zero-mean assumption; widen "
-         "quantizer.range"},
-        {"theory_departs", "true",
-         "the simulation departs from exact theory by more than chance allows; check it with "
-         "`gpusweep verify`"},
-        {"rho_exact", "false",
-         "rho is only a lower bound, because the graph is too large for its exact spectrum"}};
-    int count = 0;
-    for (size_t k = 0; k < GS_COUNT(kinds); k++) {
-        int64_t rows = 0;
-        for (size_t row = 0; row < view->count; row++)
-            rows += kinds[k].text
-                        ? !strcmp(gs_rows_text(view->rows, row, kinds[k].column), kinds[k].text)
-                        : gs_rows_number(view->rows, row, kinds[k].column) > 0;
-        if (rows)
-            warnings[count++] =
-                gs_format(&view->arena, "In %s configuration%s %s.", gs_count_text(rows).text,
-                          rows == 1 ? "" : "s", kinds[k].sentence);
+static int by_number(const void *a, const void *b) {
+    const double left = gs_text_real(*(const char *const *)a),
+                 right = gs_text_real(*(const char *const *)b);
+    return (left > right) - (left < right);
+}
+
+gs_names gs_axis_values(const gs_view *view, int32_t group, const char *axis) {
+    gs_names found = {0}, sorted = {0};
+    bool numbers = true;
+    for (const gs_view_point *point = view->points; point < view->points + view->point_count;
+         point++)
+        if ((group < 0 || point->group == group) && *gs_text_at(view, point, axis))
+            gs_names_add(&found, gs_text_at(view, point, axis));
+    for (int32_t k = 0; k < found.count; k++)
+        numbers &= !isnan(gs_text_real(found.name[k]));
+    if (!numbers || !found.count)
+        return found;
+    qsort((void *)found.name, (size_t)found.count, sizeof *found.name, by_number);
+    for (int32_t k = 0; k < found.count; k++)
+        gs_names_add(&sorted, found.name[k]);
+    gs_names_free(&found);
+    return sorted;
+}
+
+bool gs_is_tunable(const char *axis) {
+    return gs_is_in_table(axis, "alpha") || gs_is_in_table(axis, "eta") ||
+           gs_is_in_table(axis, "parameters") || gs_is_in_table(axis, "monte_carlo");
+}
+
+/* A table puts an apostrophe before what a spreadsheet would take for a formula. */
+const char *gs_short_value(gs_view *view, const char *text) {
+    const double value = gs_text_real(text);
+    return strlen(text) > 9 && !isnan(value)
+               ? gs_format(&view->arena, "%.4g", value)
+               : text + (*text == '\'' && text[1] && strchr("=+-@", text[1]));
+}
+
+const char *gs_group_name(gs_view *view, const gs_view_point *point) {
+    const char *variant = gs_short_value(view, gs_text_at(view, point, "variant")),
+               *method = gs_short_value(view, gs_text_at(view, point, "method"));
+    for (const gs_view_point *other = view->points;
+         *variant && other < view->points + view->point_count; other++)
+        if (other->group != point->group &&
+            (other == view->points || other->group != other[-1].group) &&
+            same_text(view, point, other, "variant"))
+            return gs_format(&view->arena, "%s: %s", variant, method);
+    return *variant ? variant : method;
+}
+
+const char *gs_point_label(gs_view *view, const gs_view_point *point) {
+    const char *label = gs_group_name(view, point);
+    for (int axis = 0; axis < view->record.axis_count; axis++) {
+        const char *name = view->record.axes[axis];
+        gs_names values = gs_axis_values(view, point->group, name);
+        if (values.count > 1 && *gs_text_at(view, point, name))
+            label = gs_format(&view->arena, "%s, %s = %s", label, name,
+                              gs_short_value(view, gs_text_at(view, point, name)));
+        gs_names_free(&values);
     }
-    return count;
+    return label;
 }

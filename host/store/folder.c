@@ -25,17 +25,6 @@ static const char *draft_path(gs_folder *folder, const char *name) {
                      (int)(file - name), name, file);
 }
 
-/* Makes every folder above the file. Failures show when the file is opened. */
-static const char *with_parents(gs_folder *folder, const char *file) {
-    for (const char *slash = strchr(file + 1, '/'); *file && slash;
-         slash = strchr(slash + 1, '/')) {
-        const char *parent = gs_format(&folder->arena, "%.*s", (int)(slash - file), file);
-        if (mkdir(parent, 0777) != 0 && errno != EEXIST && access(parent, F_OK) != 0)
-            break;
-    }
-    return file;
-}
-
 static bool is_foreign(gs_folder *folder, const char *name) {
     struct stat status;
     return !folder->adopted && gs_names_find(&folder->owned, name) < 0 &&
@@ -61,7 +50,7 @@ bool gs_folder_open(gs_folder *folder, const char *path, gs_context *context) {
             return refuse_foreign(folder, tables[k], context);
     if (folder->arena.failed)
         return gs_no_memory(context);
-    folder->manifest = fopen(with_parents(folder, manifest), "a+e");
+    folder->manifest = fopen(gs_make_parents(manifest, 0777), "a+e");
     if (!folder->manifest)
         return cannot_write(path, context);
     if (flock(fileno(folder->manifest), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
@@ -105,7 +94,7 @@ FILE *gs_folder_draft(gs_folder *folder, const char *name, gs_context *context) 
     unlink(path);
     FILE *draft = fopen(path, "wxe");
     if (!draft && errno == ENOENT)
-        draft = fopen(with_parents(folder, path), "wxe");
+        draft = fopen(gs_make_parents(path, 0777), "wxe");
     if (!draft)
         cannot_write(gs_folder_path(folder, name), context);
     return draft;

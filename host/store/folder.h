@@ -2,7 +2,7 @@
 #ifndef GS_FOLDER_H
 #define GS_FOLDER_H
 
-#include "text/text.h"
+#include "base/names.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,11 @@
 #include "store/store.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <sqlite3.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 _Static_assert(sizeof(gs_sums) == 80 && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "the format of stored sums");
@@ -22,12 +25,11 @@ typedef enum { PROGRESS, LOAD, SAVE, DROP, KEEP, GET_BLOB, PUT_BLOB, DROP_BLOB, 
 static const char *const SQL[QUERIES] = {
     [PROGRESS] = "SELECT max(realizations) FROM results WHERE key = ?1 AND realizations <= ?2",
     [LOAD] = "SELECT checksum, sums FROM results WHERE key = ?1 AND realizations = ?2",
-    [SAVE] = "INSERT INTO results VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET wanted = "
-             "max(wanted, ?3)",
+    [SAVE] = "INSERT OR IGNORE INTO results VALUES (?1, ?2, ?3, ?4, ?5)",
     [DROP] = "DELETE FROM results WHERE key = ?1 AND realizations = ?2 AND NOT wanted",
     [KEEP] = "UPDATE results SET wanted = 1 WHERE key = ?1 AND realizations = ?2 AND NOT wanted",
     [GET_BLOB] = "SELECT checksum, bytes, size FROM blobs WHERE key = ?1 AND piece = ?2",
-    [PUT_BLOB] = "INSERT INTO blobs VALUES (?1, ?2, ?3, ?4, ?5)",
+    [PUT_BLOB] = "INSERT OR REPLACE INTO blobs VALUES (?1, ?2, ?3, ?4, ?5)",
     [DROP_BLOB] = "DELETE FROM blobs WHERE key = ?1 AND piece >= ?2"};
 
 struct gs_store {
@@ -46,6 +48,9 @@ static bool damaged(const gs_store *store, const char *how, gs_context *context)
 static bool check(const gs_store *store, int code, gs_context *context) {
     if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE)
         return true;
+    if (code == SQLITE_ERROR && !strstr(sqlite3_errmsg(store->db), "no such"))
+        return gs_fail(context, "SQLite %s cannot use %s (%s); install a newer SQLite",
+                       sqlite3_libversion(), store->path, sqlite3_errmsg(store->db));
     if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR)
         return damaged(store, sqlite3_errmsg(store->db), context);
     return gs_fail(context, "cannot use %s: %s; %s, then run again: finished work is kept",
@@ -59,22 +64,26 @@ static bool execute(const gs_store *store, const char *sql, gs_context *context)
     return check(store, sqlite3_exec(store->db, sql, NULL, NULL, NULL), context);
 }
 
+/* A text counts as 0 if it is "ok". */
 static bool ask(const gs_store *store, const char *sql, int64_t *answer, gs_context *context) {
     sqlite3_stmt *statement = NULL;
     const bool ok =
         check(store, sqlite3_prepare_v2(store->db, sql, -1, &statement, NULL), context) &&
         check(store, sqlite3_step(statement), context);
-    *answer = ok ? sqlite3_column_int64(statement, 0) : 0;
+    const bool text = ok && sqlite3_column_type(statement, 0) == SQLITE_TEXT;
+    *answer = text ? strcmp((const char *)sqlite3_column_text(statement, 0), "ok") != 0
+              : ok ? sqlite3_column_int64(statement, 0)
+                   : 0;
     sqlite3_finalize(statement);
     return ok;
 }
 
 bool gs_store_begin(gs_store *store, gs_context *context) {
-    return execute(store, "BEGIN", context);
+    return !sqlite3_get_autocommit(store->db) || execute(store, "BEGIN", context);
 }
 
 bool gs_store_end(gs_store *store, bool ok, gs_context *context) {
-    ok = ok && execute(store, "COMMIT", context);
+    ok = ok && (sqlite3_get_autocommit(store->db) || execute(store, "COMMIT", context));
     if (!ok)
         sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
     return ok;
@@ -99,7 +108,7 @@ static bool inspect(gs_store *store, bool create, gs_context *context) {
     int64_t application = 0, format = 0, tables = 0, faults = 0;
     if (!ask(store, "PRAGMA application_id", &application, context) ||
         !ask(store, "PRAGMA user_version", &format, context) ||
-        !ask(store, "SELECT count(*) FROM sqlite_schema", &tables, context))
+        !ask(store, "SELECT count(*) FROM sqlite_master", &tables, context))
         return false;
     if (create && !application && !format && !tables)
         return create_tables(store, context);
@@ -111,9 +120,19 @@ static bool inspect(gs_store *store, bool create, gs_context *context) {
             "%s has format %lld, from a newer gpusweep than this one (format %d), and was left as "
             "it is; upgrade, or choose another folder with --out",
             store->path, (long long)format, GS_STORE_FORMAT);
-    return ask(store, "SELECT count(*) FROM pragma_quick_check WHERE quick_check <> 'ok'", &faults,
-               context) &&
+    return ask(store, "PRAGMA quick_check(1)", &faults, context) &&
            (!faults || damaged(store, "SQLite's check fails", context));
+}
+
+/* Some cluster file systems refuse locks, which SQLite takes for a busy or a failing disk. */
+static bool lacks_locks(const char *path, bool create) {
+    const int file = open(path, O_RDONLY | O_CLOEXEC | (create ? O_CREAT : 0), 0666);
+    struct flock lock = {.l_type = F_RDLCK, .l_len = 1};
+    const bool refused =
+        file >= 0 && fcntl(file, F_SETLK, &lock) != 0 && errno != EAGAIN && errno != EACCES;
+    if (file >= 0)
+        close(file);
+    return refused;
 }
 
 gs_store *gs_store_open(const char *path, bool create, gs_context *context) {
@@ -122,10 +141,17 @@ gs_store *gs_store_open(const char *path, bool create, gs_context *context) {
     char *plain = sqlite3_mprintf("%s%s", *path == '/' ? "" : "./", path);
     bool ok = (store && plain) || gs_no_memory(context);
     if (ok) {
+        const bool unlocked = lacks_locks(path, create);
+        if (unlocked && create)
+            gs_note(context,
+                    "warning: the file system of %s has no locks; take care that only one gpusweep "
+                    "uses that folder at a time",
+                    path);
         memcpy(store->path, path, strlen(path) + 1);
         ok = check(store,
                    sqlite3_open_v2(plain, &store->db,
-                                   SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0), NULL),
+                                   SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0),
+                                   unlocked ? "unix-none" : NULL),
                    context) &&
              check(store, sqlite3_busy_timeout(store->db, PATIENCE_MS), context) &&
              execute(store, "PRAGMA secure_delete = OFF", context) &&
@@ -213,7 +239,9 @@ bool gs_store_save(gs_store *store, const gs_result *result, bool wanted, int64_
     const gs_sums *sums = stored_part(result, &size);
     return (!previous || finish(store, start(store, DROP, result->key, previous), context)) &&
            insert(store, start(store, SAVE, result->key, result->realizations), wanted, sums, size,
-                  context);
+                  context) &&
+           (!wanted || sqlite3_changes(store->db) ||
+            gs_store_keep(store, result->key, result->realizations, context));
 }
 
 bool gs_store_keep(gs_store *store, gs_digest key, int64_t realizations, gs_context *context) {
@@ -251,5 +279,26 @@ bool gs_store_put_blob(gs_store *store, gs_digest key, const void *bytes, size_t
     for (size_t at = 0; ok && at < size; at += PIECE_BYTES)
         ok = insert(store, start(store, PUT_BLOB, key, (int64_t)(at / PIECE_BYTES)), (int64_t)size,
                     (const char *)bytes + at, GS_MIN(size - at, PIECE_BYTES), context);
+    return ok;
+}
+
+bool gs_store_copy(gs_store *store, gs_store *from, gs_context *context) {
+    static const struct {
+        const char *rows;
+        query insert;
+    } tables[] = {{"SELECT * FROM results WHERE wanted", SAVE}, {"SELECT * FROM blobs", PUT_BLOB}};
+    bool ok = true;
+    for (size_t k = 0; ok && k < GS_COUNT(tables); k++) {
+        sqlite3_stmt *rows = NULL, *copy = store->statement[tables[k].insert];
+        int code = sqlite3_prepare_v2(from->db, tables[k].rows, -1, &rows, NULL);
+        while (ok && (code == SQLITE_OK || code == SQLITE_ROW) &&
+               (code = sqlite3_step(rows)) == SQLITE_ROW) {
+            for (int column = 0; column < sqlite3_column_count(rows); column++)
+                sqlite3_bind_value(copy, column + 1, sqlite3_column_value(rows, column));
+            ok = finish(store, copy, context);
+        }
+        ok = ok && check(from, code, context);
+        sqlite3_finalize(rows);
+    }
     return ok;
 }

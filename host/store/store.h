@@ -17,7 +17,7 @@ gs_store *gs_store_open(const char *path, bool create, gs_context *context);
 void gs_store_close(gs_store *store);
 
 /* Changes between these two are kept whole or not at all. `ok` false rolls back; both return
- * whether all is well. */
+ * whether all is well. Beginning again before the end changes nothing. */
 bool gs_store_begin(gs_store *store, gs_context *context);
 bool gs_store_end(gs_store *store, bool ok, gs_context *context);
 
@@ -41,7 +41,11 @@ bool gs_store_save(gs_store *store, const gs_result *result, bool wanted, int64_
 /* Marks a stored result as one that a sweep asked for. */
 bool gs_store_keep(gs_store *store, gs_digest key, int64_t realizations, gs_context *context);
 
-/* Checkpoints and traces. `*bytes` is malloc'd, or NULL if there is none. Size 0 removes one. */
+/* Adds all that sweeps asked for in another store. */
+bool gs_store_copy(gs_store *store, gs_store *from, gs_context *context);
+
+/* Checkpoints, traces and samples. `*bytes` is malloc'd, or NULL if there is none. Size 0 removes
+ * one. */
 bool gs_store_get_blob(gs_store *store, gs_digest key, void **bytes, size_t *size,
                        gs_context *context);
 bool gs_store_put_blob(gs_store *store, gs_digest key, const void *bytes, size_t size,

@@ -1,9 +1,9 @@
-/* From a TOML value to a key's checked values: one, a list, or a from/to/count axis. */
-#include "base/limits.h"
-#include "sweep/sweep.h"
-#include "text/text.h"
+#include "sweep/bind.h"
+
+#include "sweep/methods.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -44,34 +44,82 @@ static bool read_number(const gs_key *key, const gs_toml *node, gs_value *value,
     return true;
 }
 
-static bool read_choice(const gs_key *key, gs_value *value, gs_arena *arena, gs_context *context) {
-    const char *all = "", *nearest = key->choices[0];
-    for (int k = 0; key->choices[k]; k++) {
-        value->integer = k;
-        if (!strcmp(key->choices[k], value->text))
+bool gs_find_choice(const char *text, const char *const *choices, int64_t *index,
+                    gs_context *context) {
+    char all[600] = "";
+    gs_nearest near = {text};
+    for (*index = 0; choices[*index]; ++*index) {
+        if (!strcmp(choices[*index], text))
             return true;
-        if (gs_edit_distance(value->text, key->choices[k]) < gs_edit_distance(value->text, nearest))
-            nearest = key->choices[k];
-        all = gs_format(arena, "%s%s%s", all, k ? ", " : "", key->choices[k]);
+        gs_consider(&near, choices[*index]);
+        snprintf(all + strlen(all), sizeof all - strlen(all), "%s%s", *index ? ", " : "",
+                 choices[*index]);
     }
-    return gs_refuse(context, "\"%.60s\" is not known; did you mean \"%s\"? The choices are %s",
-                     value->text, nearest, all);
+    return near.name ? gs_refuse(context,
+                                 "\"%.60s\" is not known; did you mean \"%s\"? The choices are %s",
+                                 text, near.name, all)
+                     : gs_refuse(context, "\"%.60s\" is not known; the choices are %s", text,
+                                 *all ? all : "none");
+}
+
+static const char *restore_raw_bytes(const char *name, gs_arena *arena) {
+    const char *copy = gs_format(arena, "%s", name);
+    unsigned char *out = (unsigned char *)copy;
+    for (const unsigned char *c = out; *c && !arena->failed; c++) {
+        const bool raw = c[0] == 0xEF && (c[1] == 0x9E || c[1] == 0x9F) && c[2]; /* in UTF-8 */
+        *out++ = raw ? (unsigned char)(c[1] << 6 | (c[2] & 0x3F)) : *c;
+        c += raw ? 2 : 0;
+    }
+    if (!arena->failed)
+        *out = '\0';
+    return copy;
 }
 
 /* A path is relative to the sweep file. One typed after --set may be relative to the shell. */
-static const char *locate(gs_sweep *sweep, const char *name, bool typed) {
-    const char *path = *name == '/' ? name : gs_format(&sweep->arena, "%s/%s", sweep->folder, name);
-    char *real = realpath(typed && access(path, F_OK) != 0 ? name : path, NULL);
+static const char *locate(const gs_binder *from, const char *name) {
+    name = restore_raw_bytes(name, from->arena);
+    const char *path = *name == '/' ? name : gs_format(from->arena, "%s/%s", from->folder, name);
+    char *real = realpath(from->typed && access(path, F_OK) != 0 ? name : path, NULL);
     if (real)
-        path = gs_format(&sweep->arena, "%s", real);
+        path = gs_format(from->arena, "%s", real);
     free(real);
     return path;
 }
 
-static bool read_scalar(gs_sweep *sweep, const gs_key *key, const gs_toml *node, bool typed,
+static bool read_method(const gs_binder *from, gs_value *value, gs_context *context) {
+    const char *dot = strrchr(value->text, '.');
+    while (gs_method_names[value->integer] &&
+           strcmp(gs_method_names[value->integer], value->text) != 0)
+        value->integer++;
+    if (dot && !strcasecmp(dot, ".toml"))
+        value->path = locate(from, value->text);
+    if (value->path || gs_shipped_text(value->text, context))
+        return true;
+    const gs_context choices = *context;
+    return gs_refuse(context, "%s, or a rule file whose name ends in .toml", choices.error);
+}
+
+static bool read_formula(const gs_binder *from, const gs_key *key, const gs_toml *node,
+                         gs_value *value, gs_context *context) {
+    gs_source *source = gs_new(from->arena, gs_source, 1);
+    if (!source)
+        return gs_no_memory(context);
+    if (node->kind > GS_TOML_REAL && node->kind != GS_TOML_TEXT)
+        return wrong_type(node, "a number, or a formula in quotes", context);
+    value->text = node->text ? node->text : gs_format(from->arena, "%.15g", node->real);
+    *source = (gs_source){value->text, from->typed ? "--set" : from->path, key->name,
+                          from->typed ? (gs_toml_place){0} : node->place};
+    value->source = source;
+    return true;
+}
+
+static bool read_scalar(const gs_binder *from, const gs_key *key, const gs_toml *node,
                         gs_value *value, gs_context *context) {
-    if (key->type == GS_REAL || key->type == GS_INTEGER)
+    if (key->type <= GS_INTEGER ||
+        (key->type == GS_NUMBER_OR_FORMULA && node->kind <= GS_TOML_REAL))
         return read_number(key, node, value, context);
+    if (key->type >= GS_FORMULA)
+        return read_formula(from, key, node, value, context);
     if (key->type == GS_BOOLEAN) {
         value->integer = node->integer;
         return node->kind == GS_TOML_BOOLEAN ||
@@ -81,48 +129,83 @@ static bool read_scalar(gs_sweep *sweep, const gs_key *key, const gs_toml *node,
         return wrong_type(node, "text in quotes", context);
     value->text = node->text;
     if (key->type == GS_FILE_NAME)
-        value->path = locate(sweep, node->text, typed);
-    return key->type != GS_CHOICE || read_choice(key, value, &sweep->arena, context);
+        value->path = locate(from, node->text);
+    return key->type == GS_METHOD_NAME
+               ? read_method(from, value, context)
+               : key->type != GS_CHOICE ||
+                     gs_find_choice(value->text, key->choices, &value->integer, context);
 }
 
 /* Tables name an axis's files without the folder that they share, wherever they were named from. */
 static void label_files(gs_value *values, int32_t count) {
-    size_t shared = strlen(values->path);
-    for (int32_t k = 0; k < count; k++)
-        while (shared && (values->path[shared - 1] != '/' ||
-                          strncmp(values->path, values[k].path, shared) != 0))
+    const char *first = NULL;
+    size_t shared = 0;
+    for (const gs_value *value = values; value < values + count; value++) {
+        if (value->path && !first)
+            shared = strlen(first = value->path);
+        while (value->path && shared &&
+               (first[shared - 1] != '/' || strncmp(first, value->path, shared) != 0))
             shared--;
-    for (int32_t k = 0; k < count; k++)
-        values[k].text = values[k].path + shared;
+    }
+    for (gs_value *value = values; value < values + count; value++)
+        value->text = value->path ? value->path + shared : value->text;
+}
+
+/* Adds a table's labels to the list, under their dotted names. A name that is there is replaced. */
+static bool read_labels(const gs_toml *node, const char *name, gs_list *list, gs_arena *arena,
+                        gs_context *context) {
+    if (node->kind == GS_TOML_TABLE) {
+        for (const gs_toml *item = node->items; item < node->items + node->count; item++)
+            if (!read_labels(item, gs_format(arena, "%s%s%s", name, *name ? "." : "", item->key),
+                             list, arena, context))
+                return false;
+        return true;
+    }
+    if (!*name || node->kind != GS_TOML_TEXT || list->count > 2000)
+        return wrong_type(node, "a table of up to 1,000 texts, as in { t = \"round\" }", context);
+    const char **texts = gs_new(arena, const char *, (size_t)list->count + 2);
+    if (!texts)
+        return gs_no_memory(context);
+    int64_t at = list->count;
+    for (int64_t k = 0; k < list->count; k++) {
+        texts[k] = list->texts[k];
+        at = k % 2 == 0 && !strcmp(texts[k], name) ? k : at;
+    }
+    texts[at] = name;
+    texts[at + 1] = node->text;
+    *list = (gs_list){GS_MAX(list->count, at + 2), NULL, texts};
+    return true;
 }
 
 static bool read_plain_list(const gs_key *key, const gs_toml *node, gs_list *list, gs_arena *arena,
                             gs_context *context) {
-    const char *form = key->type == GS_RANGE   ? "two numbers, as in [-100, 100]"
-                       : key->type == GS_REALS ? "a list of numbers, as in [1.5, 2, 4]"
-                                               : "two names, as in [\"from\", \"to\"]";
-    if (node->kind != GS_TOML_LIST)
+    static const gs_key column = {
+        .type = GS_INTEGER, .low = 1, .high = 1e9, .help = "a column's number, counted from 1"};
+    const bool names = key->type == GS_NAMES, alone = names && node->kind < GS_TOML_LIST;
+    const char *form = key->type == GS_RANGE ? "two numbers, as in [-100, 100]"
+                       : names               ? "a list of names, as in [\"from\", \"to\"]"
+                                             : "a list of numbers, as in [1.5, 2, 4]";
+    const gs_toml *items = alone ? node : node->items;
+    const size_t count = alone ? 1 : node->count;
+    if (node->kind != GS_TOML_LIST && !alone)
         return wrong_type(node, form, context);
-    if (key->type == GS_REALS ? node->count == 0 : node->count != 2)
-        return gs_refuse(context, "found %zu items; write %s", node->count, form);
-    double *reals = gs_new(arena, double, node->count);
-    const char **texts = gs_new(arena, const char *, node->count);
+    if (key->type == GS_RANGE ? count != 2 : count == 0)
+        return gs_refuse(context, "found %zu items; write %s", count, form);
+    double *reals = gs_new(arena, double, count);
+    const char **texts = gs_new(arena, const char *, count);
     if (arena->failed)
         return gs_no_memory(context);
-    *list = (gs_list){(int64_t)node->count, reals, texts};
-    for (size_t k = 0; k < node->count; k++) {
-        gs_value item = {0};
-        if (key->type == GS_TEXT_PAIR && node->items[k].kind != GS_TOML_TEXT)
-            return wrong_type(&node->items[k], form, context);
-        if (key->type != GS_TEXT_PAIR && !read_number(key, &node->items[k], &item, context))
+    *list = (gs_list){(int64_t)count, reals, texts};
+    for (size_t k = 0; k < count; k++) {
+        gs_value item = {NAN};
+        if (!(names && items[k].kind == GS_TOML_TEXT) &&
+            !read_number(names ? &column : key, &items[k], &item, context))
             return false;
         reals[k] = item.real;
-        texts[k] = node->items[k].text;
+        texts[k] = names && !items[k].text ? gs_format(arena, "%.0f", item.real) : items[k].text;
     }
-    if (key->type == GS_RANGE && !(reals[1] - reals[0] > 1e-30))
-        return gs_refuse(context,
-                         "the range is empty; write the lower end first, then a higher one");
-    return true;
+    return key->type != GS_RANGE || reals[1] - reals[0] > 1e-30 ||
+           gs_refuse(context, "the range is empty; write the lower end first, then a higher one");
 }
 
 typedef struct {
@@ -147,6 +230,7 @@ static bool read_axis_spec(const gs_key *key, const gs_toml *node, axis_spec *sp
         found += value != NULL;
         if (value)
             continue;
+        /* NOLINTNEXTLINE(*NullDereference): callers pass their own */
         spec->geometric = item->text && !strcmp(item->text, "log");
         if (strcmp(item->key, "spacing") != 0 || !item->text ||
             !(spec->geometric || !strcmp(item->text, "linear")))
@@ -182,7 +266,7 @@ static double axis_point(const axis_spec *spec, int32_t k) {
 static bool read_axis(const gs_key *key, const gs_toml *node, gs_binding *binding, gs_arena *arena,
                       gs_context *context) {
     axis_spec spec = {0};
-    if (key->type != GS_REAL && key->type != GS_INTEGER)
+    if (key->type > GS_INTEGER && key->type != GS_NUMBER_OR_FORMULA)
         return wrong_type(node, "one value, or a list of them", context);
     if (!read_axis_spec(key, node, &spec, context))
         return false;
@@ -191,41 +275,43 @@ static bool read_axis(const gs_key *key, const gs_toml *node, gs_binding *bindin
         return gs_no_memory(context);
     binding->values = values;
     binding->count = 0;
+    binding->geometric = spec.geometric;
     for (int32_t k = 0; k < spec.count.integer; k++) {
         const double point =
             key->type == GS_INTEGER ? round(axis_point(&spec, k)) : axis_point(&spec, k);
         if (!k || point != values[binding->count - 1].real)
             values[binding->count++] =
-                (gs_value){.real = point, .integer = (int64_t)fmin(point, 0x1p62)};
+                (gs_value){.real = point, .integer = (int64_t)fmax(fmin(point, 0x1p62), -0x1p62)};
     }
     return true;
 }
 
-bool gs_bind(gs_sweep *sweep, int index, const gs_toml *node, const char *origin,
+bool gs_bind(const gs_binder *from, const gs_key *key, const gs_toml *node, gs_binding *binding,
              gs_context *context) {
-    const gs_key *key = &gs_keys[index];
-    const bool scalar = key->type <= GS_FILE_NAME, typed = !strcmp(origin, "--set");
-    gs_binding *binding = &sweep->binding[index];
-    binding->origin = origin;
-    binding->axis = scalar && (node->kind == GS_TOML_LIST || node->kind == GS_TOML_TABLE);
+    const bool scalar = key->type < GS_RANGE;
+    const gs_list before = binding->count ? binding->values->list : (gs_list){0};
+    *binding = (gs_binding){.axis = scalar && node->kind >= GS_TOML_LIST,
+                            .origin = binding->origin,
+                            .table = binding->table};
     if (binding->axis && key->flags & GS_FIXED)
         return gs_refuse(context, "this key cannot be an axis; give it one value");
     if (binding->axis && node->kind == GS_TOML_TABLE)
-        return read_axis(key, node, binding, &sweep->arena, context);
+        return read_axis(key, node, binding, from->arena, context);
     if (binding->axis && node->count == 0)
         return gs_refuse(context, "the list is empty; give it at least one value");
     binding->count = binding->axis ? (int32_t)node->count : 1;
-    gs_value *values = gs_new(&sweep->arena, gs_value, (size_t)binding->count);
+    gs_value *values = gs_new(from->arena, gs_value, (size_t)binding->count);
     if (!values)
         return gs_no_memory(context);
     binding->values = values;
+    values->list = before;
     if (!scalar)
-        return read_plain_list(key, node, &values->list, &sweep->arena, context);
+        return key->type == GS_LABELS
+                   ? read_labels(node, "", &values->list, from->arena, context)
+                   : read_plain_list(key, node, &values->list, from->arena, context);
     for (int32_t k = 0; k < binding->count; k++)
-        if (!read_scalar(sweep, key, binding->axis ? &node->items[k] : node, typed, &values[k],
-                         context))
+        if (!read_scalar(from, key, binding->axis ? &node->items[k] : node, &values[k], context))
             return false;
-    if (key->type == GS_FILE_NAME)
-        label_files(values, binding->count);
+    label_files(values, binding->count);
     return true;
 }

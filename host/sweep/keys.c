@@ -1,93 +1,98 @@
 #include "sweep/keys.h"
 
-#include "base/base.h"
-#include "base/limits.h"
-
 #include <string.h>
 
 const char *const gs_method_names[] = {"aac",     "pac",         "linear",   "leakage",
                                        "dynamic", "monte_carlo", "push_sum", NULL};
+const char *const gs_weight_names[] = {
+    "equal", "metropolis", "max_degree",     "local_degree",      "best_constant",
+    "file",  "optimal",    "row_stochastic", "column_stochastic", NULL};
+const char *const gs_precision_names[] = {"auto", "single", "double", NULL};
 static const char *const KINDS[] = {
-    "erdos_renyi", "geometric", "regular", "small_world", "scale_free", "ring",      "path",
-    "star",        "complete",  "grid",    "torus",       "file",       "positions", NULL};
-static const char *const FORMATS[] = {"auto",    "edges", "matrix", "matrix_market",
-                                      "graphml", "gml",   NULL};
-static const char *const RULES[] = {"equal",         "metropolis", "max_degree", "local_degree",
-                                    "best_constant", "file",       NULL};
+    "erdos_renyi", "geometric",   "regular",  "small_world", "scale_free", "ring",
+    "path",        "star",        "complete", "grid",        "torus",      "hypercube",
+    "barbell",     "exponential", "file",     "positions",   NULL};
+static const char *const FORMATS[] = {
+    "auto",  "edges", "matrix", "matrix_market", "graphml",    "gml", "adjacency_list",
+    "metis", "pajek", "dimacs", "node_link",     "edge_index", NULL};
+static const char *const ROUNDINGS[] = {"stochastic", "nearest", NULL};
 static const char *const NOISES[] = {"gaussian", "uniform", "laplace", NULL};
-static const char *const SOURCES[] = {"link", "sender", NULL};
+static const char *const SOURCES[] = {"link", "sender", "agent", NULL};
+static const char *const LOSSES[] = {"skip", "hold", NULL};
+static const char *const STYLES[] = {"screen", "paper", NULL};
+static const char *const QUANTITIES[] = {"ace", "rms", "mse", "bias", "disagreement", NULL};
+static const char *const HORIZONTALS[] = {"log_t", "t", "bits_sent", NULL};
 
-static bool generated(const gs_settings *s) {
-    return s->graph.kind < GS_FILE;
+bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
+    if (method->file)
+        return method->file->rule.uses & GS_BIT(schedule);
+    return method->kind != GS_LINEAR && (schedule == GS_ALPHA || method->kind != GS_PAC);
 }
-static bool read_in(const gs_settings *s) {
-    return !generated(s);
+
+bool gs_tracks(const gs_settings *s) {
+    return s->method->kind == GS_DYNAMIC || (s->method->kind == GS_RULE && s->has_reference);
 }
-static bool listed(const gs_settings *s) {
-    return s->graph.kind == GS_FILE;
+
+const gs_formula *gs_condition_of(const gs_settings *s) {
+    return s->condition || !s->method->file ? s->condition : s->method->file->condition;
 }
-static bool erdos_renyi(const gs_settings *s) {
-    return s->graph.kind == GS_ERDOS_RENYI;
+
+gs_config gs_config_of(const gs_settings *s) {
+    return (gs_config){s->method->kind == GS_LINEAR ? (gs_schedule){1} : s->alpha, s->eta,
+                       s->parameters};
 }
-static bool small_world(const gs_settings *s) {
-    return s->graph.kind == GS_SMALL_WORLD;
-}
-static bool scale_free(const gs_settings *s) {
-    return s->graph.kind == GS_SCALE_FREE;
-}
-static bool lattice(const gs_settings *s) {
-    return s->graph.kind == GS_GRID || s->graph.kind == GS_TORUS;
-}
-static bool in_space(const gs_settings *s) {
-    return s->graph.kind == GS_GEOMETRIC || s->graph.kind == GS_POSITIONS;
-}
-static bool by_degree(const gs_settings *s) {
-    return s->graph.kind == GS_REGULAR || small_world(s) ||
-           (s->graph.kind == GS_GEOMETRIC && s->graph.radius == 0);
-}
-static bool weighted(const gs_settings *s) {
-    return s->method != GS_PUSH_SUM;
-}
-static bool restarted(const gs_settings *s) {
-    return s->method == GS_MONTE_CARLO;
-}
-static bool tracking(const gs_settings *s) {
-    return s->method == GS_DYNAMIC;
-}
-static bool readings(const gs_settings *s) {
-    return s->reference.file != NULL;
-}
-static bool formula(const gs_settings *s) {
-    return tracking(s) && !readings(s);
-}
-static bool waving(const gs_settings *s) {
-    return s->reference.amplitude != 0;
-}
-static bool has_alpha(const gs_settings *s) {
-    return s->method != GS_LINEAR;
-}
-static bool eta_decays(const gs_settings *s) {
-    return s->method == GS_AAC || tracking(s) || s->method == GS_PUSH_SUM;
-}
-static bool alpha_decays(const gs_settings *s) {
-    return eta_decays(s) || s->method == GS_PAC;
-}
-static bool has_eta(const gs_settings *s) {
-    return eta_decays(s) || s->method == GS_LEAKAGE;
-}
+
+/* Where a key applies. */
+#define WHERE(name, test)                                                                          \
+    static bool name(const gs_settings *s) {                                                       \
+        return test;                                                                               \
+    }
+WHERE(generated, s->graph.kind < GS_FILE)
+WHERE(read_in, !generated(s))
+WHERE(listed, s->graph.kind == GS_FILE)
+WHERE(placed, s->graph.kind == GS_POSITIONS)
+WHERE(erdos_renyi, s->graph.kind == GS_ERDOS_RENYI)
+WHERE(small_world, s->graph.kind == GS_SMALL_WORLD)
+WHERE(scale_free, s->graph.kind == GS_SCALE_FREE)
+WHERE(lattice, s->graph.kind == GS_GRID || s->graph.kind == GS_TORUS)
+WHERE(in_space, s->graph.kind == GS_GEOMETRIC || placed(s))
+WHERE(by_degree, s->graph.kind == GS_REGULAR || small_world(s) ||
+                     (s->graph.kind == GS_GEOMETRIC && s->graph.radius == 0))
+WHERE(weighted, s->method->kind != GS_PUSH_SUM)
+WHERE(values_read, s->initial.file.path != NULL)
+WHERE(noise_law, !s->noise.formula)
+WHERE(failing, s->links.failure > 0)
+WHERE(lossy, failing(s) || s->links.gossip || s->agents.asleep > 0)
+WHERE(restarted, s->method->kind == GS_MONTE_CARLO)
+WHERE(readings, s->reference.file.path != NULL)
+WHERE(modelled, gs_tracks(s) && !readings(s))
+WHERE(waving, s->reference.amplitude != 0)
+WHERE(has_alpha, gs_has_schedule(s->method, GS_ALPHA))
+WHERE(has_eta, gs_has_schedule(s->method, GS_ETA))
+WHERE(alpha_law, has_alpha(s) && !s->alpha.formula)
+WHERE(eta_law, has_eta(s) && !s->eta.formula)
+WHERE(alpha_decays, alpha_law(s) && s->method->kind != GS_LEAKAGE && !restarted(s))
+WHERE(eta_decays, eta_law(s) && s->method->kind != GS_LEAKAGE)
 
 #define KEY(name) #name, offsetof(gs_settings, name)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): a member cannot have them */
+#define FILE_KEY(table, name, member) #table "." #name, offsetof(gs_settings, table.file.member)
 #define BIG 1e15
+#define FIGURE (GS_FIXED | GS_SHARED)
 
 /* Name, type, flags, bounds, default, where it applies, help. Axes vary fastest at the bottom. */
-const gs_key gs_keys[] = {
-    {KEY(title), GS_TEXT, GS_FIXED, .help = "a heading for the figures and the report"},
-    {KEY(method), GS_CHOICE, .help = "the algorithm", .choices = gs_method_names},
+static const gs_key KEYS[] = {
+    {KEY(title), GS_TEXT, GS_FIXED | GS_SHARED, .help = "a heading for the figures and the report"},
+    {KEY(method), GS_METHOD_NAME, .help = "a shipped method's name, or a rule file"},
     {KEY(seed), GS_INTEGER, 0, 0, 0x1p63, 1, NULL, "the seed of every random draw"},
     {KEY(iterations), GS_INTEGER, GS_REQUIRED, 1, GS_MAX_STEPS, 0, NULL, "the number of steps"},
     {KEY(realizations), GS_INTEGER, 0, 1, GS_MAX_REALIZATIONS, 100, NULL,
      "the runs of each configuration"},
     {KEY(tolerance), GS_REAL, GS_ABOVE, 0, BIG, 0, NULL, "an ACE that counts as good enough"},
+    {KEY(relative_sem), GS_REAL, GS_ABOVE, 0, 1, 0, NULL,
+     "the standard error, as a share of the mean, at which to stop"},
+    {KEY(precision), GS_CHOICE, .help = "the arithmetic", .choices = gs_precision_names},
+    {KEY(condition), GS_FORMULA, GS_FIXED, .help = "your claim of where the method converges"},
 
     {KEY(graph.kind), GS_CHOICE, GS_REQUIRED, .help = "the kind of network", .choices = KINDS},
     {KEY(graph.agents), GS_INTEGER, GS_REQUIRED, 2, GS_MAX_AGENTS, 0, generated,
@@ -96,88 +101,177 @@ const gs_key gs_keys[] = {
      "the chance of each link"},
     {KEY(graph.radius), GS_REAL, GS_ABOVE, 0, BIG, 0, in_space,
      "the distance up to which agents are linked"},
+    {KEY(graph.radius_km), GS_REAL, GS_ABOVE, 0, BIG, 0, placed,
+     "the same in kilometres, for latitudes and longitudes"},
     {KEY(graph.degree), GS_REAL, GS_REQUIRED, 1, GS_MAX_AGENTS, 0, by_degree,
      "the links of an agent (a geometric graph may have a radius instead)"},
     {KEY(graph.rewiring), GS_REAL, 0, 0, 1, 0.1, small_world, "the chance that a link is rewired"},
     {KEY(graph.attachments), GS_INTEGER, 0, 1, GS_MAX_AGENTS, 2, scale_free,
      "the links that each new agent brings"},
     {KEY(graph.rows), GS_INTEGER, 0, 1, GS_MAX_AGENTS, 0, lattice, "the rows of the lattice"},
-    {KEY(graph.file), GS_FILE_NAME, GS_REQUIRED, .applies = read_in,
+    {FILE_KEY(graph, file, path), GS_FILE_NAME, GS_REQUIRED, .applies = read_in,
      .help = "the file of links or positions"},
     {KEY(graph.format), GS_CHOICE, .applies = listed, .help = "the file's format",
      .choices = FORMATS},
-    {KEY(graph.columns), GS_TEXT_PAIR, GS_FIXED, .applies = read_in,
-     .help = "the headings of the two columns to read"},
-    {KEY(graph.skip_rows), GS_INTEGER, 0, 0, 1e9, -1, read_in, "the rows above the data"},
+    {FILE_KEY(graph, variable, variable), GS_TEXT, .applies = read_in,
+     .help = "the array to read from a .mat or .npz file"},
+    {FILE_KEY(graph, columns, columns), GS_NAMES, GS_FIXED, .applies = read_in,
+     .help = "the columns of the two ends and the weight, or of the coordinates"},
+    {FILE_KEY(graph, skip_rows, skip_rows), GS_INTEGER, 0, 0, 1e9, -1, read_in,
+     "the rows above the data"},
     {KEY(graph.directed), GS_BOOLEAN, .applies = listed,
      .help = "whether the line `a b` means only that a sends to b"},
     {KEY(graph.largest_component), GS_BOOLEAN,
      .help = "whether to keep only the largest connected part"},
     {KEY(graph.weights), GS_CHOICE, .applies = weighted, .help = "the rule for the mixing weights",
-     .choices = RULES},
-    {KEY(graph.instances), GS_INTEGER, GS_FIXED, 1, GS_MAX_INSTANCES, 1, NULL,
+     .choices = gs_weight_names},
+    {KEY(graph.instances), GS_INTEGER, GS_FIXED | GS_SHARED, 1, GS_MAX_INSTANCES, 1, NULL,
      "the draws of graph and initial values"},
 
     {KEY(initial.range), GS_RANGE, GS_FIXED, -BIG, BIG, 0, NULL,
      "the range of uniform initial values"},
     {KEY(initial.values), GS_REALS, GS_FIXED, -BIG, BIG, 0, NULL,
      "an initial value for each agent"},
-    {KEY(initial.file), GS_FILE_NAME, .help = "a file of initial values"},
+    {FILE_KEY(initial, file, path), GS_FILE_NAME, .help = "a file of initial values"},
+    {FILE_KEY(initial, variable, variable), GS_TEXT, .applies = values_read,
+     .help = "the array to read from a .mat or .npz file"},
+    {FILE_KEY(initial, columns, columns), GS_NAMES, GS_FIXED, .applies = values_read,
+     .help = "the column of the value, or of the id and the value"},
+    {FILE_KEY(initial, skip_rows, skip_rows), GS_INTEGER, 0, 0, 1e9, -1, values_read,
+     "the rows above the data"},
 
     {KEY(quantizer.bits), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, 16, 0, NULL,
      "the bits of a message"},
     {KEY(quantizer.range), GS_RANGE, GS_SWITCHED | GS_REQUIRED | GS_FIXED, -BIG, BIG, 0, NULL,
      "the lowest and the highest level"},
+    {KEY(quantizer.rounding), GS_CHOICE, GS_SWITCHED, .help = "how a value goes to a level",
+     .choices = ROUNDINGS},
     {KEY(noise.kind), GS_CHOICE, GS_SWITCHED, .help = "the noise's distribution",
      .choices = NOISES},
-    {KEY(noise.std), GS_REAL, GS_SWITCHED | GS_REQUIRED, 0, BIG, 0, NULL,
+    {KEY(noise.formula), GS_FORMULA, GS_SWITCHED, .help = "the noise's standard deviation at t"},
+    {KEY(noise.std), GS_REAL, GS_SWITCHED | GS_REQUIRED, 0, BIG, 0, noise_law,
      "the noise's standard deviation"},
     {KEY(noise.per), GS_CHOICE, GS_SWITCHED, .help = "what has noise of its own",
      .choices = SOURCES},
-    {KEY(noise.growth), GS_REAL, GS_SWITCHED, -2, 2, 0, NULL, "the exponent of the noise's growth"},
+    {KEY(noise.growth), GS_REAL, GS_SWITCHED, -2, 2, 0, noise_law,
+     "the exponent of the noise's growth"},
+    {KEY(noise.mean), GS_REAL, GS_SWITCHED, -BIG, BIG, 0, NULL, "what is added to every draw"},
+    {KEY(agents.asleep), GS_REAL, GS_SWITCHED, 0, 1, 0, NULL,
+     "the chance that an agent sleeps through a step"},
     {KEY(links.failure), GS_REAL, GS_SWITCHED, 0, 1, 0, NULL,
      "the chance that a link is down at a step"},
     {KEY(links.fading), GS_REAL, GS_SWITCHED, 0, 1e3, 0, NULL,
      "the standard deviation of a link's gain"},
+    {KEY(links.one_way), GS_BOOLEAN, GS_SWITCHED, .applies = failing,
+     .help = "whether a link's two directions fail independently"},
+    {KEY(links.burst), GS_REAL, GS_SWITCHED, 1, 1e6, 0, failing,
+     "the mean length of an outage, in steps"},
+    {KEY(links.gossip), GS_BOOLEAN, GS_SWITCHED,
+     .help = "whether only one random link is up at each step"},
+    {KEY(links.on_loss), GS_CHOICE, GS_SWITCHED, .applies = lossy,
+     .help = "what a lost link delivers", .choices = LOSSES},
+    {KEY(links.delay), GS_INTEGER, GS_SWITCHED, 0, GS_MAX_DELAY, 0, NULL,
+     "the steps that a message takes"},
     {KEY(over_the_air.amplitude), GS_REAL, GS_SWITCHED | GS_REQUIRED | GS_ABOVE, 0, BIG, 0, NULL,
      "the bound r on the states"},
     {KEY(over_the_air.noise_std), GS_REAL, GS_SWITCHED, 0, 1e6, 0, NULL, "the receiver's noise s"},
 
-    {KEY(reference.file), GS_FILE_NAME, .applies = tracking,
-     .help = "readings: a row per time, a column per agent"},
+    {FILE_KEY(reference, file, path), GS_FILE_NAME, .applies = gs_tracks,
+     .help = "readings: a row per time and a column per agent, or a row per reading"},
+    {FILE_KEY(reference, variable, variable), GS_TEXT, .applies = readings,
+     .help = "the array to read from a .mat or .npz file"},
+    {FILE_KEY(reference, columns, columns), GS_NAMES, GS_FIXED, .applies = readings,
+     .help = "the columns of the time, the id and the value"},
+    {FILE_KEY(reference, skip_rows, skip_rows), GS_INTEGER, 0, 0, 1e9, -1, readings,
+     "the rows above the data"},
     {KEY(reference.hold), GS_INTEGER, 0, 1, GS_MAX_STEPS, 1, readings,
      "the steps that each row lasts"},
-    {KEY(reference.slope), GS_REAL, 0, -BIG, BIG, 0, formula, "the reference's rise in a step"},
-    {KEY(reference.amplitude), GS_REAL, 0, -BIG, BIG, 0, formula,
+    {KEY(reference.slope), GS_REAL, 0, -BIG, BIG, 0, modelled, "the reference's rise in a step"},
+    {KEY(reference.amplitude), GS_REAL, 0, -BIG, BIG, 0, modelled,
      "the height of the reference's wave"},
     {KEY(reference.period), GS_REAL, GS_REQUIRED | GS_ABOVE, 0, BIG, 0, waving,
      "the steps of one wave"},
     {KEY(monte_carlo.period), GS_INTEGER, GS_REQUIRED, 1, GS_MAX_STEPS, 0, restarted,
      "the steps of one pass"},
 
-    {KEY(alpha.scale), GS_REAL, GS_STEPSIZE | GS_REQUIRED, 0, BIG, 0, has_alpha,
+    {KEY(alpha.formula), GS_FORMULA, GS_STEPSIZE, .applies = has_alpha,
+     .help = "the consensus stepsize at t"},
+    {KEY(alpha.scale), GS_REAL, GS_STEPSIZE | GS_REQUIRED, 0, BIG, 0, alpha_law,
      "the consensus stepsize at t = 0"},
     {KEY(alpha.rate), GS_REAL, GS_STEPSIZE, 0, BIG, 0, alpha_decays,
      "how soon alpha starts to decay"},
     {KEY(alpha.exponent), GS_REAL, GS_STEPSIZE, 0, 100, 0, alpha_decays,
      "the exponent of alpha's decay"},
-    {KEY(eta.scale), GS_REAL, GS_STEPSIZE | GS_REQUIRED, 0, BIG, 0, has_eta,
+    {KEY(eta.formula), GS_FORMULA, GS_STEPSIZE, .applies = has_eta,
+     .help = "the anchor's stepsize at t"},
+    {KEY(eta.scale), GS_REAL, GS_STEPSIZE | GS_REQUIRED, 0, BIG, 0, eta_law,
      "the anchor's stepsize at t = 0"},
     {KEY(eta.rate), GS_REAL, GS_STEPSIZE, 0, BIG, 0, eta_decays, "how soon eta starts to decay"},
     {KEY(eta.exponent), GS_REAL, GS_STEPSIZE, 0, 100, 0, eta_decays, "the exponent of eta's decay"},
 
     {KEY(output.states), GS_BOOLEAN, GS_FIXED,
      .help = "whether to write states.csv and its figures"},
+    {KEY(output.samples), GS_BOOLEAN, GS_FIXED,
+     .help = "whether to write samples.csv and its histogram"},
     {KEY(output.points_per_decade), GS_INTEGER, GS_FIXED, 1, 100, 10, NULL,
      "the recorded times in a decade"},
+
+    {KEY(figures.style), GS_CHOICE, FIGURE, .help = "what the figures are for", .choices = STYLES},
+    {KEY(figures.quantity), GS_CHOICE, FIGURE, .help = "the error that they show",
+     .choices = QUANTITIES},
+    {KEY(figures.x), GS_CHOICE, FIGURE, .help = "the curves' horizontal axis",
+     .choices = HORIZONTALS},
+    {KEY(figures.curves), GS_NAMES, FIGURE,
+     .help = "a variant, a method or some KEY = VALUE for each curve"},
+    {KEY(figures.along), GS_TEXT, FIGURE, .help = "an axis that gets a curve for each value"},
+    {KEY(figures.map), GS_NAMES, FIGURE, .help = "the two axes of the map"},
+    {KEY(figures.labels), GS_LABELS, FIGURE,
+     .help = "your own words for an axis, a quantity or a curve"},
 };
 
-const int gs_key_count = GS_COUNT(gs_keys);
-_Static_assert(GS_COUNT(gs_keys) <= GS_MAX_KEYS, "raise GS_MAX_KEYS");
+const int gs_first_parameter = GS_COUNT(KEYS);
+_Static_assert(GS_COUNT(KEYS) + GS_MAX_PARAMETERS <= GS_MAX_KEYS, "raise GS_MAX_KEYS");
 
-int gs_key_index(const char *name) {
-    for (int key = 0; key < gs_key_count; key++)
-        if (!strcmp(gs_keys[key].name, name))
+void gs_init_keys(gs_key_table *keys) {
+    *keys = (gs_key_table){.count = gs_first_parameter};
+    memcpy(keys->row, KEYS, sizeof KEYS);
+}
+
+void gs_add_parameter_rows(gs_key_table *keys, gs_arena *arena) {
+    for (int k = keys->count - gs_first_parameter; k < keys->parameters.count; k++)
+        keys->row[keys->count++] =
+            (gs_key){gs_format(arena, "parameters.%s", keys->parameters.name[k]),
+                     offsetof(gs_settings, parameters) + (size_t)k * sizeof(gs_parameter),
+                     GS_NUMBER_OR_FORMULA,
+                     GS_STEPSIZE,
+                     -1e300,
+                     1e300,
+                     .help = "a parameter of a rule or a formula"};
+}
+
+int gs_key_index(const gs_key_table *keys, const char *name) {
+    for (int key = 0; key < keys->count; key++)
+        if (!strcmp(keys->row[key].name, name))
             return key;
     return -1;
+}
+
+bool gs_is_in_table(const char *key, const char *table) {
+    return !strncmp(key, table, strlen(table)) && key[strlen(table)] == '.';
+}
+
+bool gs_are_rivals(const gs_key *one, const gs_key *other) {
+    static const char *const sides[][2] = {
+        {"alpha.formula", "alpha.scale alpha.rate alpha.exponent"},
+        {"eta.formula", "eta.scale eta.rate eta.exponent"},
+        {"noise.formula", "noise.std noise.growth"},
+        {"graph.radius_km", "graph.radius"},
+        {"initial.range", "initial.values initial.file"},
+        {"initial.values", "initial.file"}};
+    for (size_t k = 0; k < 2 * GS_COUNT(sides); k++)
+        if (!strcmp(sides[k / 2][0], (k % 2 ? one : other)->name) &&
+            strchr((k % 2 ? other : one)->name, '.') &&
+            strstr(sides[k / 2][1], (k % 2 ? other : one)->name))
+            return true;
+    return false;
 }

@@ -1,11 +1,13 @@
 /* The keys of a sweep file. One table drives parsing, --set, axes, messages and the resolved file.
  */
-#ifndef GS_KEYS_H
-#define GS_KEYS_H
+#ifndef GS_SWEEP_KEYS_H
+#define GS_SWEEP_KEYS_H
 
 #include "graph/recipe.h"
 #include "problem.h"
+#include "rule/file.h"
 
+/* The built-in methods, in the order of gs_method_names. */
 typedef enum {
     GS_AAC,
     GS_PAC,
@@ -14,38 +16,75 @@ typedef enum {
     GS_DYNAMIC,
     GS_MONTE_CARLO,
     GS_PUSH_SUM,
-    GS_METHODS
+    GS_RULE
+} gs_method_kind;
+
+typedef struct {
+    gs_method_kind kind;
+    const char *name;         /* as tables show it */
+    const gs_rule_file *file; /* NULL for those that share the anchored step */
+    gs_weight_rule weights;   /* the default of graph.weights */
 } gs_method;
 
-extern const char *const gs_method_names[];
+/* NULL ends each list. */
+extern const char *const gs_method_names[], *const gs_weight_names[], *const gs_precision_names[];
+
+typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
+typedef enum {
+    GS_SHOW_ACE,
+    GS_SHOW_RMS,
+    GS_SHOW_MSE,
+    GS_SHOW_BIAS,
+    GS_SHOW_DISAGREEMENT
+} gs_quantity;
+typedef enum { GS_BY_LOG_TIME, GS_BY_TIME, GS_BY_BITS } gs_horizontal;
+
+/* The [figures] table. */
+typedef struct {
+    int style; /* 1: for a paper */
+    int quantity, x;
+    gs_list curves, map;
+    const char *along;
+    gs_list labels; /* a name, its label, and so on */
+} gs_figure_settings;
 
 /* One value for every key. A key that does not apply is zero. */
 typedef struct {
     const char *title;
-    int method;
+    const gs_method *method;
     int64_t seed, iterations, realizations;
-    double tolerance;
+    double tolerance, relative_sem;
+    int precision;
+    const gs_formula *condition;
     gs_recipe graph;
     struct {
         gs_list range, values;
-        const char *file;
+        gs_data_file file;
     } initial;
     struct {
         int64_t bits;
         gs_list range;
+        int rounding;
     } quantizer;
     struct {
         int kind, per;
-        double std, growth;
+        const gs_formula *formula;
+        double std, growth, mean;
     } noise;
     struct {
-        double failure, fading;
+        double asleep;
+    } agents;
+    struct {
+        double failure, fading, burst;
+        bool one_way, gossip;
+        int on_loss;
+        int64_t delay;
     } links;
     struct {
         double amplitude, noise_std;
     } over_the_air;
     struct {
-        const char *file;
+        gs_data_file file;
         int64_t hold;
         double slope, amplitude, period;
     } reference;
@@ -54,29 +93,40 @@ typedef struct {
     } monte_carlo;
     gs_schedule alpha, eta;
     struct {
-        bool states;
+        bool states, samples;
         int64_t points_per_decade;
     } output;
+    gs_figure_settings figures;
+    gs_parameter parameters[GS_MAX_PARAMETERS];
+
+    bool has_reference; /* the sweep has that table */
 } gs_settings;
 
 typedef enum {
+    /* Scalars, which can be axes. */
     GS_REAL,
     GS_INTEGER,
     GS_BOOLEAN,
     GS_CHOICE,
     GS_TEXT,
-    GS_FILE_NAME, /* scalars */
+    GS_FILE_NAME,
+    GS_METHOD_NAME,
+    GS_FORMULA,
+    GS_NUMBER_OR_FORMULA,
+    /* Lists. */
     GS_RANGE,
     GS_REALS,
-    GS_TEXT_PAIR
+    GS_NAMES,
+    GS_LABELS
 } gs_key_type;
 
 enum {
     GS_REQUIRED = 1,  /* wherever it applies */
     GS_FIXED = 2,     /* cannot be an axis */
     GS_ABOVE = 4,     /* the lower bound is excluded */
+    GS_SHARED = 8,    /* by all variants */
     GS_SWITCHED = 16, /* applies only where its table is present */
-    GS_STEPSIZE = 32
+    GS_STEPSIZE = 32  /* may differ within a batch */
 };
 
 typedef struct {
@@ -91,12 +141,34 @@ typedef struct {
     const char *const *choices;
 } gs_key;
 
-enum { GS_MAX_KEYS = 64 };
+enum { GS_MAX_KEYS = 112 };
 
-extern const gs_key gs_keys[];
-extern const int gs_key_count;
+/* The fixed keys, then from gs_first_parameter on a row for each of `parameters`. */
+typedef struct {
+    gs_key row[GS_MAX_KEYS];
+    int count;
+    gs_names parameters;
+} gs_key_table;
 
+extern const int gs_first_parameter;
+
+/* Free the table's `parameters` afterwards. */
+void gs_init_keys(gs_key_table *keys);
+/* Gives a row to each parameter that has none yet. */
+void gs_add_parameter_rows(gs_key_table *keys, gs_arena *arena);
 /* The index of a dotted name, or -1. */
-int gs_key_index(const char *name);
+int gs_key_index(const gs_key_table *keys, const char *name);
+/* Whether two keys are alternatives, so that a later one replaces an earlier one. */
+bool gs_are_rivals(const gs_key *one, const gs_key *other);
+bool gs_is_in_table(const char *key, const char *table);
+
+/* Whether a method has this schedule: GS_ALPHA or GS_ETA. */
+bool gs_has_schedule(const gs_method *method, gs_operation schedule);
+/* Whether the agents follow [reference]. */
+bool gs_tracks(const gs_settings *settings);
+/* What the kernels take of the settings. It points to their parameters. */
+gs_config gs_config_of(const gs_settings *settings);
+/* The sweep's condition, or else its rule's; or NULL. */
+const gs_formula *gs_condition_of(const gs_settings *settings);
 
 #endif

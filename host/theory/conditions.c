@@ -1,89 +1,152 @@
 #include "theory/conditions.h"
 
+#include "theory/slope.h"
+
 #include <math.h>
 
 const char *const gs_guarantee_names[] = {"none", "unbiased", "exact"};
 
-/* Assumption 1, as the four obstacles from `first` on. */
-static uint32_t schedule_obstacles(const gs_schedule *schedule, gs_obstacle first) {
-    const bool decays = schedule->rate > 0;
-    const bool fails[] = {!(schedule->scale > 0 && schedule->scale < 1), !decays,
-                          decays && gs_compare(schedule->exponent, 0.5) <= 0,
-                          decays && gs_compare(schedule->exponent, 1) > 0};
+/* The sums follow from the leading order. That a formula stays within (0, 1) and never rises is
+ * tried at each of the first steps, and then at ever wider ones. */
+static uint32_t sampled_faults(const gs_problem *problem, const gs_config *config,
+                               const gs_schedule *schedule) {
+    uint32_t faults = 0;
+    double before = INFINITY;
+    for (int64_t t = 0; t < 1LL << 40; t += 1 + t / 16) {
+        const double value = gs_schedule_at(problem, config, schedule, t);
+        faults |= (uint32_t) !(value < 1 && (value > 0 || (value == 0 && before < 1e-20)))
+                      << GS_OUT_OF_RANGE |
+                  (uint32_t)(value > before * (1 + 1e-12)) << GS_RISES;
+        before = value;
+    }
+    return faults;
+}
+
+/* Assumption 1, with a bit for each gs_stepsize_fault. */
+static uint32_t stepsize_faults(const gs_problem *problem, const gs_config *config,
+                                const gs_schedule *schedule, gs_order order) {
+    if (!schedule->formula) {
+        const bool decays = schedule->rate > 0;
+        return (uint32_t) !(schedule->scale > 0 && schedule->scale < 1) << GS_OUT_OF_RANGE |
+               (uint32_t)!decays << GS_NO_DECAY |
+               (uint32_t)(decays && gs_compare(schedule->exponent, 0.5) <= 0) << GS_TOO_SLOW |
+               (uint32_t)(decays && gs_compare(schedule->exponent, 1) > 0) << GS_TOO_FAST;
+    }
+    const gs_verdict sum = gs_is_summable(order),
+                     squares = gs_is_summable(gs_order_product(order, order));
+    return sampled_faults(problem, config, schedule) |
+           (uint32_t)(squares == GS_FAILS) << GS_TOO_SLOW |
+           (uint32_t)(sum == GS_HOLDS) << GS_TOO_FAST |
+           (uint32_t)(sum < 0 || squares < 0) << GS_UNDECIDED;
+}
+
+static gs_verdict verdict_of(uint32_t faults) {
+    return !faults ? GS_HOLDS : faults == 1U << GS_UNDECIDED ? GS_NOT_APPLICABLE : GS_FAILS;
+}
+
+/* Assumptions 2 and 3. A link that fades or is lost disturbs in proportion to the states, so its
+ * variance is uniformly bounded only where they are. */
+static uint32_t channel_obstacles(const gs_problem *problem, const gs_setup *setup) {
+    const gs_channel *c = &problem->channel;
+    const bool symmetric = problem->weights->symmetric;
+    const bool found[GS_OBSTACLES] = {
+        [GS_NO_MIXING] = (symmetric && !gs_mixes(setup->spectrum)) || c->failure >= 1,
+        [GS_NOT_SYMMETRIC] = !symmetric,
+        [GS_GROWING_NOISE] = gs_is_bounded(gs_noise_order(problem)) != GS_HOLDS,
+        [GS_NOISE_HAS_MEAN] = c->noise_mean != 0,
+        [GS_STARTS_CLAMPED] = !setup->starts_in_range,
+        [GS_ROUNDS_TO_NEAREST] = c->nearest,
+        [GS_UNBOUNDED_NOISE] = (c->fading > 0 && !c->bits) || ((c->failure > 0 || c->gossip) &&
+                                                               (c->noise_std > 0 || c->fading > 0)),
+        [GS_BURSTS] = c->burst > 0 && gs_compare(c->burst * (1 - c->failure), 1),
+        [GS_HELD] = c->hold,
+        [GS_DELAYED] = c->delay > 0,
+        [GS_SLEEPING] = c->asleep > 0,
+        [GS_PROJECTED] = c->air_amplitude > 0};
     uint32_t obstacles = 0;
-    for (uint32_t k = 0; k < GS_COUNT(fails); k++)
-        obstacles |= (uint32_t)fails[k] << (first + k);
+    for (uint32_t k = 0; k < GS_OBSTACLES; k++)
+        obstacles |= (uint32_t)found[k] << k;
     return obstacles;
 }
 
-static bool ratio_converges(const gs_stepsizes *s) {
-    return s->eta.scale == 0 ||
-           (s->alpha.scale > 0 && gs_compare(2 * gs_decay(&s->eta) - gs_decay(&s->alpha), 1) > 0);
+static bool overshoots(const gs_problem *problem, const gs_config *config, double fastest,
+                       int64_t t) {
+    return !(gs_schedule_at(problem, config, &config->eta, t) +
+                 gs_schedule_at(problem, config, &config->alpha, t) * fastest <
+             2 - 1e-12);
 }
 
-/* Assumptions 2 and 3. A fading or failing link disturbs in proportion to the states, so its
- * variance is uniformly bounded only where they are. */
-static uint32_t channel_obstacles(const gs_problem *problem, const gs_scene *scene) {
-    const gs_channel *c = &problem->channel;
-    const bool unbounded =
-        (c->fading > 0 && !c->bits) || (c->failure > 0 && (c->noise_std > 0 || c->fading > 0));
-    const bool unmixed =
-        problem->recursion != GS_RATIO && (!gs_mixes(scene->spectrum) || c->failure >= 1);
-    return (uint32_t)unmixed << GS_NO_MIXING |
-           (uint32_t)(c->noise_std > 0 && c->noise_growth > 0) << GS_GROWING_NOISE |
-           (uint32_t)!scene->starts_in_range << GS_STARTS_CLAMPED |
-           (uint32_t)unbounded << GS_UNBOUNDED_NOISE |
-           (uint32_t)(c->air_amplitude > 0) << GS_PROJECTED;
-}
-
-static bool overshoots(const gs_stepsizes *s, double fastest, int64_t t) {
-    return gs_schedule_at(&s->eta, t) + gs_schedule_at(&s->alpha, t) * fastest >= 2 - 1e-12;
-}
-
-/* |1 - eta - alpha mu| < 1 for every mode. Stepsizes never grow, so bisection finds the time. */
-static double contracts_from(const gs_stepsizes *s, const gs_spectrum *spectrum) {
+/* |1 - eta - alpha mu| < 1 for every mode. The stepsizes never grow, so bisection finds the time.
+ */
+static double contracts_from(const gs_problem *problem, const gs_config *config, double fastest) {
     int64_t low = 0, high = 1LL << 53;
-    if (isnan(spectrum->fastest) || (s->alpha.scale == 0 && s->eta.scale == 0) ||
-        overshoots(s, spectrum->fastest, high))
+    if (overshoots(problem, config, fastest, high))
         return NAN;
-    if (!overshoots(s, spectrum->fastest, 0))
+    if (!overshoots(problem, config, fastest, 0))
         return 0;
     while (high - low > 1) {
         const int64_t middle = low + (high - low) / 2;
-        *(overshoots(s, spectrum->fastest, middle) ? &low : &high) = middle;
+        *(overshoots(problem, config, fastest, middle) ? &low : &high) = middle;
     }
     return (double)high;
 }
 
-gs_conditions gs_judge(gs_method method, const gs_stepsizes *stepsizes, const gs_problem *problem,
-                       const gs_scene *scene) {
-    const bool anchored = method != GS_PAC && method != GS_LINEAR && method != GS_MONTE_CARLO;
-    const uint32_t alpha = schedule_obstacles(&stepsizes->alpha, GS_ALPHA_SCALE);
-    const uint32_t eta = anchored ? schedule_obstacles(&stepsizes->eta, GS_ETA_SCALE) : 0;
-    const bool ratio = ratio_converges(stepsizes);
-    const uint32_t obstacles = method > GS_PAC
-                                   ? 1U << GS_OTHER_METHOD
-                                   : alpha | eta | (uint32_t)!ratio << GS_RATIO_DIVERGES |
-                                         channel_obstacles(problem, scene);
-    return (gs_conditions){.alpha_ok = alpha ? GS_FAILS : GS_HOLDS,
-                           .eta_ok = !anchored ? GS_NOT_APPLICABLE
-                                     : eta     ? GS_FAILS
-                                               : GS_HOLDS,
-                           .ratio_ok = !anchored ? GS_NOT_APPLICABLE
-                                       : ratio   ? GS_HOLDS
-                                                 : GS_FAILS,
-                           .contracts_from = contracts_from(stepsizes, scene->spectrum),
-                           .guarantee = obstacles          ? GS_NO_GUARANTEE
-                                        : method == GS_AAC ? GS_EXACT
-                                                           : GS_UNBIASED,
-                           .obstacles = obstacles,
-                           .predicted_slope = gs_predict_slope(stepsizes, problem, scene)};
+gs_conditions gs_judge(const gs_method *method, const gs_config *config, const gs_problem *problem,
+                       const gs_setup *setup) {
+    const bool has_alpha = method->kind == GS_LINEAR || gs_has_schedule(method, GS_ALPHA),
+               has_eta = gs_has_schedule(method, GS_ETA);
+    const gs_order alpha = gs_order_of(problem, config, &config->alpha),
+                   eta = gs_order_of(problem, config, &config->eta);
+    const uint32_t alpha_faults = stepsize_faults(problem, config, &config->alpha, alpha),
+                   eta_faults = has_eta ? stepsize_faults(problem, config, &config->eta, eta) : 0;
+    const gs_verdict ratio =
+        gs_is_zero(alpha) && !gs_is_zero(eta)
+            ? GS_FAILS
+            : gs_is_summable(gs_order_product(gs_order_product(eta, eta), gs_order_inverse(alpha)));
+    const uint32_t of_stepsizes = alpha_faults << GS_ALPHA_FAULT | eta_faults << GS_ETA_FAULT |
+                                  (uint32_t)(ratio == GS_FAILS) << GS_RATIO_DIVERGES |
+                                  (uint32_t)(ratio < 0) << GS_RATIO_UNDECIDED;
+    const uint32_t obstacles = (method->kind > GS_PAC ? 1U << GS_OTHER_METHOD : of_stepsizes) |
+                               channel_obstacles(problem, setup);
+    const bool linear = method->kind < GS_PUSH_SUM && problem->weights->symmetric &&
+                        !problem->channel.delay && !problem->channel.hold;
+    const bool contracts = linear && !((alpha_faults | eta_faults) & 1U << GS_RISES) &&
+                           !(gs_is_zero(alpha) && gs_is_zero(eta)) && !(alpha.high < 0) &&
+                           !(eta.high < 0);
+    return (gs_conditions){
+        .alpha_ok = has_alpha ? verdict_of(alpha_faults) : GS_NOT_APPLICABLE,
+        .eta_ok = has_eta ? verdict_of(eta_faults) : GS_NOT_APPLICABLE,
+        .ratio_ok = has_alpha && has_eta ? ratio : GS_NOT_APPLICABLE,
+        .contracts_from =
+            contracts ? contracts_from(problem, config, setup->spectrum->fastest) : NAN,
+        .guarantee = obstacles                ? GS_NO_GUARANTEE
+                     : method->kind == GS_AAC ? GS_EXACT
+                                              : GS_UNBIASED,
+        .obstacles = obstacles,
+        .predicted_slope = linear ? gs_predict_slope(alpha, eta, problem, setup) : NAN};
 }
 
 gs_conditions gs_judge_config(const gs_plan *plan, int32_t config) {
-    const gs_family *family = gs_family_of(plan, config);
     const gs_point *point = gs_point_of(plan, config);
-    const int32_t instance = config % plan->instances;
-    return gs_judge(point->method, &point->stepsizes, &family->problems[instance],
-                    &family->scenes[instance]);
+    return gs_judge(point->method, &point->config, gs_problem_of(plan, config),
+                    gs_setup_of(plan, config));
+}
+
+gs_verdict gs_judge_claim(const gs_plan *plan, int32_t config, const gs_settings *settings) {
+    const gs_formula *claim = gs_condition_of(settings);
+    const gs_point *point = gs_point_of(plan, config);
+    const gs_layer *layer = &plan->variants[point->variant].layer;
+    double keys[GS_MAX_KEYS];
+    gs_scope scope = {&gs_problem_of(plan, config)->constants, &point->config, NAN, keys};
+    for (gs_term term = 0; claim && term <= claim->root; term++) {
+        const gs_node *node = &claim->tree.node[term];
+        if (node->operation == GS_SWEEP_KEY)
+            keys[node->index] = gs_applies(layer, node->index, settings)
+                                    ? gs_setting_number(&plan->keys.row[node->index], settings)
+                                    : NAN;
+        if (node->operation < GS_SUM && isnan(gs_shared_value(&scope, node)))
+            return GS_NOT_APPLICABLE;
+    }
+    const double value = claim ? gs_formula_value(&scope, claim) : NAN;
+    return isnan(value) ? GS_NOT_APPLICABLE : value != 0 ? GS_HOLDS : GS_FAILS;
 }

@@ -1,29 +1,42 @@
 /* What the paper's Theorem 1 says about a configuration, and how its error behaves in the limit. */
-#ifndef GS_CONDITIONS_H
-#define GS_CONDITIONS_H
+#ifndef GS_THEORY_CONDITIONS_H
+#define GS_THEORY_CONDITIONS_H
 
 #include "sweep/plan.h"
+#include "theory/order.h"
 
-typedef enum { GS_NOT_APPLICABLE = -1, GS_FAILS, GS_HOLDS } gs_verdict;
 typedef enum { GS_NO_GUARANTEE, GS_UNBIASED, GS_EXACT } gs_guarantee;
+
+/* How a stepsize can fail Assumption 1. */
+typedef enum {
+    GS_OUT_OF_RANGE,
+    GS_NO_DECAY,
+    GS_TOO_SLOW,
+    GS_TOO_FAST,
+    GS_RISES,
+    GS_UNDECIDED,
+    GS_STEPSIZE_FAULTS
+} gs_stepsize_fault;
 
 /* Why the theorem may be silent. explain.c has a sentence for each. */
 typedef enum {
-    GS_OTHER_METHOD,
-    GS_ALPHA_SCALE,
-    GS_ALPHA_RATE,
-    GS_ALPHA_SLOW,
-    GS_ALPHA_FAST,
-    GS_ETA_SCALE,
-    GS_ETA_RATE,
-    GS_ETA_SLOW,
-    GS_ETA_FAST,
-    GS_RATIO_DIVERGES,
+    GS_ALPHA_FAULT = 0, /* plus a gs_stepsize_fault */
+    GS_ETA_FAULT = GS_STEPSIZE_FAULTS,
+    GS_RATIO_DIVERGES = 2 * GS_STEPSIZE_FAULTS,
+    GS_RATIO_UNDECIDED,
     GS_NO_MIXING,
+    GS_NOT_SYMMETRIC,
     GS_GROWING_NOISE,
+    GS_NOISE_HAS_MEAN,
     GS_STARTS_CLAMPED,
+    GS_ROUNDS_TO_NEAREST,
     GS_UNBOUNDED_NOISE,
+    GS_BURSTS,
+    GS_HELD,
+    GS_DELAYED,
+    GS_SLEEPING,
     GS_PROJECTED,
+    GS_OTHER_METHOD,
     GS_OBSTACLES
 } gs_obstacle;
 
@@ -37,22 +50,12 @@ typedef struct {
 
 extern const char *const gs_guarantee_names[];
 
-gs_conditions gs_judge(gs_method method, const gs_stepsizes *stepsizes, const gs_problem *problem,
-                       const gs_scene *scene);
+gs_conditions gs_judge(const gs_method *method, const gs_config *config, const gs_problem *problem,
+                       const gs_setup *setup);
 gs_conditions gs_judge_config(const gs_plan *plan, int32_t config);
-double gs_predict_slope(const gs_stepsizes *stepsizes, const gs_problem *problem,
-                        const gs_scene *scene);
+/* The user's own `condition`. It does not apply where it names something that has no value. */
+gs_verdict gs_judge_claim(const gs_plan *plan, int32_t config, const gs_settings *settings);
 /* Writes which conditions hold or fail, and why, a sentence a line. */
 void gs_explain(const gs_plan *plan, FILE *out);
-
-/* The sign of a - b, for exponents. Decimals that are equal stay equal however they round. */
-static inline int gs_compare(double a, double b) {
-    return (a > b + 1e-12) - (a < b - 1e-12);
-}
-
-/* The exponent at which a schedule really decays. */
-static inline double gs_decay(const gs_schedule *schedule) {
-    return schedule->rate > 0 ? schedule->exponent : 0;
-}
 
 #endif

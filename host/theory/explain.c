@@ -3,54 +3,88 @@
 
 #include <math.h>
 
+/* For a power law, and for a formula. Each follows the stepsize's name. */
+static const char *const FAULTS[GS_STEPSIZE_FAULTS][2] = {
+    [GS_OUT_OF_RANGE] = {".scale must lie strictly between 0 and 1",
+                         ".formula must lie strictly between 0 and 1 at every step"},
+    [GS_NO_DECAY] = {".rate = 0, so it never decays"},
+    [GS_TOO_SLOW] = {".exponent <= 1/2, so the sum of its squares diverges",
+                     ".formula decays so slowly that the sum of its squares diverges"},
+    [GS_TOO_FAST] = {".exponent > 1, so its sum is finite and its work stops early",
+                     ".formula has a finite sum, so its work stops early"},
+    [GS_RISES] = {NULL, ".formula must never rise"},
+    [GS_UNDECIDED] = {NULL, ".formula has no leading order that could be worked out"}};
+
 static const char *const SENTENCES[GS_OBSTACLES] = {
-    [GS_OTHER_METHOD] = "Theorem 1 speaks only of aac and pac",
-    [GS_ALPHA_SCALE] =
-        "Assumption 1 fails for alpha: alpha.scale must lie strictly between 0 and 1",
-    [GS_ALPHA_RATE] = "Assumption 1 fails for alpha: with alpha.rate = 0 it never decays",
-    [GS_ALPHA_SLOW] =
-        "Assumption 1 fails for alpha: with alpha.exponent <= 1/2 the sum of its squares diverges",
-    [GS_ALPHA_FAST] = "Assumption 1 fails for alpha: with alpha.exponent > 1 its sum is finite, so "
-                      "mixing stops early",
-    [GS_ETA_SCALE] = "Assumption 1 fails for eta: eta.scale must lie strictly between 0 and 1",
-    [GS_ETA_RATE] = "Assumption 1 fails for eta: with eta.rate = 0 it never decays",
-    [GS_ETA_SLOW] =
-        "Assumption 1 fails for eta: with eta.exponent <= 1/2 the sum of its squares diverges",
-    [GS_ETA_FAST] = "Assumption 1 fails for eta: with eta.exponent > 1 its sum is finite, so the "
-                    "anchor lets go",
-    [GS_RATIO_DIVERGES] =
-        "the sum of eta^2/alpha diverges: it needs 2 eta.exponent - alpha.exponent > 1",
+    [GS_RATIO_DIVERGES] = "the sum of eta^2/alpha diverges: for power laws it needs 2 eta.exponent "
+                          "- alpha.exponent > 1",
+    [GS_RATIO_UNDECIDED] = "it could not be worked out whether the sum of eta^2/alpha is finite",
     [GS_NO_MIXING] = "Assumption 2 fails: rho is not below 1, or no link is ever up",
-    [GS_GROWING_NOISE] = "Assumption 3 fails: with noise.growth > 0 the noise has no bound",
+    [GS_NOT_SYMMETRIC] =
+        "Assumption 2 fails: W is not symmetric, because of graph.weights or a directed graph",
+    [GS_GROWING_NOISE] = "Assumption 3 fails: with noise.growth > 0, or this noise.formula, the "
+                         "noise has no known bound",
+    [GS_NOISE_HAS_MEAN] = "Assumption 3 fails: with noise.mean the disturbance has no zero mean",
     [GS_STARTS_CLAMPED] =
         "Assumption 3 fails: initial values lie outside quantizer.range, where it is biased",
+    [GS_ROUNDS_TO_NEAREST] =
+        "Assumption 3 fails: with quantizer.rounding = \"nearest\" the error has no zero mean",
     [GS_UNBOUNDED_NOISE] =
         "Assumption 3 fails: [links] disturbs in proportion to states that have no bound",
+    [GS_BURSTS] = "Assumption 3 fails: with links.burst the past foretells a link's state, so the "
+                  "disturbance has a memory",
+    [GS_HELD] = "Assumption 3 fails: with links.on_loss = \"hold\" old messages come again, so the "
+                "disturbance has a memory",
+    [GS_DELAYED] = "Assumption 3 fails: with links.delay agents hear old states, so the "
+                   "disturbance has a memory",
+    [GS_SLEEPING] =
+        "the theorem assumes that every agent takes every step, which agents.asleep breaks",
     [GS_PROJECTED] = "the theorem does not cover the projection of [over_the_air]"};
 
+/* Of one method in one variant. */
 typedef struct {
-    int64_t configs, guaranteed, converging, late, obstacle[GS_OBSTACLES];
+    const gs_point *first;
+    int64_t configs, guaranteed, converging, late, claimed, judged, obstacle[GS_OBSTACLES];
     gs_conditions last;
 } tally;
 
-static void explain_method(gs_method method, const tally *count, FILE *out) {
+static void write_obstacles(const tally *count, FILE *out) {
+    for (int k = 0; k < GS_OTHER_METHOD; k++) {
+        if (!count->obstacle[k])
+            continue;
+        const char *name = k < GS_ETA_FAULT ? "alpha" : "eta";
+        const bool formula =
+            (k < GS_ETA_FAULT ? count->first->config.alpha : count->first->config.eta).formula;
+        fputs("  ", out);
+        if (count->configs > 1)
+            fprintf(out, "In %s, ", gs_count_text(count->obstacle[k]).text);
+        if (k < GS_RATIO_DIVERGES)
+            fprintf(out, "Assumption 1 %s for %s: %s%s.\n",
+                    k % GS_STEPSIZE_FAULTS == GS_UNDECIDED ? "is undecided" : "fails", name, name,
+                    FAULTS[k % GS_STEPSIZE_FAULTS][formula]);
+        else
+            fprintf(out, "%s.\n", SENTENCES[k]);
+    }
+}
+
+static void write_tally(const gs_plan *plan, const tally *count, FILE *out) {
+    const gs_method *method = count->first->method;
+    const char *variant = plan->variants[count->first->variant].layer.name;
     const bool one = count->configs == 1;
-    fprintf(out, "%s: ", gs_method_names[method]);
-    if (one)
-        fputs(count->guaranteed ? "the theorem holds" : "the theorem gives no guarantee", out);
+    for (const char *c = variant ? variant : method->name; *c; c++)
+        fputc((unsigned char)*c < ' ' ? ' ' : *c, out);
+    if (method->kind > GS_PAC)
+        fputs(": Theorem 1 speaks only of aac and pac", out);
+    else if (one)
+        fputs(count->guaranteed ? ": the theorem holds" : ": the theorem gives no guarantee", out);
     else
-        fprintf(out, "the theorem holds for %s of %s configurations",
+        fprintf(out, ": the theorem holds for %s of %s configurations",
                 gs_count_text(count->guaranteed).text, gs_count_text(count->configs).text);
-    if (count->guaranteed)
-        fputs(method == GS_AAC ? ": consensus on the exact average"
-                               : ": consensus on an unbiased but random value",
-              out);
-    fputs(".\n", out);
-    for (int k = 0; k < GS_OBSTACLES; k++)
-        if (count->obstacle[k])
-            fprintf(out, "  %s%s%s%s.\n", one ? "" : "In ",
-                    one ? "" : gs_count_text(count->obstacle[k]).text, one ? "" : ", ",
-                    SENTENCES[k]);
+    fputs(!count->guaranteed       ? ".\n"
+          : method->kind == GS_AAC ? ": consensus on the exact average.\n"
+                                   : ": consensus on an unbiased but random value.\n",
+          out);
+    write_obstacles(count, out);
     if (one && !isnan(count->last.predicted_slope))
         fprintf(out, "  In the limit the error behaves like t^%.3g.\n",
                 count->last.predicted_slope);
@@ -60,23 +94,42 @@ static void explain_method(gs_method method, const tally *count, FILE *out) {
     if (count->late)
         fprintf(out, "  In %s the step does not contract the disagreement from t = 0 on.\n",
                 gs_count_text(count->late).text);
+    if (count->judged)
+        fprintf(out, "  The condition holds in %s of %s.\n", gs_count_text(count->claimed).text,
+                gs_count_text(count->judged).text);
 }
 
+static void count_config(tally *count, const gs_plan *plan, int32_t config) {
+    const gs_problem *problem = gs_problem_of(plan, config);
+    count->last = gs_judge_config(plan, config);
+    count->configs++;
+    count->guaranteed += count->last.guarantee != GS_NO_GUARANTEE;
+    count->converging +=
+        count->last.guarantee == GS_NO_GUARANTEE && count->last.predicted_slope < 0;
+    count->late +=
+        count->last.contracts_from > 0 || (isnan(count->last.contracts_from) && !problem->rule &&
+                                           count->last.predicted_slope == INFINITY);
+    for (int k = 0; k < GS_OBSTACLES; k++)
+        count->obstacle[k] += count->last.obstacles >> k & 1;
+    if (!gs_condition_of(&gs_family_of(plan, config)->settings))
+        return;
+    gs_settings settings;
+    gs_point_settings(plan, config / plan->instances, &settings);
+    const gs_verdict claim = gs_judge_claim(plan, config, &settings);
+    count->judged += claim != GS_NOT_APPLICABLE;
+    count->claimed += claim == GS_HOLDS;
+}
+
+/* The method is a variant's slowest axis, so its configurations follow each other. */
 void gs_explain(const gs_plan *plan, FILE *out) {
-    tally counts[GS_METHODS] = {{0}};
+    tally count = {plan->points};
     for (int32_t config = 0; config < plan->configs; config++) {
-        const gs_method method = gs_point_of(plan, config)->method;
-        tally *count = &counts[method];
-        count->last = gs_judge_config(plan, config);
-        count->configs++;
-        count->guaranteed += count->last.guarantee != GS_NO_GUARANTEE;
-        count->converging +=
-            count->last.guarantee == GS_NO_GUARANTEE && count->last.predicted_slope < 0;
-        count->late += method != GS_PUSH_SUM && count->last.contracts_from != 0;
-        for (int k = 0; k < GS_OBSTACLES; k++)
-            count->obstacle[k] += count->last.obstacles >> k & 1;
+        const gs_point *point = gs_point_of(plan, config);
+        if (point->method != count.first->method || point->variant != count.first->variant) {
+            write_tally(plan, &count, out);
+            count = (tally){point};
+        }
+        count_config(&count, plan, config);
     }
-    for (int method = 0; method < GS_METHODS; method++)
-        if (counts[method].configs)
-            explain_method((gs_method)method, &counts[method], out);
+    write_tally(plan, &count, out);
 }

@@ -2,7 +2,7 @@
  *
  * A mode with Laplacian eigenvalue mu is damped at the rate eta + alpha mu. The slowest modes
  * decide: the average (mu = 0), and the slowest mode of disagreement. */
-#include "theory/conditions.h"
+#include "theory/slope.h"
 
 #include <math.h>
 
@@ -11,12 +11,20 @@ typedef struct {
     double coefficient, exponent;
 } power;
 
-static power tail_of(const gs_schedule *schedule, double factor) {
-    const double exponent = gs_decay(schedule);
-    if (schedule->scale * factor <= 0)
+/* Beside 1/t a logarithm decides whether a damping is strong or nothing. Elsewhere it moves no
+ * exponent. A coefficient that is only known to lie in an interval is NaN. */
+static power tail_of(gs_order order, double factor) {
+    if (gs_is_zero(order) || order.growth < 0 || factor <= 0)
         return (power){0, INFINITY};
-    return (power){factor * schedule->scale * (exponent > 0 ? pow(schedule->rate, -exponent) : 1),
-                   exponent};
+    const int logs = gs_compare(order.logs, 0);
+    return (power){logs                      ? (logs > 0 ? 1e300 : 0)
+                   : order.low == order.high ? factor * order.low
+                                             : NAN,
+                   -order.power};
+}
+
+static bool is_usable(gs_order order) {
+    return gs_is_zero(order) || (order.known && order.low > 0 && gs_is_bounded(order) == GS_HOLDS);
 }
 
 static power add(power a, power b) {
@@ -24,11 +32,15 @@ static power add(power a, power b) {
     return order < 0 ? a : order > 0 ? b : (power){a.coefficient + b.coefficient, a.exponent};
 }
 
+static double larger(double a, double b) {
+    return isnan(a) || a > b ? a : b;
+}
+
 /* The exponent of y where y' = -damping y + t^forcing; -infinity stands for no forcing. */
 static double response(power damping, double forcing) {
     const int order = gs_compare(damping.exponent, 1);
     return order < 0 ? forcing + damping.exponent
-                     : fmax(forcing + 1, order == 0 ? -damping.coefficient : 0);
+                     : larger(forcing + 1, order == 0 ? -damping.coefficient : 0);
 }
 
 static double deviation(power damping, double forcing) {
@@ -36,50 +48,62 @@ static double deviation(power damping, double forcing) {
 }
 
 /* The limit of eta + alpha mu. Beyond 2, the mode overshoots for ever. */
-static double lasting_damping(const gs_stepsizes *s, double mu) {
-    return (gs_decay(&s->eta) > 0 ? 0 : s->eta.scale) +
-           (gs_decay(&s->alpha) > 0 ? 0 : s->alpha.scale * mu);
+static double lasting_damping(power alpha, power eta, double mu) {
+    return (gs_compare(eta.exponent, 0) > 0 ? 0 : eta.coefficient) +
+           (gs_compare(alpha.exponent, 0) > 0 ? 0 : alpha.coefficient * mu);
 }
 
-static double anchored_slope(const gs_stepsizes *s, const gs_problem *problem,
+/* `growth` is that of the additive noise. */
+static double anchored_slope(gs_order alpha, power eta, double growth, const gs_problem *problem,
                              const gs_spectrum *spectrum) {
     const gs_channel *c = &problem->channel;
-    const power alpha = tail_of(&s->alpha, 1), eta = tail_of(&s->eta, 1);
-    const power damping = add(eta, tail_of(&s->alpha, spectrum->slowest * (1 - c->failure)));
+    const double up = (1 - c->failure) / (c->gossip ? gs_link_count(problem->graph) : 1);
+    const power damping = add(eta, tail_of(alpha, spectrum->slowest * up));
     const bool steady_noise = c->bits || c->fading > 0 || c->air_amplitude > 0;
-    const double growth =
-        fmax(steady_noise ? 0 : -INFINITY, c->noise_std > 0 ? c->noise_growth : -INFINITY);
-    const double forcing = 2 * growth - 2 * alpha.exponent;
+    const double forcing =
+        2 * fmax(steady_noise ? 0 : -INFINITY, growth) - 2 * tail_of(alpha, 1).exponent;
     double slope = response(damping, -eta.exponent);
     if (isfinite(forcing))
-        slope = fmax(slope, fmax(deviation(eta, forcing), deviation(damping, forcing)));
-    return gs_compare(slope, 0) ? round(slope * 1e12) / 1e12 : 0;
+        slope = larger(slope, larger(deviation(eta, forcing), deviation(damping, forcing)));
+    else if (growth > -INFINITY ||
+             !gs_is_zero(gs_noise_order(
+                 problem))) /* noise that dies away leaves a bias, which only the anchor removes */
+        slope = larger(slope, response(eta, -INFINITY));
+    return isnan(slope) || gs_compare(slope, 0) ? round(slope * 1e12) / 1e12 : 0;
 }
 
-double gs_predict_slope(const gs_stepsizes *s, const gs_problem *problem, const gs_scene *scene) {
+double gs_predict_slope(gs_order alpha_order, gs_order eta_order, const gs_problem *problem,
+                        const gs_setup *setup) {
     const gs_channel *c = &problem->channel;
     const gs_signal *signal = &problem->signal;
+    const gs_order noise = gs_noise_order(problem);
+    const power alpha = tail_of(alpha_order, 1), eta = tail_of(eta_order, 1);
+    const double growth = -tail_of(noise, 1).exponent;
     const bool bounded = c->bits || c->air_amplitude > 0;
-    if (problem->recursion == GS_RATIO || signal->readings || !scene->starts_in_range ||
-        (signal->slope != 0 && (bounded || c->fading > 0)))
+    if (signal->readings || !setup->starts_in_range ||
+        (signal->slope != 0 && (bounded || c->fading > 0)) || c->nearest || c->noise_mean != 0 ||
+        c->burst > 0 || c->asleep > 0 || !is_usable(alpha_order) || !is_usable(eta_order) ||
+        !(gs_is_zero(noise) || (noise.known && noise.low > 0 && noise.growth <= 0)))
         return NAN;
-    if (problem->recursion == GS_RESTARTED)
-        return c->noise_std > 0 ? fmax(0, c->noise_growth - 0.5) : 0;
+    if (problem->period)
+        return alpha.exponent == 0 ? fmax(0, growth - 0.5) : NAN;
     /* Random gains are a multiplicative noise, which large enough stepsizes let compound. */
-    const double p = gs_decay(&s->alpha);
-    if ((c->failure > 0 && p == 0) ||
-        (c->fading > 0 && !c->bits &&
-         gs_compare(2 * p, fmin(1, tail_of(&s->eta, 1).exponent)) <= 0))
+    if ((gs_loses_links(c) && alpha.exponent == 0) ||
+        (c->fading > 0 && !c->bits && gs_compare(2 * alpha.exponent, fmin(1, eta.exponent)) <= 0))
         return NAN;
-    const int overshoot = gs_compare(lasting_damping(s, scene->spectrum->fastest), 2);
+    const double lasting = lasting_damping(alpha, eta, setup->spectrum->fastest);
+    const int overshoot = gs_compare(lasting, 2);
     if (overshoot >= 0) {
-        const bool held =
-            c->air_amplitude > 0 || (c->bits && lasting_damping(s, problem->weights->max_load) < 2);
-        return held ? 0 : overshoot > 0 && scene->spectrum->exact ? INFINITY : NAN;
+        const bool held = c->air_amplitude > 0 ||
+                          (c->bits && lasting_damping(alpha, eta, problem->weights->max_load) < 2);
+        return isnan(lasting)                            ? NAN
+               : held                                    ? 0
+               : overshoot > 0 && setup->spectrum->exact ? INFINITY
+                                                         : NAN;
     }
-    const double slope =
-        fmax(anchored_slope(s, problem, scene->spectrum), signal->amplitude != 0 ? 0 : -INFINITY);
+    const double slope = larger(anchored_slope(alpha_order, eta, growth, problem, setup->spectrum),
+                                signal->amplitude != 0 ? 0 : -INFINITY);
     if (slope > 0 && bounded) /* the clamp stops the random walk, unless the noise grows */
-        return c->noise_growth > 0 ? NAN : 0;
+        return growth > 0 ? NAN : 0;
     return slope;
 }

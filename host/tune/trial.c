@@ -1,78 +1,134 @@
 #include "tune/trial.h"
 
+#include "engine/devices.h"
 #include "engine/runner.h"
+#include "theory/rounding.h"
 
-#include <stdlib.h>
-
-bool gs_trial_open(gs_trial *trial, const gs_plan *plan, int parts, uint32_t stream,
+bool gs_trial_open(gs_trial *trial, int32_t instances, int parts, uint32_t stream,
                    gs_context *context) {
-    const gs_family *family = plan->families;
+    const gs_family *family = trial->family;
     trial->parts = parts;
     trial->times = gs_record_times(family->settings.iterations, 10, &trial->records, &trial->arena);
     for (int part = 0; part < parts && !trial->arena.failed; part++) {
         gs_problem *problem = &trial->problems[part];
-        *problem = family->problems[part % plan->instances];
+        *problem = family->problems[part % instances];
         problem->instance = stream + (uint32_t)part;
         if (gs_draws_initial(&family->settings))
             problem->initial = gs_draw_initial(&family->settings, problem->graph->agents,
                                                problem->instance, &trial->arena);
+        problem->scale = problem->initial ? gs_problem_scale(problem) : 1;
     }
     return !trial->arena.failed || gs_no_memory(context);
 }
 
-static bool run_theory(gs_trial *trial, const gs_stepsizes *stepsizes, int configs,
-                       double *squares) {
-    const size_t count = (size_t)trial->parts * (size_t)configs * (size_t)trial->records;
+typedef struct {
+    gs_trial *trial;
+    gs_config *config;
+    int configs;
+    double *errors;
+    gs_arena scratch;
+    gs_context *context;
+} trial_run;
+
+static bool go_on(void *user) {
+    const trial_run *run = user;
+    return !run->trial->options->progress ||
+           run->trial->options->progress(&(gs_progress){0}, run->context->user);
+}
+
+static bool go_on_simulating(void *user, double updates) {
+    (void)updates;
+    return go_on(user);
+}
+
+static bool predict(trial_run *run) {
+    gs_trial *trial = run->trial;
+    const size_t count = (size_t)trial->parts * (size_t)run->configs * (size_t)trial->records;
+    gs_moments *moments = gs_new(&run->scratch, gs_moments, count);
     for (int part = 0; part < trial->parts; part++)
-        if (!trial->modes[part].problem &&
-            !gs_decompose(&trial->modes[part], &trial->problems[part], &trial->arena))
-            return false;
-    const gs_forecast forecast = {trial->modes, trial->parts,   stepsizes,     configs,
-                                  trial->times, trial->records, trial->threads};
-    gs_moments *moments = calloc(count, sizeof *moments);
-    const bool ok = moments && gs_predict(&forecast, moments);
+        if (!moments || (!trial->modes[part].problem &&
+                         !gs_decompose(&trial->modes[part], &trial->problems[part], &trial->arena)))
+            return gs_no_memory(run->context);
+    if (!gs_predict(&(gs_prediction){trial->modes, trial->parts, run->config, run->configs,
+                                     trial->times, trial->records, gs_thread_count(trial->options),
+                                     go_on, run},
+                    moments, run->context))
+        return false;
+    for (size_t k = 0; k < count; k++)
+        run->errors[k] = sqrt(moments[k].mse);
+    return true;
+}
+
+static bool is_too_coarse(const trial_run *run, const gs_batch *batch, const gs_sums *totals) {
+    const gs_spectrum *spectrum = run->trial->family->setups->spectrum;
+    for (int row = 0; row < batch->parts * batch->configs; row++) {
+        const gs_curve curve = {&batch->problems[row / batch->configs],
+                                &batch->config[row % batch->configs],
+                                spectrum,
+                                run->trial->times,
+                                totals + (size_t)row * batch->records,
+                                batch->records};
+        const gs_sums *last = &curve.totals[batch->records - 1];
+        /* What ends worse than it began cannot win, however it is rounded. */
+        if (!last->diverged && last->ace < curve.totals->ace / 2 &&
+            (gs_needs_double(curve.problem, curve.config, spectrum) ||
+             gs_rounding_risk(&curve) > 1))
+            return true;
+    }
+    return false;
+}
+
+/* A search cannot afford pilots, so a user's rule runs in double precision throughout. */
+static bool simulate(trial_run *run, bool rms) {
+    const gs_trial *trial = run->trial;
+    const gs_settings *s = &trial->family->settings;
+    const size_t per_part = (size_t)run->configs * (size_t)trial->records,
+                 count = per_part * (size_t)trial->parts;
+    const gs_watch watch = {go_on_simulating, NULL, run};
+    gs_sums *totals = gs_new(&run->scratch, gs_sums, count);
+    int together = trial->parts;
+    for (int part = 1; part < trial->parts; part++)
+        together = gs_can_share_batch(trial->problems, &trial->problems[part]) ? together : 1;
+    bool ok = totals || gs_no_memory(run->context);
+    for (int part = 0; ok && part < trial->parts; part += together) {
+        const double updates = trial->expected_runs * trial->parts * trial->realizations *
+                               (double)s->iterations * trial->problems->graph->agents;
+        const bool in_double = s->precision == GS_ONLY_DOUBLE ||
+                               (s->precision == GS_AUTO_PRECISION && s->method->kind == GS_RULE);
+        gs_batch batch = {trial->problems + part,
+                          together,
+                          run->config,
+                          run->configs,
+                          0,
+                          trial->realizations,
+                          trial->records,
+                          NULL,
+                          in_double ? GS_DOUBLE : GS_SINGLE,
+                          updates};
+        ok = gs_run_totals(trial->device, batch, trial->times, totals + part * per_part, &watch,
+                           run->context);
+        if (!ok || in_double || s->precision == GS_ONLY_SINGLE ||
+            !is_too_coarse(run, &batch, totals + part * per_part))
+            continue;
+        batch.precision = GS_DOUBLE;
+        ok = gs_run_totals(trial->device, batch, trial->times, totals + part * per_part, &watch,
+                           run->context);
+    }
     for (size_t k = 0; ok && k < count; k++)
-        squares[k] = moments[k].bias_sq + moments[k].disagreement;
-    free(moments);
+        run->errors[k] = totals[k].diverged ? INFINITY : rms ? sqrt(totals[k].mse) : totals[k].ace;
     return ok;
 }
 
-/* Parts share a batch only where backend.h allows it. */
-static int parts_together(const gs_trial *trial) {
-    const gs_problem *first = trial->problems;
-    for (const gs_problem *other = first; other < first + trial->parts; other++)
-        if (other->recursion == GS_TRACKING || other->graph->agents != first->graph->agents ||
-            !other->weights->of_arc != !first->weights->of_arc)
-            return 1;
-    return trial->parts;
-}
-
-bool gs_trial_run(gs_trial *trial, const gs_stepsizes *stepsizes, int configs, double *errors,
-                  double *squares, gs_context *context) {
-    const size_t per_part = (size_t)configs * (size_t)trial->records,
-                 count = per_part * (size_t)trial->parts;
-    if (trial->by_theory) {
-        double *mse = squares ? squares : errors;
-        if (!run_theory(trial, stepsizes, configs, mse))
-            return gs_no_memory(context);
-        for (size_t k = 0; k < count; k++)
-            errors[k] = sqrt(mse[k]);
-        return true;
-    }
-    gs_sums *totals = calloc(count, sizeof *totals);
-    bool ok = totals || gs_no_memory(context);
-    for (int part = 0, together = parts_together(trial); ok && part < trial->parts;
-         part += together) {
-        const gs_batch batch = {trial->problems + part, together,       stepsizes, configs, 0,
-                                trial->realizations,    trial->records, NULL};
-        ok = gs_run_totals(trial->device, batch, trial->times, totals + part * per_part, context);
-    }
-    for (size_t k = 0; ok && k < count; k++) {
-        errors[k] = totals[k].diverged ? INFINITY : totals[k].ace;
-        if (squares)
-            squares[k] = totals[k].diverged ? INFINITY : totals[k].mse;
-    }
-    free(totals);
+bool gs_trial_run(gs_trial *trial, const gs_settings *settings, int configs, bool rms,
+                  double *errors, gs_context *context) {
+    trial_run run = {trial, NULL, configs, errors, .context = context};
+    run.config = gs_new(&run.scratch, gs_config, (size_t)configs);
+    for (int k = 0; run.config && k < configs; k++)
+        run.config[k] = gs_config_of(&settings[k]);
+    const bool ok = !run.config        ? gs_no_memory(context)
+                    : trial->by_theory ? predict(&run)
+                                       : simulate(&run, rms);
+    gs_arena_free(&run.scratch);
     return ok;
 }
 
@@ -80,9 +136,10 @@ double gs_score(const gs_trial *trial, gs_objective objective, const double *cur
     const int last = trial->records - 1;
     const int64_t from =
         objective == GS_FINAL ? trial->times[last] : GS_MAX(1, trial->times[last] / 100);
+    const double floor = gs_error_floor(trial->problems, GS_DOUBLE);
     double sum = 0;
     int count = 0;
     for (int k = last; k > 0 && trial->times[k] >= from; k--, count++)
-        sum += log(fmax(curve[k], 1e-300));
+        sum += log(curve[k] < floor ? floor : curve[k]);
     return exp(sum / count);
 }

@@ -1,10 +1,11 @@
 /* Spreads a batch's tiles over threads. */
-#include "cpu/cpu.h"
+#include "cpu/code.h"
 #include "cpu/work.h"
 
-#include <omp.h>
+#include <stdatomic.h>
+#include <stdio.h>
 
-enum { MAX_LANES = 64, SPAN_NODES = 1 << 12 };
+enum { MAX_LANES = 64, SPAN_AGENTS = 1 << 12 };
 
 static bool probe(gs_device *device, gs_context *context) {
     if (!gs_isa_available((gs_isa)device->variant))
@@ -14,142 +15,168 @@ static bool probe(gs_device *device, gs_context *context) {
     return true;
 }
 
+static bool prepare(const gs_device *device, const gs_batch *batch, gs_context *context) {
+    return gs_cpu_kernel_for(device, batch, context) != NULL;
+}
+
 static int64_t capacity(const gs_device *device, const gs_batch *batch) {
-    const double messages =
-        2.0 * gs_node_count(batch->problems) * (gs_sums_bytes(batch->problems) ? 1 : 4);
-    return gs_host_capacity(device, 4.0 * (double)gs_state_rows(batch->problems) + messages);
+    const gs_trajectory_size size = gs_size_of(batch);
+    const size_t scalar = gs_scalar_bytes(batch->precision);
+    return gs_host_capacity(device, (double)((size.states + size.link_memory) * scalar +
+                                             size.buffers * size.messages *
+                                                 (gs_features_of(batch) & GS_BYTES ? 1 : scalar)));
 }
 
 static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
                    gs_context *context) {
-    return gs_cpu_begin(gs_kernel_for(device->variant), device, batch, snapshot, context);
+    const gs_cpu_kernel *kernel = gs_cpu_kernel_for(device, batch, context);
+    return kernel ? gs_cpu_begin(kernel, device, batch, snapshot, context) : NULL;
 }
 
-static void fill_stepsizes(const gs_cpu_work *work, int64_t t, int row) {
-    const gs_schedules *schedules = &work->schedules;
-    const float *shared = work->window.stepsizes + (size_t)row * schedules->count;
-    gs_window_fill_row(&work->window, schedules, t, row);
-    for (int column = 0; column < work->columns && work->lanes_are_configs; column++) {
-        const int first = column * work->lanes,
-                  used = GS_MIN(work->lanes, work->host.batch.configs - first);
-        float *lanes = work->lane_stepsizes +
-                       ((size_t)column * (work->window_steps + 1) + row) * 2 * work->lanes;
-        for (int lane = 0; lane < used; lane++) {
-            const gs_pace pace = gs_pace_of(shared[schedules->alpha_of[first + lane]],
-                                            shared[schedules->eta_of[first + lane]]);
-            lanes[lane] = pace.alpha;
-            lanes[work->lanes + lane] = pace.ratio;
-        }
-    }
+/* The rows of a window that the threads are at. */
+typedef struct {
+    gs_cpu_work *work;
+    int64_t t;
+    int first_row, end_row;
+    atomic_int taken; /* tiles */
+} stretch;
+
+static void fill_rows(void *user, int64_t item, int thread) {
+    const stretch *now = user;
+    const gs_cpu_work *work = now->work;
+    const int first = (int)item * GS_STEPS_AT_ONCE;
+    gs_fill_coefficients(&work->filler, &work->tiled.window, now->t, now->end_row - 1, first,
+                         thread);
+    for (int row = first;
+         work->tiled.lanes_are_configs && row < GS_MIN(first + GS_STEPS_AT_ONCE, now->end_row);
+         row++)
+        work->kernel->spread(&work->tiled, row);
 }
 
-static void run_task(const gs_cpu_work *work, const gs_cpu_task *task) {
-    work->kernel->advance(work, task,
-                          work->scratch + (size_t)omp_get_thread_num() * work->scratch_floats);
+static void run_task(const gs_cpu_work *work, const gs_cpu_task *task, int thread) {
+    work->kernel->advance(&work->tiled, task, work->scratch + (size_t)thread * work->scratch_bytes);
 }
 
 /* The tiles that one set of draws can serve. */
 static int tiles_per_draw(const gs_cpu_work *work) {
-    return work->columns * (work->lanes_are_configs ? work->kernel->width : 1);
+    return work->tiled.columns * (work->tiled.lanes_are_configs ? work->kernel->width : 1);
 }
 
 /* Threads take runs of tiles through a whole window. The runs shrink towards the end, so that all
  * finish together even on cores of unequal speed; a shorter run repeats more of the draws. */
-static void share_tiles(const gs_cpu_work *work, int first_step, int end_step, int *taken) {
-    const int tiles = work->rows * work->columns, all = work->host.batch.parts * tiles,
+static void take_tiles(void *user, int64_t item, int thread) {
+    (void)item;
+    stretch *now = user;
+    const gs_cpu_work *work = now->work;
+    const gs_cpu_batch *tiled = &work->tiled;
+    const int tiles = tiled->rows * tiled->columns, all = work->host.batch.parts * tiles,
               threads = work->host.threads;
-    const int shortest = (int)GS_MIN(work->lanes_are_configs ? 8 : GS_MIN(8, work->columns),
+    const int shortest = (int)GS_MIN(tiled->lanes_are_configs ? 8 : GS_MIN(8, tiled->columns),
                                      gs_ceil_div(all, threads));
-    for (int first = 0, count = 1; count > 0;) {
-#pragma omp critical(gs_share_tiles)
-        {
-            first = *taken;
-            count =
-                threads > 1 ? (int)gs_round_up((all - first) / (2 * threads) + 1, shortest) : all;
-            count = GS_MIN(GS_MIN(count, tiles_per_draw(work)),
-                           GS_MIN(tiles - first % tiles, all - first));
-            *taken += count;
-        }
-        if (count)
-            run_task(work, &(gs_cpu_task){first / tiles, first % tiles, first % tiles + count,
-                                          first_step, end_step, 0, work->models->nodes});
+    for (int first = now->taken; first < all;) {
+        int count =
+            threads > 1 ? (int)gs_round_up((all - first) / (2 * threads) + 1, shortest) : all;
+        count = GS_MIN(GS_MIN(count, tiles_per_draw(work)), tiles - first % tiles);
+        if (!atomic_compare_exchange_weak(&now->taken, &first, first + count))
+            continue;
+        run_task(work,
+                 &(gs_cpu_task){first / tiles, first % tiles, first % tiles + count, now->first_row,
+                                now->end_row, 0, tiled->models->agents},
+                 thread);
+        first = now->taken;
     }
-#pragma omp barrier
 }
 
-/* A large graph has too few tiles to go round. Threads share its nodes, and meet after each step.
- */
-static void share_nodes(const gs_cpu_work *work, int first_step, int end_step) {
-    const int tiles = work->rows * work->columns, parts = work->host.batch.parts;
-    const int32_t nodes = work->models->nodes;
-    const int spans = (int)gs_ceil_div(nodes, SPAN_NODES);
-    for (int step = first_step; step < end_step; step++) {
-#pragma omp for schedule(dynamic)
-        for (int index = 0; index < parts * spans; index++) {
-            const int32_t node = index % spans * SPAN_NODES;
-            run_task(work, &(gs_cpu_task){index / spans, 0, tiles, step, step + 1, node,
-                                          GS_MIN(nodes, node + SPAN_NODES)});
-        }
-    }
+static void take_agents(void *user, int64_t item, int thread) {
+    const stretch *now = user;
+    const gs_cpu_batch *tiled = &now->work->tiled;
+    const int32_t agents = tiled->models->agents;
+    const int64_t spans = gs_ceil_div(agents, SPAN_AGENTS);
+    const int32_t first = (int32_t)(item % spans) * SPAN_AGENTS;
+    run_task(now->work,
+             &(gs_cpu_task){(int)(item / spans), 0, tiled->rows * tiled->columns, now->first_row,
+                            now->end_row, first, GS_MIN(agents, first + SPAN_AGENTS)},
+             thread);
+}
+
+/* A large graph has too few tiles to go round. Threads then share its agents, and meet after each
+ * step. */
+static void run_rows(gs_cpu_work *work, int first_row, int end_row) {
+    const gs_cpu_batch *tiled = &work->tiled;
+    const int32_t agents = tiled->models->agents;
+    const int parts = work->host.batch.parts;
+    const bool by_agents =
+        tiled->chunk < agents && agents > 2 * SPAN_AGENTS &&
+        parts * tiled->rows * tiled->columns < 4 * work->host.threads * tiles_per_draw(work);
+    for (int row = first_row; by_agents && row < end_row; row++)
+        gs_for_each(work->host.pool, parts * gs_ceil_div(agents, SPAN_AGENTS), take_agents,
+                    &(stretch){work, 0, row, row + 1});
+    if (!by_agents && first_row < end_row)
+        gs_for_each(work->host.pool, work->host.threads, take_tiles,
+                    &(stretch){work, 0, first_row, end_row});
+}
+
+static void run_window(gs_cpu_work *work, int64_t t, int steps) {
+    gs_fill_window(&work->filler, &work->tiled.window, t, steps);
+    gs_for_each(work->host.pool, gs_ceil_div(steps + 1, GS_STEPS_AT_ONCE), fill_rows,
+                &(stretch){work, t, 0, steps + 1});
+    if (work->last_row < 0 || work->host.restored)
+        run_rows(work, 0, 1);
+    run_rows(work, 1, steps + 1);
+    work->last_row = steps;
+    work->host.restored = false;
 }
 
 static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context) {
     (void)context;
     gs_cpu_work *work = opaque;
-    const int32_t nodes = work->models->nodes;
-    const bool by_nodes = work->chunk < nodes && nodes > 2 * SPAN_NODES &&
-                          work->host.batch.parts * work->rows * work->columns <
-                              4 * work->host.threads * tiles_per_draw(work);
-    for (const int64_t end = t + steps; t < end; t += work->window_steps) {
-        const int count = (int)GS_MIN(work->window_steps, end - t);
-        const bool prime = !work->primed || work->host.restored;
-        int taken[2] = {0, 0};
-        gs_window_fill(&work->window, work->host.batch.problems, work->models, t, count);
-#pragma omp parallel num_threads(work->host.threads)
-        {
-#pragma omp for
-            for (int row = 0; row <= count; row++)
-                fill_stepsizes(work, t, row);
-            for (int phase = !prime; phase < 2; phase++) {
-                if (by_nodes)
-                    share_nodes(work, phase, phase ? count + 1 : 1);
-                else
-                    share_tiles(work, phase, phase ? count + 1 : 1, &taken[phase]);
-            }
-        }
-        work->primed = true;
-        work->host.restored = false;
-    }
+    for (const int64_t end = t + steps; t < end; t += work->tiled.window_steps)
+        run_window(work, t, (int)GS_MIN(work->tiled.window_steps, end - t));
     return true;
+}
+
+typedef struct {
+    const gs_cpu_work *work;
+    double moved_residual;
+} measuring;
+
+static void measure_tile(void *user, int64_t item, int thread) {
+    (void)thread;
+    const gs_cpu_work *work = ((const measuring *)user)->work;
+    const gs_cpu_batch *tiled = &work->tiled;
+    const int tiles = tiled->rows * tiled->columns, part = (int)(item / tiles),
+              tile = (int)(item % tiles);
+    const gs_model *model = &tiled->models[part];
+    gs_sample lanes[MAX_LANES];
+    work->kernel->measure(tiled, part, tile, work->last_row,
+                          model->features & GS_MOVING ? ((const measuring *)user)->moved_residual
+                                                      : model->residual,
+                          lanes);
+    for (int lane = 0, row = tile / tiled->columns, column = tile % tiled->columns;
+         lane < work->lanes; lane++) {
+        const int config = tiled->lanes_are_configs ? column * work->lanes + lane : column;
+        const int r = tiled->lanes_are_configs ? row : row * work->lanes + lane;
+        if (config < tiled->configs && r < tiled->realizations)
+            work->host.samples[((size_t)part * tiled->configs + config) * tiled->realizations + r] =
+                lanes[lane];
+    }
 }
 
 static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     (void)context;
     gs_cpu_work *work = opaque;
     const gs_batch *batch = &work->host.batch;
-    const int tiles = work->rows * work->columns;
-    const bool passes = gs_averages_passes(batch->problems, t);
-    const bool moving = work->models->features & GS_MOVING;
-    const double moved = moving ? gs_residual_at(batch->problems, work->models, t) : 0;
-#pragma omp parallel for num_threads(work->host.threads)
-    for (int at = 0; at < batch->parts * tiles; at++) {
-        const int part = at / tiles, row = at % tiles / work->columns, column = at % work->columns;
-        gs_sample lanes[MAX_LANES];
-        work->kernel->measure(work, part, at % tiles, passes,
-                              moving ? moved : work->models[part].residual, lanes);
-        for (int lane = 0; lane < work->lanes; lane++) {
-            const int config = work->lanes_are_configs ? column * work->lanes + lane : column;
-            const int r = work->lanes_are_configs ? row : row * work->lanes + lane;
-            if (config < batch->configs && r < batch->realizations)
-                work->host
-                    .samples[((size_t)part * batch->configs + config) * batch->realizations + r] =
-                    lanes[lane];
-        }
-    }
+    if (work->last_row < 0 || work->host.restored)
+        run_window(work, t, 0);
+    measuring now = {work, batch->problems->tracks
+                               ? gs_centre_at(batch->problems, batch->precision, t).residual
+                               : 0};
+    gs_for_each(work->host.pool, (int64_t)gs_tile_index(&work->tiled, batch->parts, 0),
+                measure_tile, &now);
     gs_host_add_samples(&work->host, index);
     return true;
 }
 
-const gs_backend gs_cpu_backend = {"cpu",          32,         probe,  capacity,
-                                   begin,          advance,    record, gs_host_transfer,
-                                   gs_host_finish, gs_host_end};
+const gs_backend gs_cpu_backend = {"cpu",          probe,       prepare, capacity,
+                                   begin,          advance,     record,  gs_host_transfer,
+                                   gs_host_finish, gs_host_end, NULL};

@@ -1,146 +1,244 @@
-/* The steps of the tiles that share a pass's draws. Compiled once for each instruction set. */
+/* The steps of the tiles that share a pass's draws.
+ *
+ * The build compiles this file for each instruction set, precision and built-in method. While a
+ * sweep runs, cpu/code.c compiles it again: for a user's rule, or with the channel (GS_FEATURES)
+ * and a small graph (GS_SUMS) as constants. All give the same bits. */
 #include "cpu/pass.h"
-#include "cpu/tile.h"
-#include "step/measure.h"
 
-GS_INLINE void load_stepsizes(const pass *p, bool configs, int column, int row, tile_step *step) {
-    const gs_cpu_work *work = p->work;
-    const gs_real *lanes = (const gs_real *)work->lane_stepsizes;
-    const size_t at = ((size_t)column * (work->window_steps + 1) + row) * 2 * VECTORS;
-    const float *shared = work->window.stepsizes + (size_t)row * work->schedules.count;
-    const gs_pace pace = configs ? (gs_pace){0}
-                                 : gs_pace_of(shared[work->schedules.alpha_of[column]],
-                                              shared[work->schedules.eta_of[column]]);
-    EACH_VECTOR (k) {
-        step->alpha[k] = (configs ? lanes[at + k] : gs_splat(pace.alpha)) * p->model->weight;
-        step->ratio[k] =
-            (configs ? lanes[at + VECTORS + k] : gs_splat(pace.ratio)) * p->model->per_weight;
+#ifdef GS_SUMS
+#include "cpu/unrolled.h"
+#else
+#include "cpu/neighbours.h"
+#endif
+
+GS_INLINE gs_real *lane_coefficients(const gs_cpu_batch *batch, int column, int row) {
+    return (gs_real *)batch->lane_coefficients +
+           ((size_t)column * (batch->window_steps + 1) + row) * GS_COEFFICIENTS * VECTORS;
+}
+
+GS_INLINE gs_scalar coefficient_of(const gs_cpu_batch *batch, int row, int config, int which) {
+    return gs_entry(batch->window.coefficients,
+                    (size_t)row * batch->window.distinct +
+                        batch->index_of[config * GS_COEFFICIENTS + which]);
+}
+
+static void spread(const gs_cpu_batch *batch, int row) {
+    for (int vector = 0; vector < batch->columns * VECTORS; vector++) {
+        gs_real coefficient[GS_COEFFICIENTS];
+        for (int c = 0; c < GS_COEFFICIENTS; c++) {
+            coefficient[c] = gs_splat(0);
+            GS_UNROLL
+            for (int lane = 0; lane < GS_WIDTH; lane++)
+                coefficient[c][lane] = coefficient_of(
+                    batch, row, least(vector * GS_WIDTH + lane, batch->configs - 1), c);
+        }
+        gs_prepare_coefficients(coefficient);
+        for (int c = 0; c < GS_COEFFICIENTS; c++)
+            lane_coefficients(batch, vector / VECTORS, row)[c * VECTORS + vector % VECTORS] =
+                coefficient[c];
     }
 }
 
-GS_INLINE void run_tile(const pass *p, int tile, uint32_t features, bool bytes, bool configs,
-                        bool prime) {
-    const gs_cpu_work *work = p->work;
-    const gs_model *model = p->model;
-    const gs_window *window = &work->window;
-    float *saturated = gs_tile_memory(work, p->span.part, tile);
-    char *messages =
-        work->messages + 2 * gs_tile_index(work, p->span.part, tile) * work->message_bytes;
-    const size_t row = (size_t)(tile / work->columns - p->first_row);
-    const int column = tile % work->columns;
-    tile_step step;
-    step.model = model;
-    step.adder = bytes ? &work->adders[p->span.part] : NULL;
-    step.frame = step.next = model->frame;
-    step.anchors = step.drifts = model->start;
-    step.states = (gs_real *)saturated + VECTORS;
-    step.means = step.states + (size_t)model->nodes * VECTORS;
-    step.draws = p->draws + row * work->depth * work->slots;
-    step.gains = gains_slot(p);
-    step.first_node = p->span.first_node;
-    step.end_node = p->span.end_node;
+GS_INLINE void load_coefficients(tile_step *tile, const gs_cpu_batch *batch, int column, int row) {
+    gs_real shared[GS_COEFFICIENTS];
+    if (!tile->configs) {
+        GS_UNROLL
+        for (int c = 0; c < GS_COEFFICIENTS; c++)
+            shared[c] = gs_splat(coefficient_of(batch, row, column, c));
+        gs_prepare_coefficients(shared);
+    }
+    GS_UNROLL
+    for (int c = 0; c < GS_COEFFICIENTS; c++)
+        EACH_VECTOR (k)
+            tile->coefficient[k][c] = gs_weigh_coefficient(
+                tile->step.model, c,
+                tile->configs ? lane_coefficients(batch, column, row)[c * VECTORS + k] : shared[c]);
+}
+
+GS_INLINE gs_real *tile_memory(const gs_cpu_batch *batch, int part, int index) {
+    return (gs_real *)(batch->tiles + gs_tile_index(batch, part, index) * batch->tile_bytes);
+}
+
+/* Threads may share a large tile's agents. They are all at the same step, so any may write. */
+GS_OUTLINE void set_marks(uint32_t *marks, int vector, gs_real reach, gs_scalar limit, uint32_t t) {
+    for (int lane = 0; lane < GS_WIDTH; lane++)
+        for (int mark = 0; mark < GS_MARKS; mark++) {
+            uint32_t *own = &marks[mark * LANES + vector * GS_WIDTH + lane];
+            if ((mark == GS_NAN_MARK ? isnan(reach[lane]) : !(reach[lane] <= limit)) &&
+                !__atomic_load_n(own, __ATOMIC_RELAXED))
+                __atomic_store_n(own, ~t, __ATOMIC_RELAXED);
+        }
+}
+
+GS_INLINE void note_reach(const tile_step *tile, uint32_t *marks) {
+    const gs_scalar limit = GS_GET(tile->step.next.reach);
+    gs_mask within = ~(gs_mask){0};
     EACH_VECTOR (k)
-        step.saturated[k] = gs_splat(0);
-    for (int at = p->span.first_step; at < p->span.end_step; at++) {
-        const uint32_t parity = window->ticks[at].t & 1;
-        step.heard = messages + parity * work->message_bytes;
-        step.sent = messages + (parity ^ 1) * work->message_bytes;
-        step.pass_share = window->ticks[at].pass_share;
-        if (features & GS_MOVING) {
-            step.frame = window->frames[at];
-            step.next = window->frames[at + 1];
-            step.anchors = window->anchors + (size_t)at * model->nodes;
-            step.drifts = window->drifts + (size_t)at * model->nodes;
-        }
-        load_stepsizes(p, configs, column, at, &step);
-        step_tile(&step, features, bytes, configs, prime);
-        step.draws += work->slots * (configs ? 1 : LANES);
-    }
-    for (int lane = 0; lane < LANES && features & GS_MAY_CLAMP; lane++)
-        if (step.saturated[lane / GS_WIDTH][lane % GS_WIDTH] != 0) {
-#pragma omp atomic write /* threads may share a large tile's nodes */
-            saturated[lane] = 1;
-        }
+        within &= tile->reach[k] <= limit;
+    int all = -1;
+    for (int lane = 0; lane < GS_WIDTH; lane++)
+        all &= (int)within[lane];
+    if (!all)
+        EACH_VECTOR (k)
+            set_marks(marks, k, tile->reach[k], limit, tile->step.tick.t + 1);
 }
 
-/* The common channels get code of their own; the last two cases take any. */
-GS_INLINE void run_tile_as(const pass *p, int tile, bool configs) {
-    enum { CLAMPED = GS_QUANTIZED | GS_MAY_CLAMP };
-    const uint32_t features = p->model->features;
-    const bool bytes = p->work->adders;
-    if (bytes && features == GS_QUANTIZED)
-        run_tile(p, tile, GS_QUANTIZED, true, configs, false);
-    else if (bytes && features == CLAMPED)
-        run_tile(p, tile, CLAMPED, true, configs, false);
-    else if (features == GS_POOLED_NOISE)
-        run_tile(p, tile, GS_POOLED_NOISE, false, configs, false);
-    else if (!bytes && features == (CLAMPED | GS_POOLED_NOISE))
-        run_tile(p, tile, CLAMPED | GS_POOLED_NOISE, false, configs, false);
-    else if (bytes)
-        run_tile(p, tile, (features & ~(GS_LOSSY | GS_AIR | GS_PAIRED)) | CLAMPED, true, configs,
-                 false);
+GS_INLINE gs_packing packing_of(const gs_step_data *step) {
+    return step->features & GS_BYTES
+               ? gs_packing_for(GS_GET(step->next.lowest), GS_GET(step->next.highest))
+               : gs_packing_for(0, 0);
+}
+
+/* With `first_row`, it only sends the states as they are, after making them at the start. */
+GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool configs, bool first_row) {
+    const gs_cpu_batch *batch = p->batch;
+    const gs_model model = *p->model;
+    const size_t first = (size_t)p->span.first_agent, end = (size_t)p->span.end_agent;
+    const size_t per_step = configs ? batch->kept_slots : batch->slots * LANES;
+    gs_real *memory = tile_memory(batch, p->span.part, index);
+    char *messages = batch->messages + gs_tile_index(batch, p->span.part, index) * batch->buffers *
+                                           batch->message_bytes;
+    tile_step tile;
+    tile.step = gs_step_at(&model, features, &batch->window, p->span.first_step);
+    tile.slots = slots_of(p);
+    tile.adder = features & GS_BYTES ? batch->adders[p->span.part] : (gs_adder){0};
+    tile.packing = packing_of(&tile.step);
+    tile.configs = configs;
+    tile.tuned = __builtin_constant_p(features);
+    tile.draws =
+        p->draws + (size_t)(index / batch->columns - p->first_row) * batch->depth * per_step;
+    tile.states = memory + GS_MARKS * VECTORS;
+    tile.memory = tile.states + (size_t)model.agents * GS_STATES * VECTORS;
+    for (int row = p->span.first_step; row < p->span.end_step; row++, tile.draws += per_step) {
+        gs_move_to_row(&tile.step, &batch->window, row);
+        tile.heard = messages + tile.step.tick.heard * batch->message_bytes;
+        tile.own = messages + tile.step.tick.own * batch->message_bytes;
+        tile.sent = messages + tile.step.tick.sent * batch->message_bytes;
+        if (features & GS_MOVING)
+            tile.packing = packing_of(&tile.step);
+        load_coefficients(&tile, batch, index % batch->columns, row);
+        EACH_VECTOR (k)
+            tile.reach[k] = gs_splat(0);
+        for (size_t agent = first; first_row && tile.step.tick.t == GS_BEFORE_START && agent < end;
+             agent++)
+            start(&tile, agent);
+        if (!first_row)
+            step_agents(&tile, first, end);
+        for (size_t agent = first_row || end < first + LAG ? first : end - LAG; agent < end;
+             agent++)
+            send(&tile, agent);
+        if (features & GS_MAY_CLAMP)
+            note_reach(&tile, (uint32_t *)memory);
+    }
+}
+
+GS_INLINE bool run_tile_if(const pass *p, int tile, uint32_t features) {
+    if (FEATURES(p->model) != features)
+        return false;
+    if (LANES_ARE_CONFIGS(p->batch))
+        run_tile(p, tile, features, true, false);
     else
-        run_tile(p, tile, features, false, configs, false);
+        run_tile(p, tile, features, false, false);
+    return true;
+}
+
+/* Where no compiler has been at work, the commonest channels still get code of their own. */
+GS_INLINE void step_tile(const pass *p, int tile) {
+#ifdef GS_FEATURES
+    run_tile_if(p, tile, GS_FEATURES);
+#else
+    const bool commonest = GS_ANCHORED && !GS_DOUBLE_LANES;
+    if (run_tile_if(p, tile, GS_POOLED_NOISE) ||
+        (commonest &&
+         (run_tile_if(p, tile, GS_QUANTIZED | GS_BYTES) ||
+          run_tile_if(p, tile, GS_QUANTIZED | GS_BYTES | GS_MAY_CLAMP) ||
+          run_tile_if(p, tile, GS_QUANTIZED | GS_WEIGHTED | GS_POOLED_NOISE | GS_MAY_CLAMP))))
+        return;
+    if (commonest)
+        run_tile_if(p, tile, p->model->features);
+    else
+        run_tile(p, tile, p->model->features, p->batch->lanes_are_configs, false);
+#endif
 }
 
 static void run_pass(const pass *p) {
-    const bool configs = p->work->lanes_are_configs;
     draw_pass(p);
     for (int tile = p->span.first_tile; tile < p->span.end_tile; tile++) {
         if (p->span.first_step == 0)
-            run_tile(p, tile, p->model->features, p->work->adders, configs, true);
-        else if (configs)
-            run_tile_as(p, tile, true);
+            run_tile(p, tile, FEATURES(p->model), LANES_ARE_CONFIGS(p->batch), true);
         else
-            run_tile_as(p, tile, false);
+            step_tile(p, tile);
     }
 }
 
-static void advance(const gs_cpu_work *work, const gs_cpu_task *task, float *scratch) {
-    pass p = {.work = work, .model = &work->models[task->part], .span = *task, .draws = scratch};
+static void advance(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch) {
+    pass p = {.batch = batch, .model = &batch->models[task->part], .span = *task, .draws = scratch};
     gs_cpu_task *span = &p.span;
     for (; span->first_tile < task->end_tile; span->first_tile = span->end_tile) {
-        start_row(&p, span->first_tile / work->columns);
-        const int end_row = p.first_row + (work->lanes_are_configs ? GS_WIDTH : 1);
-        span->end_tile = GS_MIN(task->end_tile, end_row * work->columns);
-        for (int step = task->first_step; step < task->end_step; step += work->depth) {
+        start_row(&p, span->first_tile / batch->columns);
+        const int end_row = p.first_row + (LANES_ARE_CONFIGS(batch) ? GS_WIDTH : 1);
+        span->end_tile = least(task->end_tile, end_row * batch->columns);
+        for (int step = task->first_step; step < task->end_step; step += batch->depth) {
             span->first_step = step;
-            span->end_step = GS_MIN(task->end_step, step + work->depth);
-            for (int32_t node = task->first_node; node < task->end_node; node += work->chunk) {
-                span->first_node = node;
-                span->end_node = GS_MIN(task->end_node, node + work->chunk);
+            span->end_step = least(task->end_step, step + batch->depth);
+            for (int32_t agent = task->first_agent; agent < task->end_agent;
+                 agent += batch->chunk) {
+                span->first_agent = agent;
+                span->end_agent = least(task->end_agent, agent + batch->chunk);
                 run_pass(&p);
             }
         }
     }
 }
 
-GS_INLINE void tally(bool paired, const float *nodes, size_t agents, double *pivot, double *sum,
-                     double *squares) {
-    for (int lane = 0; lane < LANES; lane++)
-        pivot[lane] = gs_estimate(paired, nodes + lane, LANES, 0);
-    for (size_t agent = 0; agent < agents; agent++)
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++) {
-            const double apart = gs_estimate(paired, nodes + lane, LANES, agent) - pivot[lane];
-            sum[lane] += apart;
-            squares[lane] += apart * apart;
-        }
+GS_INLINE void estimate(const tile_step *tile, size_t agent, gs_real estimates[VECTORS]) {
+    EACH_VECTOR (k) {
+        const gs_lane lane = lane_of(tile, k);
+        const gs_inputs in = inputs_of(&lane, agent);
+        gs_real state[GS_STATES];
+        load_states(tile, agent, k, state);
+        gs_estimate(&in, state, &estimates[k]);
+    }
 }
 
-static void measure(const gs_cpu_work *work, int part, int tile, bool passes, double residual,
+static void measure(const gs_cpu_batch *batch, int part, int index, int row, double residual,
                     gs_sample *lanes) {
-    const gs_model *model = &work->models[part];
-    const float *saturated = gs_tile_memory(work, part, tile);
-    const float *nodes = saturated + LANES * (1 + (passes ? (size_t)model->nodes : 0));
-    double pivot[LANES], sum[LANES] = {0}, squares[LANES] = {0};
-    if (model->features & GS_PAIRED)
-        tally(true, nodes, (size_t)gs_model_agents(model), pivot, sum, squares);
-    else
-        tally(false, nodes, (size_t)gs_model_agents(model), pivot, sum, squares);
+    const gs_model *model = &batch->models[part];
+    gs_real *memory = tile_memory(batch, part, index);
+    tile_step tile = {.step = gs_step_at(model, FEATURES(model), &batch->window, row),
+                      .configs = LANES_ARE_CONFIGS(batch),
+                      .states = memory + GS_MARKS * VECTORS};
+    tile.draws =
+        (const gs_scalar *)(tile.memory =
+                                (gs_real *)(tile.heard = (char *)memory)); /* none is read */
+    load_coefficients(&tile, batch, index % batch->columns, row);
+    double pivot[LANES] = {0}, sum[2][LANES] = {{0}},
+           squares[2][LANES] = {{0}}; /* of a span, and of all */
+    for (int32_t agent = 0; agent < model->agents; agent++) {
+        union {
+            gs_real vectors[VECTORS];
+            gs_scalar of[LANES];
+        } own;
+        estimate(&tile, (size_t)agent, own.vectors);
+        for (int lane = 0; lane < LANES && agent == 0; lane++)
+            pivot[lane] = own.of[lane];
+        for (int lane = 0; lane < LANES; lane++) {
+            const double apart = own.of[lane] - pivot[lane];
+            sum[0][lane] += apart;
+            squares[0][lane] += apart * apart;
+        }
+        for (int lane = 0;
+             lane < LANES && ((agent + 1) % GS_MEASURED_SPAN == 0 || agent + 1 == model->agents);
+             lane++) {
+            sum[1][lane] += sum[0][lane];
+            squares[1][lane] += squares[0][lane];
+            sum[0][lane] = squares[0][lane] = 0;
+        }
+    }
     for (int lane = 0; lane < LANES; lane++)
-        lanes[lane] = gs_sample_of(model, residual, pivot[lane], sum[lane], squares[lane],
-                                   saturated[lane] != 0);
+        lanes[lane] =
+            gs_sample_of(model, residual, pivot[lane], (gs_tally){sum[1][lane], squares[1][lane]},
+                         (const uint32_t *)memory + lane, LANES, tile.step.tick.t + 1);
 }
 
 static double spin(float *sink) {
@@ -149,7 +247,7 @@ static double spin(float *sink) {
     gs_real chain[CHAINS];
     GS_UNROLL
     for (int k = 0; k < CHAINS; k++)
-        chain[k] = gs_splat((float)k);
+        chain[k] = gs_splat((gs_scalar)k);
     for (int turn = 0; turn < TURNS; turn++) {
         GS_UNROLL
         for (int k = 0; k < CHAINS; k++)
@@ -159,8 +257,9 @@ static double spin(float *sink) {
     for (int k = 1; k < CHAINS; k++)
         chain[0] += chain[k];
     for (int lane = 0; lane < GS_WIDTH; lane++)
-        *sink += chain[0][lane];
-    return (double)CHAINS * TURNS * GS_WIDTH;
+        *sink += (float)chain[0][lane];
+    const int lanes = GS_WIDTH;
+    return (double)CHAINS * TURNS * lanes;
 }
 
-const gs_cpu_kernel GS_KERNEL = {GS_WIDTH, advance, measure, spin};
+const gs_cpu_kernel GS_KERNEL = {GS_WIDTH, GS_RULE_DIGEST, spread, advance, measure, spin};

@@ -1,114 +1,139 @@
 /* Lays a batch out in tiles. */
+#include "cpu/adder.h"
 #include "cpu/work.h"
 
 #include <stdio.h>
 
 enum {
-    WINDOW_STEPS = 512,
+    WINDOW_STEPS = 511, /* with row 0, a multiple of GS_STEPS_AT_ONCE */
+    SPREAD_BYTES = 4 << 20,
     MAX_DEPTH = 64,
-    CHUNK_NODES = 96, /* whole runs of the generator, and more than adder.c shares pairs among */
+    CHUNK_AGENTS = 96, /* whole runs of the generator, and more than GS_SMALL_GRAPH */
     /* Draws with a lane for each trajectory must stay in L1 beside the tile. Draws that a whole
      * tile shares are read sparingly, and drawing far ahead keeps a large tile in its cache. */
     OWN_DRAWS_BYTES = 16 << 10,
     SHARED_DRAWS_BYTES = 8 << 20
 };
 
-static size_t slots_for(const gs_cpu_work *work, int32_t chunk) {
-    int32_t most_arcs = 0;
-    for (int part = 0; part < work->host.batch.parts; part++) {
-        const gs_model *model = &work->models[part];
-        for (int32_t node = 0; node < model->nodes && model->features & GS_LOSSY; node += chunk)
-            most_arcs = GS_MAX(most_arcs, model->first[GS_MIN(node + chunk, model->nodes)] -
-                                              model->first[node]);
-    }
-    return (size_t)chunk * (size_t)work->models->fields + (size_t)most_arcs;
+bool gs_lanes_are_configs(const gs_batch *batch, int lanes) {
+    return batch->configs > 1 && gs_ceil_div(batch->configs, lanes) * batch->realizations <=
+                                     gs_ceil_div(batch->realizations, lanes) * batch->configs;
+}
+
+static void count_slots(gs_cpu_work *work, int32_t chunk) {
+    const gs_batch *batch = &work->host.batch;
+    gs_cpu_batch *tiled = &work->tiled;
+    const gs_fields fields = gs_batch_fields(batch, tiled->models->features);
+    tiled->chunk = chunk;
+    tiled->chunk_arcs = 0;
+    for (const gs_model *model = tiled->models; model < tiled->models + batch->parts; model++)
+        for (int32_t agent = 0; agent < model->agents; agent += chunk)
+            tiled->chunk_arcs =
+                GS_MAX(tiled->chunk_arcs,
+                       model->first[GS_MIN(agent + chunk, model->agents)] - model->first[agent]);
+    const size_t by_node =
+        (size_t)chunk * (size_t)gs_message_count(batch->problems) * (size_t)fields.per_node;
+    tiled->slots = by_node + (size_t)fields.planes * (size_t)tiled->chunk_arcs;
+    tiled->kept_slots = by_node + (size_t)fields.kept * (size_t)tiled->chunk_arcs;
 }
 
 static void size_draws(gs_cpu_work *work) {
-    const size_t lanes = (size_t)(work->lanes_are_configs ? work->kernel->width : work->lanes);
+    gs_cpu_batch *tiled = &work->tiled;
+    const size_t slot_bytes =
+        gs_scalar_bytes(work->host.batch.precision) *
+        (size_t)(tiled->lanes_are_configs ? work->kernel->width : work->lanes);
     const size_t room =
-        (work->lanes_are_configs ? SHARED_DRAWS_BYTES : OWN_DRAWS_BYTES) / (lanes * sizeof(float));
-    work->chunk = (int32_t)gs_round_up(work->models->nodes, 4);
-    work->slots = slots_for(work, work->chunk);
-    work->depth = (int)GS_MAX(1, GS_MIN(MAX_DEPTH, room / GS_MAX(work->slots, 1)));
-    if (work->slots > room && work->chunk > CHUNK_NODES) {
-        work->chunk = CHUNK_NODES;
-        work->slots = slots_for(work, CHUNK_NODES);
-    }
-    work->scratch_floats =
-        (size_t)gs_round_up((int64_t)((work->depth + 1) * work->slots * lanes), 32);
+        (tiled->lanes_are_configs ? SHARED_DRAWS_BYTES : OWN_DRAWS_BYTES) / slot_bytes;
+    count_slots(work, (int32_t)gs_round_up(tiled->models->agents, 4));
+    tiled->depth = (int)GS_MAX(1, GS_MIN(MAX_DEPTH, room / GS_MAX(tiled->slots, 1)));
+    if (tiled->slots > room && tiled->chunk > CHUNK_AGENTS)
+        count_slots(work, CHUNK_AGENTS);
+    work->scratch_bytes =
+        (size_t)gs_round_up((int64_t)((tiled->depth + 1) * tiled->slots * slot_bytes), 128);
+    work->scratch = gs_allocate(&work->host.arena, (size_t)work->host.threads, work->scratch_bytes);
 }
 
-static void allocate(gs_cpu_work *work) {
+static void lay_out_messages(gs_cpu_work *work, gs_trajectory_size size) {
     const gs_batch *batch = &work->host.batch;
+    gs_cpu_batch *tiled = &work->tiled;
     gs_arena *arena = &work->host.arena;
-    const size_t nodes = (size_t)work->models->nodes, lanes = (size_t)work->lanes;
-    work->message_bytes = nodes * lanes * sizeof(float);
-    if (work->models->quads) {
+    const size_t lanes = (size_t)work->lanes, messages = (size_t)gs_message_count(batch->problems);
+    tiled->message_bytes = size.messages * lanes * gs_scalar_bytes(batch->precision);
+    if (tiled->models->features & GS_BYTES) {
+        /* A checkpoint holds the messages under a delay, and must not depend on the pairs. */
+        const bool share = tiled->rows * tiled->columns >= 4 && !batch->problems->channel.delay;
+        gs_adder *adders = gs_new(arena, gs_adder, (size_t)batch->parts);
         int32_t pairs = 0;
-        work->adders = gs_new(arena, gs_adder, (size_t)batch->parts);
         for (int part = 0; part < batch->parts && !arena->failed; part++) {
-            work->adders[part] = gs_adder_for(&work->models[part], (uint32_t)lanes,
-                                              work->rows * work->columns >= 4, arena);
-            pairs = GS_MAX(pairs, work->adders[part].pairs);
+            adders[part] = gs_adder_for(&batch->problems[part], &tiled->models[part],
+                                        (uint32_t)(lanes * messages), share, arena);
+            pairs = GS_MAX(pairs, adders[part].pairs);
         }
-        work->message_bytes = (nodes + 1 + (size_t)pairs) * lanes;
+        tiled->adders = adders;
+        tiled->message_bytes = (size.messages + messages + (size_t)pairs) * lanes;
     }
-    work->messages =
-        gs_allocate(arena, 2 * gs_tile_index(work, batch->parts, 0), work->message_bytes);
-    size_draws(work);
-    work->scratch = gs_new(arena, float, work->scratch_floats *(size_t)work->host.threads);
-    work->window_steps = GS_MIN(WINDOW_STEPS, gs_window_steps(work->models, &work->schedules));
-    const size_t window_bytes =
-        gs_window_place(&work->window, NULL, work->models, &work->schedules, work->window_steps);
-    gs_window_place(&work->window, gs_new(arena, char, window_bytes), work->models,
-                    &work->schedules, work->window_steps);
-    if (work->lanes_are_configs)
-        work->lane_stepsizes = gs_new(
-            arena, float, 2 * lanes * (size_t)work->columns * ((size_t)work->window_steps + 1));
+    const size_t tiles = gs_tile_index(tiled, batch->parts, 0);
+    tiled->messages = batch->problems->channel.delay
+                          ? tiled->tiles + tiles * tiled->tile_bytes
+                          : gs_allocate(arena, tiles * size.buffers, tiled->message_bytes);
 }
 
-static void set_initial_states(const gs_cpu_work *work) {
-    const int tiles = work->rows * work->columns;
-#pragma omp parallel for num_threads(work->host.threads)
-    for (int index = 0; index < work->host.batch.parts * tiles; index++) {
-        const gs_model *model = &work->models[index / tiles];
-        float *state = gs_tile_memory(work, index / tiles, index % tiles) + work->lanes;
-        for (int32_t node = 0; node < model->nodes; node++)
-            for (int lane = 0; lane < work->lanes; lane++)
-                *state++ = model->start[node];
+static void lay_out_window(gs_cpu_work *work) {
+    gs_cpu_batch *tiled = &work->tiled;
+    gs_arena *arena = &work->host.arena;
+    const size_t row_bytes = (size_t)work->filler.coefficients.per_config * (size_t)work->lanes *
+                             (size_t)tiled->columns * gs_scalar_bytes(work->host.batch.precision);
+    tiled->index_of = work->filler.coefficients.index_of;
+    tiled->window_steps = GS_MIN(WINDOW_STEPS, work->filler.most_steps);
+    if (tiled->lanes_are_configs) {
+        tiled->window_steps = (int)GS_MIN((size_t)tiled->window_steps,
+                                          GS_MAX(GS_STEPS_AT_ONCE - 1, SPREAD_BYTES / row_bytes));
+        tiled->lane_coefficients = gs_allocate(arena, (size_t)tiled->window_steps + 1, row_bytes);
     }
+    const size_t bytes = gs_place_window(&work->filler, &tiled->window, NULL, tiled->window_steps);
+    gs_place_window(&work->filler, &tiled->window, gs_new(arena, char, bytes), tiled->window_steps);
 }
 
 void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const gs_batch *batch,
                    gs_snapshot *snapshot, gs_context *context) {
-    const int lanes = 4 * kernel->width;
-    const int config_tiles = (int)gs_ceil_div(batch->configs, lanes);
-    const int realization_tiles = (int)gs_ceil_div(batch->realizations, lanes);
-    const bool configs = (int64_t)config_tiles * batch->realizations <=
-                             (int64_t)realization_tiles * batch->configs &&
-                         batch->configs > 1;
-    const int rows = configs ? batch->realizations : realization_tiles;
-    const int columns = configs ? config_tiles : batch->configs;
-    const size_t tile_floats = (size_t)lanes * (1 + gs_state_rows(batch->problems));
+    const int lanes = GS_VECTORS * kernel->width;
+    const bool configs = gs_lanes_are_configs(batch, lanes);
+    const gs_trajectory_size size = gs_size_of(batch);
+    const size_t row_bytes = (size_t)lanes * gs_scalar_bytes(batch->precision);
+    const gs_cpu_batch tiled = {
+        .configs = batch->configs,
+        .first = batch->first,
+        .realizations = batch->realizations,
+        .lanes_are_configs = configs,
+        .rows = configs ? batch->realizations : (int)gs_ceil_div(batch->realizations, lanes),
+        .columns = configs ? (int)gs_ceil_div(batch->configs, lanes) : batch->configs,
+        .tile_bytes = (GS_MARKS + size.states + size.link_memory) * row_bytes,
+        .buffers = size.buffers};
+    const size_t buffer_bytes =
+        gs_features_of(batch) & GS_BYTES
+            ? (size.messages + (size_t)gs_message_count(batch->problems)) * (size_t)lanes
+            : size.messages * row_bytes;
+    const size_t kept_bytes =
+        tiled.tile_bytes + (batch->problems->channel.delay ? size.buffers * buffer_bytes : 0);
     gs_cpu_work *work = gs_host_begin(sizeof *work, device, batch,
-                                      tile_floats * sizeof(float) * batch->parts * rows * columns);
+                                      kept_bytes * gs_tile_index(&tiled, batch->parts, 0));
     if (work) {
         work->kernel = kernel;
-        work->lanes_are_configs = configs;
         work->lanes = lanes;
-        work->rows = rows;
-        work->columns = columns;
-        work->tile_floats = tile_floats;
-        work->models = gs_lower(batch, &work->host.arena);
-        if (gs_schedules_init(&work->schedules, batch->stepsizes, batch->configs,
-                              &work->host.arena))
-            allocate(work);
+        work->last_row = -1;
+        work->tiled = tiled;
+        work->tiled.tiles = work->host.state;
+        work->tiled.models = gs_lower(batch, &work->host.arena);
+        if (gs_filler_init(&work->filler, &work->host.batch, device->threads, &work->host.arena)) {
+            lay_out_messages(work, size);
+            size_draws(work);
+            lay_out_window(work);
+        }
     }
     if (!gs_host_began(work, context))
         return NULL;
-    set_initial_states(work);
     snapshot->bytes = work->host.bytes;
-    snprintf(snapshot->layout, sizeof snapshot->layout, "cpu, %d lanes", lanes);
+    snprintf(snapshot->layout, sizeof snapshot->layout, "cpu %d x %d", lanes,
+             (int)row_bytes / lanes);
     return work;
 }

@@ -1,6 +1,6 @@
-/* Checked calls, memory and uploads. */
-#include "cuda/work.h"
+#include "cuda/runtime.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,18 +21,102 @@ bool gs_check_cuda(cudaError_t status, const char *call, gs_context *context) {
     return false;
 }
 
+typedef struct buffer {
+    struct buffer *next;
+    void *memory;
+    size_t bytes;
+    int ordinal;
+    bool pinned;
+    const gs_gpu_work *holder; /* NULL: spare */
+} buffer;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static buffer *buffers;
+
+/* Nothing can be done about a failure to free. */
+void gs_gpu_release(void) {
+    int current = 0;
+    pthread_mutex_lock(&lock);
+    const bool any = buffers && cudaGetDevice(&current) == cudaSuccess;
+    for (buffer **link = &buffers; *link;) {
+        buffer *it = *link;
+        if (it->holder) {
+            link = &it->next;
+            continue;
+        }
+        *link = it->next;
+        (void)cudaSetDevice(it->ordinal);
+        (void)(it->pinned ? cudaFreeHost(it->memory) : cudaFree(it->memory));
+        free(it);
+    }
+    if (any)
+        (void)cudaSetDevice(current);
+    pthread_mutex_unlock(&lock);
+}
+
+__attribute__((destructor)) static void release_at_exit(void) {
+    gs_gpu_release();
+}
+
+/* The smallest spare one that is large enough, and not wastefully so. */
+static buffer *take_spare(const gs_gpu_work *work, size_t bytes, bool pinned) {
+    buffer *best = NULL;
+    pthread_mutex_lock(&lock);
+    for (buffer *it = buffers; it; it = it->next)
+        if (!it->holder && it->ordinal == work->ordinal && it->pinned == pinned &&
+            it->bytes >= bytes && it->bytes / 2 <= bytes && (!best || it->bytes < best->bytes))
+            best = it;
+    if (best)
+        best->holder = work;
+    pthread_mutex_unlock(&lock);
+    return best;
+}
+
+static cudaError_t allocate(buffer *fresh) {
+    return fresh->pinned ? cudaMallocHost(&fresh->memory, fresh->bytes)
+                         : cudaMalloc(&fresh->memory, fresh->bytes);
+}
+
 bool gs_gpu_allocate(gs_gpu_work *work, void *pointer, size_t bytes, bool pinned,
                      gs_context *context) {
-    void *memory = NULL;
-    bytes = GS_MAX(bytes, 1);
-    if (work->buffer_count == GS_MAX_BUFFERS)
-        return gs_fail(context, "a batch needs more than GS_MAX_BUFFERS buffers; report this");
-    if (pinned ? !GS_CUDA(cudaMallocHost(&memory, bytes)) : !GS_CUDA(cudaMalloc(&memory, bytes)))
-        return false;
-    work->buffers[work->buffer_count].memory = memory;
-    work->buffers[work->buffer_count++].pinned = pinned;
-    memcpy(pointer, &memory, sizeof memory);
+    buffer *it = take_spare(work, GS_MAX(bytes, 1), pinned);
+    if (!it) {
+        if (!(it = malloc(sizeof *it)))
+            return gs_no_memory(context);
+        *it = (buffer){NULL, NULL, GS_MAX(bytes, 1), work->ordinal, pinned, work};
+        cudaError_t status = allocate(it);
+        if (status == cudaErrorMemoryAllocation) {
+            (void)cudaGetLastError();
+            gs_gpu_release();
+            status = allocate(it);
+        }
+        if (!gs_check_cuda(status, pinned ? "cudaMallocHost" : "cudaMalloc", context)) {
+            free(it);
+            return false;
+        }
+        pthread_mutex_lock(&lock);
+        it->next = buffers;
+        buffers = it;
+        pthread_mutex_unlock(&lock);
+    }
+    memcpy(pointer, &it->memory, sizeof it->memory);
     return true;
+}
+
+void gs_gpu_return(const gs_gpu_work *work) {
+    pthread_mutex_lock(&lock);
+    for (buffer *it = buffers; it; it = it->next)
+        it->holder = it->holder == work ? NULL : it->holder;
+    pthread_mutex_unlock(&lock);
+}
+
+size_t gs_gpu_spare_bytes(int ordinal) {
+    size_t bytes = 0;
+    pthread_mutex_lock(&lock);
+    for (const buffer *it = buffers; it; it = it->next)
+        bytes += !it->holder && !it->pinned && it->ordinal == ordinal ? it->bytes : 0;
+    pthread_mutex_unlock(&lock);
+    return bytes;
 }
 
 bool gs_gpu_copy(const gs_gpu_work *work, void *device, void *host, size_t size, bool up,
@@ -71,20 +155,25 @@ static void pack_models(gs_gpu_work *work, packer *block) {
     for (int part = 0; part < work->batch.parts; part++) {
         const gs_model *from = &work->models[part];
         gs_model *to = memcpy(&work->uploaded[part], from, sizeof *from);
-        const size_t nodes = (size_t)from->nodes, padded = (size_t)gs_round_up(from->nodes, 4),
+        const size_t agents = (size_t)from->agents, padded = (size_t)gs_round_up(from->agents, 4),
                      arcs = (size_t)from->arcs;
-        const bool bytes = from->quads && !work->sparse;
-        to->first = pack(block, from->first, nodes + 1, sizeof *from->first);
+        const size_t scalar = gs_scalar_bytes(work->batch.precision);
+        const bool quads = from->quads && !work->sparse;
+        to->first = pack(block, from->first, agents + 1, sizeof *from->first);
         to->sender = pack(block, from->sender, arcs, sizeof *from->sender);
-        to->gain = pack(block, from->gain, arcs, sizeof *from->gain);
         to->address = pack(block, from->address, arcs, sizeof *from->address);
-        to->start = pack(block, from->start, padded, sizeof *from->start);
-        to->load = pack(block, from->load, padded, sizeof *from->load);
-        to->pooled = pack(block, from->pooled, padded, sizeof *from->pooled);
+        to->receiver = pack(block, from->receiver, arcs, sizeof *from->receiver);
+        to->link = pack(block, from->link, arcs, sizeof *from->link);
+        to->gain = pack(block, from->gain, arcs, scalar);
+        to->start = pack(block, from->start, padded, scalar);
+        to->load = pack(block, from->load, padded, scalar);
+        to->given = pack(block, from->given, padded, scalar);
+        to->pooled = pack(block, from->pooled, padded, scalar);
+        to->byte_centre = pack(block, from->byte_centre, padded, scalar);
         to->first_quad =
-            bytes ? pack(block, from->first_quad, nodes + 1, sizeof *from->first_quad) : NULL;
+            quads ? pack(block, from->first_quad, agents + 1, sizeof *from->first_quad) : NULL;
         to->quads =
-            bytes ? pack(block, from->quads, (size_t)from->first_quad[nodes], sizeof *from->quads)
+            quads ? pack(block, from->quads, (size_t)from->first_quad[agents], sizeof *from->quads)
                   : NULL;
     }
     work->launch.models = pack(block, work->uploaded, (size_t)work->batch.parts, sizeof(gs_model));
@@ -105,12 +194,13 @@ bool gs_upload_models(gs_gpu_work *work, gs_context *context) {
     return ok;
 }
 
-bool gs_launch_items(gs_gpu_work *work, gs_kernel kernel, size_t items, gs_context *context) {
+bool gs_launch_items(gs_gpu_work *work, gs_kernel_kind kernel, size_t items, gs_context *context) {
     const int threads = GS_MIN(GS_PLAIN_THREADS, work->limits.threads);
     const int64_t blocks =
         GS_MIN(gs_ceil_div((int64_t)items, threads), 32L * work->limits.multiprocessors);
     const dim3 grid = {(unsigned)blocks, 1, 1}, block = {(unsigned)threads, 1, 1};
     void *arguments[] = {&work->launch};
+    work->launch.kernel = kernel;
     return GS_CUDA(
-        cudaLaunchKernel(gs_kernel_address(kernel), grid, block, arguments, 0, work->stream));
+        cudaLaunchKernel(work->kernels.of[kernel], grid, block, arguments, 0, work->stream));
 }

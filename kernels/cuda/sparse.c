@@ -1,23 +1,26 @@
-/* The sparse route, for graphs too large for shared memory. Each step draws, multiplies the CSR
- * matrix by the row-major block of all messages, and then updates and quantizes. */
-#include "cuda/work.h"
+/* Each step draws, adds up the neighbours, and then updates and sends. cuSPARSE does the adding, as
+ * the CSR matrix times the row-major block of all messages, wherever its results repeat. Otherwise
+ * the update gathers the messages itself, in the CPU's order. */
+#include "cuda/sparse.h"
+
+#include "cuda/runtime.h"
 
 #include <cusparse.h>
 #include <stdlib.h>
 #include <string.h>
 
-struct gs_sparse {
+struct gs_product {
     cusparseHandle_t handle;
-    cusparseDnMatDescr_t messages, heard;
+    cusparseDnMatDescr_t messages[2], heard;
     cusparseSpMMAlg_t algorithm;
+    cudaDataType type;
+    gs_number one, zero;
     struct {
         cusparseSpMatDescr_t matrix;
         size_t buffer_at; /* its own part of `buffer`, which keeps what preprocessing found */
     } * parts;
     char *buffer;
 };
-
-static const float ONE = 1, ZERO = 0;
 
 static bool check(cusparseStatus_t status, const char *call, gs_context *context) {
     if (status != CUSPARSE_STATUS_SUCCESS)
@@ -34,117 +37,169 @@ static bool check(cusparseStatus_t status, const char *call, gs_context *context
 
 #define CUSPARSE(call) check(call, #call, context)
 /* The arguments that sizing, preprocessing and running a product have in common. */
-#define PRODUCT(sparse, part)                                                                      \
-    (sparse)->handle, CUSPARSE_OPERATION_NON_TRANSPOSE, CUSPARSE_OPERATION_NON_TRANSPOSE, &ONE,    \
-        (sparse)->parts[part].matrix, (sparse)->messages, &ZERO, (sparse)->heard, CUDA_R_32F,      \
-        (sparse)->algorithm
+#define PRODUCT(product, part, buffer)                                                             \
+    (product)->handle, CUSPARSE_OPERATION_NON_TRANSPOSE, CUSPARSE_OPERATION_NON_TRANSPOSE,         \
+        &(product)->one, (product)->parts[part].matrix, (product)->messages[buffer],               \
+        &(product)->zero, (product)->heard, (product)->type, (product)->algorithm
 
 static size_t lanes_of(const gs_gpu_work *work) {
     return (size_t)work->batch.configs * (size_t)work->batch.realizations;
 }
 
-/* The values of a matrix whose common weight has been folded into alpha. */
-static bool upload_ones(gs_gpu_work *work, const float **ones, gs_context *context) {
-    size_t count = 1;
-    for (int part = 0; part < work->batch.parts; part++)
-        count = GS_MAX(count, (size_t)work->models[part].arcs);
-    float *host = malloc(count * sizeof *host);
+/* Of one buffer of messages. */
+static size_t block_scalars(const gs_gpu_work *work) {
+    return (size_t)work->models->agents * (size_t)gs_message_count(work->batch.problems) *
+           lanes_of(work);
+}
+
+/* The values of a matrix whose common weight is applied elsewhere. */
+static bool upload_ones(gs_gpu_work *work, const void **ones, gs_context *context) {
+    const gs_precision precision = work->batch.precision;
+    const size_t count = (size_t)GS_MAX(work->launch.most_arcs, 1);
+    void *host = calloc(count, gs_scalar_bytes(precision));
     for (size_t k = 0; host && k < count; k++)
-        host[k] = 1;
-    const bool ok = host ? gs_gpu_upload(work, ones, host, count * sizeof *host, context)
-                         : gs_no_memory(context);
+        gs_set_entry(precision, host, k, 1);
+    const bool ok =
+        host ? gs_gpu_upload(work, (void *)ones, host, count * gs_scalar_bytes(precision), context)
+             : gs_no_memory(context);
     free(host);
     return ok;
 }
 
+/* An agent's messages lie side by side, so they are one row of the dense blocks. */
 static bool describe(gs_gpu_work *work, gs_context *context) {
-    struct gs_sparse *sparse = work->sparse;
-    const int64_t nodes = work->models->nodes, lanes = (int64_t)lanes_of(work);
-    const float *ones = NULL;
+    struct gs_product *product = work->product;
+    const int64_t agents = work->models->agents, columns = (int64_t)block_scalars(work) / agents;
+    const size_t block = block_scalars(work) * gs_scalar_bytes(work->batch.precision);
+    const void *ones = NULL;
     bool ok =
-        CUSPARSE(cusparseCreate(&sparse->handle)) &&
-        CUSPARSE(cusparseSetStream(sparse->handle, work->stream)) &&
-        CUSPARSE(cusparseCreateDnMat(&sparse->messages, nodes, lanes, lanes, work->launch.messages,
-                                     CUDA_R_32F, CUSPARSE_ORDER_ROW)) &&
-        CUSPARSE(cusparseCreateDnMat(&sparse->heard, nodes, lanes, lanes, work->launch.heard,
-                                     CUDA_R_32F, CUSPARSE_ORDER_ROW)) &&
+        gs_gpu_allocate(work, &work->launch.heard, block, false, context) &&
+        CUSPARSE(cusparseCreate(&product->handle)) &&
+        CUSPARSE(cusparseSetStream(product->handle, work->stream)) &&
+        CUSPARSE(cusparseCreateDnMat(&product->heard, agents, columns, columns, work->launch.heard,
+                                     product->type, CUSPARSE_ORDER_ROW)) &&
         (work->models->gain || upload_ones(work, &ones, context));
+    for (size_t k = 0; ok && k < 2; k++)
+        ok = CUSPARSE(cusparseCreateDnMat(&product->messages[k], agents, columns, columns,
+                                          (char *)work->launch.messages + k * block, product->type,
+                                          CUSPARSE_ORDER_ROW));
     size_t total = 0;
     for (int part = 0; ok && part < work->batch.parts; part++) {
         const gs_model *model = &work->uploaded[part];
         size_t size = 0;
-        ok = CUSPARSE(cusparseCreateCsr(
-                 &sparse->parts[part].matrix, nodes, nodes, model->arcs, (void *)model->first,
-                 (void *)model->sender, (void *)(model->gain ? model->gain : ones),
-                 CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I, CUSPARSE_INDEX_BASE_ZERO, CUDA_R_32F)) &&
-             CUSPARSE(cusparseSpMM_bufferSize(PRODUCT(sparse, part), &size));
-        sparse->parts[part].buffer_at = total;
+        ok = CUSPARSE(cusparseCreateCsr(&product->parts[part].matrix, agents, agents, model->arcs,
+                                        (void *)model->first, (void *)model->sender,
+                                        (void *)(model->gain ? model->gain : ones),
+                                        CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I,
+                                        CUSPARSE_INDEX_BASE_ZERO, product->type)) &&
+             CUSPARSE(cusparseSpMM_bufferSize(PRODUCT(product, part, 0), &size));
+        product->parts[part].buffer_at = total;
         total += (size_t)gs_round_up((int64_t)size + 1, 256);
     }
-    ok = ok && gs_gpu_allocate(work, &sparse->buffer, total, false, context);
+    ok = ok && gs_gpu_allocate(work, &product->buffer, total, false, context);
     for (int part = 0;
-         ok && part < work->batch.parts && sparse->algorithm == CUSPARSE_SPMM_CSR_ALG3; part++)
-        ok = CUSPARSE(cusparseSpMM_preprocess(PRODUCT(sparse, part),
-                                              sparse->buffer + sparse->parts[part].buffer_at));
+         ok && part < work->batch.parts && product->algorithm == CUSPARSE_SPMM_CSR_ALG3; part++)
+        ok = CUSPARSE(cusparseSpMM_preprocess(PRODUCT(product, part, 0),
+                                              product->buffer + product->parts[part].buffer_at));
     return ok;
+}
+
+/* ALG3 is meant to be deterministic. CUDA 13.0's release notes say that it is not, and do not say
+ * since when; it was mended in CUDA 13.1, whose cuSPARSE is 12.7. */
+static bool has_repeatable_product(void) {
+    int major = 0, minor = 0;
+    return cusparseGetProperty(MAJOR_VERSION, &major) == CUSPARSE_STATUS_SUCCESS &&
+           cusparseGetProperty(MINOR_VERSION, &minor) == CUSPARSE_STATUS_SUCCESS &&
+           100 * major + minor >= 1207;
 }
 
 bool gs_sparse_begin(gs_gpu_work *work, gs_context *context) {
     gs_launch *launch = &work->launch;
-    const size_t block = (size_t)work->models->nodes * lanes_of(work) * sizeof(float);
-    const size_t draws = (size_t)gs_draw_slots(&work->batch, work->models) *
-                         (size_t)work->batch.realizations * sizeof(float);
-    struct gs_sparse *sparse = work->sparse = gs_new(&work->arena, struct gs_sparse, 1);
-    if (sparse)
-        sparse->parts = gs_allocate(&work->arena, (size_t)work->batch.parts, sizeof *sparse->parts);
-    if (!sparse || !sparse->parts)
+    const gs_batch *batch = &work->batch;
+    const uint32_t features = work->models->features;
+    const size_t scalar = gs_scalar_bytes(batch->precision);
+    bool integers = true; /* whose order of addition does not matter, so the faster ALG2 will do */
+    for (int part = 0; part < batch->parts; part++)
+        integers &= gs_sums_integers(&batch->problems[part]);
+    launch->summing = features & (GS_LOSSY | GS_BY_LINK | GS_DELAYED) ? GS_GATHER_FLOATS
+                      : features & GS_BYTES                           ? GS_GATHER_BYTES
+                      : integers || has_repeatable_product()          ? GS_BY_CUSPARSE
+                                                                      : GS_GATHER_FLOATS;
+    if (!gs_gpu_allocate(work, &launch->draws,
+                         (size_t)gs_draw_slots(batch) * (size_t)batch->realizations * scalar, false,
+                         context) ||
+        (!(features & GS_DELAYED) &&
+         !gs_gpu_allocate(work, &launch->messages,
+                          2 * block_scalars(work) *
+                              (launch->summing == GS_GATHER_BYTES ? 1 : scalar),
+                          false, context)))
+        return false;
+    if (launch->summing != GS_BY_CUSPARSE)
+        return true;
+    work->product = gs_new(&work->arena, struct gs_product, 1);
+    void *parts = gs_allocate(&work->arena, (size_t)batch->parts, sizeof *work->product->parts);
+    if (work->arena.failed)
         return gs_no_memory(context);
-    /* ALG2 is made for row-major blocks, but its order of addition may change from run to run.
-     * Integers do not mind; anything else takes ALG3, which is deterministic. */
-    sparse->algorithm = work->models->quads ? CUSPARSE_SPMM_CSR_ALG2 : CUSPARSE_SPMM_CSR_ALG3;
-    return gs_upload_models(work, context) &&
-           gs_gpu_allocate(work, &launch->messages, block, false, context) &&
-           gs_gpu_allocate(work, &launch->heard, block, false, context) &&
-           gs_gpu_allocate(work, &launch->draws, draws, false, context) &&
-           (work->models->features & GS_LOSSY || describe(work, context));
+    *work->product =
+        (struct gs_product){.algorithm = integers ? CUSPARSE_SPMM_CSR_ALG2 : CUSPARSE_SPMM_CSR_ALG3,
+                            .type = batch->precision == GS_DOUBLE ? CUDA_R_64F : CUDA_R_32F,
+                            .one = gs_number_of(batch->precision, 1),
+                            .parts = parts};
+    return describe(work, context);
 }
 
-static bool add_neighbours(gs_gpu_work *work, size_t items, gs_context *context) {
-    const struct gs_sparse *sparse = work->sparse;
+static bool multiply(gs_gpu_work *work, int buffer, gs_context *context) {
+    const struct gs_product *product = work->product;
     const int part = work->launch.part;
-    if (work->models->features & GS_LOSSY)
-        return gs_launch_items(work, GS_KERNEL_GATHER, items, context);
     /* Fresh memory, or another part's diverged sums, may hold NaN, and zero times NaN is NaN. */
-    return (work->launch.step > 1 ||
-            GS_CUDA(cudaMemsetAsync(work->launch.heard, 0, items * sizeof(float), work->stream))) &&
-           CUSPARSE(
-               cusparseSpMM(PRODUCT(sparse, part), sparse->buffer + sparse->parts[part].buffer_at));
+    return (work->launch.row > 1 ||
+            GS_CUDA(cudaMemsetAsync(work->launch.heard, 0,
+                                    block_scalars(work) * gs_scalar_bytes(work->batch.precision),
+                                    work->stream))) &&
+           CUSPARSE(cusparseSpMM(PRODUCT(product, part, buffer),
+                                 product->buffer + product->parts[part].buffer_at));
 }
 
-bool gs_sparse_advance(gs_gpu_work *work, gs_context *context) {
+static bool run_row(gs_gpu_work *work, const gs_tick *tick, gs_context *context) {
+    const gs_model *model = &work->models[work->launch.part];
+    const size_t agents = (size_t)model->agents, realizations = (size_t)work->batch.realizations;
+    const bool by_arc = work->launch.row > 0 && model->features & GS_ARC_DRAWS;
+    return gs_launch_items(work, GS_KERNEL_DRAW,
+                           ((agents + 3) / 4 + (by_arc ? (size_t)model->arcs : 0)) * realizations,
+                           context) &&
+           (!by_arc || model->features & GS_BY_LINK ||
+            gs_launch_items(work, GS_KERNEL_POOL, agents * realizations, context)) &&
+           (!work->launch.row || !work->product || multiply(work, tick->heard, context)) &&
+           gs_launch_items(work, GS_KERNEL_UPDATE, agents * lanes_of(work), context);
+}
+
+bool gs_sparse_advance(gs_gpu_work *work, const gs_tick *ticks, gs_context *context) {
     gs_launch *launch = &work->launch;
-    const size_t items = (size_t)work->models->nodes * lanes_of(work);
-    const size_t groups =
-        (size_t)gs_ceil_div(work->models->nodes, 4) * (size_t)work->batch.realizations;
-    for (launch->part = 0; launch->part < launch->parts; launch->part++)
-        for (launch->step = 0; launch->step < launch->end_step; launch->step++)
-            if (!gs_launch_items(work, GS_KERNEL_DRAW, groups, context) ||
-                (launch->step && !add_neighbours(work, items, context)) ||
-                !gs_launch_items(work, GS_KERNEL_UPDATE, items, context))
+    for (launch->part = 0; launch->part < launch->parts; launch->part++) {
+        if (work->models->features & GS_DELAYED)
+            launch->messages =
+                (char *)launch->state + (launch->part * launch->rows + launch->message_row) *
+                                            lanes_of(work) * gs_scalar_bytes(work->batch.precision);
+        for (launch->row = 0; launch->row < launch->end_row; launch->row++)
+            if (!run_row(work, &ticks[launch->row], context))
                 return false;
+    }
     return true;
 }
 
 /* Nothing can be done about a failure to release, and the next call would report a dead device. */
 void gs_sparse_end(gs_gpu_work *work) {
-    const struct gs_sparse *sparse = work->sparse;
-    for (int part = 0; sparse->parts && part < work->batch.parts; part++)
-        if (sparse->parts[part].matrix)
-            (void)cusparseDestroySpMat(sparse->parts[part].matrix);
-    if (sparse->messages)
-        (void)cusparseDestroyDnMat(sparse->messages);
-    if (sparse->heard)
-        (void)cusparseDestroyDnMat(sparse->heard);
-    if (sparse->handle)
-        (void)cusparseDestroy(sparse->handle);
+    const struct gs_product *product = work->product;
+    if (!product)
+        return;
+    for (int part = 0; product->parts && part < work->batch.parts; part++)
+        if (product->parts[part].matrix)
+            (void)cusparseDestroySpMat(product->parts[part].matrix);
+    const cusparseDnMatDescr_t blocks[] = {product->messages[0], product->messages[1],
+                                           product->heard};
+    for (size_t k = 0; k < GS_COUNT(blocks); k++)
+        if (blocks[k])
+            (void)cusparseDestroyDnMat(blocks[k]);
+    if (product->handle)
+        (void)cusparseDestroy(product->handle);
 }

@@ -1,11 +1,11 @@
 // A block of the fused route, which keeps a tile of trajectories on chip for a window of steps.
 //
-// threadIdx.x picks K configurations of one realization, and threadIdx.y the nodes. The threads of
+// threadIdx.x picks K configurations of one realization, and threadIdx.y the agents. The threads of
 // a row walk the same neighbours, and read consecutive words of each message.
 #ifndef GS_CUDA_TILE_CUH
 #define GS_CUDA_TILE_CUH
 
-#include "cuda/node.cuh"
+#include "cuda/agent.cuh"
 
 extern __shared__ __align__(16) unsigned char gs_shared[];
 
@@ -19,19 +19,21 @@ GS_INLINE void share_model(const gs_launch &launch) {
     __syncthreads();
 }
 
-template <int V> struct alignas(4 * V) floats { float of[V]; };
+namespace { // each method and precision has its own
+
+template <int V> struct alignas(V == 4 ? 16 : sizeof(gs_real)) reals { gs_real of[V]; };
 
 template <int K> struct tile_block {
     // Floats move in pieces of 16 bytes at most, a row of threads side by side: no bank conflicts.
     static constexpr int PIECES = (K + 3) / 4, V = K / PIECES;
-    using piece = floats<V>;
-    // Stepsizes are laid out for the longest row, so that their offsets are constants.
+    using piece = reals<V>;
+    // Coefficients are laid out for the longest row, so that their offsets are constants.
     static constexpr int ROW = GS_LONGEST_ROW(K);
 
     const gs_launch &launch;
     const gs_tile &tile = launch.tile;
     const gs_model *model = shared<gs_model>(0);
-    const int part = static_cast<int>(blockIdx.y), nodes = model->nodes;
+    const int part = static_cast<int>(blockIdx.y), agents = model->agents;
     const int x = static_cast<int>(threadIdx.x), width = static_cast<int>(blockDim.x);
     const int y = static_cast<int>(threadIdx.y), height = static_cast<int>(blockDim.y);
     const int across = tile.configs / K; // threads that share a realization
@@ -65,58 +67,83 @@ template <int K> struct tile_block {
                 realization < launch.realizations ? launch.configs - config : 0};
     }
 
-    // Moves piece `p` of a node's states in from global memory, or out.
-    __device__ void move(piece &near, int node, int p, bool in) const {
+    // Moves piece `p` of a row of the state in from global memory, or out.
+    __device__ void move(piece &near, size_t row, int p, bool in) const {
         const lane_range lanes = own_lanes();
-        float *row = state_row(launch, part, 1 + node);
+        gs_real *far = state_row(launch, part, row);
         GS_UNROLL
         for (int v = 0; v < V; v++) {
             const int lane = lanes[p * V + v];
             if (in)
-                near.of[v] = lane < 0 ? 0 : row[lane];
+                near.of[v] = lane < 0 ? 0 : far[lane];
             else if (lane >= 0)
-                row[lane] = near.of[v];
+                far[lane] = near.of[v];
         }
     }
 
-    // All threads make the draws and fetch the stepsizes of rows [step, step + count).
-    __device__ void prepare(uint32_t features, int step, int count) const {
-        const int thread = y * width + x, threads = height * width,
-                  per_step = groups_of(model) * tile.realizations;
-        for (int task = thread; task < count * per_step; task += threads) {
-            const int s = task / per_step, r = task % tile.realizations;
-            draw_group(launch, model, features, step + s, first_realization() + r,
-                       task % per_step / tile.realizations,
-                       shared<float>(tile.draws) + s * tile.slots * tile.realizations + r,
-                       tile.realizations);
+    // All threads run one pass of the draws for rows [row, row + count).
+    __device__ void draw(uint32_t features, int row, int count, bool pool) const {
+        const int per_step = (pool ? agents : draw_items(model, features)) * tile.realizations;
+        for (int task = y * width + x; task < count * per_step; task += height * width) {
+            const int s = task / per_step, r = task % tile.realizations,
+                      item = task % per_step / tile.realizations;
+            const gs_step_data step = gs_step_at(model, features, &launch.window, row + s);
+            const gs_drawing out = {static_cast<gs_word>(launch.first + first_realization() + r),
+                                    shared<gs_real>(tile.draws) +
+                                        s * tile.slots * tile.realizations + r,
+                                    static_cast<size_t>(tile.realizations), slots_of(launch, step)};
+            if (!pool)
+                draw_item(step, out, row + s, item);
+            else if (row + s > 0)
+                gs_pool_arcs(&step, &out, item);
         }
+    }
+
+    // Makes the draws and fetches the coefficients of rows [row, row + count).
+    __device__ void prepare(uint32_t features, int row, int count) const {
+        draw(features, row, count, false);
         // Counted from the other end, so that this falls to the threads that had no draws to make.
-        for (int c = threads - 1 - thread; c < tile.configs; c += threads) {
-            const int config = min(first_config() + c, launch.configs - 1);
-            const int alpha = launch.alpha_of[config], eta = launch.eta_of[config];
-            float *to = shared<float>(tile.stepsizes) + (c % K / V * ROW + c / K) * V + c % V;
+        for (int c = (height - y) * width - 1 - x; c < tile.configs; c += height * width) {
+            gs_real *to =
+                shared<gs_real>(tile.coefficients) + (c % K / V * ROW + c / K) * V + c % V;
             GS_KEEP_LOOP
-            for (int s = 0; s < count; s++, to += 2 * K * ROW) {
-                const gs_pace pace = pace_at(launch, model, step + s, alpha, eta);
-                to[0] = pace.alpha;
-                to[K * ROW] = pace.ratio;
+            for (int s = 0; s < count; s++, to += GS_COEFFICIENTS * K * ROW) {
+                gs_real coefficient[GS_COEFFICIENTS];
+                load_coefficients(launch, model, row + s,
+                                  min(first_config() + c, launch.configs - 1), coefficient);
+                GS_UNROLL
+                for (int k = 0; k < GS_COEFFICIENTS; k++)
+                    to[k * K * ROW] = coefficient[k];
             }
         }
         __syncthreads();
+        if (gs_pools_arcs(features)) {
+            draw(features, row, count, true);
+            __syncthreads();
+        }
     }
 
-    // Of row `s` of what was prepared. The ratios follow PIECES * ROW pieces after the alphas.
-    __device__ const float *draws(int s) const {
-        return shared<float>(tile.draws) + s * tile.slots * tile.realizations + own_realization;
+    // Of row `s` of what was prepared.
+    __device__ const gs_real *draws(int s) const {
+        return shared<gs_real>(tile.draws) + s * tile.slots * tile.realizations + own_realization;
     }
-    __device__ const piece *alphas(int s) const {
-        return shared<piece>(tile.stepsizes) + s * 2 * PIECES * ROW + own_group;
+    __device__ void coefficients(int s, int p, gs_real (&of_lane)[V][GS_COEFFICIENTS]) const {
+        GS_UNROLL
+        for (int c = 0; c < GS_COEFFICIENTS; c++) {
+            const piece all = shared<piece>(
+                tile.coefficients)[((s * GS_COEFFICIENTS + c) * PIECES + p) * ROW + own_group];
+            GS_UNROLL
+            for (int v = 0; v < V; v++)
+                of_lane[v][c] = all.of[v];
+        }
     }
 
-    // The byte offset of the thread's part of node 0's message. Its parity is its row's.
-    __device__ uint32_t messages(int step, uint32_t bytes) const {
-        return tile.messages + ((step & 1) * (nodes + 1) * width + x) * bytes;
+    // The byte offset of the thread's part of node 0's message, where that part has so many bytes.
+    __device__ uint32_t messages(int buffer, uint32_t bytes) const {
+        return tile.messages + (buffer * (agents * GS_MESSAGES + 1) * width + x) * bytes;
     }
 };
+
+} // namespace
 
 #endif

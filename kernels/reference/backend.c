@@ -1,32 +1,25 @@
 /* The reference as a backend: one trajectory after another. */
 #include "host_work.h"
 #include "reference/reference.h"
+#include "step/lower.h"
 
-#include <omp.h>
 #include <stdio.h>
 
 typedef struct {
     gs_host_work host;
-    size_t agents;
-    double *scratch; /* for each thread */
+    size_t agents, doubles; /* of a trajectory */
+    gs_scratch **scratch;   /* [thread] */
+    double *estimates;      /* [thread][agent] */
+    int64_t t, steps;       /* of the call in progress */
 } reference_work;
 
-static size_t doubles_per_lane(const gs_batch *batch) {
-    return 2 * (size_t)batch->problems->graph->agents + 1;
-}
-
-static gs_trajectory trajectory_of(const reference_work *work, int64_t lane) {
+static gs_trajectory trajectory_of(const reference_work *work, int64_t lane, int thread) {
     const gs_batch *batch = &work->host.batch;
     const int64_t row = lane / batch->realizations;
-    double *x = (double *)work->host.state + (size_t)lane * doubles_per_lane(batch);
-    const size_t scratch = (size_t)omp_get_thread_num() * GS_REF_SCRATCH_ARRAYS * work->agents;
-    return (gs_trajectory){.problem = &batch->problems[row / batch->configs],
-                           .stepsizes = &batch->stepsizes[row % batch->configs],
-                           .realization = (uint32_t)(batch->first + lane % batch->realizations),
-                           .x = x,
-                           .second = x + work->agents,
-                           .saturated = x + 2 * work->agents,
-                           .scratch = work->scratch + scratch};
+    return gs_trajectory_in(
+        (double *)work->host.state + (size_t)lane * work->doubles,
+        &batch->problems[row / batch->configs], &batch->config[row % batch->configs],
+        (uint32_t)(batch->first + lane % batch->realizations), work->scratch[thread]);
 }
 
 static bool probe(gs_device *device, gs_context *context) {
@@ -35,67 +28,86 @@ static bool probe(gs_device *device, gs_context *context) {
     return true;
 }
 
+static bool prepare(const gs_device *device, const gs_batch *batch, gs_context *context) {
+    (void)device, (void)batch, (void)context;
+    return true;
+}
+
 static int64_t capacity(const gs_device *device, const gs_batch *batch) {
-    return gs_host_capacity(device, (double)(doubles_per_lane(batch) * sizeof(double)));
+    return gs_host_capacity(
+        device,
+        (double)(gs_trajectory_doubles(batch->problems, gs_most_arcs(batch)) * sizeof(double)));
+}
+
+static void start_lane(void *work, int64_t lane, int thread) {
+    const gs_trajectory trajectory = trajectory_of(work, lane, thread);
+    gs_reference_start(&trajectory);
 }
 
 static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
                    gs_context *context) {
-    const size_t doubles = (size_t)gs_batch_lanes(batch) * doubles_per_lane(batch);
-    reference_work *work = gs_host_begin(sizeof *work, device, batch, doubles * sizeof(double));
+    const size_t doubles = gs_trajectory_doubles(batch->problems, gs_most_arcs(batch)),
+                 threads = (size_t)device->threads;
+    reference_work *work = gs_host_begin(sizeof *work, device, batch,
+                                         (size_t)gs_batch_lanes(batch) * doubles * sizeof(double));
     if (work) {
+        gs_arena *arena = &work->host.arena;
         work->agents = (size_t)batch->problems->graph->agents;
-        work->scratch = gs_new(&work->host.arena, double,
-                               work->agents *GS_REF_SCRATCH_ARRAYS *(size_t)device->threads);
+        work->doubles = doubles;
+        work->estimates = gs_new(arena, double, threads * work->agents);
+        work->scratch = gs_new(arena, gs_scratch *, threads);
+        for (size_t k = 0; k < threads && !arena->failed; k++)
+            work->scratch[k] = gs_new_scratch(batch->problems, gs_most_arcs(batch), arena);
     }
     if (!gs_host_began(work, context))
         return NULL;
-    for (int64_t lane = 0; lane < gs_batch_lanes(batch); lane++) {
-        const gs_trajectory trajectory = trajectory_of(work, lane);
-        gs_reference_start(&trajectory);
-    }
+    gs_for_each(work->host.pool, gs_batch_lanes(batch), start_lane, work);
     *snapshot = (gs_snapshot){work->host.bytes, "reference"};
+    if (batch->kernel_name)
+        snprintf(batch->kernel_name, GS_NAME_BYTES, "scalar");
     return work;
+}
+
+static void advance_lane(void *opaque, int64_t lane, int thread) {
+    const reference_work *work = opaque;
+    const gs_trajectory trajectory = trajectory_of(work, lane, thread);
+    for (int64_t step = 0; step < work->steps; step++)
+        gs_reference_step(&trajectory, work->t + step);
 }
 
 static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context) {
     (void)context;
-    const reference_work *work = opaque;
-#pragma omp parallel for num_threads(work->host.threads)
-    for (int64_t lane = 0; lane < gs_batch_lanes(&work->host.batch); lane++) {
-        const gs_trajectory trajectory = trajectory_of(work, lane);
-        for (int64_t step = 0; step < steps; step++)
-            gs_reference_step(&trajectory, t + step);
-    }
+    reference_work *work = opaque;
+    work->t = t;
+    work->steps = steps;
+    gs_for_each(work->host.pool, gs_batch_lanes(&work->host.batch), advance_lane, work);
     return true;
 }
 
-static gs_sample measure(const gs_trajectory *trajectory, int64_t t) {
-    const int32_t agents = trajectory->problem->graph->agents;
-    double mean = 0, squares = 0;
-    for (int32_t i = 0; i < agents; i++)
-        mean += gs_reference_estimate(trajectory, i, t);
-    mean /= agents;
-    for (int32_t i = 0; i < agents; i++) {
-        const double apart = gs_reference_estimate(trajectory, i, t) - mean;
-        squares += apart * apart;
-    }
-    return (gs_sample){mean - gs_target_at(trajectory->problem, t), squares / agents,
-                       *trajectory->saturated != 0};
+static void measure_lane(void *opaque, int64_t lane, int thread) {
+    const reference_work *work = opaque;
+    const gs_trajectory trajectory = trajectory_of(work, lane, thread);
+    double *estimates = work->estimates + (size_t)thread * work->agents, mean = 0, squares = 0;
+    gs_reference_estimate(&trajectory, work->t, estimates);
+    for (size_t i = 0; i < work->agents; i++)
+        mean += estimates[i];
+    mean /= (double)work->agents;
+    for (size_t i = 0; i < work->agents; i++)
+        squares += (estimates[i] - mean) * (estimates[i] - mean);
+    work->host.samples[lane] = (gs_sample){
+        *trajectory.sent_nan != 0 ? NAN : mean - gs_target_at(trajectory.problem, work->t),
+        squares / (double)work->agents, *trajectory.saturated != 0};
 }
 
 static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     (void)context;
     reference_work *work = opaque;
-#pragma omp parallel for num_threads(work->host.threads)
-    for (int64_t lane = 0; lane < gs_batch_lanes(&work->host.batch); lane++) {
-        const gs_trajectory trajectory = trajectory_of(work, lane);
-        work->host.samples[lane] = measure(&trajectory, t);
-    }
+    work->t = t;
+    gs_for_each(work->host.pool, gs_batch_lanes(&work->host.batch), measure_lane, work);
     gs_host_add_samples(&work->host, index);
     return true;
 }
 
-const gs_backend gs_reference_backend = {"reference",    64,         probe,  capacity,
-                                         begin,          advance,    record, gs_host_transfer,
-                                         gs_host_finish, gs_host_end};
+const gs_backend gs_reference_backend = {"reference",    probe,       prepare, capacity,
+                                         begin,          advance,     record,  gs_host_transfer,
+                                         gs_host_finish, gs_host_end, NULL};

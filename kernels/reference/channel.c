@@ -1,149 +1,201 @@
-/* y_ij = h_ij Q(x_j) + n_ij, and aggregation over the air. */
-#include "address.h"
-#include "reference/reference.h"
+/* y_ij = h_ij Q(x_j) + n_ij over the links that are up, and aggregation over the air. */
+#include "reference/channel.h"
 
-#include <math.h>
+#include <string.h>
 
-/* One purpose's draws at one step. It keeps its last block, since a block serves four agents. */
-typedef struct {
-    const gs_trajectory *trajectory;
-    int64_t t;
-    gs_purpose purpose;
-    uint32_t realization, factor;
-    int64_t block;
-    uint32_t words[4];
-} stream;
-
-static stream open_stream(const gs_trajectory *trajectory, int64_t t, gs_purpose purpose) {
-    stream opened = {trajectory, t, purpose, trajectory->realization, .factor = 1, .block = -1};
-    if (purpose == GS_DRAW_ROUNDING) {
-        opened.realization /= GS_SIBLINGS;
-        for (uint32_t k = trajectory->realization % GS_SIBLINGS, power = GS_SIBLING_FACTOR; k;
-             k /= 2, power *= power)
-            opened.factor *= k % 2 ? power : 1;
-    }
-    return opened;
-}
-
-static uint32_t word(stream *from, uint64_t index) {
-    const gs_problem *problem = from->trajectory->problem;
-    if (from->block != (int64_t)(index / 4)) {
-        from->block = (int64_t)(index / 4);
-        gs_random_block(problem->seed, problem->instance, from->purpose, from->realization,
-                        (uint32_t)from->t, (uint32_t)from->block, from->words);
-    }
-    return from->words[index % 4] * from->factor;
-}
-
-static double uniform(stream *from, uint64_t index) {
-    return ((word(from, index) >> 9) + 0.5) * 0x1p-23;
-}
-
-static double exponential(stream *from, uint64_t index) {
-    return -log(((word(from, index) >> 1) + 0.5) * 0x1p-31);
-}
-
-/* Box and Muller: words 2k and 2k + 1 make normals 2k and 2k + 1. */
-static double normal(stream *from, uint64_t index) {
-    const uint64_t pair = index - index % 2;
-    const double angle = 2 * M_PI * word(from, pair + 1) * 0x1p-32;
-    return sqrt(2 * exponential(from, pair)) * (index % 2 ? sin(angle) : cos(angle));
-}
-
-static double unit_noise(stream *from, uint64_t index) {
-    switch (from->trajectory->problem->channel.noise_kind) {
-    case GS_UNIFORM:
-        return sqrt(12) * (uniform(from, index) - 0.5);
-    case GS_LAPLACE:
-        return (word(from, index) % 2 ? -1 : 1) * exponential(from, index) / sqrt(2);
-    default:
-        return normal(from, index);
-    }
-}
-
-static double quantize(const gs_trajectory *trajectory, double x, double draw) {
-    const gs_channel *channel = &trajectory->problem->channel;
-    const double slack = GS_SATURATION_SLACK * (channel->high - channel->low);
-    if (x < channel->low - slack || x > channel->high + slack)
-        *trajectory->saturated = 1;
-    const double spacing = gs_level_spacing(channel);
-    const double clamped = x < channel->low ? channel->low : x > channel->high ? channel->high : x;
-    return channel->low + spacing * floor((clamped - channel->low) / spacing + draw);
-}
-
-static void deliver_over_the_air(const gs_trajectory *trajectory, const double *x, int64_t t,
-                                 double *g) {
+/* All that was sent at t. */
+static double *messages_of(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
+    const int64_t buffer = t % (problem->channel.delay + 1);
+    return trajectory->messages + buffer * problem->graph->agents * gs_message_count(problem);
+}
+
+static double draw_noise(gs_channel_step *channel, uint64_t index) {
+    const gs_channel *c = &channel->trajectory->problem->channel;
+    return channel->std * gs_stream_variate(&channel->noise, c->noise_kind, index) + c->noise_mean;
+}
+
+gs_channel_step gs_open_channel(const gs_trajectory *trajectory, int64_t t) {
+    const gs_problem *problem = trajectory->problem;
+    const gs_channel *c = &problem->channel;
     const gs_graph *graph = problem->graph;
-    const double floor_power = problem->channel.air_noise_std * problem->channel.air_noise_std;
-    stream fades[] = {open_stream(trajectory, t, GS_DRAW_FADE_UP),
-                      open_stream(trajectory, t, GS_DRAW_FADE_DOWN)};
-    for (int32_t i = 0; i < graph->agents; i++) {
-        g[i] = 0;
+    gs_scratch *scratch = trajectory->scratch;
+    gs_channel_step channel = {trajectory,
+                               t,
+                               gs_noise_at(problem, t),
+                               0,
+                               gs_open_stream(trajectory, t, GS_DRAW_ROUNDING),
+                               gs_open_stream(trajectory, t, GS_DRAW_NOISE),
+                               gs_open_stream(trajectory, t, GS_DRAW_LINK),
+                               gs_open_stream(trajectory, t, GS_DRAW_FADE),
+                               {gs_open_stream(trajectory, t, GS_DRAW_FADE_UP),
+                                gs_open_stream(trajectory, t, GS_DRAW_FADE_DOWN)}};
+    channel.sent = messages_of(trajectory, t);
+    channel.arriving = messages_of(trajectory, t < c->delay ? 0 : t - c->delay);
+    gs_stream sleep = gs_open_stream(trajectory, t, GS_DRAW_SLEEP),
+              gossip = gs_open_stream(trajectory, t, GS_DRAW_GOSSIP);
+    for (int32_t i = 0; i < graph->agents; i++)
+        scratch->asleep[i] = c->asleep > 0 && gs_stream_uniform(&sleep, i) < c->asleep;
+    if (gs_has_noise(c) && c->noise_per == GS_PER_SENDER)
+        for (int32_t node = 0; node < graph->agents * gs_message_count(problem); node++)
+            scratch->noise[node] = draw_noise(&channel, node);
+    if (c->gossip) {
+        channel.gossip = (int32_t)((uint64_t)gs_stream_word(&gossip, 0) * (graph->arcs / 2) >> 32);
+        if (scratch->numbered != graph)
+            gs_number_links(scratch->numbered = graph, scratch->link);
+    }
+    return channel;
+}
+
+static double clamp(double x, double low, double high) {
+    return x < low ? low : x > high ? high : x;
+}
+
+static double quantize(gs_channel_step *channel, double x, int32_t node) {
+    const gs_channel *c = &channel->trajectory->problem->channel;
+    const double slack = GS_SATURATION_SLACK * (c->high - c->low), spacing = gs_level_spacing(c);
+    if (!(x >= c->low - slack && x <= c->high + slack))
+        *channel->trajectory->saturated = 1;
+    if (isnan(x))
+        *channel->trajectory->sent_nan = 1;
+    const double lift =
+        c->nearest ? 0.5 + ldexp(GS_TIE, c->bits) : gs_stream_uniform(&channel->rounding, node);
+    return c->low + spacing * floor((clamp(x, c->low, c->high) - c->low) / spacing + lift);
+}
+
+void gs_broadcast(gs_channel_step *channel, int32_t agent, const double *values) {
+    const gs_channel *c = &channel->trajectory->problem->channel;
+    const int messages = gs_message_count(channel->trajectory->problem);
+    double *sent = channel->sent + agent * messages;
+    for (int m = 0; m < messages; m++)
+        sent[m] = c->bits                ? quantize(channel, values[m], agent * messages + m)
+                  : c->air_amplitude > 0 ? clamp(values[m], -c->air_amplitude, c->air_amplitude)
+                                         : values[m];
+}
+
+static gs_reception receive_over_the_air(gs_channel_step *channel, int32_t i,
+                                         gs_agent_values *values) {
+    const gs_problem *problem = channel->trajectory->problem;
+    const gs_graph *graph = problem->graph;
+    const double r = problem->channel.air_amplitude,
+                 floor_power = pow(problem->channel.air_noise_std, 2);
+    const int messages = gs_message_count(problem);
+    double excess[2] = {0, 0};
+    for (int m = messages - 1; m >= 0; m--) {
         for (int side = 0; side < 2; side++) {
-            const double z = (side ? -1 : 1) * problem->channel.air_amplitude;
             double power = floor_power;
             for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++)
-                power += gs_weight(problem->weights, arc) * (1 + x[graph->sender[arc]] / z) / 2;
-            g[i] += (power * exponential(&fades[side], (uint64_t)i) - floor_power) * (z - x[i]);
+                power += gs_weight(problem->weights, arc) *
+                         (1 + channel->sent[graph->sender[arc] * messages + m] / (side ? -r : r)) /
+                         2;
+            excess[side] =
+                power * gs_stream_exponential(&channel->air[side], i * messages + m) - floor_power;
         }
+        values->heard[m] = (excess[0] - excess[1]) * r;
     }
+    values->load = excess[0] + excess[1];
+    return (gs_reception){.up = excess[0], .down = excess[1]};
 }
 
-static bool has_failed(stream *links, uint64_t address) {
-    const double chance = links->trajectory->problem->channel.failure;
-    return chance > 0 && uniform(links, address / 2 * 4) < chance;
+/* `was_down` is the link's memory of a burst, which goes on whether or not the link is used. */
+static bool has_failed(gs_channel_step *channel, uint64_t address, double *was_down) {
+    const gs_channel *c = &channel->trajectory->problem->channel;
+    if (c->failure == 0)
+        return false;
+    const double draw =
+        gs_stream_uniform(&channel->links, address / 2 * 4 + (c->one_way ? address % 2 : 0));
+    if (c->burst == 0)
+        return draw < c->failure;
+    *was_down = draw < (channel->t ? gs_burst_chance(c, *was_down != 0) : c->failure);
+    return *was_down != 0;
 }
 
-static double gain(stream *links, uint64_t address) {
-    const double fading = links->trajectory->problem->channel.fading;
-    return fading > 0 ? 1 + fading * normal(links, address / 2 * 4 + 2 + address % 2) : 1;
+/* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
+static bool pools_noise(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    return c->noise_per == GS_PER_LINK && c->noise_kind == GS_GAUSSIAN && !gs_goes_by_link(problem);
 }
 
-void gs_reference_deliver(const gs_trajectory *trajectory, const double *x, int plane, int64_t t,
-                          double *g) {
+/* Whether an arc delivers; if so, `y` gets what. */
+static bool deliver(gs_channel_step *channel, int32_t i, int32_t arc, double *y) {
+    const gs_trajectory *trajectory = channel->trajectory;
     const gs_problem *problem = trajectory->problem;
-    const gs_channel *channel = &problem->channel;
-    const gs_graph *graph = problem->graph;
-    if (channel->air_amplitude > 0) {
-        deliver_over_the_air(trajectory, x, t, g);
-        return;
+    const gs_channel *c = &problem->channel;
+    const gs_scratch *scratch = trajectory->scratch;
+    const int32_t j = problem->graph->sender[arc], messages = gs_message_count(problem);
+    const bool own_noise = gs_has_noise(c) && c->noise_per == GS_PER_LINK && !pools_noise(problem);
+    const uint32_t address =
+        c->failure > 0 || c->fading > 0 || own_noise ? gs_link_address(problem->graph, i, arc) : 0;
+    double *memory =
+        trajectory->link_memory + (c->hold || c->burst > 0 ? (size_t)arc * (2 + messages) : 0);
+    const bool up = !has_failed(channel, address, memory) && channel->t >= c->delay &&
+                    !scratch->asleep[i] && !scratch->asleep[j] &&
+                    (!c->gossip || scratch->link[arc] == channel->gossip);
+    for (int m = 0; m < messages && up; m++) {
+        const uint32_t index = gs_noise_address(address, arc, messages, m);
+        y[m] = channel->arriving[j * messages + m];
+        if (c->fading > 0)
+            y[m] *= 1 + c->fading * (m ? gs_stream_variate(&channel->fades, GS_GAUSSIAN, index)
+                                       : gs_stream_variate(&channel->links, GS_GAUSSIAN,
+                                                           address / 2 * 4ULL + 2 + address % 2));
+        y[m] += own_noise ? draw_noise(channel, index) : scratch->noise[j * messages + m];
     }
-    stream rounding = open_stream(trajectory, t, GS_DRAW_ROUNDING);
-    stream noise = open_stream(trajectory, t, GS_DRAW_NOISE);
-    stream links = open_stream(trajectory, t, GS_DRAW_LINK);
-    const bool ratio = problem->recursion == GS_RATIO;
-    const uint64_t planes = ratio ? 2 : 1;
-    const double std = channel->noise_std * pow(1 + (double)t, channel->noise_growth);
-    /* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
-    const bool by_link = std > 0 && !channel->per_sender;
-    const bool pooled = by_link && channel->noise_kind == GS_GAUSSIAN;
-    const bool lossy = channel->failure > 0 || channel->fading > 0;
+    if (!c->hold)
+        return up;
+    memory[1] = memory[1] != 0 || up;
+    memcpy(up ? memory + 2 : y, up ? y : memory + 2, (size_t)messages * sizeof *y);
+    return memory[1] != 0;
+}
 
-    double *sent = trajectory->scratch, *sender_noise = sent + graph->agents;
-    for (int32_t j = 0; j < graph->agents; j++) {
-        sent[j] = channel->bits ? quantize(trajectory, x[j], uniform(&rounding, j)) : x[j];
-        sender_noise[j] =
-            std > 0 && channel->per_sender ? std * unit_noise(&noise, planes * j + plane) : 0;
+/* Whether every link simply delivers its sender's one message. */
+static bool has_plain_links(const gs_channel_step *channel) {
+    const gs_problem *problem = channel->trajectory->problem;
+    const gs_channel *c = &problem->channel;
+    return gs_message_count(problem) == 1 && c->failure == 0 && c->fading == 0 && c->asleep == 0 &&
+           !c->gossip && !c->hold && channel->t >= c->delay &&
+           (!gs_has_noise(c) || c->noise_per != GS_PER_LINK || pools_noise(problem));
+}
+
+gs_reception gs_receive(gs_channel_step *channel, int32_t agent, gs_agent_values *values) {
+    const gs_problem *problem = channel->trajectory->problem;
+    const gs_channel *c = &problem->channel;
+    const int messages = gs_message_count(problem);
+    gs_delivered *links = channel->trajectory->scratch->links;
+    memcpy(values->sent, channel->sent + agent * messages, (size_t)messages * sizeof(double));
+    if (c->air_amplitude > 0)
+        return receive_over_the_air(channel, agent, values);
+    const bool plain = has_plain_links(channel);
+    const double *sender_noise = channel->trajectory->scratch->noise;
+    double load = 0, squares = 0;
+    int32_t count = 0;
+    for (int32_t arc = problem->graph->first[agent]; arc < problem->graph->first[agent + 1];
+         arc++) {
+        const double weight = gs_weight(problem->weights, arc);
+        const int32_t j = problem->graph->sender[arc];
+        if (plain)
+            links[count].y[0] = channel->arriving[j] + sender_noise[j];
+        if ((!plain && !deliver(channel, agent, arc, links[count].y)) || weight == 0)
+            continue;
+        links[count++].weight = weight;
+        load += weight;
+        squares += weight * weight;
     }
-    for (int32_t i = 0; i < graph->agents; i++) {
-        const double own = ratio ? 0 : x[i];
-        double sum = 0, squares = 0;
-        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
-            const int32_t j = graph->sender[arc];
-            const double w = gs_weight(problem->weights, arc);
-            double h = 1, n = sender_noise[j];
-            if (lossy || (by_link && !pooled)) {
-                const uint64_t address = ratio ? 2U * arc + plane : gs_link_address(graph, i, arc);
-                if (has_failed(&links, address))
-                    continue;
-                h = gain(&links, address);
-                if (by_link && !pooled)
-                    n = std * unit_noise(&noise, address);
-            }
-            sum += w * (h * sent[j] + n - own);
-            squares += w * w;
-        }
-        g[i] = pooled ? sum + std * sqrt(squares) * normal(&noise, planes * i + plane) : sum;
+    values->links = links;
+    values->link_count = count;
+    values->load = load;
+    gs_reception reception = {{0}};
+    for (int m = 0; m < messages; m++) {
+        const int32_t node = agent * messages + m;
+        if (gs_has_noise(c) && c->noise_per == GS_PER_AGENT)
+            reception.noise[m] = draw_noise(channel, node);
+        else if (gs_has_noise(c) && pools_noise(problem))
+            reception.noise[m] = channel->std * sqrt(squares) *
+                                     gs_stream_variate(&channel->noise, GS_GAUSSIAN, node) +
+                                 c->noise_mean * values->load;
+        double heard = 0;
+        for (int32_t k = 0; k < count; k++)
+            heard += links[k].weight * links[k].y[m];
+        values->heard[m] = heard + reception.noise[m];
     }
+    return reception;
 }

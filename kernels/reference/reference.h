@@ -1,32 +1,45 @@
-/* The judge: the equations of docs/methods.md in scalar double precision. It takes the same
- * random words as the fast backends and shares none of their arithmetic. */
-#ifndef GS_REFERENCE_H
-#define GS_REFERENCE_H
+/* The judge: the equations of docs/methods.md and docs/channel.md in scalar double precision. It
+ * takes the same random words as the fast backends and shares none of their arithmetic. */
+#ifndef GS_REFERENCE_REFERENCE_H
+#define GS_REFERENCE_REFERENCE_H
 
 #include "backend.h"
+#include "rule/evaluator.h"
 
 extern const gs_backend gs_reference_backend;
 
-enum { GS_REF_SCRATCH_ARRAYS = 3 };
+/* What one thread needs beside a trajectory's own memory. */
+typedef struct {
+    gs_evaluator evaluator;
+    gs_delivered *links; /* [the largest degree] */
+    double *noise;       /* [node]: a sender's */
+    bool *asleep;        /* [agent] */
+    int32_t *link;       /* [arc]: gs_number_links, for the graph `numbered` */
+    const gs_graph *numbered;
+} gs_scratch;
 
 typedef struct {
     const gs_problem *problem;
-    const gs_stepsizes *stepsizes;
+    const gs_config *config;
     uint32_t realization;
-    double *x;
-    double *second; /* push_sum's y, or monte_carlo's sum over passes */
-    double *saturated;
-    double *scratch; /* [GS_REF_SCRATCH_ARRAYS][agents] */
+    double *saturated, *sent_nan; /* flags */
+    double *state;                /* [agent][state] */
+    double *messages;             /* [t % (delay + 1)][node] */
+    double *link_memory;          /* [arc][down, has delivered, then its messages] */
+    gs_scratch *scratch;
 } gs_trajectory;
+
+/* For problems of this model with up to `arcs` arcs. Check the arena for failure. */
+gs_scratch *gs_new_scratch(const gs_problem *problem, int32_t arcs, gs_arena *arena);
+size_t gs_trajectory_doubles(const gs_problem *problem, int32_t arcs);
+/* A trajectory in so many zeroed doubles. */
+gs_trajectory gs_trajectory_in(double *memory, const gs_problem *problem, const gs_config *config,
+                               uint32_t realization, gs_scratch *scratch);
 
 void gs_reference_start(const gs_trajectory *trajectory);
 /* From t to t + 1. */
 void gs_reference_step(const gs_trajectory *trajectory, int64_t t);
-double gs_reference_estimate(const gs_trajectory *trajectory, int32_t agent, int64_t t);
-
-/* What the channel delivers at step t, g_i of the model, for states `x`. For push_sum, `plane`
- * is 0 for x and 1 for y, and the agent's own share is left out. */
-void gs_reference_deliver(const gs_trajectory *trajectory, const double *x, int plane, int64_t t,
-                          double *g);
+/* Fills `estimates`, [agent]. */
+void gs_reference_estimate(const gs_trajectory *trajectory, int64_t t, double *estimates);
 
 #endif

@@ -1,187 +1,259 @@
-/* From random words to one step's disturbances, for every fast backend.
+/* One step's disturbances, for every fast backend. Each is drawn once for a realization, and all
+ * configurations read it.
  *
- * The includer first defines its lanes (cpu/lanes.h or cuda/lanes.cuh): the types gs_real and
- * gs_word, a few exactly rounded operations, and gs_philox. A lane is a realization here. Nothing
- * below calls libm, so the bits are the same everywhere. */
-#ifndef GS_DRAWS_H
-#define GS_DRAWS_H
+ * There are three passes: by groups of four agents, by arcs, and then by agents again, to add up
+ * what their arcs drew. The items of a pass do not depend on each other. */
+#ifndef GS_STEP_DRAWS_H
+#define GS_STEP_DRAWS_H
 
-#include "address.h"
-#include "problem.h"
-#include "step/model.h"
+#include "step/method.h"
+#include "step/variates.h"
 
-GS_INLINE gs_block gs_draw(const gs_model *model, gs_purpose purpose, gs_word realization,
-                           uint32_t t, uint32_t block) {
-    return gs_philox(gs_splat_word(block), t, realization, model->stream + purpose, model->key);
-}
-
-/* Uniform on (offset, offset + 1), from 23 bits. */
-GS_INLINE gs_real gs_uniform(gs_word word, float offset) {
-    return gs_fma(gs_from_int(word >> 9), gs_splat(0x1p-23F), gs_splat(offset + 0x1p-24F));
-}
-
-/* What turns the word that siblings share into a realization's own; see address.h. */
-GS_INLINE gs_word gs_sibling_factor(gs_word realization) {
-    gs_word factor = gs_splat_word(1);
-    uint32_t power = GS_SIBLING_FACTOR;
-    GS_UNROLL
-    for (uint32_t bit = 1; bit < GS_SIBLINGS; bit *= 2, power *= power)
-        factor *= 1 + (realization & bit) / bit * (power - 1);
-    return factor;
-}
-
-GS_INLINE gs_real gs_dither(gs_word shared, gs_word factor, float fraction) {
-    return gs_uniform(shared * factor, fraction - 0.5F);
-}
-
-/* -log u, for u uniform from 31 bits: u = m 2^e with m near 1, and log m = 2 atanh s. */
-GS_INLINE gs_real gs_exponential(gs_word word) {
-    const uint32_t root_half = 0x3F3504F3U;
-    const gs_word bits = gs_bits(gs_from_int(word >> 1) + 0.5F) + (0x3F800000U - root_half);
-    const gs_real m = gs_from_bits((bits & 0x007FFFFFU) + root_half);
-    const gs_real halvings = (127.0F + 31.0F) - gs_from_int(bits >> 23);
-    const gs_real s = (1.0F - m) / (1.0F + m), s2 = s * s;
-    gs_real series = gs_fma(s2, gs_splat(2.0F / 9), gs_splat(2.0F / 7));
-    series = gs_fma(s2, series, gs_splat(2.0F / 5));
-    series = gs_fma(s2, series, gs_splat(2.0F / 3));
-    series = gs_fma(s2, series, gs_splat(2.0F));
-    return gs_fma(halvings, gs_splat(0.69314718F), s * series);
-}
-
-/* cos(2 pi word / 2^32), as the Taylor series of a sine on [-pi/2, pi/2]. */
-GS_INLINE gs_real gs_cosine(gs_word word) {
-    const gs_real turn = gs_from_bits(gs_bits(gs_from_int(word)) & 0x7FFFFFFFU);
-    const gs_real x = (0x1p30F - turn) * (3.14159265F * 0x1p-31F), x2 = x * x;
-    gs_real series = gs_fma(x2, gs_splat(-1.0F / 39916800.0F), gs_splat(1.0F / 362880));
-    series = gs_fma(x2, series, gs_splat(-1.0F / 5040));
-    series = gs_fma(x2, series, gs_splat(1.0F / 120));
-    series = gs_fma(x2, series, gs_splat(-1.0F / 6));
-    return gs_fma(x * x2, series, x);
-}
-
-/* Box and Muller's first or second normal. */
-GS_INLINE gs_real gs_normal(gs_word radius, gs_word angle, bool second) {
-    return gs_sqrt(2.0F * gs_exponential(radius)) * gs_cosine(angle - (second ? 1U << 30 : 0U));
-}
-
-/* The first or second variate of unit variance in a pair of words. */
-GS_INLINE gs_real gs_variate(int kind, gs_word even, gs_word odd, bool second) {
-    if (kind == GS_GAUSSIAN)
-        return gs_normal(even, odd, second);
-    const gs_word word = second ? odd : even;
-    if (kind == GS_UNIFORM)
-        return gs_uniform(word, -0.5F) * 3.46410162F;
-    return gs_from_bits(gs_bits(gs_exponential(word) * 0.70710678F) ^ (word << 31));
-}
-
-/* Noise number `index`, out of block index / 4. */
-GS_INLINE gs_real gs_noise(const gs_model *model, gs_block block, uint32_t index) {
-    const gs_word even = index & 2 ? block.word[2] : block.word[0];
-    const gs_word odd = index & 2 ? block.word[3] : block.word[1];
-    const gs_real noise = gs_variate(model->noise_kind, even, odd, index & 1);
-    if (!(model->features & GS_PAIRED) || index & 1)
-        return noise;
-    return gs_fma(gs_splat(-model->target), gs_variate(model->noise_kind, even, odd, true), noise);
-}
-
-/* Where draws go: slot k is at `at[k * stride]`. A node's fields start at slot
- * (node - first_node) * fields, and an arc's gain is in slot `gains` + arc. */
+/* Where the draws go: slot k is at `at[k * stride]`. */
 typedef struct {
+    gs_word realization;
     gs_real *at;
     size_t stride;
-    int32_t first_node;
-    int64_t gains;
-} gs_slots;
+    gs_slots slots;
+} gs_drawing;
 
-GS_INLINE gs_real *gs_field(const gs_model *model, gs_slots out, int32_t node, int32_t field) {
-    return &out.at[(size_t)((node - out.first_node) * model->fields + field) * out.stride];
+GS_INLINE gs_real *gs_node_draw(const gs_step_data *step, const gs_drawing *out, int32_t node,
+                                int32_t field) {
+    return &out->at[gs_node_slot(step, &out->slots, node, field) * out->stride];
 }
 
-/* The draws that belong to a node's arcs. `normal` is the node's own, for pooled noise. */
-GS_INLINE void gs_draw_arcs(const gs_model *model, uint32_t features, gs_tick tick, float origin,
-                            gs_word realization, int32_t node, gs_real normal, gs_slots out) {
-    const gs_real zero = gs_splat(0);
-    gs_real load = zero, squares = zero, noise = zero, excess = zero;
-    for (int32_t arc = model->first[node]; arc < model->first[node + 1]; arc++) {
-        const uint32_t address = model->address[arc];
-        gs_real weight = gs_splat(model->gain ? model->gain[arc] : 1.0F);
-        if (features & GS_LOSSY) {
-            const gs_block link = gs_draw(model, GS_DRAW_LINK, realization, tick.t, address / 2);
-            weight =
-                gs_if_less(gs_uniform(link.word[0], 0), gs_splat(model->failure), zero, weight);
-            gs_real fade = zero;
-            if (model->fading > 0)
-                fade = weight * model->fading * gs_normal(link.word[2], link.word[3], address & 1);
-            out.at[(size_t)(out.gains + arc) * out.stride] = weight + fade;
-            excess += fade;
-            load += weight;
-            squares = gs_fma(weight, weight, squares);
-        }
-        if (features & GS_ARC_NOISE) {
-            const uint32_t index = model->per_sender ? (uint32_t)model->sender[arc] : address;
-            const gs_block block = gs_draw(model, GS_DRAW_NOISE, realization, tick.t, index / 4);
-            noise = gs_fma(weight, gs_noise(model, block, index), noise);
-        }
-    }
-    if (features & GS_POOLED_NOISE)
-        noise = gs_sqrt(squares) * normal;
-    /* Fading scales the whole value, of which messages carry only the part beyond the origin. */
-    *gs_field(model, out, node, model->noise_at) =
-        gs_fma(excess, gs_splat(origin), noise * (model->noise_std * tick.noise));
-    if (features & GS_LOSSY)
-        *gs_field(model, out, node, model->load_at) = load;
+GS_INLINE gs_real *gs_arc_draw(const gs_drawing *out, int32_t arc, int32_t plane) {
+    return &out->at[gs_arc_slot(&out->slots, arc, plane) * out->stride];
+}
+
+GS_INLINE gs_block gs_draw(const gs_step_data *step, gs_purpose purpose, gs_word realization,
+                           uint32_t t, uint32_t block) {
+    return gs_philox(gs_splat_word(block), t, realization, step->model->stream + purpose,
+                     step->model->key);
+}
+
+GS_INLINE gs_real gs_unit_noise(const gs_step_data *step, gs_block block, uint32_t index) {
+    return gs_variate(step->features & GS_UNIFORM_NOISE   ? GS_UNIFORM
+                      : step->features & GS_LAPLACE_NOISE ? GS_LAPLACE
+                                                          : GS_GAUSSIAN,
+                      block, index);
+}
+
+GS_INLINE gs_real gs_noise(const gs_step_data *step, gs_block block, uint32_t index,
+                           gs_number std) {
+    return gs_fma(gs_unit_noise(step, block, index), gs_splat(GS_GET(std)),
+                  gs_splat(GS_GET(step->model->noise_mean)));
 }
 
 /* The draws for the messages that nodes 4 * group to 4 * group + 3 send at t + 1. */
-GS_INLINE void gs_draw_sending(const gs_model *model, uint32_t features, gs_tick tick,
-                               float next_fraction, gs_word realization, int32_t group,
-                               gs_slots out) {
-    if (features & GS_QUANTIZED) {
+GS_INLINE void gs_draw_sending(const gs_step_data *step, const gs_drawing *out, int32_t group,
+                               bool dithers) {
+    const uint32_t next = step->tick.t + 1;
+    if (dithers && gs_is_dithered(step->features)) {
         const gs_block block =
-            gs_draw(model, GS_DRAW_ROUNDING, realization / GS_SIBLINGS, tick.t + 1, group);
-        const gs_word factor = gs_sibling_factor(realization);
+            gs_draw(step, GS_DRAW_ROUNDING, out->realization / GS_SIBLINGS, next, group);
+        const gs_word factor = gs_sibling_factor(out->realization);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
-            *gs_field(model, out, 4 * group + k, 0) =
-                gs_dither(block.word[k], factor, next_fraction);
+            *gs_node_draw(step, out, 4 * group + k, 0) =
+                gs_dither(block.word[k], factor, GS_GET(step->next.fraction));
     }
-    if (features & GS_SENDER_NOISE) {
-        const gs_block block = gs_draw(model, GS_DRAW_NOISE, realization, tick.t + 1, group);
+    if (step->features & GS_SENDER_NOISE) {
+        const gs_block block = gs_draw(step, GS_DRAW_NOISE, out->realization, next, group);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
-            *gs_field(model, out, 4 * group + k, model->sender_noise_at) =
-                gs_noise(model, block, k) * (model->noise_std * tick.next_noise);
+            *gs_node_draw(step, out, 4 * group + k, gs_step_fields(step).sender_noise) =
+                gs_noise(step, block, k, step->tick.next_noise);
     }
 }
 
+/* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
+GS_INLINE gs_real gs_pooled_noise(const gs_step_data *step, gs_real normal, gs_real spread,
+                                  gs_real load) {
+    return gs_fma(normal, spread * GS_GET(step->tick.noise),
+                  load * GS_GET(step->model->noise_mean));
+}
+
+GS_INLINE gs_real gs_receiver_noise(const gs_step_data *step, gs_block block, int32_t node, int k) {
+    const gs_model *model = step->model;
+    if (step->features & GS_AGENT_NOISE)
+        return gs_noise(step, block, k, step->tick.noise) * GS_GET(model->per_weight);
+    const gs_real normal = gs_variate(GS_GAUSSIAN, block, k);
+    if (step->features & GS_LOSSY) /* the third pass scales it */
+        return normal;
+    const int32_t agent = node / GS_MESSAGES;
+    return gs_is_open(step)
+               ? gs_pooled_noise(step, normal, gs_splat(gs_entry(model->pooled, agent)),
+                                 gs_splat(gs_entry(model->load, agent)))
+               : gs_splat(0);
+}
+
 /* The draws for what the same four nodes receive at t. */
-GS_INLINE void gs_draw_receiving(const gs_model *model, uint32_t features, gs_tick tick,
-                                 float origin, gs_word realization, int32_t group, gs_slots out) {
-    if (features & GS_AIR) {
-        for (int side = 0; side < 2; side++) {
-            const gs_block block = gs_draw(model, side ? GS_DRAW_FADE_DOWN : GS_DRAW_FADE_UP,
-                                           realization, tick.t, group);
-            GS_UNROLL
-            for (int k = 0; k < 4; k++)
-                *gs_field(model, out, 4 * group + k, side) = gs_exponential(block.word[k]);
-        }
-    }
-    if (features & GS_POOLED_NOISE) {
-        const gs_block block = gs_draw(model, GS_DRAW_NOISE, realization, tick.t, group);
+GS_INLINE void gs_draw_receiving(const gs_step_data *step, const gs_drawing *out, int32_t group) {
+    const gs_fields fields = gs_step_fields(step);
+    for (int side = 0; side < 2 && step->features & GS_AIR; side++) {
+        const gs_block block = gs_draw(step, side ? GS_DRAW_FADE_DOWN : GS_DRAW_FADE_UP,
+                                       out->realization, step->tick.t, group);
         GS_UNROLL
-        for (int k = 0; k < 4; k++) {
-            const int32_t node = 4 * group + k;
-            const float scale =
-                features & GS_LOSSY ? 1.0F : model->pooled[node] * model->noise_std * tick.noise;
-            *gs_field(model, out, node, model->noise_at) = gs_noise(model, block, k) * scale;
-        }
+        for (int k = 0; k < 4; k++)
+            *gs_node_draw(step, out, 4 * group + k, fields.air + side) =
+                gs_exponential(block.word[k]);
     }
-    if (features & (GS_LOSSY | GS_ARC_NOISE))
-        for (int32_t node = 4 * group; node < 4 * group + 4 && node < model->nodes; node++)
-            gs_draw_arcs(model, features, tick, origin, realization, node,
-                         features & GS_POOLED_NOISE ? *gs_field(model, out, node, model->noise_at)
-                                                    : gs_splat(0),
-                         out);
+    if (step->features & (GS_POOLED_NOISE | GS_AGENT_NOISE)) {
+        const gs_block block = gs_draw(step, GS_DRAW_NOISE, out->realization, step->tick.t, group);
+        GS_UNROLL
+        for (int k = 0; k < 4; k++)
+            *gs_node_draw(step, out, 4 * group + k, fields.noise) =
+                gs_receiver_noise(step, block, 4 * group + k, k);
+    }
+}
+
+GS_INLINE gs_mask gs_sleeps(const gs_step_data *step, gs_block block, uint32_t agent) {
+    return gs_uniform(gs_word_of(block, agent), 0) < GS_GET(step->model->asleep);
+}
+
+/* A rule's own draws. Those of `start` and `send` belong to the step to come. */
+GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, int32_t group,
+                               bool first_row) {
+    for (int call = 0; call < GS_PRIVATE_DRAWS; call++) {
+        const int stage = GS_DRAW_STAGES >> 2 * call & 3,
+                  distribution = GS_DRAW_DISTRIBUTIONS >> 2 * call & 3;
+        if (stage == GS_START ? step->tick.t != GS_BEFORE_START : stage == GS_STEP && first_row)
+            continue;
+        const gs_block block = gs_draw(step, GS_DRAW_PRIVATE, out->realization,
+                                       step->tick.t + (stage != GS_STEP), GS_CALLS * group + call);
+        GS_UNROLL
+        for (int k = 0; k < 4; k++)
+            *gs_node_draw(step, out, (4 * group + k) * GS_MESSAGES,
+                          gs_step_fields(step).private_draws + call) =
+                distribution == GS_UNIFORM ? gs_uniform(block.word[k], 0)
+                                           : gs_variate(distribution, block, k);
+    }
+}
+
+/* The first pass, for agents 4 * group to 4 * group + 3. A window's first row receives nothing.
+ * Without `dithers`, the caller draws those. */
+GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, int32_t group,
+                             bool first_row, bool dithers) {
+    for (int32_t nodes = group * GS_MESSAGES; nodes < (group + 1) * GS_MESSAGES; nodes++) {
+        gs_draw_sending(step, out, nodes, dithers);
+        if (!first_row)
+            gs_draw_receiving(step, out, nodes);
+    }
+    if (step->features & GS_SLEEPING && !first_row) {
+        const gs_block block = gs_draw(step, GS_DRAW_SLEEP, out->realization, step->tick.t, group);
+        GS_UNROLL
+        for (int k = 0; k < 4; k++)
+            *gs_node_draw(step, out, (4 * group + k) * GS_MESSAGES, gs_step_fields(step).asleep) =
+                gs_truth(gs_sleeps(step, block, k));
+    }
+    gs_draw_private(step, out, group, first_row);
+}
+
+/* The number of the one link that is up under gossip. */
+GS_INLINE gs_word gs_gossip_link(const gs_step_data *step, gs_word realization) {
+    gs_word high = gs_splat_word(0), low;
+    if (step->features & GS_GOSSIP)
+        gs_multiply(gs_draw(step, GS_DRAW_GOSSIP, realization, step->tick.t, 0).word[0],
+                    (uint32_t)step->model->links, &high, &low);
+    return high;
+}
+
+/* An arc's weight, or 0 where gossip, sleep or the delay keeps it down. */
+GS_INLINE gs_real gs_open_weight(const gs_step_data *step, gs_word realization, gs_word gossip,
+                                 int32_t arc) {
+    const gs_model *model = step->model;
+    gs_real weight = gs_is_open(step) ? gs_fixed_weight(step, arc) : gs_splat(0);
+    if (step->features & GS_GOSSIP)
+        weight =
+            gs_select(gs_from_int(gossip - (uint32_t)model->link[arc]) == 0, weight, gs_splat(0));
+    for (int end = 0; end < 2 && step->features & GS_SLEEPING; end++) {
+        const uint32_t agent = (uint32_t)(end ? model->receiver : model->sender)[arc];
+        const gs_block block = gs_draw(step, GS_DRAW_SLEEP, realization, step->tick.t, agent / 4);
+        weight = gs_select(gs_sleeps(step, block, agent), gs_splat(0), weight);
+    }
+    return weight;
+}
+
+/* Failure and fading. A burst depends on what the link remembers, so its chance is only kept.
+ * Link by link, a fade is h - 1; for a plain sum, it is the weight times h. */
+GS_INLINE gs_real gs_draw_gain(const gs_step_data *step, const gs_drawing *out, int32_t arc,
+                               gs_real weight) {
+    const gs_model *model = step->model;
+    const gs_fields fields = gs_step_fields(step);
+    const uint32_t f = step->features, address = model->address[arc];
+    const gs_block link = gs_draw(step, GS_DRAW_LINK, out->realization, step->tick.t, address / 2);
+    const gs_real chance =
+        gs_uniform(f & GS_ONE_WAY && address & 1 ? link.word[1] : link.word[0], 0);
+    if (f & GS_BURSTS)
+        *gs_arc_draw(out, arc, fields.chance) = chance;
+    else if (f & GS_FAILING)
+        weight = gs_select(chance < GS_GET(model->failure), gs_splat(0), weight);
+    for (int m = 0; m < GS_MESSAGES && f & GS_FADING; m++) {
+        const uint32_t index = m ? gs_noise_address(address, arc, GS_MESSAGES, m) : 2 + address % 2;
+        const gs_block block =
+            m ? gs_draw(step, GS_DRAW_FADE, out->realization, step->tick.t, index / 4) : link;
+        const gs_real fade = GS_GET(model->fading) * gs_variate(GS_GAUSSIAN, block, index);
+        *gs_arc_draw(out, arc, fields.fade + m) =
+            f & GS_BY_LINK ? fade : gs_fma(weight, fade, weight);
+    }
+    return weight;
+}
+
+/* The second pass, with GS_ARC_DRAWS. `gossip` is the step's gs_gossip_link. */
+GS_INLINE void gs_draw_arc(const gs_step_data *step, const gs_drawing *out, gs_word gossip,
+                           int32_t arc) {
+    const gs_model *model = step->model;
+    const gs_fields fields = gs_step_fields(step);
+    const uint32_t f = step->features;
+    if (f & GS_LOSSY) {
+        const gs_real weight = gs_open_weight(step, out->realization, gossip, arc);
+        *gs_arc_draw(out, arc, fields.weight) =
+            f & (GS_FAILING | GS_FADING) ? gs_draw_gain(step, out, arc, weight) : weight;
+    }
+    for (int m = 0; m < GS_MESSAGES && f & GS_ARC_NOISE; m++) {
+        const uint32_t index = f & GS_NOISE_BY_SENDER
+                                   ? (uint32_t)(model->sender[arc] * GS_MESSAGES + m)
+                                   : gs_noise_address(model->address[arc], arc, GS_MESSAGES, m);
+        const gs_block block =
+            gs_draw(step, GS_DRAW_NOISE, out->realization, step->tick.t, index / 4);
+        *gs_arc_draw(out, arc, fields.arc_noise + m) =
+            gs_noise(step, block, index, step->tick.noise);
+    }
+}
+
+GS_INLINE bool gs_pools_arcs(uint32_t features) {
+    return features & GS_ARC_DRAWS && !(features & GS_BY_LINK);
+}
+
+/* The third pass, where gs_pools_arcs: all that does not depend on a message is added up. */
+GS_INLINE void gs_pool_arcs(const gs_step_data *step, const gs_drawing *out, int32_t agent) {
+    const gs_fields fields = gs_step_fields(step);
+    const uint32_t f = step->features;
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        gs_real load = gs_splat(0), squares = load, noise = load, excess = load;
+        for (int32_t arc = step->model->first[agent]; arc < step->model->first[agent + 1]; arc++) {
+            const gs_real weight = f & GS_LOSSY       ? *gs_arc_draw(out, arc, fields.weight)
+                                   : gs_is_open(step) ? gs_fixed_weight(step, arc)
+                                                      : gs_splat(0);
+            load += weight;
+            squares = gs_fma(weight, weight, squares);
+            if (f & GS_FADING)
+                excess += *gs_arc_draw(out, arc, fields.fade + m) - weight;
+            if (f & GS_ARC_NOISE)
+                noise = gs_fma(weight, *gs_arc_draw(out, arc, fields.arc_noise + m), noise);
+        }
+        if (f & GS_LOSSY && m == 0)
+            *gs_node_draw(step, out, agent * GS_MESSAGES, fields.load) = load;
+        if (!gs_has_receiver_noise(f))
+            return;
+        gs_real *own = gs_node_draw(step, out, agent * GS_MESSAGES + m, fields.noise);
+        if (f & (GS_POOLED_NOISE | GS_AGENT_NOISE))
+            noise = f & GS_AGENT_NOISE ? *own : gs_pooled_noise(step, *own, gs_sqrt(squares), load);
+        /* Fading scales the whole value, of which messages carry only the part beyond the origin.
+         */
+        *own = f & GS_FADING ? gs_fma(excess, gs_splat(GS_GET(step->frame.origin)), noise) : noise;
+    }
 }
 
 #endif

@@ -1,4 +1,3 @@
-/* Problems into models. */
 #include "step/lower.h"
 
 #include "address.h"
@@ -6,146 +5,210 @@
 /* Four levels must add up within a byte. */
 enum { MAX_BYTE_BITS = 6 };
 
-static bool is_lossy(const gs_channel *channel) {
-    return channel->failure > 0 || channel->fading > 0;
-}
-
-bool gs_sums_bytes(const gs_problem *problem) {
-    const gs_channel *channel = &problem->channel;
-    return channel->bits > 0 && channel->bits <= MAX_BYTE_BITS && !problem->weights->of_arc &&
-           !is_lossy(channel) && !(channel->noise_std > 0 && channel->per_sender);
-}
-
-bool gs_fits_bytes(const gs_model *model) {
-    for (int32_t i = 0; i < model->nodes; i++)
-        if (model->load[i] * (model->frame.highest - model->frame.lowest) > 255)
+bool gs_fits_bytes(const gs_problem *problem) {
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        if ((int64_t)gs_degree(problem->graph, i) * ((1 << problem->channel.bits) - 1) > 255)
             return false;
     return true;
 }
 
-static uint32_t features_of(const gs_problem *problem) {
-    static const uint32_t of_recursion[] = {
-        [GS_TRACKING] = GS_MOVING, [GS_RESTARTED] = GS_PASSES, [GS_RATIO] = GS_PAIRED};
-    const gs_channel *channel = &problem->channel;
-    uint32_t features = of_recursion[problem->recursion];
-    features |= channel->bits ? GS_QUANTIZED : 0;
-    features |= is_lossy(channel) ? GS_LOSSY : 0;
-    features |= channel->air_amplitude > 0 ? GS_AIR : 0;
-    if (channel->noise_std > 0 && channel->per_sender) /* fading must not scale the noise */
-        features |= channel->fading > 0 ? GS_ARC_NOISE : GS_SENDER_NOISE;
-    else if (channel->noise_std > 0)
-        features |= channel->noise_kind == GS_GAUSSIAN ? GS_POOLED_NOISE : GS_ARC_NOISE;
+bool gs_sums_integers(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    return c->bits && !problem->weights->of_arc &&
+           !(gs_has_noise(c) && c->noise_per == GS_PER_SENDER) &&
+           ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
+}
+
+static uint32_t noise_features(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    const uint32_t kind = c->noise_kind == GS_UNIFORM   ? GS_UNIFORM_NOISE
+                          : c->noise_kind == GS_LAPLACE ? GS_LAPLACE_NOISE
+                                                        : 0;
+    /* Noise cannot ride on a message that fades, waits, or comes back to its sender as `sent`. */
+    const bool rides = !gs_goes_by_link(problem) && c->fading == 0 && !c->delay &&
+                       !(problem->rule && problem->rule->uses & GS_BIT(GS_SENT));
+    if (!gs_has_noise(c))
+        return 0;
+    if (c->noise_per == GS_PER_AGENT)
+        return kind | GS_AGENT_NOISE;
+    if (c->noise_per == GS_PER_SENDER)
+        return kind | (rides ? GS_SENDER_NOISE : GS_ARC_NOISE | GS_NOISE_BY_SENDER);
+    return kind || gs_goes_by_link(problem) ? kind | GS_ARC_NOISE : GS_POOLED_NOISE;
+}
+
+/* Where eta + alpha * load <= 1, an anchored step with the quantizer alone is a convex combination
+ * of values within its range. Power laws never grow, so the first step decides. */
+static bool stays_in_range(const gs_batch *batch) {
+    for (const gs_problem *problem = batch->problems; problem < batch->problems + batch->parts;
+         problem++) {
+        if (problem->rule ||
+            !gs_starts_within(problem, problem->channel.low, problem->channel.high))
+            return false;
+        for (const gs_config *c = batch->config; c < batch->config + batch->configs; c++)
+            if (c->alpha.formula || c->eta.formula ||
+                c->eta.scale + c->alpha.scale * problem->weights->max_load > 1)
+                return false;
+    }
+    return true;
+}
+
+uint32_t gs_features_of(const gs_batch *batch) {
+    const gs_problem *problem = batch->problems;
+    const gs_channel *c = &problem->channel;
+    const struct {
+        bool present;
+        uint32_t feature;
+    } parts[] = {{c->bits > 0, GS_QUANTIZED},
+                 {c->nearest, GS_NEAREST},
+                 {problem->weights->of_arc != NULL, GS_WEIGHTED},
+                 {c->failure > 0, GS_FAILING},
+                 {c->one_way, GS_ONE_WAY},
+                 {c->burst > 0, GS_BURSTS},
+                 {c->fading > 0, GS_FADING},
+                 {c->gossip, GS_GOSSIP},
+                 {c->asleep > 0, GS_SLEEPING},
+                 {c->hold, GS_HOLDING},
+                 {c->delay > 0, GS_DELAYED},
+                 {gs_goes_by_link(problem), GS_BY_LINK},
+                 {c->air_amplitude > 0, GS_AIR},
+                 {problem->tracks, GS_MOVING}};
+    uint32_t features = noise_features(problem);
+    for (size_t k = 0; k < GS_COUNT(parts); k++)
+        features |= parts[k].present ? parts[k].feature : 0;
+    if (c->bits && (features & ~(GS_QUANTIZED | GS_NEAREST) || !stays_in_range(batch)))
+        features |= GS_MAY_CLAMP;
+    if (c->bits && c->bits <= MAX_BYTE_BITS &&
+        !(features & (GS_WEIGHTED | GS_LOSSY | GS_SENDER_NOISE | GS_BY_LINK)))
+        features |= GS_BYTES;
     return features;
 }
 
-/* Where eta + alpha * load <= 1, a step with the quantizer alone is a convex combination of values
- * within its range. Stepsizes never grow, so the first step decides. */
-static bool may_clamp(const gs_batch *batch) {
-    for (int part = 0; part < batch->parts; part++) {
-        const gs_problem *problem = &batch->problems[part];
-        if (features_of(problem) != GS_QUANTIZED || problem->weights->of_arc ||
-            !gs_starts_within(problem, problem->channel.low, problem->channel.high))
-            return true;
-        for (const gs_stepsizes *s = batch->stepsizes; s < batch->stepsizes + batch->configs; s++)
-            if (s->eta.scale + s->alpha.scale * problem->weights->max_load > 1)
-                return true;
+int32_t gs_most_arcs(const gs_batch *batch) {
+    int32_t arcs = 0;
+    for (int part = 0; part < batch->parts; part++)
+        arcs = GS_MAX(arcs, batch->problems[part].graph->arcs);
+    return arcs;
+}
+
+gs_trajectory_size gs_size_of(const gs_batch *batch) {
+    const gs_problem *problem = batch->problems;
+    const size_t agents = (size_t)problem->graph->agents;
+    const int messages = gs_message_count(problem);
+    return (gs_trajectory_size){agents * (size_t)gs_state_count(problem),
+                                (size_t)gs_most_arcs(batch) *
+                                    (size_t)gs_link_memory(gs_features_of(batch), messages),
+                                agents * (size_t)messages, (size_t)problem->channel.delay + 2};
+}
+
+/* The centre follows the target, unless old messages or sleeping agents would be left behind. */
+static double centre_value(const gs_problem *problem, int64_t t, double target) {
+    const gs_channel *c = &problem->channel;
+    if (problem->rule)
+        return (c->low + c->high) / 2;
+    return t && (c->delay || c->hold || c->asleep > 0) ? gs_target_at(problem, 0) : target;
+}
+
+static gs_frame frame_of(gs_precision p, double fraction, double lowest, double highest,
+                         double middle, double reach, double origin) {
+    return (gs_frame){gs_number_of(p, fraction), gs_number_of(p, lowest), gs_number_of(p, highest),
+                      gs_number_of(p, middle),   gs_number_of(p, reach),  gs_number_of(p, origin)};
+}
+
+gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_t t) {
+    const gs_channel *c = &problem->channel;
+    const double target = gs_target_at(problem, t), value = centre_value(problem, t, target);
+    const double unit = gs_channel_unit(problem);
+    gs_centre centre = {frame_of(precision, 0, (-c->air_amplitude - value) / unit,
+                                 (c->air_amplitude - value) / unit, 0, 0, value / unit),
+                        value, unit};
+    if (c->bits) {
+        const double top = (1 << c->bits) - 1,
+                     position = problem->rule ? top / 2 : (value - c->low) / unit;
+        const double inside = fmin(fmax(position, 0), top), level = round(inside);
+        /* Eight bits, so that gs_byte_centre is exact and puts no bias on the sum. */
+        const double fraction = round((inside - level) * 256) / 256,
+                     reach = top * (0.5 + GS_SATURATION_SLACK);
+        centre.shift = level + fraction - position;
+        centre.frame = frame_of(precision, fraction, -level, top - level,
+                                problem->rule ? value : top / 2 - level - fraction,
+                                problem->rule ? reach * unit : reach, c->low / unit + level);
     }
-    return false;
+    centre.residual = problem->rule ? -target : (value - target) / unit + centre.shift;
+    return centre;
 }
 
-gs_frame gs_frame_around(const gs_problem *problem, double unit, double target, double *residual) {
-    const gs_channel *channel = &problem->channel;
-    *residual = 0;
-    if (!channel->bits)
-        return (gs_frame){.lowest = (float)((-channel->air_amplitude - target) / unit),
-                          .highest = (float)((channel->air_amplitude - target) / unit),
-                          .origin = (float)(target / unit)};
-    const double top = (1 << channel->bits) - 1, position = (target - channel->low) / unit;
-    const double inside = fmin(fmax(position, 0), top), level = round(inside);
-    /* Eight bits, so that gs_byte_centre is exact and puts no bias on the sum. */
-    const double fraction = round((inside - level) * 256) / 256;
-    const double slack = GS_SATURATION_SLACK * top;
-    *residual = level + fraction - position;
-    return (gs_frame){.fraction = (float)fraction,
-                      .lowest = (float)-level,
-                      .highest = (float)(top - level),
-                      .below = (float)(-level - fraction - slack),
-                      .above = (float)(top - level - fraction + slack),
-                      .origin = (float)(channel->low / unit + level)};
+double gs_as_state(const gs_problem *problem, const gs_centre *centre, double value) {
+    return problem->rule ? value : (value - centre->value) / centre->unit - centre->shift;
 }
 
-double gs_residual_at(const gs_problem *problem, const gs_model *model, int64_t t) {
-    double residual = 0;
-    gs_frame_around(problem, model->unit, gs_target_at(problem, t), &residual);
-    return residual;
-}
-
-static void place_fields(gs_model *model) {
-    const uint32_t features = model->features;
-    int32_t fields = features & GS_AIR ? 2 : 0;
-    fields += features & GS_QUANTIZED ? 1 : 0;
-    model->sender_noise_at = features & GS_SENDER_NOISE ? fields++ : 0;
-    model->noise_at = features & GS_RECEIVER_NOISE ? fields++ : 0;
-    model->load_at = features & GS_LOSSY ? fields++ : 0;
-    model->fields = fields;
-}
-
-/* push_sum's two copies of the graph, interleaved. */
-static void pair_graph(const gs_graph *graph, gs_model *model, gs_arena *arena) {
-    int32_t *first = gs_new(arena, int32_t, (size_t)model->nodes + 1);
-    int32_t *sender = gs_new(arena, int32_t, (size_t)model->arcs);
-    for (int32_t node = 0; node < model->nodes && !arena->failed; node++) {
-        first[node + 1] = first[node];
-        for (int32_t arc = graph->first[node / 2]; arc < graph->first[node / 2 + 1]; arc++)
-            sender[first[node + 1]++] = 2 * graph->sender[arc] + node % 2;
-    }
-    model->first = first;
-    model->sender = sender;
-}
-
-static void lower_nodes(const gs_problem *problem, double target, gs_model *model,
-                        gs_arena *arena) {
+static void lower_agents(const gs_problem *problem, gs_precision precision, const gs_centre *centre,
+                         gs_model *model, gs_arena *arena) {
     const gs_graph *graph = problem->graph;
-    const bool paired = model->features & GS_PAIRED;
-    const bool weighted = problem->weights->of_arc || model->features & GS_AIR;
-    const bool addressed = model->features & (GS_LOSSY | GS_ARC_NOISE);
-    const size_t padded = (size_t)gs_round_up(model->nodes, 4);
-    float *start = gs_new(arena, float, padded), *load = gs_new(arena, float, padded);
-    float *pooled = gs_new(arena, float, padded);
-    float *gain = weighted ? gs_new(arena, float, (size_t)model->arcs) : NULL;
-    uint32_t *address = addressed ? gs_new(arena, uint32_t, (size_t)model->arcs) : NULL;
-    model->weight = weighted ? 1.0F : (float)problem->weights->common;
-    model->per_weight = weighted ? 1.0F : (float)(1 / problem->weights->common);
-    for (int32_t node = 0, at = 0; node < model->nodes && !arena->failed; node++) {
-        const int32_t i = paired ? node / 2 : node;
-        double squares = 0;
-        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++, at++) {
-            const double weight = weighted ? gs_weight(problem->weights, arc) : 1;
-            squares += weight * weight;
-            if (gain)
-                gain[at] = (float)weight;
-            if (address)
-                address[at] = paired ? 2U * arc + node % 2 : gs_link_address(graph, i, arc);
-        }
-        const double value = paired && node % 2 ? 1 : (problem->initial[i] - target) / model->unit;
-        start[node] = (float)(value - model->residual);
-        load[node] = weighted ? (float)problem->weights->load[i] : (float)gs_degree(graph, i);
-        pooled[node] = (float)sqrt(squares);
+    const gs_weights *weights = problem->weights;
+    const size_t padded = (size_t)gs_round_up(graph->agents, 4), bytes = gs_scalar_bytes(precision);
+    void *start = gs_allocate(arena, padded, bytes), *load = gs_allocate(arena, padded, bytes);
+    void *pooled = model->features & GS_POOLED_NOISE ? gs_allocate(arena, padded, bytes) : NULL;
+    void *given = problem->rule ? gs_allocate(arena, padded, bytes) : NULL;
+    for (int32_t i = 0; i < graph->agents && !arena->failed; i++) {
+        double squares = weights->of_arc ? 0 : gs_degree(graph, i);
+        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1] && weights->of_arc; arc++)
+            squares += weights->of_arc[arc] * weights->of_arc[arc];
+        gs_set_entry(precision, start, (size_t)i,
+                     gs_as_state(problem, centre, problem->initial[i]));
+        gs_set_entry(precision, load, (size_t)i,
+                     weights->of_arc ? weights->load[i] : gs_degree(graph, i));
+        if (pooled)
+            gs_set_entry(precision, pooled, (size_t)i, sqrt(squares));
+        if (given)
+            gs_set_entry(precision, given, (size_t)i, weights->given[i]);
     }
     model->start = start;
     model->load = load;
     model->pooled = pooled;
-    model->gain = gain;
-    model->address = address;
+    model->given = given;
 }
 
-static void lower_quads(const gs_problem *problem, gs_model *model, gs_arena *arena) {
+static void lower_arcs(const gs_problem *problem, gs_precision precision, gs_model *model,
+                       gs_arena *arena) {
+    const gs_graph *graph = problem->graph;
+    const size_t arcs = (size_t)graph->arcs;
+    const uint32_t f = model->features;
+    void *gain = f & GS_WEIGHTED ? gs_allocate(arena, arcs, gs_scalar_bytes(precision)) : NULL;
+    uint32_t *address = f & GS_ARC_DRAWS ? gs_new(arena, uint32_t, arcs) : NULL;
+    int32_t *receiver = f & GS_SLEEPING ? gs_new(arena, int32_t, arcs) : NULL;
+    int32_t *link = f & GS_GOSSIP ? gs_new(arena, int32_t, arcs) : NULL;
+    for (int32_t i = 0; i < graph->agents && (gain || address); i++)
+        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
+            if (gain)
+                gs_set_entry(precision, gain, (size_t)arc, problem->weights->of_arc[arc]);
+            if (address)
+                address[arc] = gs_link_address(graph, i, arc);
+            if (receiver)
+                receiver[arc] = i;
+        }
+    if (link)
+        gs_number_links(graph, link);
+    model->gain = gain;
+    model->address = address;
+    model->receiver = receiver;
+    model->link = link;
+}
+
+static void lower_quads(const gs_problem *problem, gs_precision precision, gs_model *model,
+                        gs_arena *arena) {
     const gs_graph *graph = problem->graph;
     int32_t *first = gs_new(arena, int32_t, (size_t)graph->agents + 1);
-    if (!first)
+    void *centres =
+        gs_allocate(arena, (size_t)gs_round_up(graph->agents, 4), gs_scalar_bytes(precision));
+    if (arena->failed)
         return;
-    for (int32_t i = 0; i < graph->agents; i++)
+    const double centre =
+        gs_value_of(precision, model->frame.fraction) - gs_value_of(precision, model->frame.lowest);
+    for (int32_t i = 0; i < graph->agents; i++) {
         first[i + 1] = first[i] + (int32_t)gs_ceil_div(gs_degree(graph, i), 4);
+        gs_set_entry(precision, centres, (size_t)i, GS_BYTE_BASE + gs_degree(graph, i) * centre);
+    }
+    model->byte_centre = centres;
     gs_quad *quads = gs_new(arena, gs_quad, (size_t)first[graph->agents]);
     for (int32_t i = 0; i < graph->agents && quads; i++) {
         const int32_t degree = gs_degree(graph, i), *row = graph->sender + graph->first[i];
@@ -155,50 +218,54 @@ static void lower_quads(const gs_problem *problem, gs_model *model, gs_arena *ar
     }
     model->first_quad = first;
     model->quads = quads;
+    /* NOLINTNEXTLINE(*DivideZero): bytes imply a quantizer */
     model->quads_per_run = 255 / (4 * ((1 << problem->channel.bits) - 1));
 }
 
-static void lower_problem(const gs_problem *problem, bool clamps, gs_model *model,
-                          gs_arena *arena) {
-    const gs_channel *channel = &problem->channel;
-    const int32_t planes = problem->recursion == GS_RATIO ? 2 : 1;
-    const double scale = gs_problem_scale(problem), target = gs_target_at(problem, 0);
-    /* y is a pure number, and shares its noise with x. */
-    const double unit = channel->bits ? gs_level_spacing(channel)
-                        : planes == 2 ? 1
-                                      : ldexp(1, ilogb(scale));
+static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t features,
+                          gs_model *model, gs_arena *arena) {
+    const gs_channel *c = &problem->channel;
+    const gs_centre centre = gs_centre_at(problem, p, 0);
+    const double common = features & GS_WEIGHTED ? 1 : problem->weights->common;
+    const double weight = features & GS_AIR ? 1 : common; /* the air's slope takes it instead */
     *model = (gs_model){
         .first = problem->graph->first,
         .sender = problem->graph->sender,
-        .unit = unit,
-        .diverged_at = GS_DIVERGENCE * scale,
+        .unit = problem->rule ? 1 : centre.unit,
+        .residual = centre.residual,
+        .diverged_at = GS_DIVERGENCE * problem->scale,
         .tolerance = problem->tolerance,
-        .features = features_of(problem) | (channel->bits && clamps ? GS_MAY_CLAMP : 0),
+        .frame = centre.frame,
+        .weight = gs_number_of(p, weight),
+        .per_weight = gs_number_of(p, 1 / weight),
+        .spacing = gs_number_of(p, centre.unit),
+        .per_spacing = gs_number_of(p, 1 / centre.unit),
+        .noise_mean = gs_number_of(p, c->noise_mean / centre.unit),
+        .fading = gs_number_of(p, c->fading),
+        .asleep = gs_number_of(p, c->asleep),
+        .tie = gs_number_of(p, ldexp(p == GS_DOUBLE ? GS_TIE : 0x1p-23, c->bits)),
+        .failure = gs_number_of(p, c->failure),
+        .stays_down = gs_number_of(p, features & GS_BURSTS ? gs_burst_chance(c, true) : 0),
+        .goes_down = gs_number_of(p, features & GS_BURSTS ? gs_burst_chance(c, false) : 0),
+        .air_noise = gs_number_of(p, c->air_noise_std * c->air_noise_std),
+        .air_slope =
+            gs_number_of(p, features & GS_AIR ? common * centre.unit / (2 * c->air_amplitude) : 0),
+        .features = features,
         .key = {(uint32_t)problem->seed, (uint32_t)(problem->seed >> 32)},
         .stream = GS_PURPOSES * problem->instance,
-        .nodes = planes * problem->graph->agents,
-        .arcs = planes * problem->graph->arcs,
-        .noise_kind = (int32_t)channel->noise_kind,
-        .per_sender = channel->per_sender,
-        .noise_std = (float)(channel->noise_std / unit),
-        .failure = (float)channel->failure,
-        .fading = (float)channel->fading,
-        .target = (float)(target / unit),
-        .air_noise = (float)(channel->air_noise_std * channel->air_noise_std),
-        .air_slope = channel->air_amplitude > 0 ? (float)(unit / (2 * channel->air_amplitude)) : 0};
-    model->frame = gs_frame_around(problem, unit, target, &model->residual);
-    place_fields(model);
-    if (planes == 2)
-        pair_graph(problem->graph, model, arena);
-    lower_nodes(problem, target, model, arena);
-    if (gs_sums_bytes(problem))
-        lower_quads(problem, model, arena);
+        .agents = problem->graph->agents,
+        .arcs = problem->graph->arcs,
+        .links = problem->graph->arcs / 2};
+    lower_agents(problem, p, &centre, model, arena);
+    lower_arcs(problem, p, model, arena);
+    if (features & GS_BYTES)
+        lower_quads(problem, p, model, arena);
 }
 
 gs_model *gs_lower(const gs_batch *batch, gs_arena *arena) {
     gs_model *models = gs_new(arena, gs_model, (size_t)batch->parts);
-    const bool clamps = may_clamp(batch);
+    const uint32_t features = gs_features_of(batch);
     for (int part = 0; part < batch->parts && !arena->failed; part++)
-        lower_problem(&batch->problems[part], clamps, &models[part], arena);
+        lower_problem(&batch->problems[part], batch->precision, features, &models[part], arena);
     return arena->failed ? NULL : models;
 }

@@ -1,64 +1,76 @@
-/* The host's side of the fast backends: models, and schedules a window of steps at a time. */
-#ifndef GS_LOWER_H
-#define GS_LOWER_H
+/* The host's side of the fast backends: problems into models. */
+#ifndef GS_STEP_LOWER_H
+#define GS_STEP_LOWER_H
 
 #include "backend.h"
 #include "step/model.h"
 
-/* A model for each of the batch's problems, in the arena; NULL if memory runs out. All have the
- * same features. Arrays by node are padded to a multiple of four. */
+/* The features that all of a batch's models have. */
+uint32_t gs_features_of(const gs_batch *batch);
+/* A model for each of the batch's problems, in the arena; NULL if memory runs out. Arrays by agent
+ * are padded to a multiple of four. */
 gs_model *gs_lower(const gs_batch *batch, gs_arena *arena);
-/* Whether the problem's messages are levels that can be summed as bytes. */
-bool gs_sums_bytes(const gs_problem *problem);
-/* Whether no node's sum of levels can overflow a byte. */
-bool gs_fits_bytes(const gs_model *model);
-/* The frame around a target, and with it (centre - target) / unit. */
-gs_frame gs_frame_around(const gs_problem *problem, double unit, double target, double *residual);
+/* Whether the sums of messages are of whole numbers that a float holds, and so exact in any order.
+ */
+bool gs_sums_integers(const gs_problem *problem);
+/* Whether no agent's sum of levels can overflow a byte. */
+bool gs_fits_bytes(const gs_problem *problem);
 
-static inline int32_t gs_node_count(const gs_problem *problem) {
-    return (problem->recursion == GS_RATIO ? 2 : 1) * problem->graph->agents;
+static inline double gs_channel_unit(const gs_problem *problem) {
+    return problem->channel.bits ? gs_level_spacing(&problem->channel)
+           : problem->rule       ? 1
+                                 : ldexp(1, ilogb(problem->scale));
 }
 
-/* The floats of a trajectory: its nodes' states, then their means over passes. */
-static inline size_t gs_state_rows(const gs_problem *problem) {
-    return (problem->recursion == GS_RESTARTED ? 2 : 1) * (size_t)gs_node_count(problem);
-}
-
-/* The residual that measurements at time t need. */
-double gs_residual_at(const gs_problem *problem, const gs_model *model, int64_t t);
-/* Whether the estimate at time t is the mean over passes, not the state. */
-static inline bool gs_averages_passes(const gs_problem *problem, int64_t t) {
-    return problem->recursion == GS_RESTARTED && t >= problem->period;
-}
-
-/* The distinct schedules among some configurations: a 37 x 37 grid has 74. */
+/* The channel's centre at one time, and all that follows from it. */
 typedef struct {
-    gs_schedule *distinct;
-    int count;
-    int32_t *alpha_of, *eta_of; /* [config] */
-} gs_schedules;
+    gs_frame frame;
+    double value, unit;
+    double shift;    /* a value v is (v - value) / unit - shift in the channel's units */
+    double residual; /* as in gs_model */
+} gs_centre;
 
-bool gs_schedules_init(gs_schedules *schedules, const gs_stepsizes *stepsizes, int configs,
-                       gs_arena *arena);
+gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_t t);
+/* A plain value as the method's states hold it. */
+double gs_as_state(const gs_problem *problem, const gs_centre *centre, double value);
 
-/* Row s of a window is step t + s - 1. Row 0 is there for the messages that the first step reads,
- * which are drawn with the step before. */
+/* How many scalars one trajectory has. */
 typedef struct {
-    gs_tick *ticks;          /* [row] */
-    float *stepsizes;        /* [row][schedule] */
-    gs_frame *frames;        /* [row], and one more; these three only with GS_MOVING */
-    float *anchors, *drifts; /* [row][node] */
-} gs_window;
+    size_t states, link_memory; /* which a checkpoint keeps, ... */
+    size_t messages, buffers;   /* ... as it does the ring of messages under a delay */
+} gs_trajectory_size;
 
-/* The most steps that a window should hold. */
-int gs_window_steps(const gs_model *model, const gs_schedules *schedules);
-/* Lays a window of `steps` out in `memory`, which may be NULL, and returns its bytes. */
-size_t gs_window_place(gs_window *window, void *memory, const gs_model *model,
-                       const gs_schedules *schedules, int steps);
-/* Fills one row's stepsizes, which is most of the work and can be shared among threads. */
-void gs_window_fill_row(const gs_window *window, const gs_schedules *schedules, int64_t t, int row);
-/* Fills all but the stepsizes. */
-void gs_window_fill(const gs_window *window, const gs_problem *problem, const gs_model *model,
-                    int64_t t, int steps);
+gs_trajectory_size gs_size_of(const gs_batch *batch);
+/* Of the part that has most. */
+int32_t gs_most_arcs(const gs_batch *batch);
+
+static inline gs_fields gs_batch_fields(const gs_batch *batch, uint32_t features) {
+    const gs_rule *rule = batch->problems->rule;
+    return gs_fields_of(features, gs_message_count(batch->problems), rule ? rule->draws : 0);
+}
+
+static inline size_t gs_scalar_bytes(gs_precision precision) {
+    return precision == GS_DOUBLE ? sizeof(double) : sizeof(float);
+}
+
+static inline gs_number gs_number_of(gs_precision precision, double value) {
+    gs_number number = {0};
+    if (precision == GS_DOUBLE)
+        number.as_double = value;
+    else
+        number.as_float = (float)value;
+    return number;
+}
+
+static inline double gs_value_of(gs_precision precision, gs_number number) {
+    return precision == GS_DOUBLE ? number.as_double : number.as_float;
+}
+
+static inline void gs_set_entry(gs_precision precision, void *array, size_t index, double value) {
+    if (precision == GS_DOUBLE)
+        ((double *)array)[index] = value;
+    else
+        ((float *)array)[index] = (float)value;
+}
 
 #endif

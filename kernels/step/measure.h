@@ -1,27 +1,28 @@
-/* From states to bias and disagreement: one pass over the agents, in order, in double. */
-#ifndef GS_MEASURE_H
-#define GS_MEASURE_H
+/* From estimates to bias and disagreement, in double.
+ *
+ * Estimates are taken about a pivot, the first agent's, against cancellation. They are added in
+ * order within each span of agents, and then the spans are added in order. */
+#ifndef GS_STEP_MEASURE_H
+#define GS_STEP_MEASURE_H
 
 #include "step/model.h"
 #include "sums.h"
 
-/* Agent i's error in units, from a trajectory whose nodes lie `stride` floats apart. */
-GS_INLINE double gs_estimate(bool paired, const float *nodes, size_t stride, size_t agent) {
-    return paired ? (double)nodes[2 * agent * stride] / (double)nodes[(2 * agent + 1) * stride]
-                  : (double)nodes[agent * stride];
-}
+enum { GS_MEASURED_SPAN = 256 };
 
-GS_INLINE int32_t gs_model_agents(const gs_model *model) {
-    return model->features & GS_PAIRED ? model->nodes / 2 : model->nodes;
-}
+typedef struct {
+    double sum, squares;
+} gs_tally;
 
-/* `sum` and `squares` are taken about `pivot`, the first agent's estimate, against cancellation. */
-GS_INLINE gs_sample gs_sample_of(const gs_model *model, double residual, double pivot, double sum,
-                                 double squares, bool saturated) {
-    const double mean = sum / gs_model_agents(model);
-    const double variance = squares / gs_model_agents(model) - mean * mean;
-    const gs_sample sample = {(pivot + mean + residual) * model->unit,
-                              (variance < 0 ? 0 : variance) * model->unit * model->unit, saturated};
+/* `marks` are the trajectory's two, `stride` apart. Only messages before t have been sent. */
+GS_INLINE gs_sample gs_sample_of(const gs_model *model, double residual, double pivot,
+                                 gs_tally tally, const uint32_t *marks, size_t stride, uint32_t t) {
+    const double mean = tally.sum / model->agents,
+                 variance = tally.squares / model->agents - mean * mean;
+    const double harm = ~marks[GS_NAN_MARK * stride] < t ? 1e300 : 0;
+    const gs_sample sample = {(pivot + mean + residual) * model->unit + harm,
+                              (variance < 0 ? 0 : variance) * model->unit * model->unit,
+                              ~marks[GS_SATURATED_MARK * stride] < t};
     return sample;
 }
 

@@ -1,32 +1,17 @@
-/* What changes from step to step, computed once on the host for all trajectories. */
-#include "step/lower.h"
+#include "step/window.h"
 
-static int32_t index_of(gs_schedules *schedules, gs_schedule wanted) {
-    for (int k = schedules->count; k-- > 0;) {
-        const gs_schedule *known = &schedules->distinct[k];
-        if (known->scale == wanted.scale && known->rate == wanted.rate &&
-            known->exponent == wanted.exponent)
-            return k;
-    }
-    schedules->distinct[schedules->count] = wanted;
-    return schedules->count++;
-}
-
-bool gs_schedules_init(gs_schedules *schedules, const gs_stepsizes *stepsizes, int configs,
-                       gs_arena *arena) {
-    *schedules = (gs_schedules){.distinct = gs_new(arena, gs_schedule, 2 * (size_t)configs),
-                                .alpha_of = gs_new(arena, int32_t, (size_t)configs),
-                                .eta_of = gs_new(arena, int32_t, (size_t)configs)};
-    for (int c = 0; c < configs && !arena->failed; c++) {
-        schedules->alpha_of[c] = index_of(schedules, stepsizes[c].alpha);
-        schedules->eta_of[c] = index_of(schedules, stepsizes[c].eta);
-    }
+bool gs_filler_init(gs_window_filler *filler, const gs_batch *batch, int threads, gs_arena *arena) {
+    const gs_problem *problem = batch->problems;
+    gs_coefficients *coefficients = &filler->coefficients;
+    filler->batch = batch;
+    gs_coefficients_init(coefficients, problem->rule, &problem->constants, batch->config,
+                         batch->configs, true, arena);
+    filler->scratch =
+        gs_new(arena, gs_step_values, (size_t)threads * (size_t)coefficients->tree.count);
+    const int64_t scalars =
+        1 + coefficients->distinct + (problem->tracks ? 2L * problem->graph->agents : 0);
+    filler->most_steps = (int)GS_MAX(1, GS_MIN(2048, (1 << 19) / scalars) - 1);
     return !arena->failed;
-}
-
-int gs_window_steps(const gs_model *model, const gs_schedules *schedules) {
-    const int floats = schedules->count + (model->features & GS_MOVING ? 2 * model->nodes : 0);
-    return GS_MAX(1, GS_MIN(2048, (1 << 19) / floats));
 }
 
 static void *take(void *memory, size_t *used, size_t bytes) {
@@ -35,62 +20,77 @@ static void *take(void *memory, size_t *used, size_t bytes) {
     return at;
 }
 
-size_t gs_window_place(gs_window *window, void *memory, const gs_model *model,
-                       const gs_schedules *schedules, int steps) {
-    const size_t rows = (size_t)steps + 1, moving = model->features & GS_MOVING ? 1 : 0;
+size_t gs_place_window(const gs_window_filler *filler, gs_window *window, void *memory, int steps) {
+    const gs_problem *problem = filler->batch->problems;
+    const size_t rows = (size_t)steps + 1, scalar = gs_scalar_bytes(filler->batch->precision);
+    const size_t by_agent = problem->tracks ? (size_t)problem->graph->agents * scalar : 0;
     size_t used = 0;
+    window->distinct = filler->coefficients.distinct;
     window->ticks = take(memory, &used, rows * sizeof(gs_tick));
-    window->stepsizes = take(memory, &used, rows * (size_t)schedules->count * sizeof(float));
-    window->frames = take(memory, &used, moving * (rows + 1) * sizeof(gs_frame));
-    window->anchors = take(memory, &used, moving * rows * (size_t)model->nodes * sizeof(float));
-    window->drifts = take(memory, &used, moving * rows * (size_t)model->nodes * sizeof(float));
+    window->coefficients = take(memory, &used, rows * (size_t)window->distinct * scalar);
+    window->frames = take(memory, &used, problem->tracks ? (rows + 1) * sizeof(gs_frame) : 0);
+    window->anchors = take(memory, &used, (rows + 2) * by_agent);
+    window->drifts = take(memory, &used, rows * by_agent);
     return used;
 }
 
-/* The centre follows the target, so anchors and their changes are relative to it. */
-static void fill_signal(const gs_window *window, const gs_problem *problem, const gs_model *model,
-                        int64_t t, int steps) {
-    double target = gs_target_at(problem, t), residual = 0;
-    window->frames[0] = window->frames[1] =
-        gs_frame_around(problem, model->unit, target, &residual);
-    for (int row = 1; row <= steps; row++, t++) {
-        const double next_target = gs_target_at(problem, t + 1);
-        const gs_anchors before = gs_anchors_at(problem, t), after = gs_anchors_at(problem, t + 1);
-        double next_residual = 0;
-        window->frames[row + 1] =
-            gs_frame_around(problem, model->unit, next_target, &next_residual);
-        for (int32_t i = 0; i < model->nodes; i++) {
-            const double now = (gs_anchor(&before, i) - target) / model->unit - residual;
-            const double next = (gs_anchor(&after, i) - next_target) / model->unit - next_residual;
-            window->anchors[(size_t)row * model->nodes + i] = (float)now;
-            window->drifts[(size_t)row * model->nodes + i] = (float)(next - now);
+/* A drift is the change of an anchor as the states hold it, so it makes up for a moving centre. */
+static void fill_signal(const gs_batch *batch, const gs_window *window, int64_t t, int steps) {
+    const gs_problem *problem = batch->problems;
+    const size_t agents = (size_t)problem->graph->agents;
+    gs_centre before = {0};
+    gs_anchors earlier = {0};
+    for (int row = 0; row <= steps + 2; row++) {
+        const int64_t now = GS_MAX(t + row - 1, 0);
+        const gs_centre centre = gs_centre_at(problem, batch->precision, now);
+        const gs_anchors anchors = gs_anchors_at(problem, now);
+        if (row <= steps + 1)
+            window->frames[row] = centre.frame;
+        for (size_t i = 0; i < agents; i++) {
+            const double anchor = gs_as_state(problem, &centre, gs_anchor(&anchors, (int32_t)i));
+            gs_set_entry(batch->precision, window->anchors, row * agents + i, anchor);
+            if (row > 0 && row <= steps + 1)
+                gs_set_entry(batch->precision, window->drifts, (row - 1) * agents + i,
+                             anchor -
+                                 gs_as_state(problem, &before, gs_anchor(&earlier, (int32_t)i)));
         }
-        target = next_target;
-        residual = next_residual;
+        before = centre;
+        earlier = anchors;
     }
 }
 
-void gs_window_fill_row(const gs_window *window, const gs_schedules *schedules, int64_t t,
-                        int row) {
-    for (int k = 0; k < schedules->count; k++)
-        window->stepsizes[(size_t)row * schedules->count + k] =
-            row ? (float)gs_schedule_at(&schedules->distinct[k], t + row - 1) : 0;
-}
-
-void gs_window_fill(const gs_window *window, const gs_problem *problem, const gs_model *model,
-                    int64_t t, int steps) {
-    const double growth = problem->channel.noise_growth;
-    float noise = 1;
+void gs_fill_window(const gs_window_filler *filler, const gs_window *window, int64_t t, int steps) {
+    const gs_batch *batch = filler->batch;
+    const gs_problem *problem = batch->problems;
+    const int64_t delay = problem->channel.delay, ring = delay + 2;
+    const double unit = gs_channel_unit(problem);
+    gs_number noise = {0};
     for (int row = 0; row <= steps; row++) {
         const int64_t now = t + row - 1;
-        const float next_noise = growth != 0 ? (float)pow((double)now + 2, growth) : 1;
-        const bool ends_pass =
-            row > 0 && problem->recursion == GS_RESTARTED && (now + 1) % problem->period == 0;
-        const int64_t passes = ends_pass ? (now + 1) / problem->period : 0;
-        window->ticks[row] =
-            (gs_tick){(uint32_t)now, noise, next_noise, ends_pass ? 1 / (float)passes : 0};
+        const gs_number next_noise =
+            gs_number_of(batch->precision, gs_noise_at(problem, now + 1) / unit);
+        window->ticks[row] = (gs_tick){noise,
+                                       next_noise,
+                                       (uint32_t)now,
+                                       (int32_t)((now + 2) % ring),
+                                       (int32_t)((now + ring) % ring),
+                                       (int32_t)((now + 1) % ring),
+                                       now >= delay};
         noise = next_noise;
     }
-    if (model->features & GS_MOVING)
-        fill_signal(window, problem, model, t, steps);
+    if (problem->tracks)
+        fill_signal(batch, window, t, steps);
+}
+
+void gs_fill_coefficients(const gs_window_filler *filler, const gs_window *window, int64_t t,
+                          int steps, int row, int thread) {
+    const gs_coefficients *coefficients = &filler->coefficients;
+    gs_step_values *values = filler->scratch + (size_t)thread * (size_t)coefficients->tree.count;
+    const size_t distinct = (size_t)coefficients->distinct;
+    const gs_precision precision = filler->batch->precision;
+    gs_evaluate_coefficients(coefficients, t + row - 1, values);
+    for (int s = 0; s < GS_MIN(GS_STEPS_AT_ONCE, steps + 1 - row); s++)
+        for (size_t k = 0; k < distinct; k++)
+            gs_set_entry(precision, window->coefficients, (size_t)(row + s) * distinct + k,
+                         values[coefficients->term[k]][s]);
 }

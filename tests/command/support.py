@@ -1,6 +1,7 @@
 """Runs the built programs in a scratch folder."""
 
 import csv
+import importlib
 import json
 import os
 import subprocess
@@ -16,6 +17,9 @@ MAIN_JOB = ROOT / "sweeps/eta_alpha.toml"
 PAPER = ROOT / "sweeps/paper.toml"
 SANITIZED = "GPUSWEEP_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text()
 
+DATA = ROOT / "tests/data"
+NO_COMPILER = {"CC": "/nowhere/cc", "PATH": "/nowhere"}
+
 SMALL = {
     "iterations": 200,
     "realizations": 10,
@@ -28,9 +32,19 @@ def sets(settings):
     return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
 
 
+def use_package():
+    """The Python package of this checkout."""
+    os.environ["GPUSWEEP_LIBRARY"] = str(BUILD / "libgpusweep.so")
+    sys.path.insert(0, str(ROOT / "python"))
+    return importlib.import_module("gpusweep")
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def environment(self, changes):
+        return os.environ | (changes or {})
 
     def call(self, *words, status=0, program=(GPUSWEEP,), env=None, **options):
         done = subprocess.run(
@@ -38,17 +52,30 @@ class Case(unittest.TestCase):
             cwd=self.folder,
             capture_output=True,
             text=True,
-            env=os.environ | (env or {}),
+            env=self.environment(env),
             timeout=600,
             **options,
         )
-        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
+        self.assertIn(
+            done.returncode, (0, 2) if status is None else (status,), done.stdout + done.stderr
+        )
         return done
 
     def sweep(self, out, settings=None, *flags, figures=False, **options):
         """A small grid on the main job's network."""
         words = [MAIN_JOB, "--out", out, *sets(SMALL | (settings or {})), *flags]
         return self.call(*words, *([] if figures else ["--no-figures"]), **options)
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return name
+
+    def quick(self, sweep, settings=None, *flags, out="out", **options):
+        """Runs a sweep without figures, and returns what it printed and its summary."""
+        done = self.call(
+            sweep, "--out", out, "--no-figures", *sets(settings or {}), *flags, **options
+        )
+        return done, self.rows(out)
 
     def rows(self, out, table="summary"):
         with (self.folder / out / f"{table}.csv").open(newline="") as file:

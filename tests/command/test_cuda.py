@@ -1,8 +1,12 @@
 """The command on the CUDA backend, under the stand-in."""
 
-from support import BUILD, PAPER, Case, main
+import re
 
-STANDIN = {"GPUSWEEP_CUDA_MODULE": str(BUILD / "gpusweep_standin.so")}
+from support import BUILD, MAIN_JOB, PAPER, Case, main, sets
+
+STANDIN = dict.fromkeys(
+    ("GPUSWEEP_CUDA_MODULE", "GPUSWEEP_NVRTC"), str(BUILD / "gpusweep_standin.so")
+)
 TINY = {
     "iterations": 12,
     "realizations": 66,
@@ -11,7 +15,7 @@ TINY = {
     "alpha.exponent": 0.7,
     "output.points_per_decade": 1,
 }
-# TSan cannot see into OpenMP's own synchronisation.
+
 ONE_THREAD = ["--threads", 1]
 
 
@@ -84,6 +88,62 @@ class StandIn(Case):
         ).stdout
         for name in ("cuda 0 fused", "cuda 0 sparse", "cuda 1 fused", "cuda 1 sparse"):
             self.assertRegex(printed, f"{name} +identical .* ok")
+
+    def test_a_gpu_that_cannot_run_leaves_auto_with_the_cpu(self):
+        for fault in (
+            {"STANDIN_REFUSE": "46"},
+            {"STANDIN_REFUSE": "209"},
+            {"STANDIN_REAL_MEMORY": "10"},
+        ):
+            self.assertIn("using the CPU", self.sweep("out", TINY, env=STANDIN | fault).stderr)
+
+    def test_without_nvrtc_a_rule_uses_the_cpu_and_a_built_in_method_the_gpu(self):
+        env = STANDIN | {"GPUSWEEP_NVRTC": "/nowhere.so"}
+        done = self.sweep("rule", TINY | {"method": "anchored", "realizations": 3}, env=env)
+        self.assertRegex(done.stderr, "using the CPU: .*NVRTC")
+        self.sweep("built_in", TINY | {"method": "monte_carlo", "monte_carlo.period": 5}, env=env)
+        self.assertEqual(self.record("built_in")["backend"], "cuda")
+
+    def test_results_repeat_with_a_cusparse_that_does_not(self):
+        noisy = TINY | {"quantizer": "", "noise.std": 3, "graph.weights": "metropolis"}
+        self.sweep("cpu", noisy, "--backend", "cpu")
+        self.sweep("gpu", noisy, "--route", "sparse", env=STANDIN | {"STANDIN_CUSPARSE": "1206"})
+        self.assert_same_tables("cpu", "gpu")
+
+    def test_verify_runs_the_kernel_that_the_sweep_gets(self):
+        settings = sets({"iterations": 3, "graph.agents": 12, "precision": "single"})
+        done = self.call(
+            "verify",
+            MAIN_JOB,
+            *settings,
+            "--devices",
+            0,
+            "--specialise",
+            "never",
+            env=STANDIN | {"STANDIN_SMS": "132"},
+        )
+        self.assertRegex(done.stdout, r"1 x 512 x 100 on cuda, fused, .*resident.*: identical, ok")
+
+    def test_buffers_are_reused_and_slow_steps_shorten_the_launches(self):
+        def count(what, settings, **env):
+            done = self.sweep(
+                f"out{len(list(self.folder.iterdir()))}",
+                TINY | settings,
+                env=STANDIN | {"STANDIN_COUNT": "1"} | env,
+            )
+            return int(re.search(what, done.stderr)[1])
+
+        jobs = {"realizations": 2, "eta.exponent": 1, "method": "aac"}
+        few, many = (
+            count(r"(\d+) allocations", jobs | {"seed": f"{{from=1,to={n},count={n}}}"})
+            for n in (4, 40)
+        )
+        self.assertLess(many, 3 * few)
+        steps = jobs | {"iterations": 3000}
+        quick, slow = (
+            count(r"window\D*(\d+)|$", steps, STANDIN_STEP_MICROSECONDS=us) for us in ("1", "20000")
+        )
+        self.assertLess(slow, quick)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ class Package(Case):
         for package in ("libigraph", "libsqlite3", "libnlopt", "gnuplot"):
             self.assertIn(package, depends)
         self.assertNotIn("mpi", depends)
+        self.assertIn("gcc", self.call("-f", deb, "Recommends", program=["dpkg-deb"]).stdout)
         self.call("-x", deb, "root", program=["dpkg-deb"])
         usr = self.folder / "root/usr"
         self.assertEqual(list(usr.rglob("*standin*")), [])

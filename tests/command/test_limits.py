@@ -1,6 +1,8 @@
 """Input past a limit is refused before the memory for it is taken."""
 
+import gzip
 import resource
+import zipfile
 
 from support import PAPER, SANITIZED, Case, main, sets
 
@@ -37,6 +39,9 @@ class Limits(Case):
             {"graph.agents": 2000, "graph.instances": 10**5},
             {"graph.kind": "geometric", "graph.agents": 10**6, "graph.radius": 1e-5},
             {"iterations": 1e13},
+            {"graph.agents": 1000, "seed": "{from=1,to=1000,count=1000}"},
+            {"iterations": "{from=1e9,to=2e9,count=1e5}", "output.points_per_decade": 100},
+            {"links.delay": 10**6},
             {"noise.std": "{from=0,to=1,count=700}", "links.fading": "{from=0,to=1,count=700}"},
             {"realizations": 1e13},
             {"alpha.scale": "{from=0,to=1,count=1e12}"},
@@ -65,6 +70,39 @@ class Limits(Case):
         ):
             (self.folder / "graph").write_text(text)
             self.refused(PAPER, *sets({"graph.kind": "file", "graph.file": "graph"}))
+
+    def test_limits_hold_after_unpacking(self):
+        with gzip.open(self.folder / "graph", "wb", compresslevel=1) as file:
+            for _ in range(100):
+                file.write(b"1 2\n" * 10**6)
+        self.refused(PAPER, *sets({"graph.kind": "file", "graph.file": "graph"}))
+        with (
+            zipfile.ZipFile(
+                self.folder / "graph", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+            ) as archive,
+            archive.open("a.npy", "w") as file,
+        ):
+            for _ in range(200):
+                file.write(bytes(10**6))
+        self.refused(PAPER, *sets({"graph.kind": "file", "graph.file": "graph"}))
+
+    def test_a_summary_is_not_held_to_the_limit_on_input_files(self):
+        def tight():
+            resource.setrlimit(resource.RLIMIT_AS, (4 * 10**8, 4 * 10**8))
+
+        axes = {key: "{from=0.1,to=0.9,count=440}" for key in ("alpha.scale", "eta.scale")}
+        settings = axes | {
+            "method": "aac",
+            "iterations": 1,
+            "graph.agents": 3,
+            "output": "",
+            "quantizer": "",
+            "noise.std": 1,
+        }
+        self.call(
+            "theory", PAPER, "--no-figures", "--threads", 1, *sets(settings), preexec_fn=tight
+        )
+        self.assertGreater((self.folder / "results/paper/summary.csv").stat().st_size, 4e8 / 8)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import importlib.util
 import shutil
 
-from support import MAIN_JOB, Case, main, sets
+from support import MAIN_JOB, ROOT, Case, main, sets
 
 TITLE = "<img src=x onerror=alert(1)> </script><!-- `${x}` 'q' \\"
 
@@ -70,10 +70,34 @@ class Page(Case):
         self.assertAlmostEqual(
             decoded["theory"] ** 2 / float(self.rows("out")[1]["mse_theory"]), 1, 2
         )
-        self.assertIn("Anchoring", self.text("duel-text"))
+        self.assertIn("pac, ", self.text("duel-text"))
+        self.assertIn("one standard error", self.text("verdict"))
         for name, text in (("colour", "region"), ("across", "instance"), ("up", "method")):
             self.choose(name, text)
         self.assertIn("proved exact", self.text("map-caption"))
+        self.assertEqual(self.browser.get_log("browser"), [])
+
+    def test_variants_rules_and_conditions(self):
+        self.call(
+            ROOT / "sweeps/momentum.toml",
+            "--out",
+            "out",
+            *sets({"realizations": 2, "iterations": 60}),
+        )
+        self.open("out")
+        self.assertIn("next = x + gamma", self.text("rules"))
+        self.assertIn("The condition holds in", self.text("verdict"))
+        self.assertIn("dashed", self.text("map-caption"))
+        self.assertIn("double precision", self.text("lead"))
+        self.call(
+            ROOT / "sweeps/real_links.toml",
+            "--out",
+            "links",
+            *sets({"realizations": 2, "iterations": 60}),
+        )
+        self.open("links")
+        self.choose("colour", "region")
+        self.assertIn("delay of 5 steps", self.text("duel-text"))
         self.assertEqual(self.browser.get_log("browser"), [])
 
     def test_one_diverged_configuration(self):

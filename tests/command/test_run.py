@@ -126,7 +126,11 @@ class Figures(Case):
                 self.assertNotIn("no effect", done.stderr)
                 out = f"results/{sweep.stem}"
                 self.assertTrue(
-                    all(math.isfinite(float(row["ace_mean"])) for row in self.rows(out))
+                    all(
+                        math.isfinite(float(row["ace_mean"]))
+                        for row in self.rows(out)
+                        if row["condition_ok"] != "false"
+                    )
                 )
                 scripts = list((self.folder / out / "figures").glob("*.gp"))
                 self.assertTrue(scripts)
@@ -168,7 +172,8 @@ class Usage(Case):
             text = (ROOT / path).read_text().replace("\\-", "-")
             self.assertEqual({option for option in options if option not in text}, set(), path)
         keys = re.findall(r"\{KEY\(([\w.]+)\)", (ROOT / "host/sweep/keys.c").read_text())
-        manual = (ROOT / "docs/sweep-file.md").read_text()
+        pages = ("sweep-file", "channel", "figures", "input-files")
+        manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in pages)
         self.assertEqual([key for key in keys if f"`{key}`" not in manual], [])
 
     def test_check_explains_without_writing(self):

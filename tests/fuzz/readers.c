@@ -1,81 +1,97 @@
-/* A libFuzzer target for the readers that the project wrote itself; scripts/fuzz runs it.
- * The first byte picks the reader. GML and GraphML are igraph's, which is fuzzed upstream. */
-#include "graph/links.h"
+/* Every reader of users' text. The first byte chooses one and its keys; the rest is the file.
+ * A reader may refuse anything, but only as bad input, and it must say why. */
+#include "input/decode.h"
+#include "input/input.h"
 #include "sweep/sweep.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-static bool read_graph(const char *path, int mode, char *text, gs_arena *arena,
-                       gs_context *context) {
-    static const char *names[] = {"a", "b"};
-    const gs_recipe recipe = {.kind = mode % 5 == 4 ? GS_POSITIONS : GS_FILE,
-                              .format = mode % 5 % 4,
-                              .file = path,
-                              .radius = 2,
-                              .directed = mode / 5 % 2,
-                              .skip_rows = mode / 10 % 3 - 1,
-                              .columns = {mode >= 30 ? 2 : 0, NULL, names}};
-    gs_links links = {0};
-    gs_network network;
-    const bool theirs = strstr(text, "graph") || strstr(text, "<?xml");
-    const bool ok =
-        theirs || (gs_read_links(&links, &recipe, text, context) &&
-                   gs_build_network(&network, &links, recipe.directed, path, arena, context));
-    int32_t *label = ok && !theirs ? gs_new(arena, int32_t, (size_t)network.graph.agents) : NULL;
-    if (label && gs_label_components(&network.graph, label) > 1)
-        gs_keep_component(&network, label, 0, arena);
-    gs_links_free(&links);
-    return ok;
+static gs_data_file file_for(const char *path, int mode) {
+    static const char *names[] = {"a", "2", "c"};
+    static const double reals[] = {NAN, 2, NAN};
+    return (gs_data_file){path,
+                          NULL,
+                          {mode % 4 == 3 ? 1 + mode / 4 % 3 : 0, reals, names},
+                          mode % 4 == 2 ? mode / 4 % 2 : -1};
 }
 
-static bool read_values(int mode, const uint8_t *bytes, size_t size, gs_arena *arena,
-                        gs_context *context) {
+static bool read_graph(const char *path, int mode, gs_arena *arena, gs_context *context) {
+    const gs_recipe recipe = {.kind = mode < 96 ? GS_FILE : GS_POSITIONS,
+                              .format = mode < 48 ? GS_FORMAT_AUTO : mode / 4 % 12,
+                              .weights = mode / 12 % 2 ? GS_FILE_WEIGHTS : GS_EQUAL,
+                              .radius = mode < 112 ? 2 : 0,
+                              .radius_km = mode < 112 ? 0 : 200,
+                              .file = file_for(path, mode),
+                              .directed = mode / 24 % 2,
+                              .largest_component = true};
+    gs_network network;
+    return gs_read_network(&network, &recipe, arena, context);
+}
+
+static bool read_values(const char *path, int mode, gs_arena *arena, gs_context *context) {
     static const char *ids[] = {"1", "2", "a", "7"};
     static int32_t kept[] = {0, 1, 2};
     const gs_network network = {
-        .graph.agents = 3, .listed = 4, .ids = mode % 2 ? ids : NULL, .place = kept};
-    gs_signal signal;
-    const int file = memfd_create("values", 0);
-    const char *path = gs_format(arena, "/proc/self/fd/%d", file);
-    if (write(file, bytes, size) != (ssize_t)size)
-        abort();
-    const bool ok = mode / 2 % 2 ? gs_read_signal(&signal, path, &network, arena, context)
-                                 : gs_read_initial(path, &network, arena, context) != NULL;
-    close(file);
+        .graph.agents = 3, .listed = 4, .ids = mode / 16 % 2 ? ids : NULL, .place = kept};
+    const gs_data_file file = file_for(path, mode % 16);
+    gs_agent_table values;
+    return (mode < 32 ? gs_read_initial : gs_read_readings)(&values, &file, &network, arena,
+                                                            context);
+}
+
+static bool read_rule(const char *text, gs_arena *arena, gs_context *context) {
+    gs_rule_file file;
+    gs_names parameters = {0};
+    const bool ok = gs_open_rule_file(&file, "rule", text, &parameters, arena, context) &&
+                    gs_check_rule_file(&file, (gs_vocabulary){&parameters}, arena, context);
+    gs_names_free(&parameters);
     return ok;
 }
 
-/* A count of millions is within the limits, and only slows the search down. */
-static bool has_large_count(const char *text) {
-    for (; *text; text++)
-        if (strtod(text, NULL) > 2e4 && strtod(text, NULL) <= 2e7)
-            return true;
-    return false;
+static bool read_toml(const char *text, int mode, gs_arena *arena, gs_context *context) {
+    if (mode >= 2)
+        return read_rule(mode == 2 ? text : gs_format(arena, "step = '''\n%s'''", text), arena,
+                         context);
+    gs_sweep *sweep = gs_sweep_parse("input", mode ? "" : text, context);
+    const bool ok = sweep && (!mode || gs_sweep_assign(sweep, text, context));
+    gs_sweep_free(sweep);
+    return ok;
+}
+
+/* A count of millions is within the limits, and only slows the search down. GML, and the inside of
+ * a .mat file, are other libraries' to parse. */
+static bool is_worth_trying(const char *text, int choice) {
+    for (const char *c = text; *c; c++)
+        if (strtod(c, NULL) > 2e4 && strtod(c, NULL) <= 2e7)
+            return false;
+    return choice >= 192 ||
+           !(strstr(text, "MATLAB") || (strstr(text, "graph") && !strstr(text, "<graphml")) ||
+             (choice >= 48 && choice < 96 && choice / 4 % 12 == GS_GML));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    if (size == 0)
+    const int file = size ? memfd_create("input", 0) : -1, choice = size ? data[0] : 0;
+    if (file < 0 || write(file, data + 1, size - 1) != (ssize_t)size - 1)
         return 0;
     gs_arena arena = {0};
     gs_context context = {0};
-    const int reader = data[0] / 64, mode = data[0] % 64;
-    char *text = gs_decode("input", (const char *)data + 1, size - 1, &arena, &context);
-    bool ok = text != NULL;
-    if (ok && reader == 3 && !has_large_count(text)) {
-        gs_sweep *sweep = gs_sweep_parse("input", mode % 2 ? "" : text, &context);
-        ok = sweep && (mode % 2 == 0 || gs_sweep_assign(sweep, text, &context));
-        gs_sweep_free(sweep);
-    } else if (ok && !has_large_count(text)) {
-        ok = reader == 2 ? read_values(mode, data + 1, size - 1, &arena, &context)
-                         : read_graph("input", mode, text, &arena, &context);
-    }
+    const char *path = gs_format(&arena, "/proc/self/fd/%d", file),
+               *text = gs_read_text(path, 1 << 16, &arena, &context);
+    bool ok = text && !is_worth_trying(text, choice);
+    if (!ok && choice < 192)
+        ok = choice < 128 ? read_graph(path, choice, &arena, &context)
+                          : read_values(path, choice - 128, &arena, &context);
+    else if (!ok && text)
+        ok = read_toml(text, choice % 4, &arena, &context);
     if (!ok && (context.status != GS_BAD_INPUT || !*context.error))
         abort();
     gs_arena_free(&arena);
+    close(file);
     return 0;
 }

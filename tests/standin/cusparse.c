@@ -1,4 +1,4 @@
-/* The stand-in's cuSPARSE: float CSR times a row-major block. */
+/* The stand-in's cuSPARSE: CSR times a row-major block. */
 #include "standin.h"
 
 #include <cusparse.h>
@@ -11,24 +11,42 @@ struct cusparseContext {
 struct cusparseSpMatDescr {
     int64_t rows, columns, entries;
     const int32_t *first, *column;
-    const float *value;
+    const void *value;
+    cudaDataType type;
     const void *prepared; /* the buffer that preprocessing was given */
 };
 
 struct cusparseDnMatDescr {
     int64_t rows, columns, stride;
-    float *value;
+    void *value;
+    cudaDataType type;
 };
 
 typedef struct {
     struct cusparseSpMatDescr a;
     struct cusparseDnMatDescr b, c;
-    float alpha, beta;
+    double alpha, beta;
 } product;
 
 static cusparseStatus_t invalid(const char *reason) {
     standin_reject(cudaErrorInvalidValue, reason);
     return CUSPARSE_STATUS_INVALID_VALUE;
+}
+
+static int64_t words_of(cudaDataType type) {
+    return type == CUDA_R_64F ? 2 : type == CUDA_R_32F;
+}
+
+static double entry(cudaDataType type, const void *array, int64_t index) {
+    return type == CUDA_R_64F ? ((const double *)array)[index] : ((const float *)array)[index];
+}
+
+cusparseStatus_t cusparseGetProperty(libraryPropertyType type, int *value) {
+    const long long version = standin_setting("STANDIN_CUSPARSE", 1207);
+    *value = (int)(type == MAJOR_VERSION   ? version / 100
+                   : type == MINOR_VERSION ? version % 100
+                                           : 0);
+    return CUSPARSE_STATUS_SUCCESS;
 }
 
 static bool on_device(const void *pointer, int64_t words) {
@@ -88,24 +106,24 @@ cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t *spMatDescr, int64_t row
                                    cusparseIndexType_t csrColIndType, cusparseIndexBase_t idxBase,
                                    cudaDataType valueType) {
     if (csrRowOffsetsType != CUSPARSE_INDEX_32I || csrColIndType != CUSPARSE_INDEX_32I ||
-        idxBase != CUSPARSE_INDEX_BASE_ZERO || valueType != CUDA_R_32F || nnz > rows * cols ||
+        idxBase != CUSPARSE_INDEX_BASE_ZERO || !words_of(valueType) || nnz > rows * cols ||
         !on_device(csrRowOffsets, rows + 1) || !on_device(csrColInd, nnz) ||
-        !on_device(csrValues, nnz))
+        !on_device(csrValues, nnz * words_of(valueType)))
         return invalid("a CSR matrix of other types, or not on the device");
     *spMatDescr = create(sizeof **spMatDescr);
-    **spMatDescr =
-        (struct cusparseSpMatDescr){rows, cols, nnz, csrRowOffsets, csrColInd, csrValues, NULL};
+    **spMatDescr = (struct cusparseSpMatDescr){rows,      cols,      nnz,       csrRowOffsets,
+                                               csrColInd, csrValues, valueType, NULL};
     return CUSPARSE_STATUS_SUCCESS;
 }
 
 cusparseStatus_t cusparseCreateDnMat(cusparseDnMatDescr_t *dnMatDescr, int64_t rows, int64_t cols,
                                      int64_t ld, void *values, cudaDataType valueType,
                                      cusparseOrder_t order) {
-    if (order != CUSPARSE_ORDER_ROW || valueType != CUDA_R_32F || ld < cols ||
-        !on_device(values, (rows - 1) * ld + cols))
+    if (order != CUSPARSE_ORDER_ROW || !words_of(valueType) || ld < cols ||
+        !on_device(values, ((rows - 1) * ld + cols) * words_of(valueType)))
         return invalid("a dense matrix of another layout, or not on the device");
     *dnMatDescr = create(sizeof **dnMatDescr);
-    **dnMatDescr = (struct cusparseDnMatDescr){rows, cols, ld, values};
+    **dnMatDescr = (struct cusparseDnMatDescr){rows, cols, ld, values, valueType};
     return CUSPARSE_STATUS_SUCCESS;
 }
 
@@ -117,10 +135,12 @@ cusparseStatus_t cusparseCreateDnMat(cusparseDnMatDescr_t *dnMatDescr, int64_t r
 
 cusparseStatus_t cusparseSpMM_bufferSize(PRODUCT_PARAMETERS, size_t *bufferSize) {
     if (!handle || opA != CUSPARSE_OPERATION_NON_TRANSPOSE || opB != opA ||
-        computeType != CUDA_R_32F ||
+        computeType != matA->type || computeType != matB->type || computeType != matC->type ||
         (alg != CUSPARSE_SPMM_CSR_ALG2 && alg != CUSPARSE_SPMM_CSR_ALG3) || on_device(alpha, 1) ||
         on_device(beta, 1))
         return invalid("a product of another kind, or with its scalars on the device");
+    if (alg == CUSPARSE_SPMM_CSR_ALG3 && standin_setting("STANDIN_CUSPARSE", 1207) < 1207)
+        return invalid("ALG3 in a version where it does not repeat");
     if (matA->columns != matB->rows || matA->rows != matC->rows || matB->columns != matC->columns ||
         matB->value == matC->value)
         return invalid("a product whose shapes differ, or that is in place");
@@ -148,10 +168,17 @@ static bool multiply(void *data) {
         valid &= p->a.column[k] >= 0 && p->a.column[k] < p->a.columns;
     for (int64_t row = 0; valid && row < p->c.rows; row++)
         for (int64_t lane = 0; lane < p->c.columns; lane++) {
-            float sum = 0, *out = &p->c.value[row * p->c.stride + lane];
+            const cudaDataType type = p->c.type;
+            const int64_t at = row * p->c.stride + lane;
+            double sum = 0;
             for (int32_t k = p->a.first[row + 1]; k-- > p->a.first[row];)
-                sum += p->a.value[k] * p->b.value[p->a.column[k] * p->b.stride + lane];
-            *out = p->alpha * sum + p->beta * *out;
+                sum += entry(type, p->a.value, k) *
+                       entry(type, p->b.value, p->a.column[k] * p->b.stride + lane);
+            sum = p->alpha * sum + p->beta * entry(type, p->c.value, at);
+            if (type == CUDA_R_64F)
+                ((double *)p->c.value)[at] = sum;
+            else
+                ((float *)p->c.value)[at] = (float)sum;
         }
     return valid;
 }
@@ -160,7 +187,8 @@ cusparseStatus_t cusparseSpMM(PRODUCT_PARAMETERS, void *externalBuffer) {
     if (!is_ready(PRODUCT_ARGUMENTS, externalBuffer) ||
         (matA->prepared && matA->prepared != externalBuffer))
         return invalid("a buffer that is too small, or is not the one that was prepared");
-    const product p = {*matA, *matB, *matC, *(const float *)alpha, *(const float *)beta};
+    const product p = {*matA, *matB, *matC, entry(computeType, alpha, 0),
+                       entry(computeType, beta, 0)};
     standin_lock();
     return standin_unlock(standin_enqueue(handle->stream, multiply, &p, sizeof p)) == cudaSuccess
                ? CUSPARSE_STATUS_SUCCESS

@@ -137,8 +137,12 @@ uint3 standin_block_index(void) {
     return run.block;
 }
 
-const standin_grid *standin_current_grid(void) {
-    return run.grid;
+dim3 standin_block_size(void) {
+    return run.grid->block;
+}
+
+dim3 standin_grid_size(void) {
+    return run.grid->grid;
 }
 
 void *standin_shared_memory(void) {

@@ -17,6 +17,7 @@ typedef struct allocation {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static allocation *allocations;
 static int handles;
+static long long allocation_count;
 static _Thread_local int current_device;
 
 void standin_lock(void) {
@@ -46,7 +47,10 @@ void standin_count_handle(int change) {
     handles += change;
 }
 
-__attribute__((destructor)) static void check_for_leaks(void) {
+/* After the backend has released what it kept. */
+__attribute__((destructor(101))) static void check_for_leaks(void) {
+    if (allocation_count && getenv("STANDIN_COUNT"))
+        fprintf(stderr, "stand-in: %lld allocations\n", allocation_count);
     if (allocations || handles) {
         fputs("stand-in: memory or a handle was never released\n", stderr);
         abort();
@@ -92,6 +96,7 @@ static cudaError_t allocate(void **pointer, size_t bytes, int owner) {
         abort();
     *fresh = (allocation){allocations, memset(*pointer, 0xFF, bytes), bytes, owner};
     allocations = fresh;
+    allocation_count++;
     standin_expose_memory(false);
     return standin_unlock(cudaSuccess);
 }
@@ -143,7 +148,14 @@ cudaError_t cudaGetDeviceCount(int *count) {
     return cudaSuccess;
 }
 
+cudaError_t cudaGetDevice(int *device) {
+    *device = current_device;
+    return cudaSuccess;
+}
+
 cudaError_t cudaSetDevice(int device) {
+    if (standin_setting("STANDIN_REFUSE", 0) == cudaErrorDevicesUnavailable)
+        return cudaErrorDevicesUnavailable;
     current_device = exists(device) ? device : current_device;
     return exists(device) ? cudaSuccess : cudaErrorInvalidDevice;
 }
@@ -159,8 +171,10 @@ cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attr, int dev
     *value = (int)(attr == cudaDevAttrMultiProcessorCount ? standin_setting("STANDIN_SMS", 2)
                    : attr == cudaDevAttrMaxSharedMemoryPerBlockOptin
                        ? standin_setting("STANDIN_SHARED", 64 << 10)
-                   : attr == cudaDevAttrMaxThreadsPerBlock ? STANDIN_MAX_THREADS
-                                                           : 0);
+                   : attr == cudaDevAttrMaxThreadsPerBlock     ? STANDIN_MAX_THREADS
+                   : attr == cudaDevAttrComputeCapabilityMajor ? 7
+                   : attr == cudaDevAttrComputeCapabilityMinor ? 5
+                                                               : 0);
     return !exists(device) ? cudaErrorInvalidDevice : *value ? cudaSuccess : cudaErrorInvalidValue;
 }
 

@@ -7,11 +7,17 @@
  * The environment describes the machine:
  *   STANDIN_DEVICES (2), STANDIN_SMS (2), STANDIN_SHARED (65536 bytes a block),
  *   STANDIN_MEMORY (what a device reports as free), STANDIN_REAL_MEMORY (what it really has),
- *   STANDIN_FAULT_AT (the launch that kills the device). */
+ *   STANDIN_FAULT_AT (the launch that kills the device), STANDIN_REFUSE (the error of a GPU that is
+ *   busy, 46, or has no kernel image, 209), STANDIN_CUSPARSE (its version, 1207),
+ *   STANDIN_STEP_MICROSECONDS (what a step seems to take).
+ * With STANDIN_COUNT it prints its allocations and its longest window at exit.
+ *
+ * Its NVRTC is the host's C++ compiler. */
 #ifndef STANDIN_H
 #define STANDIN_H
 
 #include "cuda/launch.h"
+#include "grid.h"
 
 #include <cuda_runtime_api.h>
 
@@ -30,11 +36,6 @@ enum { STANDIN_MAX_THREADS = 1024 };
 
 /* grid.c. False if the threads of a block disagree about a barrier. */
 bool standin_run_grid(const standin_grid *grid);
-uint3 standin_thread_index(void);
-uint3 standin_block_index(void);
-const standin_grid *standin_current_grid(void);
-void *standin_shared_memory(void);
-void standin_barrier(void);
 
 /* memory.c. All but the lock itself need the lock. */
 void standin_lock(void);

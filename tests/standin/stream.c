@@ -1,6 +1,7 @@
 /* The stand-in's streams: work waits in a queue until something waits for it. */
 #include "standin.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,21 +14,24 @@ typedef struct task {
 struct CUstream_st {
     struct CUstream_st *next;
     task *first, **end;
-    long long queued, done;
+    long long queued, done, steps;
     int device;
 };
 
 struct CUevent_st {
     cudaStream_t stream;
-    long long position;
+    long long position, steps;
 };
 
-enum { MAX_DEVICES = 32, DEFAULT_SHARED = 48 << 10 };
+enum { MAX_DEVICES = 32, MAX_KERNELS = 1024, DEFAULT_SHARED = 48 << 10 };
 
 static cudaStream_t streams;
 static bool dead[MAX_DEVICES];
-static int shared_allowed[MAX_DEVICES][GS_KERNELS];
-static long long launches;
+static struct {
+    const void *kernel;
+    int device, bytes;
+} shared_allowed[MAX_KERNELS];
+static long long launches, longest_window;
 
 static cudaError_t drain(cudaStream_t stream, long long position) {
     standin_expose_memory(true);
@@ -103,13 +107,23 @@ cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned flags) {
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
     standin_lock();
-    *event = (struct CUevent_st){stream, stream->queued};
+    *event = (struct CUevent_st){stream, stream->queued, stream->steps};
     return standin_unlock(cudaSuccess);
 }
 
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
     standin_lock();
     return standin_unlock(event->stream ? drain(event->stream, event->position) : cudaSuccess);
+}
+
+cudaError_t cudaEventElapsedTime(float *ms, cudaEvent_t start, cudaEvent_t end) {
+    standin_lock();
+    if (!start->stream || !end->stream || end->stream->done < end->position)
+        return standin_unlock(
+            standin_reject(cudaErrorNotReady, "timing an event that has not happened"));
+    *ms = 1e-3F *
+          (float)((end->steps - start->steps) * standin_setting("STANDIN_STEP_MICROSECONDS", 1));
+    return standin_unlock(cudaSuccess);
 }
 
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
@@ -158,20 +172,36 @@ cudaError_t cudaMemsetAsync(void *devPtr, int value, size_t count, cudaStream_t 
     return standin_unlock(standin_enqueue(stream, run_transfer, &fill, sizeof fill));
 }
 
-static int kernel_at(const void *address) {
-    int kernel = GS_KERNELS - 1;
-    while (kernel >= 0 && gs_kernel_address((gs_kernel)kernel) != address)
-        kernel--;
-    return kernel;
+/* Needs the lock. */
+static int *allowance_of(const void *kernel) {
+    int k = 0;
+    while (shared_allowed[k].kernel &&
+           (shared_allowed[k].kernel != kernel || shared_allowed[k].device != standin_device()))
+        if (++k == MAX_KERNELS)
+            abort();
+    shared_allowed[k].kernel = kernel;
+    shared_allowed[k].device = standin_device();
+    return &shared_allowed[k].bytes;
 }
 
 cudaError_t cudaFuncSetAttribute(const void *func, enum cudaFuncAttribute attr, int value) {
-    if (kernel_at(func) < 0 || attr != cudaFuncAttributeMaxDynamicSharedMemorySize ||
+    if (!func || attr != cudaFuncAttributeMaxDynamicSharedMemorySize ||
         value > standin_setting("STANDIN_SHARED", 64 << 10))
         return standin_reject(cudaErrorInvalidValue, "more shared memory than the device has");
     standin_lock();
-    shared_allowed[standin_device()][kernel_at(func)] = value;
+    *allowance_of(func) = value;
     return standin_unlock(cudaSuccess);
+}
+
+cudaError_t cudaFuncGetAttributes(struct cudaFuncAttributes *attr, const void *func) {
+    *attr = (struct cudaFuncAttributes){0};
+    return func ? (cudaError_t)standin_setting("STANDIN_REFUSE", 0)
+                : cudaErrorInvalidDeviceFunction;
+}
+
+__attribute__((destructor)) static void report_longest_window(void) {
+    if (longest_window && getenv("STANDIN_COUNT"))
+        fprintf(stderr, "stand-in: longest window %lld steps\n", longest_window);
 }
 
 static bool all_on_device(const void *const *pointers, size_t count, int device) {
@@ -182,15 +212,28 @@ static bool all_on_device(const void *const *pointers, size_t count, int device)
 }
 
 static bool is_on_device(const gs_launch *a, int device) {
-    const void *const pointers[] = {a->models,  a->state,  a->ticks,    a->stepsizes, a->frames,
-                                    a->anchors, a->drifts, a->alpha_of, a->eta_of,    a->messages,
-                                    a->heard,   a->draws,  a->samples,  a->sums};
+    const void *const pointers[] = {a->models,
+                                    a->marks,
+                                    a->state,
+                                    a->window.ticks,
+                                    a->window.coefficients,
+                                    a->window.frames,
+                                    a->window.anchors,
+                                    a->window.drifts,
+                                    a->index_of,
+                                    a->messages,
+                                    a->heard,
+                                    a->draws,
+                                    a->tallies,
+                                    a->samples,
+                                    a->sums};
     return all_on_device(pointers, sizeof pointers / sizeof *pointers, device);
 }
 
 static bool is_model_on_device(const gs_model *m, int device) {
-    const void *const pointers[] = {m->first, m->sender, m->gain,       m->address, m->start,
-                                    m->load,  m->pooled, m->first_quad, m->quads};
+    const void *const pointers[] = {
+        m->first, m->sender, m->address, m->receiver,    m->link,       m->gain, m->start,
+        m->load,  m->given,  m->pooled,  m->byte_centre, m->first_quad, m->quads};
     _Static_assert(sizeof pointers == offsetof(gs_model, unit), "list every pointer of a model");
     return all_on_device(pointers, sizeof pointers / sizeof *pointers, device);
 }
@@ -213,19 +256,25 @@ static bool run_launch(void *data) {
 
 cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void **args,
                              size_t sharedMem, cudaStream_t stream) {
-    const int kernel = kernel_at(func);
+    const gs_launch *argument = args[0];
+    const gs_kernel_kind kernel = argument->kernel;
     const unsigned long long threads = 1ULL * blockDim.x * blockDim.y;
-    const unsigned bound = kernel == GS_KERNEL_RESIDENT ? GS_RESIDENT_THREADS
-                           : kernel <= GS_KERNEL_NARROW ? GS_FUSED_THREADS
-                                                        : STANDIN_MAX_THREADS;
-    if (kernel < 0 || !threads || threads > bound || !gridDim.x || gridDim.x > INT32_MAX ||
-        !gridDim.y || gridDim.y > 65535 || gridDim.z != 1 || blockDim.z != 1)
+    const unsigned bound = kernel == GS_KERNEL_REGISTERS  ? GS_REGISTERS_THREADS
+                           : kernel == GS_KERNEL_RESIDENT ? GS_RESIDENT_THREADS
+                           : kernel <= GS_KERNEL_NARROW   ? GS_FUSED_THREADS
+                                                          : GS_PLAIN_THREADS;
+    if (!func || !threads || threads > bound || !gridDim.x || gridDim.x > INT32_MAX || !gridDim.y ||
+        gridDim.y > 65535 || gridDim.z != 1 || blockDim.z != 1)
         return standin_reject(cudaErrorInvalidConfiguration, "a grid or block beyond the limits");
-    const launch it = {
-        {(void (*)(gs_launch))func, *(gs_launch *)args[0], gridDim, blockDim, sharedMem},
-        standin_device()};
+    const launch it = {{(void (*)(gs_launch))func, *argument, gridDim, blockDim, sharedMem},
+                       standin_device()};
     standin_lock();
-    const int allowed = shared_allowed[it.device][kernel];
+    const int allowed = *allowance_of(func);
+    if (stream)
+        stream->steps +=
+            kernel <= GS_KERNEL_NARROW ? argument->end_row - 1 : kernel == GS_KERNEL_UPDATE;
+    if (argument->end_row - 1 > longest_window)
+        longest_window = argument->end_row - 1;
     if (sharedMem > (size_t)(allowed ? allowed : DEFAULT_SHARED))
         return standin_unlock(standin_reject(cudaErrorInvalidValue,
                                              "more shared memory than the kernel has asked for"));

@@ -1,5 +1,7 @@
 #include "support.h"
 
+#include "address.h"
+
 #include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
@@ -82,17 +84,18 @@ const gs_plan *plan_of(const char *text, const char *settings) {
 
 gs_batch batch_of(const gs_plan *plan) {
     const gs_family *family = plan->families;
-    gs_stepsizes *stepsizes = gs_new(&arena, gs_stepsizes, (size_t)family->point_count);
+    gs_config *configs = gs_new(&arena, gs_config, (size_t)family->point_count);
     for (int32_t k = 0; k < family->point_count; k++)
-        stepsizes[k] = plan->points[family->points[k]].stepsizes;
+        configs[k] = plan->points[family->points[k]].config;
     return (gs_batch){family->problems,
                       plan->instances,
-                      stepsizes,
+                      configs,
                       family->point_count,
                       0,
                       (int)family->settings.realizations,
                       family->records,
-                      NULL};
+                      NULL,
+                      family->settings.precision == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE};
 }
 
 size_t total_count(const gs_plan *plan) {
@@ -103,7 +106,7 @@ size_t total_count(const gs_plan *plan) {
 gs_sums *simulate(const gs_plan *plan, const gs_device *device) {
     gs_context context = {0};
     gs_sums *totals = gs_new(&arena, gs_sums, total_count(plan));
-    require(gs_run_totals(device, batch_of(plan), plan->families->times, totals, &context),
+    require(gs_run_totals(device, batch_of(plan), plan->families->times, totals, NULL, &context),
             device->backend->name, context.error);
     return totals;
 }
@@ -113,13 +116,32 @@ const gs_sums *final_sums(const gs_plan *plan, const gs_device *device) {
 }
 
 gs_device device_named(const char *backend, const char *isa, int threads) {
-    const gs_options options = {.backend = backend, .isa = isa, .threads = threads};
+    const gs_options options = {
+        .backend = backend, .isa = isa, .threads = threads, .specialise = "never"};
     gs_context context = {0};
     gs_devices chosen;
-    require(gs_choose_devices(&chosen, &options, &context), backend, context.error);
+    require(gs_choose_devices(&chosen, NULL, &options, &context), backend, context.error);
     return chosen.device[0];
 }
 
 bool same_sums(const gs_sums *a, const gs_sums *b, size_t count) {
     return !memcmp((const void *)a, (const void *)b, count * sizeof *a);
+}
+
+const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records) {
+    const gs_batch batch = batch_of(plan);
+    gs_context context = {0};
+    gs_modes modes;
+    gs_moments *moments = gs_new(&arena, gs_moments, (size_t)batch.configs * (size_t)records);
+    require(
+        gs_decompose(&modes, batch.problems, &arena) &&
+            gs_predict(&(gs_prediction){&modes, 1, batch.config, batch.configs, times, records, 2},
+                       moments, &context),
+        "theory", context.error);
+    return moments;
+}
+
+int pick(int choices) {
+    static uint64_t position;
+    return (int)(choices * gs_random_real(7, 0, GS_DRAW_SEARCH, position++));
 }

@@ -4,6 +4,7 @@
 
 #include "engine/compare.h"
 #include "engine/runner.h"
+#include "theory/moments.h"
 
 #include <CUnit/CUnit.h>
 
@@ -39,6 +40,8 @@ typedef struct {
 extern const char PLAIN_SWEEP[];
 #define QUANTIZER " quantizer.bits=3 quantizer.range=[-100,100] "
 
+#define EVERY_FUNCTION " method=" TEST_DATA "/every_function.toml "
+
 /* `settings` are KEY=VALUE, separated by spaces. The fixture lasts until the next but three. */
 fixture *try_plan(const char *text, const char *settings);
 /* The same, but a failure ends the program. A NULL text is PLAIN_SWEEP. */
@@ -50,8 +53,14 @@ size_t total_count(const gs_plan *plan);
 /* [instance][point][record] */
 gs_sums *simulate(const gs_plan *plan, const gs_device *device);
 const gs_sums *final_sums(const gs_plan *plan, const gs_device *device);
+/* It compiles only what it must. */
 gs_device device_named(const char *backend, const char *isa, int threads);
 bool same_sums(const gs_sums *a, const gs_sums *b, size_t count);
+
+/* [point][record], of the first instance. */
+const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records);
+/* A seeded choice from 0 to `choices` - 1. */
+int pick(int choices);
 
 /* Settings that between them reach every method, channel and path of the kernels. */
 extern const char *const VARIANTS[];

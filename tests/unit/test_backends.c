@@ -32,30 +32,45 @@ TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
                     fabs(fast[at].bias - slow[at].bias) < 1e-3;
             saturation += fast[at].saturated == slow[at].saturated;
         }
-        CHECK(agreement.close && near > 0.98 * total_count(plan) && saturation == total_count(plan),
+        CHECK(agreement.close &&
+                  (batch_of(plan).precision == GS_SINGLE || agreement.worst < 1e-6) &&
+                  near > 0.98 * total_count(plan) && saturation == total_count(plan),
               "%s: %g, %zu and %zu of %zu", VARIANTS[k / 2], agreement.worst, near, saturation,
               total_count(plan));
     }
 }
 
 #ifdef EMULATED_AVX512
-extern const gs_cpu_kernel gs_kernel_emulated;
+extern const gs_cpu_kernel gs_emulated_anchored_single, gs_emulated_every_function_single,
+    gs_emulated_every_function_double;
 
 static void *begin_emulated(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
                             gs_context *context) {
-    return gs_cpu_begin(&gs_kernel_emulated, device, batch, snapshot, context);
+    return gs_cpu_begin(!batch->problems->rule          ? &gs_emulated_anchored_single
+                        : batch->precision == GS_SINGLE ? &gs_emulated_every_function_single
+                                                        : &gs_emulated_every_function_double,
+                        device, batch, snapshot, context);
 }
 
 /* The AVX-512 source on SIMDe's emulation, for machines that lack the instructions. */
-TEST(backends, emulated_avx512_gives_the_same_bits) {
+TEST(emulated, avx512_gives_the_same_bits) {
     const gs_device cpu = device_named("cpu", NULL, 1);
     gs_backend backend = gs_cpu_backend;
     backend.begin = begin_emulated;
     const gs_device emulated = {&backend, 1};
     for (size_t k = 0; k < 2 * VARIANT_COUNT; k++) {
         const gs_plan *plan = variant(k);
-        CHECK(same_sums(simulate(plan, &cpu), simulate(plan, &emulated), total_count(plan)), "%s",
-              VARIANTS[k / 2]);
+        if (!plan->families->problems->rule && batch_of(plan).precision == GS_SINGLE)
+            CHECK(same_sums(simulate(plan, &cpu), simulate(plan, &emulated), total_count(plan)),
+                  "%s", VARIANTS[k / 2]);
+    }
+    for (int k = 0; k < 2; k++) {
+        const gs_plan *plan = plan_of(NULL, gs_format(test_arena(),
+                                                      EVERY_FUNCTION QUANTIZER
+                                                      "noise.std=1 iterations=9 precision=%s",
+                                                      k ? "double" : "single"));
+        CHECK(same_sums(simulate(plan, &cpu), simulate(plan, &emulated), total_count(plan)), "%d",
+              k);
     }
 }
 #endif
@@ -66,7 +81,7 @@ TEST(backends, threads_and_instruction_sets_give_the_same_bits) {
         const gs_plan *plan = variant(k);
         const gs_sums *expected = simulate(plan, &single);
         for (int isa = 0; isa < GS_ISAS; isa++) {
-            const gs_device other = {&gs_cpu_backend, 2 + isa % 2, isa};
+            const gs_device other = {&gs_cpu_backend, 2 + isa % 2, isa, .specialise = GS_NEVER};
             if (gs_isa_available((gs_isa)isa))
                 CHECK(same_sums(expected, simulate(plan, &other), total_count(plan)), "%s on %s",
                       VARIANTS[k / 2], gs_isa_names[isa]);
@@ -168,27 +183,53 @@ static bool keep_checkpoint(void *user, const void *bytes, size_t size, gs_conte
 TEST(backends, pieces_and_checkpoints_change_no_bit) {
     const gs_plan *plan =
         plan_of(NULL, QUANTIZER "method=monte_carlo monte_carlo.period=7 graph.instances=3 "
+                                "links.failure=0.3 links.burst=4 links.on_loss=hold links.delay=3 "
                                 "alpha.scale=[0.2,0.5,0.9] realizations=70");
     const gs_device cpu = device_named("cpu", NULL, 1);
     gs_batch whole = batch_of(plan), cut = whole;
     gs_context context = {0};
     whole.first = cut.first = 50;
     whole.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&whole));
+    whole.samples = gs_new(test_arena(), gs_sample, (size_t)gs_batch_lanes(&whole));
     CU_ASSERT(gs_run_batch(&cpu, &whole, plan->families->times, NULL, &context));
     gs_backend small = gs_cpu_backend;
     small.capacity = tiny_capacity;
     static const int capacities[] = {9, 40, 150, 450};
     for (size_t k = 0; k < GS_COUNT(capacities); k++) {
-        const gs_device device = {&small, 1, cpu.variant, (gs_route)capacities[k]};
+        const gs_device device = {&small, 1, cpu.variant, (gs_route)capacities[k], GS_NEVER};
         interrupter it = {0};
         int runs = 0;
         for (bool done = false; !done && runs < 1000; runs++) {
             const gs_watch watch = {count_down, keep_checkpoint, &it, 1e9, it.checkpoint, it.size};
             it.calls_left = 11;
             cut.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&cut));
+            cut.samples = gs_new(test_arena(), gs_sample, (size_t)gs_batch_lanes(&cut));
             done = gs_run_batch(&device, &cut, plan->families->times, &watch, &context);
         }
         CHECK(runs > 1 && same_sums(whole.sums, cut.sums, gs_batch_sums(&whole)), "capacity %d",
               capacities[k]);
+        for (int64_t lane = 0; lane < gs_batch_lanes(&whole); lane++)
+            CU_ASSERT(whole.samples[lane].bias == cut.samples[lane].bias &&
+                      cut.samples[lane].disagreement > 0);
     }
+}
+
+/* Each takes a compile, so the test command tries a few of them and CI all. */
+static void check_specialised(size_t stride) {
+    const gs_device general = device_named("cpu", NULL, 2);
+    gs_device specialised = general;
+    specialised.specialise = GS_ALWAYS;
+    for (size_t k = 2; k < 2 * VARIANT_COUNT; k += stride) {
+        const gs_plan *plan = variant(k);
+        CHECK(same_sums(simulate(plan, &general), simulate(plan, &specialised), total_count(plan)),
+              "%s", VARIANTS[k / 2]);
+    }
+}
+
+TEST(specialised, some_specialised_kernels_give_the_general_ones_bits) {
+    check_specialised(25);
+}
+
+TEST(all_specialised, specialised_kernels_give_the_general_ones_bits) {
+    check_specialised(getenv("GPUSWEEP_TEST_FULL") ? 1 : 3);
 }

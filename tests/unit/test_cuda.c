@@ -1,15 +1,18 @@
 /* The CUDA backend against the CPU: under the stand-in, and on a GPU where there is one. */
+#include "compile/nvrtc.h"
 #include "cuda/shape.h"
 #include "step/lower.h"
 #include "support.h"
+#include "sweep/methods.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static gs_device gpu(gs_route route) {
-    const gs_options options = {.backend = "cuda"};
+    const gs_options options = {.backend = "cuda", .specialise = "never"};
     gs_context context = {0};
     gs_devices found;
-    if (!gs_choose_devices(&found, &options, &context))
+    if (!gs_choose_devices(&found, NULL, &options, &context))
         skip_suite(context.error);
     found.device->route = route;
     return found.device[0];
@@ -68,16 +71,19 @@ TEST(cuda, both_routes_on_awkward_sizes) {
 }
 
 TEST(standin, a_batch_shrinks_when_an_allocation_fails) {
-    setenv("STANDIN_REAL_MEMORY", "230000", 1);
+    const gs_device device = gpu(GS_ROUTE_AUTO);
+    device.backend->release();
+    setenv("STANDIN_REAL_MEMORY", "400000", 1);
     compare(QUANTIZER "iterations=6 alpha.scale={from=0.1,to=0.6,count=10} realizations=150",
             GS_ROUTE_FUSED);
+    device.backend->release();
     compare(QUANTIZER "iterations=3 realizations=300", GS_ROUTE_SPARSE);
+    device.backend->release();
     setenv("STANDIN_REAL_MEMORY", "100", 1);
-    const gs_device device = gpu(GS_ROUTE_AUTO);
     const gs_plan *plan = plan_of(NULL, "");
     gs_context context = {0};
     CU_ASSERT(!gs_run_totals(&device, batch_of(plan), plan->families->times,
-                             gs_new(test_arena(), gs_sums, total_count(plan)), &context));
+                             gs_new(test_arena(), gs_sums, total_count(plan)), NULL, &context));
     CU_ASSERT_EQUAL(context.status, GS_NO_MEMORY);
     unsetenv("STANDIN_REAL_MEMORY");
 }
@@ -89,7 +95,7 @@ TEST(standin, the_route_follows_the_devices_limits) {
     const gs_plan *plan = plan_of(NULL, QUANTIZER);
     gs_context context = {0};
     CU_ASSERT(!gs_run_totals(&forced, batch_of(plan), plan->families->times,
-                             gs_new(test_arena(), gs_sums, total_count(plan)), &context));
+                             gs_new(test_arena(), gs_sums, total_count(plan)), NULL, &context));
     CU_ASSERT_EQUAL(context.status, GS_BAD_INPUT);
     unsetenv("STANDIN_SHARED");
 }
@@ -100,7 +106,8 @@ void standin_quantize(const float states[8], const gs_frame *frame, bool within,
 TEST(standin, packed_levels_are_clamped_one_level_past_either_end) {
     for (int bits = 1; bits <= 6; bits++)
         for (int top = (1 << bits) - 1, lowest = -top; lowest <= 0; lowest++) {
-            const gs_frame frame = {.lowest = (float)lowest, .highest = (float)(lowest + top)};
+            const gs_frame frame = {.lowest.as_float = (float)lowest,
+                                    .highest.as_float = (float)(lowest + top)};
             const int wanted[] = {-1, top + 1, 0, top, top / 2, -1, -1, top + 1, top + 1};
             for (int turn = 0; turn < 2 * 9; turn++) {
                 float states[8];
@@ -115,10 +122,14 @@ TEST(standin, packed_levels_are_clamped_one_level_past_either_end) {
 }
 
 static gs_shape shape_on_a_large_gpu(const char *settings) {
-    const gs_gpu_limits limits = {132, 227 << 10, 1024};
+    const gs_gpu_limits limits = {
+        .multiprocessors = 132, .shared_bytes = 227 << 10, .threads = 1024};
     const gs_batch batch = batch_of(plan_of(NULL, settings));
     gs_shape shape;
-    CU_ASSERT(gs_fit_tile(&shape, &batch, gs_lower(&batch, test_arena()), &limits));
+    gs_gpu_kernels built_in = {.rule = 0};
+    for (int kind = GS_KERNEL_RESIDENT; kind < GS_KERNELS; kind++)
+        built_in.of[kind] = &limits;
+    CU_ASSERT(gs_fit_tile(&shape, &batch, &built_in, &limits));
     return shape;
 }
 
@@ -132,4 +143,55 @@ TEST(standin, the_main_job_gets_the_documented_tile) {
         QUANTIZER "realizations=100 alpha.exponent={from=0.3,to=1.2,count=512}");
     CU_ASSERT(shape.kernel == GS_KERNEL_RESIDENT && shape.width == 16 && shape.height == 36);
     CHECK(shape.tile.bytes <= 22 << 10, "%u bytes", shape.tile.bytes);
+}
+
+TEST(cuda_compiled, rules_on_both_routes) {
+    static const char *const rules[] = {EVERY_FUNCTION QUANTIZER
+                                        "noise.std=1 links.failure=0.2 alpha.scale=[0.1,0.2,0.3]",
+                                        "method=choco precision=double quantizer.bits=4 "
+                                        "quantizer.range=[-200,200] parameters.gamma=[0.2,0.5]"};
+    for (size_t k = 0; k < 2 * GS_COUNT(rules); k++)
+        compare(
+            gs_format(test_arena(), "%s iterations=9 graph.agents=9 realizations=3", rules[k / 2]),
+            k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED);
+}
+
+TEST(cuda_compiled, whole_trajectories_in_registers) {
+    const gs_device cpu = device_named("cpu", NULL, 1);
+    gs_device device = gpu(GS_ROUTE_FUSED);
+    device.specialise = GS_ALWAYS;
+    const gs_plan *plan = plan_of(
+        NULL, gs_format(test_arena(),
+                        QUANTIZER "iterations=31 output.points_per_decade=1 "
+                                  "alpha.exponent={from=0.3,to=1.2,count=301} realizations=%d",
+                        many(7)));
+    char name[GS_NAME_BYTES] = "";
+    gs_batch batch = batch_of(plan);
+    gs_sums *totals = gs_new(test_arena(), gs_sums, total_count(plan));
+    gs_context context = {0};
+    batch.kernel_name = name;
+    CHECK(gs_run_totals(&device, batch, plan->families->times, totals, NULL, &context), "%s",
+          context.error);
+    CHECK(strstr(name, "registers") && same_sums(totals, simulate(plan, &cpu), total_count(plan)),
+          "%s", name);
+}
+
+TEST(nvrtc, every_shipped_rule_compiles_for_the_oldest_and_the_newest_gpu) {
+    gs_context context = {0};
+    if (!gs_find_nvrtc(&context))
+        skip_suite(context.error);
+    int turn = 0;
+    for (const gs_embedded *rule = gs_shipped_rules; rule->name; rule++) {
+        const gs_plan *plan =
+            plan_of(NULL, gs_format(test_arena(), "method=%s noise.std=1 monte_carlo.period=5",
+                                    gs_stem(rule->name, test_arena())));
+        for (int newest = 0; newest < 2 && plan->families->problems->rule; newest++) {
+            gs_batch batch = batch_of(plan);
+            batch.precision = (gs_precision)(turn++ / 2 % 2 ^ newest);
+            const gs_kernel_source source = gs_gpu_source_of(&batch, false, test_arena());
+            void *image = gs_gpu_image(&source, newest ? 120 : 75, true, &context);
+            CHECK(image != NULL, "%s: %s", rule->name, context.error);
+            free(image);
+        }
+    }
 }

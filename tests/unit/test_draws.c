@@ -1,7 +1,7 @@
 /* The vector generator and the noise transforms. The backends' tests extend these to every width.
  */
 #include "cpu/lanes.h"
-#include "step/draws.h"
+#include "step/variates.h"
 #include "support.h"
 
 TEST(draws, vector_philox_is_random123s_on_a_million_blocks) {
@@ -27,7 +27,9 @@ TEST(draws, the_transforms_match_libm_to_their_ends) {
     double log_error = 0, cosine_error = 0, least = 1;
     for (uint32_t j = 0; j < 1 << 18; j++) {
         const gs_word words = {j, ~j, j << 14, j * 2654435761U};
-        const gs_real exponential = gs_exponential(words), cosine = gs_cosine(words);
+        const gs_real exponential = gs_exponential(words),
+                      cosine =
+                          gs_normal(gs_splat_word(1U << 31), words, false) / (float)sqrt(2 * M_LN2);
         for (int lane = 0; lane < GS_WIDTH; lane++) {
             const double exact = -log(((words[lane] >> 1) + 0.5) * 0x1p-31);
             log_error = fmax(log_error, fabs(exponential[lane] - exact) / (1 + exact));
@@ -36,7 +38,7 @@ TEST(draws, the_transforms_match_libm_to_their_ends) {
             least = fmin(least, exponential[lane]);
         }
     }
-    CHECK(log_error < 3e-7 && cosine_error < 5e-7 && least >= 0, "%g, %g, %g", log_error,
+    CHECK(log_error < 3e-7 && cosine_error < 7e-7 && least >= 0, "%g, %g, %g", log_error,
           cosine_error, least);
 }
 

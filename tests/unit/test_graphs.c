@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-static const gs_scene *scene_of(const char *settings) {
-    return plan_of(NULL, settings)->families->scenes;
+static const gs_setup *setup_of(const char *settings) {
+    return plan_of(NULL, settings)->families->setups;
 }
 
 /* The digests pin each graph: a seed must give the same one on every machine and in every release.
@@ -29,7 +29,7 @@ TEST(graphs, every_kind_is_the_same_everywhere) {
                  {"graph.kind=grid graph.rows=4", 59, 0x06952230},
                  {"graph.kind=torus", 72, 0x75B67A0F}};
     for (size_t k = 0; k < GS_COUNT(kinds); k++) {
-        const gs_graph *graph = &scene_of(kinds[k].settings)->network->graph;
+        const gs_graph *graph = &setup_of(kinds[k].settings)->network->graph;
         const uint32_t digest =
             (uint32_t)gs_hash(graph->sender, (size_t)graph->arcs * sizeof(int32_t));
         CHECK(graph->agents == 36 && gs_link_count(graph) == kinds[k].links &&
@@ -45,7 +45,7 @@ TEST(graphs, weight_rules_give_the_published_rho) {
                                         "graph.weights=[max_degree,local_degree,best_constant]");
     static const double published[] = {0.7793, 0.7743, 0.7119};
     for (int k = 0; k < 3; k++)
-        CU_ASSERT_DOUBLE_EQUAL(plan->families[k].scenes->spectrum->rho, published[k], 5e-5);
+        CU_ASSERT_DOUBLE_EQUAL(plan->families[k].setups->spectrum->rho, published[k], 5e-5);
 }
 
 TEST(graphs, arpack_agrees_with_lapack) {
@@ -61,7 +61,7 @@ TEST(graphs, arpack_agrees_with_lapack) {
         const gs_family *family = plan_of(NULL, gs_format(test_arena(), "graph.agents=%d %s",
                                                           GS_DENSE_AGENTS + 2, settings[k]))
                                       ->families;
-        const gs_spectrum *sparse = family->scenes->spectrum;
+        const gs_spectrum *sparse = family->setups->spectrum;
         gs_spectrum dense;
         CU_ASSERT(gs_dense_extremes(&dense, family->problems->graph, family->problems->weights));
         CHECK(sparse->exact && fabs(sparse->slowest - dense.slowest) < 1e-10 &&
@@ -107,12 +107,58 @@ TEST(networks, real_files_have_their_published_figures) {
     if (!folder || access(folder, R_OK) != 0)
         skip_suite("GPUSWEEP_NETWORKS names no folder of real networks");
     for (size_t k = 0; k < GS_COUNT(networks); k++) {
-        const gs_scene *scene = scene_of(gs_format(
+        const gs_setup *setup = setup_of(gs_format(
             test_arena(), "graph.kind=file graph.largest_component=true graph.file=%s/%s %s",
             folder, networks[k].file, networks[k].more));
-        CHECK(scene->network->graph.agents == networks[k].agents &&
-                  gs_link_count(&scene->network->graph) == networks[k].links &&
-                  fabs(scene->spectrum->rho - networks[k].rho) < 1e-9,
+        CHECK(setup->network->graph.agents == networks[k].agents &&
+                  gs_link_count(&setup->network->graph) == networks[k].links &&
+                  fabs(setup->spectrum->rho - networks[k].rho) < 1e-9,
               "%s", networks[k].file);
     }
+}
+
+TEST(graphs, the_structured_kinds_have_their_closed_forms) {
+    const gs_setup *cube = setup_of("graph.kind=hypercube graph.agents=16");
+    CU_ASSERT(gs_link_count(&cube->network->graph) == 32 &&
+              fabs(cube->spectrum->rho - 0.6) < 1e-12);
+    CU_ASSERT_EQUAL(gs_link_count(&setup_of("graph.kind=barbell graph.agents=11")->network->graph),
+                    10 + 15 + 1);
+    /* With N = 2^k, an exponential graph's rho is 1 - 2 / (1 + k). */
+    for (int k = 5; k <= 10; k += 5) {
+        const gs_setup *it =
+            setup_of(gs_format(test_arena(), "graph.kind=exponential graph.agents=%d", 1 << k));
+        CHECK(it->network->graph.arcs == k << k &&
+                  fabs(it->spectrum->rho - (1 - 2.0 / (1 + k))) < 1e-8,
+              "2^%d: %.10f", k, it->spectrum->rho);
+    }
+}
+
+TEST(graphs, arnoldi_agrees_with_lapack_on_unsymmetric_weights) {
+    static const char *const kinds[] = {
+        "graph.kind=grid graph.agents=240", "graph.kind=scale_free graph.agents=200",
+        "graph.kind=exponential graph.agents=150", "graph.kind=path graph.agents=200"};
+    for (size_t k = 0; k < GS_COUNT(kinds); k++) {
+        const gs_family *family =
+            plan_of(NULL, gs_format(test_arena(), "graph.weights=row_stochastic %s", kinds[k]))
+                ->families;
+        const gs_problem *p = family->problems;
+        const double rho = gs_sparse_unsymmetric_rho(p->graph, p->weights, p->weights->load);
+        CHECK(fabs(rho - family->setups->spectrum->rho) < 1e-8, "%s: %.10f for %.10f", kinds[k],
+              rho, family->setups->spectrum->rho);
+    }
+}
+
+TEST(graphs, a_nearly_complete_regular_graph_is_made) {
+    const gs_graph *graph =
+        &setup_of("graph.kind=regular graph.agents=100 graph.degree=96")->network->graph;
+    for (int32_t i = 0; i < graph->agents; i++)
+        CU_ASSERT_EQUAL(gs_degree(graph, i), 96);
+}
+
+TEST(graphs, optimal_weights_are_never_beaten_by_a_constant) {
+    CU_ASSERT_DOUBLE_EQUAL(
+        setup_of("graph.kind=path graph.agents=12 graph.weights=optimal")->spectrum->rho,
+        cos(M_PI / 12), 1e-4);
+    CU_ASSERT(setup_of("graph.weights=optimal")->spectrum->rho <
+              setup_of("graph.weights=best_constant")->spectrum->rho);
 }

@@ -1,6 +1,8 @@
 /* What the equations imply, on the CPU and on the reference. */
 #include "support.h"
 
+#include <string.h>
+
 static const char *const BACKENDS[] = {"cpu", "reference"};
 
 static void check_same(const char *one, const char *other) {
@@ -103,7 +105,7 @@ TEST(identities, each_channel_is_unbiased_with_its_own_variance) {
         const gs_problem *p = plan->families->problems;
         const gs_sums *totals = simulate(plan, &device);
         for (int c = 0; c < 2; c++) {
-            const double alpha = plan->points[c].stepsizes.alpha.scale;
+            const double alpha = plan->points[c].config.alpha.scale;
             double expected = 0;
             for (int32_t i = 0; i < 7; i++) {
                 double next = p->initial[i] - gs_target_at(p, 0);
@@ -118,5 +120,67 @@ TEST(identities, each_channel_is_unbiased_with_its_own_variance) {
                   "%s, %s: mse %g for %g, bias %g", BACKENDS[k % 2], channels[k / 2], got->mse,
                   expected, got->bias);
         }
+    }
+}
+
+/* The closed forms of some classic results, on the reference. Other suites tie the CPU to it. */
+static const gs_sums *on_reference(const char *settings) {
+    const gs_device reference = device_named("reference", NULL, 2);
+    return simulate(
+        plan_of(NULL, gs_format(test_arena(), "output.points_per_decade=1 %s", settings)),
+        &reference);
+}
+
+TEST(identities, gossip_on_a_complete_graph_loses_a_fixed_share_at_each_step) {
+    const gs_sums *curve = on_reference("method=gossip links.gossip=true graph.kind=complete "
+                                        "graph.agents=8 iterations=10 realizations=20000");
+    CHECK(fabs(curve[2].mse - curve->mse * pow(1 - 1.0 / 7, 10)) <
+              4 * sqrt(curve[2].mse_spread) / 20000,
+          "%g", curve[2].mse / curve->mse);
+}
+
+TEST(identities, noise_at_each_agent_makes_the_average_walk) {
+    const gs_plan *plan = plan_of(
+        NULL,
+        "method=linear graph.kind=ring graph.agents=8 noise.std=2 noise.per=agent iterations=500");
+    double sum = 500;
+    for (int n = 1; n < 8; n++)
+        sum += 1 / (1 - pow((1 + 2 * cos(2 * M_PI * n / 8)) / 3, 2));
+    CU_ASSERT_DOUBLE_EQUAL(predict(plan, &plan->families->settings.iterations, 1)->mse, 4 * sum / 8,
+                           1e-8);
+}
+
+TEST(identities, heavy_ball_falls_at_its_own_rate) {
+    const char *ring =
+        "method=heavy_ball graph.kind=ring graph.agents=30 realizations=1 iterations=";
+    const gs_constants c =
+        plan_of(NULL, gs_format(test_arena(), "%s1", ring))->families->problems->constants;
+    const double rate = (sqrt(c.mu_n) - sqrt(c.mu_2)) / (sqrt(c.mu_n) + sqrt(c.mu_2));
+    const double fall = on_reference(gs_format(test_arena(), "%s80", ring))[3].ace /
+                        on_reference(gs_format(test_arena(), "%s40", ring))[2].ace;
+    CHECK(fabs(fall / (2 * pow(rate, 40)) - 1) < 0.2, "%g for %g", fall, 2 * pow(rate, 40));
+}
+
+TEST(identities, two_rules_keep_the_average_under_rounding_and_under_loss) {
+    CU_ASSERT(on_reference(QUANTIZER "method=average_preserving iterations=100")[3].bias_sq <
+              1e-24);
+    CU_ASSERT(on_reference("method=running_sums links.failure=0.4 links.one_way=true "
+                           "links.on_loss=hold iterations=150")[3]
+                  .ace < 1e-10);
+}
+
+TEST(identities, the_anchored_rule_is_aac_on_every_channel) {
+    const gs_device reference = device_named("reference", NULL, 2);
+    write_variant_files();
+    for (size_t k = 0; k < VARIANT_COUNT; k++) {
+        if (strstr(VARIANTS[k], "method=") || strstr(VARIANTS[k], "over_the_air"))
+            continue;
+        const gs_plan *built_in = plan_of(NULL, VARIANTS[k]),
+                      *rule =
+                          plan_of(NULL, gs_format(test_arena(), "%s method=anchored", VARIANTS[k]));
+        CHECK(gs_compare_sums(simulate(built_in, &reference), simulate(rule, &reference),
+                              total_count(rule), rule->families->problems)
+                      .worst < 1e-10,
+              "%s", VARIANTS[k]);
     }
 }

@@ -1,5 +1,5 @@
 /* Files as people save them. */
-#include "address.h"
+
 #include "support.h"
 
 #include <string.h>
@@ -167,11 +167,6 @@ TEST(readers, a_column_of_times_never_stands_in_for_an_agent) {
     CHECK(!it->ok &&
               strstr(it->context.error, "readings.txt:2: this row has 2 values for 3 agents"),
           "%s", it->context.error);
-}
-
-static int pick(int choices) {
-    static uint64_t position;
-    return (int)(choices * gs_random_real(7, 0, GS_DRAW_SEARCH, position++));
 }
 
 /* Writes `text` as UTF-8 or, with or without a mark, as UTF-16. */

@@ -16,11 +16,16 @@ TEST(strictness, work_waits_and_fresh_memory_is_poisoned) {
     CU_ASSERT(!cudaFree(device) && !cudaStreamDestroy(stream));
 }
 
+void gs_cuda_anchored_single(gs_gpu_kernels *kernels);
+
 static cudaError_t launch_with(gs_launch argument, unsigned threads, size_t shared,
                                cudaStream_t stream) {
     void *arguments[] = {&argument};
-    return cudaLaunchKernel(gs_kernel_address(GS_KERNEL_START), (dim3){1, 1, 1},
-                            (dim3){threads, 1, 1}, arguments, shared, stream);
+    gs_gpu_kernels kernels;
+    gs_cuda_anchored_single(&kernels);
+    argument.kernel = GS_KERNEL_REDUCE;
+    return cudaLaunchKernel(kernels.of[GS_KERNEL_REDUCE], (dim3){1, 1, 1}, (dim3){threads, 1, 1},
+                            arguments, shared, stream);
 }
 
 TEST(strictness, bad_calls_are_rejected) {

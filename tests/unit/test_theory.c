@@ -1,7 +1,8 @@
 /* The conditions, the predicted slope and the moment recursion. */
 #include "support.h"
 #include "theory/conditions.h"
-#include "theory/moments.h"
+
+#include <string.h>
 
 /* In fortieths the exponents are whole numbers, so the boundaries are exact. */
 TEST(theory, conditions_are_right_on_every_boundary_of_the_grid) {
@@ -34,7 +35,16 @@ TEST(theory, assumptions_that_fail_beforehand_void_the_guarantee) {
                                            QUANTIZER "quantizer.range=[-9,9]",
                                            "graph.kind=ring graph.weights=max_degree",
                                            "over_the_air.amplitude=200",
-                                           "method=dynamic"};
+                                           "method=dynamic",
+                                           "noise.std=1 noise.mean=0.1",
+                                           QUANTIZER "quantizer.rounding=nearest",
+                                           "links.failure=0.2 links.burst=5",
+                                           "links.failure=0.2 links.on_loss=hold",
+                                           "links.delay=1",
+                                           "agents.asleep=0.1",
+                                           "graph.weights=row_stochastic",
+                                           "graph.kind=exponential",
+                                           "noise.formula=log(t+2)"};
     CU_ASSERT_EQUAL(gs_judge_config(plan_of(NULL, "noise.std=1"), 0).guarantee, GS_EXACT);
     for (size_t k = 0; k < GS_COUNT(settings); k++)
         CHECK(gs_judge_config(plan_of(NULL, settings[k]), 0).guarantee == GS_NO_GUARANTEE, "%s",
@@ -50,19 +60,6 @@ TEST(theory, contraction_starts_where_the_step_stops_overshooting) {
     const gs_conditions never =
         gs_judge_config(plan_of(NULL, gs_format(test_arena(), "%s0", base)), 0);
     CU_ASSERT(isnan(never.contracts_from) && never.predicted_slope == INFINITY);
-}
-
-static const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records) {
-    const gs_batch batch = batch_of(plan);
-    gs_modes modes;
-    gs_moments *moments = gs_new(test_arena(), gs_moments, (size_t)batch.configs * (size_t)records);
-    const gs_forecast forecast = {&modes, 1, batch.stepsizes, batch.configs, times, records, 2};
-    CU_ASSERT(gs_decompose(&modes, batch.problems, test_arena()) && gs_predict(&forecast, moments));
-    return moments;
-}
-
-static double mse_of(const gs_moments *moments) {
-    return moments->bias_sq + moments->disagreement;
 }
 
 /* Rates of 1 and noise of the right size put the asymptote within reach of a million steps. */
@@ -87,7 +84,7 @@ TEST(theory, predicted_slopes_match_the_recursion_at_long_horizons) {
                                     settings[k]));
         const gs_moments *moments = predict(plan, times, 2);
         for (int32_t c = 0; c < plan->configs; c++, moments += 2) {
-            const double measured = log2(mse_of(moments + 1) / mse_of(moments)) / 2,
+            const double measured = log2(moments[1].mse / moments->mse) / 2,
                          predicted = gs_judge_config(plan, c).predicted_slope;
             CHECK(fabs(measured - predicted) < 0.03, "%s, config %d: %g for %g", settings[k], c,
                   measured, predicted);
@@ -97,8 +94,13 @@ TEST(theory, predicted_slopes_match_the_recursion_at_long_horizons) {
 
 TEST(theory, the_recursion_matches_simulation) {
     static const char *const settings[] = {
-        "noise.std=20 graph.weights=metropolis", "noise.std=20 noise.per=sender noise.growth=0.2",
-        "noise.std=20 method=monte_carlo monte_carlo.period=30 alpha.scale=0.8", QUANTIZER,
+        "noise.std=20 graph.weights=metropolis",
+        "noise.std=3 noise.per=agent noise.mean=0.2",
+        "noise.std=20 noise.mean=-2",
+        "noise.formula=20*(1+sin(t/9)^2) alpha.formula=0.5/sqrt(t+1)/mu_n eta.formula=0.1*0.99^t",
+        "noise.std=20 noise.per=sender noise.growth=0.2",
+        "noise.std=20 method=monte_carlo monte_carlo.period=30 alpha.scale=0.8",
+        QUANTIZER,
         QUANTIZER "method=pac quantizer.bits=5"};
     enum { RUNS = 4000 };
     const gs_device cpu = device_named("cpu", NULL, 2);
@@ -110,12 +112,12 @@ TEST(theory, the_recursion_matches_simulation) {
         const gs_sums *sums = simulate(plan, &cpu);
         const double allowed = gs_theory_of(family->problems) == GS_EXACT_THEORY ? 1e-5 : 0.05;
         for (int r = 0; r < family->records; r++)
-            CHECK(fabs(sums[r].mse - mse_of(&theory[r])) <
+            CHECK(fabs(sums[r].mse - theory[r].mse) <
                           4.5 * sqrt(sums[r].mse_spread) / RUNS + allowed * sums[r].mse &&
                       fabs(sums[r].bias_sq - theory[r].bias_sq) <
                           (0.1 + allowed) * theory[r].bias_sq + 1e-9,
                   "%s at t = %d: %g for %g", settings[k], (int)family->times[r], sums[r].mse,
-                  mse_of(&theory[r]));
+                  theory[r].mse);
     }
 }
 
@@ -130,10 +132,94 @@ TEST(theory, a_departure_is_flagged_and_chance_is_not) {
                                     "iterations=200 realizations=100 seed=%d",
                                     seed));
         const gs_sums *last = final_sums(plan, &cpu);
-        const double theory = mse_of(predict(plan, &plan->families->settings.iterations, 1)),
+        const double theory = predict(plan, &plan->families->settings.iterations, 1)->mse,
                      sem = sqrt(last->mse_spread / 9900);
         false_alarms += gs_departs(last->mse, sem, theory, 100, 1);
         caught += gs_departs(last->mse, sem, 4 * theory, 100, 1);
     }
     CHECK(false_alarms == 0 && caught == 200, "%d false alarms, %d caught", false_alarms, caught);
+}
+
+TEST(theory, a_formulas_verdict_comes_from_its_leading_order) {
+    static const struct {
+        const char *formula;
+        gs_verdict verdict;
+    } cases[] = {{"0.5/((t+2)*log(t+2))", GS_HOLDS},
+                 {"0.5/((t+2)*log(t+2)^2)", GS_FAILS},
+                 {"0.3/(sqrt(t+2)*log(t+2))", GS_HOLDS},
+                 {"0.5/sqrt(t+1)", GS_FAILS},
+                 {"0.3*(1+0.05*t)^-0.7", GS_HOLDS},
+                 {"0.5*exp(-0.7*log(1+t))", GS_HOLDS},
+                 {"0.5*0.99^t", GS_FAILS},
+                 {"0.5*exp(-sqrt(t))", GS_FAILS},
+                 {"0.5", GS_FAILS},
+                 {"if(t<20,0.5,10/(t*log(t)^0.5))", GS_HOLDS},
+                 {"min(0.5,10/(t+1))", GS_HOLDS},
+                 {"max(0.01,0.5/(t+1))", GS_FAILS},
+                 {"0.5/(floor(t/10)+1)", GS_HOLDS},
+                 {"(t+1)/(t^2+2*t+4)", GS_FAILS},
+                 {"(t+3)/(t^2+5*t+4)", GS_HOLDS},
+                 {"1/(t+1)", GS_FAILS},
+                 {"(2+sin(t))/(9*t+9)", GS_FAILS},
+                 {"0.5/(t+1)+0.2*0.9^t", GS_HOLDS},
+                 {"0.5*tanh(1/(t+1))", GS_HOLDS},
+                 {"0.5*log(1+1/(t+1))", GS_NOT_APPLICABLE},
+                 {"0.5/((t+3)*log(log(t+9)))", GS_NOT_APPLICABLE}};
+    for (size_t k = 0; k < GS_COUNT(cases); k++) {
+        const gs_conditions c = gs_judge_config(
+            plan_of(NULL, gs_format(test_arena(), "method=pac alpha.formula=%s", cases[k].formula)),
+            0);
+        CHECK(c.alpha_ok == cases[k].verdict &&
+                  (c.guarantee == GS_UNBIASED) == (c.alpha_ok == GS_HOLDS),
+              "%s gave %d", cases[k].formula, c.alpha_ok);
+    }
+}
+
+TEST(theory, a_power_law_is_judged_alike_as_a_formula) {
+    const gs_plan *law =
+        plan_of(NULL, "noise.std=2 alpha.exponent=[0.4,0.7,1] eta.exponent=[0.6,0.85,1,1.2]");
+    const gs_plan *formula =
+        plan_of(NULL, "noise.formula=2 alpha.formula=0.3*(1+0.05*t)^-p eta.formula=0.3/(1+0.9*t)^q "
+                      "parameters.p=[0.4,0.7,1] parameters.q=[0.6,0.85,1,1.2]");
+    const gs_moments *a = predict(law, &law->families->settings.iterations, 1),
+                     *b = predict(formula, &law->families->settings.iterations, 1);
+    for (int32_t k = 0; k < law->configs; k++) {
+        const gs_conditions one = gs_judge_config(law, k), other = gs_judge_config(formula, k);
+        CHECK(one.obstacles == other.obstacles &&
+                  fabs(one.predicted_slope - other.predicted_slope) < 1e-9 &&
+                  fabs(a[k].mse / b[k].mse - 1) < 1e-12,
+              "config %d", k);
+    }
+}
+
+TEST(theory, it_is_withheld_where_states_lock_or_are_clamped) {
+    static const char *const settings[] = {"method=linear", "method=pac alpha.rate=0",
+                                           "method=linear noise.std=100"};
+    static const int64_t last = 20000;
+    for (size_t k = 0; k < GS_COUNT(settings); k++) {
+        const gs_moments *final =
+            predict(plan_of(NULL, gs_format(test_arena(), QUANTIZER "%s", settings[k])), &last, 1);
+        CHECK(isnan(final->mse) && final->doubt != GS_TRUSTED, "%s: %g", settings[k], final->mse);
+    }
+    CU_ASSERT(predict(plan_of(NULL, QUANTIZER), &last, 1)->doubt == GS_TRUSTED);
+}
+
+/* Numbering a torus by columns makes LAPACK choose other vectors for its equal eigenvalues. */
+TEST(theory, it_does_not_depend_on_the_choice_of_eigenvectors) {
+    double mse[2];
+    for (int by_columns = 0; by_columns < 2; by_columns++) {
+        const char *values = "";
+        for (int i = 0; i < 24; i++)
+            values = gs_format(test_arena(), "%s%s%d", values, i ? "," : "",
+                               (by_columns ? i % 4 * 6 + i / 4 : i) * 37 % 101 - 50);
+        const gs_plan *plan = plan_of(
+            NULL,
+            gs_format(
+                test_arena(),
+                QUANTIZER
+                "iterations=300 graph.kind=torus graph.agents=24 graph.rows=%d initial.values=[%s]",
+                by_columns ? 6 : 4, values));
+        mse[by_columns] = predict(plan, &plan->families->settings.iterations, 1)->mse;
+    }
+    CHECK(fabs(mse[0] / mse[1] - 1) < 1e-9, "%.12g and %.12g", mse[0], mse[1]);
 }

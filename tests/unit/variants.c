@@ -38,6 +38,26 @@ const char *const VARIANTS[] = {
     "method=push_sum eta.exponent=2 noise.std=0.05 noise.kind=uniform graph.kind=file "
     "graph.file=one_way.txt graph.directed=true",
     "method=push_sum eta.exponent=2 noise.std=0.05 noise.per=sender graph.agents=33",
+    QUANTIZER "quantizer.rounding=nearest precision=double",
+    QUANTIZER "precision=double",
+    QUANTIZER NOISE "precision=double graph.weights=metropolis links.failure=0.2 links.fading=0.1",
+    NOISE "precision=double noise.kind=laplace method=monte_carlo monte_carlo.period=9",
+    "precision=double method=push_sum eta.exponent=2 noise.std=0.05 links.delay=1",
+    QUANTIZER NOISE "noise.per=agent noise.mean=0.5",
+    NOISE "noise.mean=-1 noise.kind=uniform links.failure=0.3 links.one_way=true",
+    "noise.formula=5*(1+sin(t/3)^2) eta.formula=0.1*0.9^t noise.per=sender noise.mean=1",
+    QUANTIZER "links.failure=0.3 links.burst=4 graph.instances=2",
+    QUANTIZER NOISE
+    "links.failure=0.4 links.burst=3 links.one_way=true links.on_loss=hold links.delay=2",
+    QUANTIZER "links.delay=3",
+    NOISE "links.delay=1 links.fading=0.2 graph.weights=row_stochastic" WAVE,
+    QUANTIZER "links.gossip=true graph.agents=7",
+    NOISE "links.gossip=true links.failure=0.2 links.on_loss=hold graph.agents=7",
+    QUANTIZER "agents.asleep=0.3",
+    NOISE
+    "agents.asleep=0.3 links.on_loss=hold links.delay=1 method=monte_carlo monte_carlo.period=7",
+    QUANTIZER NOISE "graph.kind=exponential links.failure=0.2",
+    QUANTIZER "graph.kind=barbell graph.agents=11 graph.weights=optimal",
 };
 
 const size_t VARIANT_COUNT = GS_COUNT(VARIANTS);

@@ -6,7 +6,8 @@ const BOX = {
     right: WIDTH - 70,
     bottom: HEIGHT - 46
 };
-const LINE_COLOURS = ["#0072b2", "#d55e00"];
+const LINE_COLOURS =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c564b"];
 const VIRIDIS = [[253, 231, 37], [94, 201, 98], [33, 145, 140], [59, 82, 139], [68, 1, 84]];
 
 function prepare(canvas) {
@@ -75,7 +76,7 @@ function drawCurves(canvas, shown) {
     const pen = prepare(canvas), curves = shown.map(curveOf), points = curves.flat(),
           right = WIDTH - 24;
     const x = logScale(points.map(p => p.t), BOX.left, right);
-    const y = logScale(points.flatMap(p => [p.error, Math.min(p.theory, 3 * p.error)]),
+    const y = logScale(points.flatMap(p => [p.error, shown.length > 1 ? NaN : p.rms]),
                        BOX.bottom - 8, BOX.top + 8);
     for (const tick of x.ticks) {
         stroke(pen, [[x.at(tick), BOX.top], [x.at(tick), BOX.bottom]], "#e3e6e9", 1);
@@ -96,10 +97,13 @@ function drawCurves(canvas, shown) {
         pen.fillStyle = LINE_COLOURS[k] + "40";
         pen.fill();
         stroke(pen, line(p => p.error), LINE_COLOURS[k], 2);
-        if (!fromTheory)
+        if (!fromTheory && shown.length === 1 && curve.some(p => p.theory > 0)) {
+            stroke(pen, line(p => p.rms), "#d55e00", 2);
             stroke(pen, line(p => p.theory), "#1c2329", 1, [5, 4]);
-        stroke(pen, [[right - 110, 28 + 18 * k], [right - 88, 28 + 18 * k]], LINE_COLOURS[k], 2);
-        write(pen, cell(shown[k], "method"), right - 82, 28 + 18 * k, "left");
+        }
+        const y0 = BOX.bottom - 16 * (shown.length - k);
+        stroke(pen, [[BOX.left + 8, y0], [BOX.left + 30, y0]], LINE_COLOURS[k], 2);
+        write(pen, nameOf(shown[k]).slice(0, 40), BOX.left + 36, y0, "left");
     });
 }
 
@@ -108,31 +112,34 @@ function drawMap(canvas, grid, byRegion, chosen) {
     const pen = prepare(canvas), across = grid.x.values.length, up = grid.y.values.length;
     const left = i => BOX.left + i * (BOX.right - BOX.left) / across,
           base = j => BOX.bottom - j * (BOX.bottom - BOX.top) / up;
-    const scale = logScale(grid.cells.map(({row}) => errors[row]), 0, 1);
+    const scale = logScale(grid.cells.map(({row}) => ranks[row]), 0, 1);
     for (const {i, j, row} of grid.cells) {
         pen.fillStyle = byRegion                ? REGIONS[regionOf(row)].colour
+                        : atFloor(row)          ? "#fffbe0"
                         : isFinite(errors[row]) ? heat(scale.at(errors[row]))
                                                 : "#bbb";
         pen.fillRect(left(i), base(j + 1), left(i + 1) - left(i) + 0.5,
                      base(j) - base(j + 1) + 0.5);
     }
-    const proved = (i, j) => grid.rowAt(i, j) !== undefined && regionOf(grid.rowAt(i, j)) === 0;
-    const edges =
-        grid.cells.filter(({i, j}) => proved(i, j))
-            .flatMap(
-                ({
-                    i,
-                    j
-                }) => [!proved(i - 1, j) && [[left(i), base(j)], [left(i), base(j + 1)]],
-                       !proved(i + 1, j) && [[left(i + 1), base(j)], [left(i + 1), base(j + 1)]],
-                       !proved(i, j - 1) && [[left(i), base(j)], [left(i + 1), base(j)]],
-                       !proved(i, j + 1) && [[left(i), base(j + 1)], [left(i + 1), base(j + 1)]]])
-            .filter(Boolean);
-    for (const [colour, width] of [["#fff", 3.5], ["#000", 1.5]])
-        for (const edge of edges)
-            stroke(pen, edge, colour, width);
+    const outline = (holds, colour, dash) => {
+        const within = (i, j) => grid.rowAt(i, j) !== undefined && holds(grid.rowAt(i, j));
+        const edges = [];
+        for (const {i, j} of grid.cells.filter(c => within(c.i, c.j)))
+            for (const side of [0, 1]) {
+                if (!within(i + 2 * side - 1, j))
+                    edges.push([[left(i + side), base(j)], [left(i + side), base(j + 1)]]);
+                if (!within(i, j + 2 * side - 1))
+                    edges.push([[left(i), base(j + side)], [left(i + 1), base(j + side)]]);
+            }
+        edges.forEach(edge => stroke(pen, edge, "#fff", 3.5));
+        edges.forEach(edge => stroke(pen, edge, colour, 1.5, dash));
+        pen.setLineDash([]);
+    };
+    outline(row => regionOf(row) === 0, "#000", []);
+    outline(row => cell(row, "condition_ok") === "true", "#c0007a", [3, 2]);
     const best = grid.cells.reduce((a, b) => errors[b.row] < errors[a.row] ? b : a, grid.cells[0]);
-    for (const mark of grid.cells.filter(c => c === best || c.row === chosen)) {
+    for (const mark of grid.cells.filter(c => (c === best && !atFloor(c.row)) ||
+                                              c.row === chosen)) {
         pen.beginPath();
         pen.arc(left(mark.i + 0.5), base(mark.j + 0.5), mark.row === chosen ? 7 : 4, 0,
                 2 * Math.PI);

@@ -27,17 +27,22 @@ function show(value) {
 
 const errors = Float64Array.from(rows, row => fromTheory ? Math.sqrt(cell(row, "mse_mean") ?? NaN)
                                                          : cell(row, "ace_mean") ?? NaN);
-const ranked =
-    rows.filter(row => !isNaN(errors[row])).sort((a, b) => errors[a] - errors[b] || a - b);
+// An error at the floor is rounding alone, so such rows all rank alike.
+const atFloor = row => cell(row, "at_floor") === "true";
+const ranks = errors.map((error, row) => atFloor(row) ? 0 : error);
+const ranked = rows.filter(row => !isNaN(errors[row])).sort((a, b) => ranks[a] - ranks[b] || a - b);
+const nameOf = row => cell(row, "variant") ?? cell(row, "method");
+const isNumber = value => value !== "" && !isNaN(value);
 
-// An axis is a swept key, or the instance; its values are in the sweep's order.
-const axes = [...run.axes, "instance"]
-                 .map(name => ({
-                          name,
-                          values: [...new Set(rows.map(row => cell(row, name)))].filter(
-                              value => value !== null)
-                      }))
-                 .filter(axis => axis.values.length > 1);
+// An axis is the variant, a swept key, or the instance. Numbers ascend.
+const axes =
+    ["variant", ...run.axes, "instance"]
+        .map(name => {
+            const values =
+                [...new Set(rows.map(row => cell(row, name)))].filter(value => value !== null);
+            return {name, values: values.every(isNumber) ? values.sort((a, b) => a - b) : values};
+        })
+        .filter(axis => axis.values.length > 1);
 
 const REGIONS = [
     {name: "proved exact", colour: "#3c8dbc"},
@@ -52,23 +57,28 @@ function regionOf(row) {
 }
 
 function labelOf(row) {
-    const swept = axes.filter(({name}) => name !== "method" && cell(row, name) !== null);
-    return [cell(row, "method"), ...swept.map(({name}) => `${name} = ${cell(row, name)}`)].join(
-        ", ");
+    const swept =
+        axes.filter(({name}) => name !== "variant" && (name !== "method" || cell(row, "variant")) &&
+                                cell(row, name) !== null);
+    return [nameOf(row), ...swept.map(({name}) => `${name} = ${cell(row, name)}`)].join(", ");
 }
 
 function factsOf(row) {
     const sem = cell(row, "ace_sem"), theory = cell(row, "mse_theory");
     const facts = [
         `${errorName} ${show(errors[row])}${
-            sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))}` : ""}`,
-        `guarantee: ${cell(row, "guarantee")} (${REGIONS[regionOf(row)].name})`,
+            sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))} (one standard error)`
+                                          : ""}${atFloor(row) ? ", which is rounding alone" : ""}`,
+        ["aac", "pac"].includes(cell(row, "method"))
+            ? `guarantee: ${cell(row, "guarantee")} (${REGIONS[regionOf(row)].name})`
+            : "the theorem does not cover this method",
         `slope ${show(cell(row, "slope"))}, in the limit ${show(cell(row, "predicted_slope"))}`,
     ];
     if (theory !== null)
         facts.push(`mean square ${show(cell(row, "mse_mean"))}; ${cell(row, "theory")} theory ${
             show(theory)}`);
-    for (const name of ["diverged", "saturated", "within_tolerance", "tolerance_from"])
+    for (const name of ["condition_ok", "precision", "realizations", "theory_withheld", "diverged",
+                        "saturated", "within_tolerance", "tolerance_from"])
         if (cell(row, name))
             facts.push(`${name}: ${show(cell(row, name))}`);
     return facts;
@@ -88,7 +98,12 @@ function curveOf(row) {
     return curveLines[above]
         .split(" ")[0]
         .split(",")
-        .slice(0, codes.length / 9)
-        .map((t, k) => (
-                 {t: +t, error: decode(9 * k), sem: decode(9 * k + 3), theory: decode(9 * k + 6)}));
+        .slice(0, codes.length / 12)
+        .map((t, k) => ({
+                 t: +t,
+                 error: decode(12 * k),
+                 sem: decode(12 * k + 3),
+                 rms: decode(12 * k + 6),
+                 theory: decode(12 * k + 9)
+             }));
 }

@@ -3,7 +3,7 @@ const NO_AXIS = {
     name: "",
     values: [""]
 };
-const merit = axis => axis.name === "method" || axis.name === "instance"
+const merit = axis => ["method", "variant", "instance"].includes(axis.name)
                           ? 0
                           : axis.values.length + (axis.name.endsWith(".exponent") ? 1e9 : 0);
 const longest = [...axes].sort((a, b) => merit(b) - merit(a)).slice(0, 2);
@@ -93,7 +93,14 @@ function showSelectors() {
 function showMapCaption() {
     const caption = byId("map-caption");
     caption.textContent =
-        "Hover for a cell's numbers; click for its curve. Theorem 1 holds inside the outline; the red dot is the best cell.\n";
+        "Hover for a cell's numbers; click for its curve. The red dot is the best cell." +
+        (state.grid.cells.some(({row}) => regionOf(row) === 0)
+             ? " Theorem 1 holds inside the black outline."
+             : "") +
+        (state.grid.cells.some(({row}) => cell(row, "condition_ok") === "true")
+             ? " The condition holds inside the dashed one."
+             : "") +
+        "\n";
     for (const region of state.byRegion ? REGIONS.slice(0, 3) : []) {
         add(caption, "span", "■ ").style.color = region.colour;
         add(caption, "span", region.name + "\n");
@@ -102,27 +109,22 @@ function showMapCaption() {
 
 // The best of each method in the chosen row's network and channel.
 function showDuel() {
-    const setting = axes.filter(({name}) => !/^(method|alpha\.|eta\.)/.test(name));
-    const pair =
-        ["aac", "pac"].map(method => ranked.find(row => cell(row, "method") === method &&
-                                                        agree(row, state.chosen, setting)));
-    byId("duel").hidden = pair.includes(undefined);
+    const setting = axes.filter(
+        ({name}) => !/^(method|variant|alpha\.|eta\.|parameters\.|monte_carlo\.)/.test(name));
+    const best = new Map();
+    for (const row of ranked)
+        if (!best.has(nameOf(row)) && agree(row, state.chosen, setting))
+            best.set(nameOf(row), row);
+    const shown = [...best.values()].slice(0, LINE_COLOURS.length);
+    byId("duel").hidden = shown.length < 2;
     if (byId("duel").hidden)
         return;
-    drawCurves(byId("duel-curves"), pair);
-    const [aac, pac] = pair.map(curveOf);
-    let from = aac.length;
-    while (from > 0 && aac[from - 1].error < (pac[from - 1]?.error || Infinity))
-        from--;
-    const verdict = from === aac.length ? "Anchoring does not overtake within this run."
-                    : from === 0
-                        ? "Anchoring is ahead from the first recorded step."
-                        : `Anchoring overtakes between steps ${show(aac[from - 1].t)} and ${
-                              show(aac[from].t)}, and stays ahead.`;
+    drawCurves(byId("duel-curves"), shown);
     byId("duel-text").replaceChildren();
-    add(byId("duel-text"), "strong", verdict);
-    for (const row of pair)
-        add(byId("duel-text"), "div", `Best ${labelOf(row)}: ${factsOf(row)[0]}.`);
+    add(byId("duel-text"), "div",
+        "The best of each among the cells that were tried. One that lies on its grid's edge may do better beyond it.");
+    for (const row of shown)
+        add(byId("duel-text"), "div", `${labelOf(row)}: ${factsOf(row)[0]}.`);
 }
 
 function choose(row) {
@@ -133,7 +135,7 @@ function choose(row) {
     drawCurves(byId("curve"), [row]);
     const dashed =
         cell(row, "theory") && !fromTheory
-            ? ["The band is 95%. The dashed line is theory's root mean square, which is never below the mean."]
+            ? ["Blue is the mean, with its 95% band. Orange is the root mean square, and the dashed line is theory's."]
             : [];
     byId("curve-caption").textContent = [labelOf(row), ...factsOf(row), ...dashed].join("\n");
     showSelectors();
@@ -174,16 +176,18 @@ function showBest() {
         ["config", "method", ...axes.map(axis => axis.name).filter(name => name !== "method")];
     const leaders = [
         ranked.find(row => regionOf(row) === 0),
-        ...data.columns.method.texts.map(method =>
-                                             ranked.find(row => cell(row, "method") === method))
+        ...[...new Set(rows.map(nameOf))].map(name => ranked.find(row => nameOf(row) === name))
     ];
-    addRow(byId("best"), "th", [...names, errorName, "±", "guarantee", "slope", "in the limit"]);
+    addRow(
+        byId("best"), "th",
+        [...names, errorName, "standard error", "precision", "guarantee", "slope", "in the limit"]);
     for (const row of ranked.filter((r, rank) => rank < 10 || leaders.includes(r))) {
-        const after =
-            ["ace_sem", "guarantee", "slope", "predicted_slope"].map(name => cell(row, name));
-        const line =
-            addRow(byId("best"), "td",
-                   [...names.map(name => cell(row, name)), errors[row], ...after].map(show));
+        const after = ["ace_sem", "precision", "guarantee", "slope", "predicted_slope"].map(
+            name => cell(row, name));
+        const line = addRow(byId("best"), "td", [
+            ...names.map(name => cell(row, name)), atFloor(row) ? "rounding alone" : errors[row],
+            ...after
+        ].map(show));
         line.tabIndex = 0;
         line.onclick = () => {
             choose(row);
@@ -196,26 +200,43 @@ function showBest() {
     }
 }
 
-function showRun() {
-    const proved = rows.filter(row => cell(row, "guarantee") !== "none").length;
-    document.title = byId("title").textContent = run.title;
-    byId("lead").textContent =
-        `${show(data.rows)} configurations, of which ${show(proved)} satisfy the theorem. ` +
-        (fromTheory ? "From theory alone." : `Simulated on ${run.backend} (${run.hardware}).`) +
-        ` gpusweep ${run.version}.`;
-    for (const warning of data.warnings)
-        add(byId("warnings"), "li", warning);
-    for (const line of run.conditions)
-        add(byId("conditions"), "p", line).className = line[0] === " " ? "reason" : "";
-    for (const [key, value] of Object.entries(run.sweep)) {
+function addSentences(id, lines) {
+    for (const line of lines)
+        add(byId(id), "p", line).className = line[0] === " " ? "reason" : "";
+}
+
+function addKeys(keys) {
+    for (const [key, value] of Object.entries(keys)) {
         const list = [value].flat();
-        addRow(byId("sweep"), "td", [
-            key,
+        addRow(byId("sweep"), key === "name" ? "th" : "td", [
+            key === "name" ? "variant" : key,
             list.length > 12
                 ? `${list.slice(0, 3).join(", ")}, …, ${list.at(-1)} (${show(list.length)} values)`
                 : list.join(", ")
         ]);
     }
+}
+
+function showRun() {
+    const precisions =
+        ["single", "double"]
+            .map(name => [name, rows.filter(row => cell(row, "precision") === name).length])
+            .filter(([, count]) => count);
+    document.title = byId("title").textContent = run.title;
+    byId("lead").textContent =
+        `${show(data.rows)} configurations` +
+        precisions.map(([name, count]) => `, ${show(count)} in ${name} precision`).join("") +
+        (fromTheory ? ". From theory alone." : `. Simulated on ${run.backend} (${run.hardware}).`) +
+        ` gpusweep ${run.version}.`;
+    for (const warning of data.warnings)
+        add(byId("warnings"), "li", warning);
+    addSentences("verdict", data.verdict);
+    addSentences("conditions", run.conditions);
+    for (const rule of run.rules ?? []) {
+        add(byId("rules"), "h2", `${rule.name}: ${rule.title}`);
+        add(byId("rules"), "pre", rule.text);
+    }
+    [run.sweep, ...run.variants ?? []].forEach(addKeys);
 }
 
 showRun();

@@ -1,0 +1,12 @@
+/* Marks a host function whose loops should use AVX2 where the processor has it. Contraction is
+ * off, so both copies give the same bits. */
+#ifndef GS_BASE_VECTORISED_H
+#define GS_BASE_VECTORISED_H
+
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+#define GS_VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define GS_VECTORISED
+#endif
+
+#endif

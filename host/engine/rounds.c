@@ -1,0 +1,137 @@
+/* Compares a plan with the store, and makes the next round of work from what is missing. */
+#include "engine/queue.h"
+
+#include <stdlib.h>
+
+static int by_key(const void *a, const void *b) {
+    const gs_standing *left = a, *right = b;
+    const int order = gs_digest_compare(a, b);
+    return order                           ? order
+           : left->wanted != right->wanted ? left->wanted - right->wanted
+                                           : left->config - right->config;
+}
+
+static bool drop_finished(gs_job_queue *queue, gs_context *context) {
+    size_t kept = 0;
+    for (size_t k = 0; k < queue->open_count; k++) {
+        gs_standing *next = &queue->open[kept];
+        if (!gs_look_up(queue->results, queue->open[k].config, next, context))
+            return false;
+        kept += next->stored < next->wanted;
+    }
+    queue->open_count = kept;
+    return true;
+}
+
+static bool survey(gs_job_queue *queue, gs_context *context) {
+    gs_store *store = queue->results->store;
+    queue->results->keeping = true;
+    const bool ok = gs_store_begin(store, context) &&
+                    gs_store_end(store, drop_finished(queue, context), context);
+    queue->results->keeping = false;
+    return ok;
+}
+
+/* Equal configurations run once. One that wants more realizations waits, and goes on from there. */
+static bool form_round(gs_job_queue *queue, gs_context *context) {
+    const gs_plan *plan = queue->results->plan;
+    size_t distinct = 0;
+    qsort(queue->open, queue->open_count, sizeof *queue->open, by_key);
+    queue->total = (double)queue->done + (double)queue->spared;
+    gs_standing before = {{0}};
+    for (size_t k = 0; k < queue->open_count; k++) {
+        const gs_standing need = queue->open[k];
+        const gs_family *family = gs_family_of(plan, need.config);
+        const bool repeat = k && !gs_digest_compare(&need, &before);
+        const int64_t after_pilot =
+            need.kind != GS_PILOT_RESULT || repeat ? 0 : family->settings.realizations;
+        queue->total +=
+            (double)(need.wanted - (repeat ? before.wanted : need.stored) + after_pilot) *
+            (double)family->settings.iterations * gs_problem_of(plan, need.config)->graph->agents;
+        before = need;
+        if (repeat)
+            continue;
+        queue->open[k] = queue->open[distinct];
+        queue->open[distinct++] = need;
+    }
+    gs_chunks_free(&queue->chunks);
+    queue->current = 0;
+    return gs_form_chunks(&queue->chunks, plan, queue->open, distinct, queue->job_size) ||
+           gs_no_memory(context);
+}
+
+/* Compiles the users' rules. Returns false, with a warning, for the first that cannot be. */
+static bool prepare_rules(gs_job_queue *queue, gs_context *context) {
+    gs_results *results = queue->results;
+    const gs_plan *plan = results->plan;
+    const gs_rule *prepared[2] = {NULL, NULL};
+    for (gs_chunk *chunk = queue->chunks.chunk; chunk < queue->chunks.chunk + queue->chunks.count;
+         chunk++) {
+        const gs_point *point = &plan->points[*chunk->points];
+        if (point->method->kind != GS_RULE || chunk->next.arithmetic == GS_BY_REFERENCE ||
+            prepared[chunk->next.arithmetic] == &point->method->file->rule)
+            continue;
+        gs_chunk copy = *chunk;
+        gs_config *configs = gs_new(&queue->chunks.arena, gs_config, (size_t)chunk->next.configs);
+        const gs_batch batch =
+            gs_batch_of(&(gs_job){gs_cut_job(&copy), chunk->points}, plan, configs);
+        gs_context why = {.note = context->note, .user = context->user};
+        prepared[chunk->next.arithmetic] = batch.problems->rule;
+        if (!configs || queue->device->backend->prepare(queue->device, &batch, &why))
+            continue;
+        gs_note(context,
+                "warning: %s runs on the reference backend, which is many times slower: %s",
+                point->method->name, why.error);
+        for (int32_t k = 0; k < plan->family_count; k++)
+            results->no_compiler[k] |= plan->families[k].problems->rule == batch.problems->rule;
+        return false;
+    }
+    return true;
+}
+
+bool gs_next_round(gs_job_queue *queue, gs_context *context) {
+    do {
+        if (!survey(queue, context) || !form_round(queue, context))
+            return false;
+    } while (!prepare_rules(queue, context));
+    queue->unfinished = (int)queue->chunks.count;
+    queue->closed = !queue->chunks.count;
+    return true;
+}
+
+bool gs_queue_open(gs_job_queue *queue, const gs_options *options, gs_context *context) {
+    gs_results *results = queue->results;
+    const gs_plan *plan = results->plan;
+    pthread_mutex_init(&queue->lock, NULL);
+    queue->open = calloc((size_t)plan->configs, sizeof *queue->open);
+    results->no_compiler = gs_new(&results->arena, bool, (size_t)plan->family_count);
+    if (!queue->open || !results->no_compiler)
+        return gs_no_memory(context);
+    for (int32_t config = 0; config < plan->configs; config++)
+        if (gs_shard_of(plan, config, options->shards) == options->shard)
+            queue->open[queue->open_count++].config = config;
+    queue->configs = (int32_t)queue->open_count;
+    if (!gs_next_round(queue, context))
+        return false;
+    queue->reused = queue->configs - (int32_t)queue->open_count;
+    int64_t replaced = 0;
+    for (size_t k = 0; k < queue->open_count; k++)
+        replaced += queue->open[k].replaces_single;
+    if (queue->reused)
+        gs_note(context, "%s of %s configurations are in the store already",
+                gs_count_text(queue->reused).text, gs_count_text(queue->configs).text);
+    if (replaced)
+        gs_note(context,
+                "warning: single precision may have decided %s stored result%s; they are kept, and "
+                "computed again in double precision",
+                gs_count_text(replaced).text, gs_plural(replaced));
+    return true;
+}
+
+void gs_queue_close(gs_job_queue *queue) {
+    for (size_t k = 0; k < queue->early_count; k++)
+        gs_job_free(&queue->early[k]);
+    free(queue->early);
+    free(queue->open);
+    gs_chunks_free(&queue->chunks);
+}

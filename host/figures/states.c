@@ -1,0 +1,147 @@
+/* The agents' states in one realization. An inset magnifies the end, where a bias would show. */
+#include "figures/kinds.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_AGENTS = 64, MAX_STATE_FIGURES = 16 };
+enum { CONFIG, TIME, AGENT, STATE, TARGET, CELLS };
+
+typedef struct {
+    FILE *file;
+    double cell[CELLS]; /* of the line at hand */
+    bool more;
+} state_file;
+
+typedef struct {
+    double low, high;
+} range;
+
+/* What is known of a trace once it has been written. */
+typedef struct {
+    double last, mean, target; /* at the last time */
+    range all, final;
+    bool moves; /* the target */
+} trace;
+
+static void advance(state_file *in) {
+    char *line = NULL;
+    size_t size = 0;
+    in->more = getline(&line, &size, in->file) > 0;
+    char *rest = in->more ? line : NULL;
+    for (int k = 0; k < CELLS; k++)
+        in->cell[k] = rest ? gs_text_real(strsep(&rest, ",")) : NAN;
+    free(line);
+}
+
+static void widen(range *it, double value) {
+    if (isfinite(value))
+        *it = (range){fmin(it->low, value), fmax(it->high, value)};
+}
+
+static trace write_data(state_file *in, FILE *script, int agents, int every) {
+    const range none = {INFINITY, -INFINITY};
+    trace it = {.target = in->cell[TARGET], .all = none};
+    fputs("$states << END\n# t, the target, the agents", script);
+    for (const double config = in->cell[CONFIG]; in->more && in->cell[CONFIG] == config;
+         advance(in)) {
+        if (in->cell[AGENT] == 0) {
+            it = (trace){in->cell[TIME], 0,    in->cell[TARGET],
+                         it.all,         none, it.moves || it.target != in->cell[TARGET]};
+            fprintf(script, "\n%.0f %.12g", it.last, it.target);
+        }
+        it.mean += in->cell[STATE] / agents;
+        widen(&it.all, in->cell[STATE]);
+        widen(&it.final, in->cell[STATE]);
+        if (fmod(in->cell[AGENT], every) == 0)
+            fprintf(script, isfinite(in->cell[STATE]) ? " %.12g" : " NaN", in->cell[STATE]);
+    }
+    fputs("\nEND\n", script);
+    widen(&it.final, it.target);
+    return it;
+}
+
+/* The states have drawn together by then, so the inset has the room above them. */
+static void write_inset(FILE *script, const trace *it, const char *lines, bool paper) {
+    const double centre = (it->final.low + it->final.high) / 2,
+                 reach = it->final.high - it->final.low;
+    const double decade = pow(10, floor(log10(reach))), tick = decade * (reach > 5 * decade   ? 5
+                                                                         : reach > 2 * decade ? 2
+                                                                                              : 1);
+    fprintf(
+        script,
+        "\nset lmargin at screen 0.6\nset rmargin at screen 0.92\nset tmargin at screen %g\nset "
+        "bmargin at screen %g\n"
+        "unset title\nunset xlabel\nunset ylabel\nunset key\nunset grid\nunset logscale x\nset "
+        "format x '%%.7g'\nset xrange [%.0f:%.0f]\nset xtics (%.0f, %.0f)\nset yrange "
+        "[%.12g:%.12g]\nset ytics %g\n"
+        "set object 1 rectangle from graph 0, 0 to graph 1, 1 behind fc 'white' fs solid "
+        "noborder\nset label 1 'final bias %.2g' at graph 0.5, 1 center offset 0, 0.55\nplot %s",
+        paper ? 0.86 : 0.78, paper ? 0.66 : 0.6, floor(it->last / 2), it->last, floor(it->last / 2),
+        it->last, centre - reach, centre + reach, tick, it->mean - it->target, lines);
+}
+
+static bool draw_trace(gs_figures *figures, state_file *in, const gs_view_point *point) {
+    gs_view *view = figures->view;
+    const size_t row = (size_t)in->cell[CONFIG];
+    const bool paper = figures->settings.style, linear = figures->settings.x == GS_BY_TIME;
+    const int agents = (int)gs_rows_number(view->rows, row, "agents"),
+              every = (int)gs_ceil_div(GS_MAX(agents, 1), MAX_AGENTS);
+    FILE *script = gs_begin_figure(figures, gs_format(&view->arena, "states_%zu", row),
+                                   gs_format(&view->arena, "%s; one realization%s",
+                                             gs_point_label(view, point),
+                                             every > 1 ? ", some of the agents" : ""));
+    if (!script)
+        return false;
+    const trace it = write_data(in, script, agents, every);
+    const double spread = it.final.high - it.final.low, span = it.all.high - it.all.low;
+    const bool inset = !it.moves && it.last >= 20 && spread > 1e-9 * span && spread < 0.25 * span;
+    const char *lines = gs_format(&view->arena,
+                                  "for [k = 3:%d] $states using 1:k with lines lw 0.55 notitle, "
+                                  "$states using 1:2 with lines lc 'black' dt (7,5) lw 1.5",
+                                  2 + (int)gs_ceil_div(agents, every));
+    gs_legend legend = {.covered = {1, 1, 1, 0}};
+    gs_add_to_legend(&legend, gs_label_of(figures, "target", true));
+    gs_begin_plot(figures, script, 4.4, 2.5);
+    /* The inset changes these, so they are set anew for each file. */
+    gs_plot_frame(figures, script);
+    fputs("unset object\nunset label\nset lmargin -1\nset rmargin 3\nset bmargin -1\nset xtics "
+          "auto\nset ytics auto\nset grid lc '#E4E4E4' lt 1 lw 0.5\n",
+          script);
+    gs_plot_legend(figures, script, &legend);
+    if (linear)
+        fprintf(script, "set xrange [0:%.0f]\nset xtics %.1g\n", it.last, it.last / 4);
+    else
+        gs_plot_log_axis(script, "x", 1, fmax(it.last, 2));
+    fprintf(script, span > 0 ? "set yrange [%.9g:%.9g]\n" : "set yrange [*:*]\n",
+            it.all.low - 0.03 * span,
+            fmax(it.all.high + 0.03 * span,
+                 inset ? it.final.high + 1.15 * (it.final.high - it.all.low) : -INFINITY));
+    gs_plot_label(script, "x", gs_label_of(figures, "t", false));
+    gs_plot_label(script, "y", gs_label_of(figures, "states", false));
+    fprintf(script, "set multiplot\nplot %s", lines);
+    gs_plot_title(figures, script, gs_label_of(figures, "target", true));
+    if (inset)
+        write_inset(script, &it, lines, paper);
+    fputs("\nunset multiplot", script);
+    return gs_end_figure(figures, script);
+}
+
+bool gs_draw_states(gs_figures *figures) {
+    const gs_view *view = figures->view;
+    state_file in = {fopen(gs_folder_path(figures->folder, "states.csv"), "re")};
+    const gs_view_point *point = view->points;
+    bool ok = true;
+    for (int k = 0; k < 2 && in.file; k++)
+        advance(&in);
+    for (int k = 0; ok && in.more && k < MAX_STATE_FIGURES &&
+                    in.cell[CONFIG] >= (double)point->row && in.cell[CONFIG] < (double)view->count;
+         k++) {
+        while (in.cell[CONFIG] >= (double)point->row + point->rows)
+            point++;
+        ok = draw_trace(figures, &in, point);
+    }
+    if (in.file)
+        fclose(in.file);
+    return ok;
+}

@@ -1,0 +1,102 @@
+/* MATLAB's .mat files, dense and sparse, through matio. */
+#include "input/arrays.h"
+
+#include <errno.h>
+#include <matio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+static void keep_quiet(int level, char *message) {
+    (void)level, (void)message;
+}
+
+/* The SuiteSparse collection keeps its matrix in the field A of a structure. */
+static matvar_t *matrix_in(matvar_t *variable) {
+    matvar_t *matrix = variable && variable->class_type == MAT_C_STRUCT
+                           ? Mat_VarGetStructFieldByName(variable, "A", 0)
+                           : variable;
+    const bool numbers =
+        matrix && matrix->class_type >= MAT_C_SPARSE && matrix->class_type <= MAT_C_UINT64;
+    return numbers && matrix->rank == 2 && !matrix->isComplex &&
+                   (double)matrix->dims[0] * (double)matrix->dims[1] > 1
+               ? matrix
+               : NULL;
+}
+
+static gs_stored stored(const void *bytes, size_t count, enum matio_types type) {
+    const bool is_signed =
+        type == MAT_T_INT8 || type == MAT_T_INT16 || type == MAT_T_INT32 || type == MAT_T_INT64;
+    const int size = (int)Mat_SizeOf(type);
+    return (gs_stored){bytes, bytes && size ? (int64_t)count : 0,
+                       (char)(type == MAT_T_DOUBLE || type == MAT_T_SINGLE ? 'f'
+                              : is_signed                                  ? 'i'
+                                                                           : 'u'),
+                       size};
+}
+
+static bool take(gs_data *data, const matvar_t *matrix, gs_context *context) {
+    const int64_t rows = (int64_t)matrix->dims[0], columns = (int64_t)matrix->dims[1];
+    if (matrix->class_type != MAT_C_SPARSE) {
+        const gs_stored numbers =
+            stored(matrix->data, matrix->nbytes / GS_MAX(Mat_SizeOf(matrix->data_type), 1),
+                   matrix->data_type);
+        return gs_take_dense(data, &numbers, rows, columns, true, context);
+    }
+    const mat_sparse_t *sparse = matrix->data;
+    const gs_stored starts = stored(sparse->jc, sparse->njc, MAT_T_UINT32),
+                    places = stored(sparse->ir, sparse->nir, MAT_T_UINT32),
+                    values = stored(sparse->data, sparse->ndata, matrix->data_type);
+    data->array = (gs_array){rows, columns};
+    return gs_take_sparse(data, &starts, &places, &values, true, true, context);
+}
+
+static bool read_variable(gs_data *data, mat_t *file, gs_context *context) {
+    const char *names[GS_MAX_VARIABLES];
+    double sizes[GS_MAX_VARIABLES];
+    int count = 0;
+    for (matvar_t *info; count < GS_MAX_VARIABLES && (info = Mat_VarReadNextInfo(file));
+         Mat_VarFree(info)) {
+        const matvar_t *matrix = matrix_in(info);
+        if (!matrix || !info->name)
+            continue;
+        sizes[count] = (double)matrix->dims[1] *
+                       (matrix->class_type == MAT_C_SPARSE ? 1 : (double)matrix->dims[0]);
+        names[count++] = gs_format(data->arena, "%s", info->name);
+    }
+    const int chosen = gs_choose_variable(data, names, count, context);
+    if (chosen < 0 || !gs_check_array_size(data, sizes[chosen], context))
+        return false;
+    matvar_t *variable = Mat_VarRead(file, names[chosen]);
+    const matvar_t *matrix = matrix_in(variable);
+    const bool ok =
+        matrix && matrix->data
+            ? take(data, matrix, context)
+            : gs_refuse(context, "%s is damaged, or too large for the memory; save it again",
+                        data->file->path);
+    Mat_VarFree(variable);
+    return ok;
+}
+
+/* matio opens only paths, and these bytes may have been unpacked. */
+bool gs_read_mat(gs_data *data, const gs_bytes_read *file, gs_context *context) {
+    const int copy = memfd_create("mat", MFD_CLOEXEC);
+    bool ok = (copy >= 0 && write(copy, file->bytes, file->size) == (ssize_t)file->size) ||
+              gs_fail(context, "cannot hold %s in memory: %s; free some", data->file->path,
+                      strerror(errno));
+    Mat_LogInitFunc("gpusweep", keep_quiet);
+    mat_t *opened =
+        ok ? Mat_Open(gs_format(data->arena, "/proc/self/fd/%d", copy), MAT_ACC_RDONLY) : NULL;
+    if (ok && !opened)
+        opened = Mat_Open(data->file->path, MAT_ACC_RDONLY); /* HDF5 wants a real file */
+    ok = ok &&
+         (opened ? read_variable(data, opened, context)
+                 : gs_refuse(context,
+                             "%s is no .mat file that can be read; save it with save(..., \"-v7\")",
+                             data->file->path));
+    if (opened)
+        Mat_Close(opened);
+    if (copy >= 0)
+        close(copy);
+    return ok;
+}

@@ -1,0 +1,195 @@
+#include "report/verdict.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_GROUPS = 12 };
+
+static bool reads(const gs_view *view, size_t row, const char *column, const char *text) {
+    return !strcmp(gs_rows_text(view->rows, row, column), text);
+}
+
+static void write_theorem(const gs_view *view, FILE *out) {
+    int64_t covered = 0, exact = 0, unbiased = 0;
+    for (size_t row = 0; row < view->count; row++) {
+        covered += reads(view, row, "method", "aac") || reads(view, row, "method", "pac");
+        exact += reads(view, row, "guarantee", "exact");
+        unbiased += reads(view, row, "guarantee", "unbiased");
+    }
+    if (!covered)
+        return;
+    fprintf(out, "%s of %s configurations satisfy the theorem (%s exact, %s unbiased)",
+            gs_count_text(exact + unbiased).text, gs_count_text(covered).text,
+            gs_count_text(exact).text, gs_count_text(unbiased).text);
+    if (covered < (int64_t)view->count)
+        fprintf(out, "; it does not cover the methods of the other %s",
+                gs_count_text((int64_t)view->count - covered).text);
+    fputs(".\n", out);
+}
+
+static void write_claim(const gs_view *view, FILE *out) {
+    int64_t holds = 0, fails = 0, diverged = 0, grew = 0, fell = 0;
+    for (size_t row = 0; row < view->count; row++) {
+        const double final = gs_from_theory(view)
+                                 ? sqrt(gs_rows_number(view->rows, row, "mse_mean"))
+                                 : gs_rows_number(view->rows, row, "ace_mean"),
+                     initial = gs_rows_number(view->rows, row, "initial_ace");
+        const bool claimed = reads(view, row, "condition_ok", "true"),
+                   denied = reads(view, row, "condition_ok", "false");
+        holds += claimed;
+        fails += denied;
+        diverged += claimed && isinf(final);
+        grew += claimed && isfinite(final) && final > initial && initial > 0;
+        fell += denied && final < initial / 10;
+    }
+    if (!holds && !fails)
+        return;
+    fprintf(
+        out,
+        "The condition holds in %s of %s configurations, and disagrees with the simulation in %s",
+        gs_count_text(holds).text, gs_count_text(holds + fails).text,
+        gs_count_text(diverged + grew + fell).text);
+    if (diverged + grew + fell)
+        fprintf(out,
+                ": it holds and the run diverged in %s, it holds and the error grew in %s, it "
+                "fails and the error fell tenfold in %s",
+                gs_count_text(diverged).text, gs_count_text(grew).text, gs_count_text(fell).text);
+    fputs(".\n", out);
+}
+
+/* A tie is within two standard errors of the difference, on the same network and channel. */
+static void write_doubts(gs_view *view, const gs_view_point *best, const char *guarantee,
+                         FILE *out) {
+    const char *edges = "", *fixed[GS_MAX_KEYS];
+    int fixed_count = 0;
+    for (int k = 0; k < view->record.axis_count; k++) {
+        const char *axis = view->record.axes[k], *own = gs_text_at(view, best, axis);
+        gs_names values = gs_is_tunable(axis) && !isnan(gs_text_real(own))
+                              ? gs_axis_values(view, best->group, axis)
+                              : (gs_names){0};
+        if (values.count > 1 &&
+            (!strcmp(own, values.name[0]) || !strcmp(own, values.name[values.count - 1])))
+            edges = gs_format(&view->arena, "%s%s%s", edges, *edges ? " and " : "", axis);
+        if (!gs_is_tunable(axis) && strcmp(axis, "method") != 0)
+            fixed[fixed_count++] = axis;
+        gs_names_free(&values);
+    }
+    int64_t ties = 0;
+    for (const gs_view_point *other = view->points; other < view->points + view->point_count;
+         other++) {
+        bool tied = other != best && other->group == best->group &&
+                    other->error.value <=
+                        best->error.value + 2 * hypot(other->error.sem, best->error.sem) &&
+                    isfinite(other->error.value);
+        for (int k = 0; tied && k < fixed_count; k++)
+            tied = !strcmp(gs_text_at(view, other, fixed[k]), gs_text_at(view, best, fixed[k]));
+        ties += tied && (!guarantee || gs_holds_at(view, other, "guarantee", guarantee));
+    }
+    if (*edges)
+        fprintf(out, "  It lies on the grid's edge in %s, so a better one may lie beyond.\n",
+                edges);
+    if (ties)
+        fprintf(out, "  %s other cell%s with it, within two standard errors.\n",
+                gs_count_text(ties).text, ties == 1 ? " ties" : "s tie");
+}
+
+/* `group` is -1 for the best of all. */
+static void write_best(gs_view *view, const char *heading, const gs_view_point *best, int32_t group,
+                       const char *guarantee, FILE *out) {
+    const char *method = gs_text_at(view, best, "method");
+    int64_t at_floor = 0;
+    for (int32_t k = 0; k < view->point_count; k++)
+        at_floor += view->points[k].at_floor && (group < 0 || view->points[k].group == group);
+    if (best->at_floor) {
+        fprintf(out,
+                "%s: not ranked; %s cell%s the floor of the arithmetic, where the error is "
+                "rounding alone (%s%s).\n",
+                heading, gs_count_text(at_floor).text, at_floor == 1 ? " reaches" : "s reach",
+                at_floor > 1 ? "the first is " : "", gs_point_label(view, best));
+        return;
+    }
+    fprintf(out, "%s: %s %.4g", heading, gs_from_theory(view) ? "root-mean-square ACE" : "ACE",
+            best->error.value);
+    if (best->error.sem > 0 && isfinite(best->error.sem))
+        fprintf(out, " +- %.2g (one standard error%s)", best->error.sem,
+                best->rows > 1 ? ", over the instances" : "");
+    fprintf(out, " (%s", gs_point_label(view, best));
+    fprintf(out, !strcmp(method, "aac") || !strcmp(method, "pac") ? "; guarantee %s)\n" : ")\n",
+            gs_text_at(view, best, "guarantee"));
+    if (isfinite(best->error.value))
+        write_doubts(view, best, guarantee, out);
+}
+
+void gs_write_verdict(gs_view *view, FILE *out) {
+    const gs_view_point *best = gs_best_point(view, -1, NULL, NULL),
+                        *proved = gs_best_point(view, -1, "guarantee", "exact");
+    write_theorem(view, out);
+    write_claim(view, out);
+    if (!best)
+        return;
+    write_best(view, "Best", best, -1, NULL, out);
+    for (int32_t group = 0; group < GS_MIN(view->group_count, MOST_GROUPS); group++) {
+        const gs_view_point *own = gs_best_point(view, group, NULL, NULL);
+        if (own && own != best)
+            write_best(view, gs_format(&view->arena, "Best of %s", gs_group_name(view, own)), own,
+                       group, NULL, out);
+        proved = proved == own ? NULL : proved;
+    }
+    if (proved)
+        write_best(view, "Best proved exact", proved, proved->group, "exact", out);
+}
+
+void gs_write_warnings(const gs_view *view, FILE *out) {
+    static const struct {
+        const char *column, *text; /* NULL: any count above zero */
+        const char *sentence;
+    } kinds[] = {
+        {"diverged", NULL, "realizations diverged, so the error means are inf"},
+        {"saturated", NULL,
+         "the quantizer clamped a state, which breaks the zero-mean assumption; widen "
+         "quantizer.range"},
+        {"at_floor", "true",
+         "the error is at the floor of the arithmetic, so its value is rounding alone and is not "
+         "ranked"},
+        {"theory_departs", "true",
+         "the simulation departs from exact theory by more than chance allows; check it with "
+         "`gpusweep verify`"},
+        {"theory_withheld", "locking",
+         "some of the theory is left empty, because the states may lock onto a level of the "
+         "quantizer"},
+        {"theory_withheld", "clamping",
+         "some of the theory is left empty, because the states may reach the ends of "
+         "quantizer.range"},
+        {"rho_exact", "false",
+         "rho is only a lower bound, because the graph is too large for its exact spectrum"}};
+    for (size_t k = 0; k < GS_COUNT(kinds); k++) {
+        int64_t rows = 0;
+        for (size_t row = 0; row < view->count; row++)
+            rows += kinds[k].text ? reads(view, row, kinds[k].column, kinds[k].text)
+                                  : gs_rows_number(view->rows, row, kinds[k].column) > 0;
+        if (rows)
+            fprintf(out, "In %s configuration%s %s.\n", gs_count_text(rows).text, gs_plural(rows),
+                    kinds[k].sentence);
+    }
+}
+
+bool gs_write_outcome(const char *folder, FILE *out, gs_context *context) {
+    gs_view view;
+    char warnings[2048] = "";
+    FILE *stream = fmemopen(warnings, sizeof warnings - 1, "w");
+    const bool ok = gs_view_open(&view, folder, context) && (stream || gs_no_memory(context));
+    if (ok)
+        gs_write_warnings(&view, stream);
+    if (stream)
+        fclose(stream);
+    for (char *rest = warnings, *line = strsep(&rest, "\n"); rest; line = strsep(&rest, "\n"))
+        gs_note(context, "warning: %s", line);
+    const gs_record *run = &view.record;
+    if (ok && out && run->updates > 0)
+        fprintf(out, "Simulated %.3g agent updates in %s, %.3g a second, on %s.\n", run->updates,
+                gs_duration_text(run->seconds).text, run->updates / run->seconds, run->hardware);
+    if (ok && out)
+        gs_write_verdict(&view, out);
+    gs_view_close(&view);
+    return ok;
+}

@@ -1,0 +1,363 @@
+/* Statements are run on terms instead of numbers, which leaves one term for each new state. Every
+ * function that gives a term gives FAILED after an error. */
+#include "rule/checker.h"
+
+#include "rule/sums.h"
+
+#include <string.h>
+
+enum { FAILED = -1, MAX_VARIABLES = GS_MAX_TERMS };
+
+/* Where a name may stand: a bit for each gs_stage, and these two. */
+enum {
+    IN_FORMULA = 1 << GS_STAGES,
+    IN_CONDITION = IN_FORMULA << 1,
+    IN_STEP = 1 << GS_STEP,
+    IN_RULE = IN_FORMULA - 1,
+    ANYWHERE = IN_RULE | IN_FORMULA | IN_CONDITION
+};
+
+typedef struct {
+    const char *name;
+    gs_operation operation;
+    int places;
+} builtin;
+
+static const builtin NAMES[] = {{"t", GS_T, IN_RULE | IN_FORMULA},
+                                {"iterations", GS_ITERATIONS, ANYWHERE},
+                                {"agents", GS_AGENTS, ANYWHERE},
+                                {"rho", GS_RHO, ANYWHERE},
+                                {"mu_2", GS_MU_2, ANYWHERE},
+                                {"mu_n", GS_MU_N, ANYWHERE},
+                                {"air_limit", GS_AIR_LIMIT, IN_RULE},
+                                {"alpha", GS_ALPHA, IN_RULE},
+                                {"eta", GS_ETA, IN_RULE},
+                                {"x0", GS_X0, IN_RULE},
+                                {"r", GS_R, IN_RULE},
+                                {"r_next", GS_R_NEXT, IN_RULE},
+                                {"given", GS_GIVEN, IN_RULE},
+                                {"agent", GS_AGENT, IN_RULE},
+                                {"degree", GS_DEGREE, IN_RULE},
+                                {"sent", GS_SENT, IN_STEP},
+                                {"heard", GS_HEARD, IN_STEP},
+                                {"load", GS_LOAD, IN_STEP},
+                                {"y", GS_DELIVERED, IN_STEP}};
+
+/* clamp stands here as GS_OPERATIONS. The draws are in the order of gs_distribution. */
+static const builtin FUNCTIONS[] = {{"normal", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
+                                    {"uniform", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
+                                    {"laplace", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
+                                    {"sum", GS_SUM, IN_STEP},
+                                    {"if", GS_IF, ANYWHERE},
+                                    {"abs", GS_ABS, ANYWHERE},
+                                    {"sign", GS_SIGN, ANYWHERE},
+                                    {"floor", GS_FLOOR, ANYWHERE},
+                                    {"sqrt", GS_SQRT, ANYWHERE},
+                                    {"exp", GS_EXP, ANYWHERE},
+                                    {"log", GS_LOG, ANYWHERE},
+                                    {"sin", GS_SIN, ANYWHERE},
+                                    {"cos", GS_COS, ANYWHERE},
+                                    {"tanh", GS_TANH, ANYWHERE},
+                                    {"min", GS_LESSER, ANYWHERE},
+                                    {"max", GS_GREATER, ANYWHERE},
+                                    {"clamp", GS_OPERATIONS, ANYWHERE}};
+
+typedef struct {
+    gs_tree *tree;
+    gs_rule *rule; /* NULL for a formula */
+    const gs_rule_sources *sources;
+    const gs_vocabulary *vocabulary;
+    const gs_source *source;
+    int place, open_sums, most_terms;
+    const char *name[MAX_VARIABLES]; /* the states come first */
+    gs_term value[MAX_VARIABLES];
+    int variables;
+    const gs_syntax *step;
+    gs_context *context;
+} checker;
+
+#define REFUSE(in, syntax, ...)                                                                    \
+    ((void)gs_refuse_at((in)->source, (syntax)->at, (in)->context, __VA_ARGS__), FAILED)
+
+static const builtin *find(const builtin *list, size_t count, const char *name, size_t length) {
+    for (const builtin *it = list; it < list + count; it++)
+        if (strlen(it->name) == length && !strncmp(it->name, name, length))
+            return it;
+    return NULL;
+}
+
+/* y is an ordinary name outside a sum. */
+bool gs_is_reserved(const char *name) {
+    return (find(NAMES, GS_COUNT(NAMES), name, strlen(name)) && strcmp(name, "y") != 0) ||
+           !strcmp(name, "and") || !strcmp(name, "or") || !strcmp(name, "not");
+}
+
+bool gs_is_plain_name(const char *name) {
+    const gs_source source = {name, "", ""};
+    gs_context ignored = {0};
+    gs_token token = {0};
+    return gs_scan(&source, &token, &ignored) && token.kind == GS_WORD &&
+           gs_token_is(&source, &token, name) && !strchr(name, '.');
+}
+
+static int find_variable(const checker *in, const char *name) {
+    int k = in->variables - 1;
+    while (k >= 0 && strcmp(in->name[k], name) != 0)
+        k--;
+    return k;
+}
+
+static gs_term refuse_place(checker *in, const gs_syntax *syntax) {
+    const char *cure = in->place == IN_CONDITION
+                           ? "a condition takes constant parameters, rho, mu_2, mu_n, agents and "
+                             "sweep keys such as alpha.exponent"
+                       : in->place == IN_FORMULA
+                           ? "a formula takes t, iterations, agents, rho, mu_2, mu_n and parameters"
+                           : "use it in `step`, and keep what you need of it in a state";
+
+    return REFUSE(in, syntax, "`%s` has no value here; %s", syntax->name, cure);
+}
+
+static gs_term refuse_unknown(checker *in, const gs_syntax *syntax) {
+    const char *name = syntax->name;
+    for (const gs_syntax *later = in->step; later; later = later->next)
+        if (!strcmp(later->name, name))
+            return REFUSE(
+                in, syntax,
+                "`%s` has no value yet; to keep it from one step to the next, assign it in `start`",
+                name);
+    if (find(FUNCTIONS, GS_COUNT(FUNCTIONS), name, strlen(name)))
+        return REFUSE(in, syntax, "`%s` is a function; call it with brackets, as %s(...)", name,
+                      name);
+    gs_nearest near = {name};
+    for (int k = 0; k < in->variables; k++)
+        gs_consider(&near, in->name[k]);
+    for (int32_t k = 0; k < in->vocabulary->parameters->count; k++)
+        if (in->vocabulary->visible >> k & 1)
+            gs_consider(&near, in->vocabulary->parameters->name[k]);
+    for (const builtin *it = NAMES; it < NAMES + GS_COUNT(NAMES); it++)
+        if (it->places & in->place)
+            gs_consider(&near, it->name);
+    for (const char *const *key = in->vocabulary->keys; in->place == IN_CONDITION && key && *key;
+         key++)
+        gs_consider(&near, *key);
+    if (near.name)
+        return REFUSE(in, syntax, "`%s` is not known; did you mean `%s`?", name, near.name);
+    return REFUSE(in, syntax, "`%s` is not known; give it a value under [parameters]%s", name,
+                  in->rule ? ", or assign it in `start`" : "");
+}
+
+/* sent, heard and y, with or without the name of a message. */
+static gs_term check_message(checker *in, const gs_syntax *syntax, const builtin *it) {
+    const gs_rule_sources *sources = in->sources;
+    const char *member = strchr(syntax->name, '.'), *first = sources->message_name[0];
+    if (it->operation == GS_DELIVERED && !in->open_sums)
+        return REFUSE(in, syntax,
+                      "`y` is what one neighbour delivered, so it needs a sum around it; write "
+                      "sum(y), or `heard`");
+    if (!member && sources->messages > 1)
+        return REFUSE(in, syntax, "there are several messages; name one, as in %s.%s", it->name,
+                      first);
+    if (member && !first)
+        return REFUSE(in, syntax, "the only message has no name; write `%s` alone", it->name);
+    gs_nearest near = {member ? member + 1 : ""};
+    for (int k = 0; k < sources->messages; k++) {
+        if (!member || !strcmp(member + 1, sources->message_name[k]))
+            return gs_name_term(in->tree, it->operation, k);
+        gs_consider(&near, sources->message_name[k]);
+    }
+    return REFUSE(in, syntax, "`send` has no message `%s`; name one that it has, as in %s.%s",
+                  near.typed, it->name, near.name ? near.name : first);
+}
+
+static gs_term check_name(checker *in, const gs_syntax *syntax) {
+    const char *name = syntax->name;
+    const builtin *it = find(NAMES, GS_COUNT(NAMES), name, strcspn(name, "."));
+    const bool delivered = it && it->operation == GS_DELIVERED && in->open_sums;
+    const int variable = find_variable(in, name);
+    if (variable >= 0 && !delivered)
+        return in->value[variable];
+    const int32_t parameter = gs_names_find(in->vocabulary->parameters,
+                                            strncmp(name, "parameters.", 11) ? name : name + 11);
+    if (parameter >= 0 && in->vocabulary->visible >> parameter & 1 && !delivered)
+        return gs_name_term(in->tree, GS_PARAMETER, parameter);
+    const bool message = it && it->operation >= GS_SENT && it->operation != GS_LOAD;
+    if (it && (message || !strchr(name, '.')) && it->places & in->place)
+        return message ? check_message(in, syntax, it) : gs_name_term(in->tree, it->operation, 0);
+    for (int key = 0;
+         in->place == IN_CONDITION && in->vocabulary->keys && in->vocabulary->keys[key]; key++)
+        if (!strcmp(in->vocabulary->keys[key], name))
+            return gs_name_term(in->tree, GS_SWEEP_KEY, key);
+    return it && (message || !strchr(name, '.')) ? refuse_place(in, syntax)
+                                                 : refuse_unknown(in, syntax);
+}
+
+static gs_term check(checker *in, const gs_syntax *syntax);
+
+static bool check_operands(checker *in, const gs_syntax *syntax, gs_term operand[3]) {
+    for (int k = 0; k < syntax->count; k++) {
+        operand[k] = check(in, syntax->operand[k]);
+        if (operand[k] == FAILED)
+            return false;
+    }
+    return true;
+}
+
+static gs_term check_draw(checker *in, const gs_syntax *syntax, gs_distribution distribution) {
+    gs_rule *rule = in->rule;
+    /* NOLINTNEXTLINE(*NullDereference): only a rule gets here */
+    if (rule->draws == GS_MAX_PRIVATE_DRAWS)
+        return REFUSE(in, syntax, "this is beyond the limit of %d draws in a rule; use fewer",
+                      GS_MAX_PRIVATE_DRAWS);
+    rule->draw[rule->draws].distribution = distribution;
+    rule->draw[rule->draws].stage = (gs_stage)__builtin_ctz((unsigned)in->place);
+    return gs_name_term(in->tree, GS_PRIVATE_DRAW, rule->draws++);
+}
+
+static gs_term refuse_function(checker *in, const gs_syntax *syntax) {
+    gs_nearest near = {syntax->name};
+    const char *all = "";
+    for (const builtin *it = FUNCTIONS; it < FUNCTIONS + GS_COUNT(FUNCTIONS); it++) {
+        gs_consider(&near, it->name);
+        all = gs_format(in->tree->arena, "%s %s", all, it->name);
+    }
+    if (find_variable(in, syntax->name) >= 0 || gs_is_reserved(syntax->name) ||
+        gs_names_find(in->vocabulary->parameters, syntax->name) >= 0)
+        return REFUSE(in, syntax, "`%s` is no function; write a product with *", syntax->name);
+    return near.name
+               ? REFUSE(in, syntax, "there is no function `%s`; did you mean `%s`?", syntax->name,
+                        near.name)
+               : REFUSE(in, syntax, "there is no function `%s`; use one of:%s", syntax->name, all);
+}
+
+static gs_term check_call(checker *in, const gs_syntax *syntax) {
+    const builtin *it = find(FUNCTIONS, GS_COUNT(FUNCTIONS), syntax->name, strlen(syntax->name));
+    if (!it)
+        return refuse_function(in, syntax);
+    if (!(it->places & in->place))
+        return refuse_place(in, syntax);
+    const int wanted = it->operation == GS_OPERATIONS ? 3 : gs_operand_count(it->operation);
+    if (syntax->count != wanted)
+        return REFUSE(in, syntax, "%s takes %d argument%s, not %d; write %s(%.*s)", it->name,
+                      wanted, wanted == 1 ? "" : "s", syntax->count, it->name,
+                      GS_MAX(0, 3 * wanted - 2), "a, b, c");
+    if (it->operation == GS_PRIVATE_DRAW)
+        return check_draw(in, syntax, (gs_distribution)(it - FUNCTIONS));
+    gs_term operand[3] = {0};
+    in->open_sums += it->operation == GS_SUM;
+    if (!check_operands(in, syntax, operand))
+        return FAILED;
+    if (it->operation == GS_OPERATIONS)
+        return gs_operate(in->tree, GS_LESSER,
+                          gs_operate(in->tree, GS_GREATER, operand[0], operand[1]), operand[2]);
+    if (it->operation != GS_SUM)
+        return gs_apply_all(in->tree, it->operation, operand);
+    in->open_sums--;
+    in->rule->says_sum = true;
+    return gs_sum_term(in->tree, operand[0]);
+}
+
+static gs_term check(checker *in, const gs_syntax *syntax) {
+    gs_term operand[3] = {0};
+    const gs_term term = syntax->kind == GS_LITERAL ? gs_number_term(in->tree, syntax->number)
+                         : syntax->kind == GS_NAME  ? check_name(in, syntax)
+                         : syntax->kind == GS_CALL  ? check_call(in, syntax)
+                         : check_operands(in, syntax, operand)
+                             ? gs_apply_all(in->tree, syntax->operation, operand)
+                             : FAILED;
+    if (in->tree->arena->failed)
+        return (void)gs_no_memory(in->context), FAILED;
+    return term == FAILED || in->tree->count <= in->most_terms
+               ? term
+               : REFUSE(
+                     in, syntax,
+                     "here it grows past the limit of %d names, numbers and operations; shorten it",
+                     in->most_terms);
+}
+
+static gs_term check_expression(checker *in, const gs_source *source, gs_arena *scratch) {
+    const gs_syntax *syntax = gs_parse_expression(source, scratch, in->context);
+    in->source = source;
+    return syntax ? check(in, syntax) : FAILED;
+}
+
+const gs_formula *gs_check_formula(const gs_source *source, const gs_vocabulary *vocabulary,
+                                   bool condition, gs_arena *arena, gs_context *context) {
+    gs_formula *formula = gs_new(arena, gs_formula, 1);
+    if (!formula)
+        return (void)gs_no_memory(context), NULL;
+    gs_arena scratch = {0};
+    *formula = (gs_formula){{arena}, .text = source->text};
+    checker in = {&formula->tree, .vocabulary = vocabulary,
+                  .place = condition ? IN_CONDITION : IN_FORMULA,
+                  .most_terms = GS_MAX_FORMULA_TERMS, .context = context};
+    formula->root = check_expression(&in, source, &scratch);
+    gs_arena_free(&scratch);
+    return formula->root == FAILED ? NULL : formula;
+}
+
+static gs_term assign(checker *in, const gs_syntax *statement) {
+    const char *name = statement->name;
+    const int32_t parameter = gs_names_find(in->vocabulary->parameters, name);
+    if (gs_is_reserved(name) || strchr(name, '.'))
+        return REFUSE(in, statement,
+                      "`%s` belongs to the language, and cannot be assigned; choose another name",
+                      name);
+    if (parameter >= 0 && in->sources->own_parameters >> parameter & 1)
+        return REFUSE(in, statement,
+                      "`%s` is a parameter, and cannot be assigned; choose another name", name);
+    const gs_term value = check(in, statement->operand[0]);
+    int variable = find_variable(in, name);
+    if (variable < 0 && in->variables == GS_MAX_STATES && in->place != IN_STEP)
+        return REFUSE(in, statement, "this is beyond the limit of %d states; use fewer",
+                      GS_MAX_STATES);
+    if (variable < 0)
+        in->name[variable = in->variables++] = name;
+    return in->value[variable] = value;
+}
+
+static bool run_statements(checker *in, const gs_source *source, const gs_syntax *statement,
+                           gs_stage stage) {
+    in->source = source;
+    in->place = 1 << stage;
+    for (; statement; statement = statement->next)
+        if (assign(in, statement) == FAILED)
+            return false;
+    gs_rule *rule = in->rule;
+    rule->states = in->variables = stage == GS_START ? in->variables : rule->states;
+    for (int k = 0; k < rule->states; k++) {
+        rule->result[stage][k] = in->value[k];
+        in->value[k] = gs_name_term(in->tree, GS_STATE, k);
+    }
+    return true;
+}
+
+static bool check_result(checker *in, const gs_source *source, gs_stage stage, int index,
+                         gs_arena *scratch) {
+    in->place = 1 << stage;
+    in->rule->result[stage][index] = check_expression(in, source, scratch);
+    return in->rule->result[stage][index] != FAILED;
+}
+
+bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocabulary *vocabulary,
+                   gs_arena *arena, gs_context *context) {
+    gs_arena scratch = {0};
+    *rule = (gs_rule){{arena}, .messages = sources->messages};
+    checker in = {
+        &rule->tree,       rule, sources, vocabulary, .most_terms = GS_MAX_TERMS - GS_MAX_STATES,
+        .context = context};
+    const gs_syntax *start = gs_parse_statements(&sources->start, &scratch, context);
+    in.step = start ? gs_parse_statements(&sources->step, &scratch, context) : NULL;
+    bool ok = in.step && run_statements(&in, &sources->start, start, GS_START);
+    for (int k = 0; ok && k < sources->messages; k++)
+        ok = check_result(&in, &sources->send[k], GS_SEND, k, &scratch);
+    ok = ok && run_statements(&in, &sources->step, in.step, GS_STEP) &&
+         check_result(&in, &sources->estimate, GS_ESTIMATE, 0, &scratch);
+    for (gs_stage stage = GS_START; ok && stage < GS_STAGES; stage++)
+        for (int k = 0; k < gs_result_count(rule, stage); k++) {
+            rule->uses |= rule->tree.node[rule->result[stage][k]].uses;
+            rule->parameters |= rule->tree.node[rule->result[stage][k]].parameters;
+        }
+    gs_arena_free(&scratch);
+    return ok;
+}

@@ -1,0 +1,37 @@
+/* Gives syntax its meaning: every name is resolved, or refused with the nearest one. */
+#ifndef GS_RULE_CHECKER_H
+#define GS_RULE_CHECKER_H
+
+#include "base/names.h"
+#include "rule/parser.h"
+#include "rule/rule.h"
+
+/* The names that come from outside the text. */
+typedef struct {
+    const gs_names *parameters; /* their indices are those of GS_PARAMETER nodes */
+    uint64_t visible;           /* the parameters that may be named */
+    const char *const *keys;    /* by index, a numeric sweep key or ""; NULL ends the list */
+} gs_vocabulary;
+
+/* Whether the language gives a name a meaning, so that no state or parameter may have it. */
+bool gs_is_reserved(const char *name);
+/* Whether a rule could spell the name. */
+bool gs_is_plain_name(const char *name);
+
+/* The result is in the arena, or NULL. Only a condition may name sweep keys, and never t. */
+const gs_formula *gs_check_formula(const gs_source *source, const gs_vocabulary *vocabulary,
+                                   bool condition, gs_arena *arena, gs_context *context);
+
+typedef struct {
+    gs_source start, step, estimate;
+    gs_source send[GS_MAX_MESSAGES];
+    const char *message_name[GS_MAX_MESSAGES]; /* NULL for the only one */
+    int messages;
+    uint64_t own_parameters; /* which no state may be named after */
+} gs_rule_sources;
+
+/* Fills in all but the printer's part. */
+bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocabulary *vocabulary,
+                   gs_arena *arena, gs_context *context);
+
+#endif

@@ -1,0 +1,37 @@
+/* A method that a user wrote, checked and ready to run. docs/rules.md is the language. */
+#ifndef GS_RULE_RULE_H
+#define GS_RULE_RULE_H
+
+#include "rule/formula.h"
+#include "rule/stages.h"
+
+/* A whole branch that is the same for all agents: the host works it out for the kernels. */
+typedef struct {
+    gs_term term;
+    int ahead; /* 1 where a kernel needs its value for the step to come */
+} gs_coefficient;
+
+typedef struct {
+    gs_tree tree;
+    int states, messages, draws;
+    gs_term result[GS_STAGES][GS_MAX_STATES]; /* the states, messages or estimate that it gives */
+    struct {
+        gs_distribution distribution;
+        gs_stage stage;
+    } draw[GS_MAX_PRIVATE_DRAWS];
+    uint32_t uses; /* as in gs_node, over all stages. GS_SUM is a sum that is not affine in y. */
+    uint64_t parameters;
+    bool says_sum; /* of any kind */
+
+    /* The printer's part. */
+    gs_coefficient coefficient[GS_MAX_COEFFICIENTS];
+    int coefficients;
+    const char *code;
+    gs_digest digest; /* of the code */
+} gs_rule;
+
+static inline int gs_result_count(const gs_rule *rule, gs_stage stage) {
+    return stage == GS_SEND ? rule->messages : stage == GS_ESTIMATE ? 1 : rule->states;
+}
+
+#endif

@@ -1,0 +1,66 @@
+#include "rule/sums.h"
+
+static bool has_y(const gs_tree *tree, gs_term term) {
+    return tree->node[term].uses & GS_BIT(GS_DELIVERED);
+}
+
+/* The recursion follows the text of one expression, since no name can hold a y. */
+static bool is_affine(const gs_tree *tree, gs_term term) {
+    const gs_node *node = &tree->node[term];
+    const gs_term a = node->operand[0], b = node->operand[1];
+    if (!has_y(tree, term) || node->operation == GS_DELIVERED)
+        return true;
+    switch (node->operation) {
+    case GS_NEGATE:
+        return is_affine(tree, a);
+    case GS_ADD:
+    case GS_SUBTRACT:
+        return is_affine(tree, a) && is_affine(tree, b);
+    case GS_MULTIPLY:
+        return has_y(tree, a) != has_y(tree, b) && is_affine(tree, a) && is_affine(tree, b);
+    case GS_DIVIDE:
+        return !has_y(tree, b) && is_affine(tree, a);
+    case GS_IF:
+        return !has_y(tree, a) && is_affine(tree, b) && is_affine(tree, node->operand[2]);
+    default:
+        return false;
+    }
+}
+
+static gs_term distribute(gs_tree *tree, gs_term term) {
+    gs_node node = tree->node[term];
+    if (node.operation == GS_DELIVERED)
+        return gs_name_term(tree, GS_HEARD, node.index);
+    if (!has_y(tree, term)) {
+        const gs_term load = gs_name_term(tree, GS_LOAD, 0);
+        return !node.uses && node.number == 1 ? load : gs_operate(tree, GS_MULTIPLY, load, term);
+    }
+    const bool scales = node.operation == GS_MULTIPLY || node.operation == GS_DIVIDE;
+    for (int k = node.operation == GS_IF; k < gs_operand_count(node.operation); k++)
+        if (!scales || has_y(tree, node.operand[k]))
+            node.operand[k] = distribute(tree, node.operand[k]);
+    return gs_apply_all(tree, node.operation, node.operand);
+}
+
+/* Whether a summand can be infinite or NaN for an agent whose states are finite. */
+static bool may_fail(const gs_tree *tree, gs_term term) {
+    const gs_node *node = &tree->node[term];
+    if (gs_is_shared(node) || node->operation < GS_SUM)
+        return false;
+    if (!has_y(tree, term)) /* anything may lie behind a name that was assigned */
+        return true;
+    bool fails = node->operation == GS_DIVIDE && !gs_is_shared(&tree->node[node->operand[1]]);
+    for (int k = 0; k < gs_operand_count(node->operation); k++)
+        fails |= may_fail(tree, node->operand[k]);
+    return fails;
+}
+
+gs_term gs_sum_term(gs_tree *tree, gs_term summand) {
+    if (!is_affine(tree, summand))
+        return gs_operate(tree, GS_SUM, summand);
+    const gs_term sum = distribute(tree, summand);
+    if (!may_fail(tree, summand))
+        return sum;
+    /* A sum over no links is 0, even that of y / load. */
+    return gs_operate(tree, GS_IF, gs_name_term(tree, GS_LOAD, 0), sum, gs_number_term(tree, 0));
+}

@@ -1,0 +1,114 @@
+/* Expressions, as a tree whose equal branches are stored once.
+ *
+ * A term is the index of a node, and operands always come before what uses them. Rules, formulas
+ * and conditions are all such trees; nothing of the user's text is left in one. */
+#ifndef GS_RULE_TREE_H
+#define GS_RULE_TREE_H
+
+#include "base/base.h"
+#include "base/digest.h"
+
+typedef int32_t gs_term;
+
+typedef enum {
+    GS_NUMBER,
+    /* Names that are the same for every agent, which the host evaluates. */
+    GS_T,
+    GS_ITERATIONS,
+    GS_AGENTS,
+    GS_RHO,
+    GS_MU_2,
+    GS_MU_N,
+    GS_AIR_LIMIT,
+    GS_PARAMETER,
+    GS_SWEEP_KEY,
+    GS_ALPHA,
+    GS_ETA,
+    /* An agent's names. */
+    GS_X0,
+    GS_R,
+    GS_R_NEXT,
+    GS_GIVEN,
+    GS_AGENT,
+    GS_DEGREE,
+    GS_STATE,
+    GS_PRIVATE_DRAW,
+    GS_SENT,
+    GS_HEARD,
+    GS_LOAD,
+    GS_DELIVERED, /* y */
+    /* One operand. */
+    GS_SUM,
+    GS_NEGATE,
+    GS_NOT,
+    GS_ABS,
+    GS_SIGN,
+    GS_FLOOR,
+    GS_SQRT,
+    GS_EXP,
+    GS_LOG,
+    GS_SIN,
+    GS_COS,
+    GS_TANH,
+    /* Two. */
+    GS_ADD,
+    GS_SUBTRACT,
+    GS_MULTIPLY,
+    GS_DIVIDE,
+    GS_POWER,
+    GS_LESS,
+    GS_AT_MOST,
+    GS_SAME,
+    GS_DIFFERENT,
+    GS_AND,
+    GS_OR,
+    GS_LESSER,
+    GS_GREATER,
+    /* Three. */
+    GS_IF,
+    GS_OPERATIONS
+} gs_operation;
+
+#define GS_BIT(index) (1ULL << (index))
+/* Sets of names, for a node's `uses`. */
+#define GS_SHARED_NAMES (GS_BIT(GS_X0) - 1)
+#define GS_SPECTRUM_NAMES (GS_BIT(GS_RHO) | GS_BIT(GS_MU_2) | GS_BIT(GS_MU_N))
+
+typedef struct {
+    double number;
+    gs_operation operation;
+    int32_t index; /* which parameter, key, state, draw or message */
+    gs_term operand[3];
+    uint32_t uses;       /* a bit for each kind of name below it, and for GS_SUM; a sum binds y */
+    uint64_t parameters; /* a bit for each parameter below it */
+} gs_node;
+
+/* Start from {arena}. When memory runs out the arena says so, and every term is 0. */
+typedef struct {
+    gs_arena *arena;
+    gs_node *node;
+    int32_t count, capacity;
+    int32_t *bucket;
+} gs_tree;
+
+gs_term gs_number_term(gs_tree *tree, double number);
+gs_term gs_name_term(gs_tree *tree, gs_operation name, int32_t index);
+/* Operations on numbers are carried out at once. */
+gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operand[3]);
+#define gs_operate(tree, operation, ...)                                                           \
+    gs_apply_all(tree, operation, (const gs_term[3]){__VA_ARGS__})
+
+/* What an operation other than a sum means. min and max pass a NaN on. */
+double gs_compute(gs_operation operation, double a, double b, double c);
+/* Adds terms to a digest by their structure, whatever else the tree holds. */
+bool gs_digest_terms(gs_digest *digest, const gs_tree *tree, const gs_term *terms, int count);
+
+static inline int gs_operand_count(gs_operation operation) {
+    return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation == GS_IF);
+}
+
+static inline bool gs_is_shared(const gs_node *node) {
+    return !(node->uses & ~GS_SHARED_NAMES);
+}
+
+#endif

@@ -1,0 +1,12 @@
+/* How the error of the anchored step behaves in the limit. */
+#ifndef GS_THEORY_SLOPE_H
+#define GS_THEORY_SLOPE_H
+
+#include "sweep/plan.h"
+#include "theory/order.h"
+
+/* NaN where there is no prediction. */
+double gs_predict_slope(gs_order alpha, gs_order eta, const gs_problem *problem,
+                        const gs_setup *setup);
+
+#endif

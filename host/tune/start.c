@@ -1,0 +1,99 @@
+/* What a tuning starts from, and where it may go. */
+#include "tune/tuning.h"
+
+static const gs_method AAC = {GS_AAC, "aac"};
+static const gs_schedule PAPERS_ALPHA = {0.3, 0.05, 0.7}, PAPERS_ETA = {0.3, 0.9, 1};
+
+/* Only numbers that can differ within a batch may be axes. Without variants, so may the methods
+ * that are all the anchored step. */
+static bool check_axes(const gs_tuning *tuning, gs_context *context) {
+    const gs_plan *plan = tuning->plan;
+    const gs_variant *variant = tuning->variant;
+    const int32_t first = variant->first_point;
+    for (int32_t point = first; point < first + variant->point_count; point++)
+        for (int axis = 0; axis < variant->axis_count; axis++) {
+            const int index = variant->axes[axis];
+            const gs_key *key = &plan->keys.row[index];
+            const bool apart = plan->points[point].family != plan->points[first].family,
+                       alone =
+                           axis + 1 == variant->axis_count || !(key->flags & GS_STEPSIZE) || apart;
+            const bool varies =
+                key->type == GS_FORMULA ||
+                (key->type == GS_METHOD_NAME ? apart || variant->layer.name : apart && alone);
+            if (varies && gs_choice_at(plan, point, index) != gs_choice_at(plan, first, index))
+                return gs_refuse(context,
+                                 "tune needs one setting, and this is an axis; choose one with "
+                                 "--set %s=VALUE",
+                                 key->name) ||
+                       gs_blame(&variant->layer, key->name, context);
+        }
+    return true;
+}
+
+/* A rule's own defaults are what its tuned parameters have to beat; any other axis gives its
+ * middle. */
+static void start_in_box(gs_tuning *tuning, gs_settings *settings) {
+    const gs_rule_file *file = settings->method->file;
+    double middle[GS_MAX_DIMENSIONS];
+    for (int k = 0; k < GS_MAX_DIMENSIONS; k++)
+        middle[k] = 0.5;
+    gs_move_to(&tuning->box, middle, settings);
+    for (int k = 0; file && k < tuning->box.dimensions; k++) {
+        const int parameter =
+            (int)(tuning->box.side[k].key - tuning->plan->keys.row) - gs_first_parameter;
+        if (parameter >= 0 && file->declared & GS_BIT(parameter))
+            settings->parameters[parameter] = file->defaults[parameter];
+    }
+}
+
+static void start_on_schedules(gs_tuning *tuning, bool alone) {
+    gs_settings *before = &tuning->settings[GS_BEFORE], *tuned = &tuning->settings[GS_TUNED];
+    const gs_method_kind kind = before->method->kind;
+    tuning->from_paper = tuning->box.dimensions && kind != GS_PUSH_SUM;
+    if (tuning->from_paper) {
+        before->method = alone && kind < GS_DYNAMIC ? &AAC : before->method;
+        before->alpha = PAPERS_ALPHA;
+        before->eta = gs_has_schedule(before->method, GS_ETA) ? PAPERS_ETA : (gs_schedule){0};
+    }
+    *tuned = *before;
+    tuned->method = alone && kind < GS_DYNAMIC ? &AAC : before->method;
+    tuning->roles = alone && kind != GS_RULE ? GS_ROLES : 2;
+    tuning->box = gs_box_of_schedules(tuning->plan, tuned, gs_has_schedule(tuned->method, GS_ETA),
+                                      tuning->unconstrained);
+}
+
+bool gs_prepare_tuning(gs_tuning *tuning, gs_context *context) {
+    const gs_plan *plan = tuning->plan;
+    const gs_variant *variant = tuning->variant;
+    const bool alone = !variant->layer.name;
+    int32_t start = variant->first_point;
+    if (!check_axes(tuning, context))
+        return false;
+    for (int32_t point = start; point < variant->first_point + variant->point_count; point++)
+        start = plan->points[point].method->kind < plan->points[start].method->kind ? point : start;
+    gs_settings *before = &tuning->settings[GS_BEFORE];
+    gs_point_settings(plan, start, before);
+    const gs_method_kind kind = before->method->kind;
+    const bool power_laws = !before->alpha.formula && !before->eta.formula;
+    tuning->family = &plan->families[plan->points[start].family];
+    tuning->box = gs_box_of_axes(plan, variant);
+    tuning->roles = 2;
+    const bool by_axes = kind == GS_RULE || (kind == GS_LEAKAGE && !alone)
+                             ? tuning->box.dimensions || !gs_has_schedule(before->method, GS_ALPHA)
+                             : kind == GS_MONTE_CARLO || (kind == GS_LINEAR && !alone);
+    if (power_laws && !by_axes) {
+        start_on_schedules(tuning, alone);
+        return true;
+    }
+    start_in_box(tuning, before);
+    tuning->settings[GS_TUNED] = *before;
+    return tuning->box.dimensions || !alone ||
+           gs_refuse(context,
+                     kind == GS_MONTE_CARLO
+                         ? "%s has no schedules to tune; use --set method=aac, or sweep "
+                           "monte_carlo.period"
+                         : "%s has nothing to tune; make its parameters axes, as in [parameters] "
+                           "gamma = [0.1, 2], and tune searches between their ends",
+                     before->method->name) ||
+           gs_blame(&variant->layer, "method", context);
+}

@@ -1,0 +1,147 @@
+/* The tuner's course: search, then confirm on what the search never saw. */
+#include "tune/tuning.h"
+
+#include <stdio.h>
+
+/* Streams beyond any instance of a sweep. */
+enum { SEARCH_STREAM = GS_MAX_INSTANCES, CONFIRM_STREAM = GS_MAX_INSTANCES + GS_MAX_TRIAL_PARTS };
+enum { SEARCH_PARTS = 8, SMALL_GRAPH = 1000 };
+
+static const gs_method PAC = {GS_PAC, "pac"};
+/* Student's t at 97.5% for GS_MAX_TRIAL_PARTS - 1 degrees of freedom. */
+static const double STUDENT = 2.04;
+/* The agent updates that a look at 100 T may take without theory. */
+static const double HORIZON_BUDGET = 2e10;
+
+static void round_to_four_digits(const gs_box *box, gs_settings *settings) {
+    for (const gs_side *side = box->side; side < box->side + box->dimensions; side++) {
+        char text[40];
+        *gs_put_real(text, *gs_number_in(settings, side), 4) = '\0';
+        *gs_number_in(settings, side) = box->of_schedules
+                                            ? gs_text_real(text)
+                                            : fmin(fmax(gs_text_real(text), side->low), side->high);
+    }
+}
+
+/* Any theory finds the neighbourhood. Where it is not exact, simulation has the last word. */
+static bool search_for(gs_tuning *tuning, gs_trial *trial, gs_role role, gs_box box,
+                       gs_context *context) {
+    gs_search search = {trial, box, tuning->objective};
+    gs_settings *best = &tuning->settings[role];
+    trial->by_theory = tuning->theory != GS_NO_THEORY;
+    bool ok = gs_search_from(&search, best, true,
+                             tuning->theory == GS_EXACT_THEORY ? 600
+                             : trial->by_theory                ? 400
+                                                               : 240,
+                             context);
+    trial->by_theory = false;
+    if (ok && tuning->theory == GS_APPROXIMATE_THEORY)
+        ok = gs_search_from(&search, best, false, role == GS_TUNED ? 100 : 40, context);
+    round_to_four_digits(&box, best);
+    tuning->evaluations += search.evaluations;
+    return ok;
+}
+
+static bool search_without_anchor(gs_tuning *tuning, gs_trial *trial, gs_context *context) {
+    gs_settings *removed = &tuning->settings[GS_ANCHOR_REMOVED];
+    *removed = tuning->settings[GS_TUNED];
+    removed->eta = (gs_schedule){0};
+    removed->method = removed->method->kind == GS_AAC ? &PAC : removed->method;
+    tuning->settings[GS_TUNED_UNANCHORED] = *removed;
+    return search_for(tuning, trial, GS_TUNED_UNANCHORED,
+                      gs_box_of_schedules(tuning->plan, removed, false, tuning->unconstrained),
+                      context);
+}
+
+/* The parts are independent, so their spread gives the interval, initial values included. */
+static gs_interval estimate(const gs_trial *trial, gs_objective objective, const double *errors,
+                            size_t per_part) {
+    double sum = 0, squares = 0;
+    for (int part = 0; part < trial->parts; part++) {
+        const double score = gs_score(trial, objective, errors + part * per_part);
+        sum += score;
+        squares += score * score;
+    }
+    const double n = trial->parts, mean = sum / n;
+    return (gs_interval){mean, STUDENT * sqrt(fmax(0, squares / n - mean * mean) / (n - 1))};
+}
+
+static double mean_over_parts(const gs_trial *trial, const double *values, size_t per_part,
+                              double power) {
+    double sum = 0;
+    for (int part = 0; part < trial->parts; part++)
+        sum += pow(values[part * per_part], power);
+    return pow(sum / trial->parts, 1 / power);
+}
+
+static bool look_ahead(gs_tuning *tuning, gs_trial *trial, double *errors, gs_context *context) {
+    const int64_t last = trial->times[trial->records - 1], times[] = {0, 10 * last, 100 * last};
+    trial->by_theory = tuning->theory != GS_NO_THEORY;
+    trial->realizations = trial->problems->tracks ? 32 : 8;
+    trial->parts = trial->by_theory || trial->realizations == 8 ? SEARCH_PARTS : 2;
+    const double per_step =
+        64.0 * GS_ROLES * trial->problems->graph->agents * (trial->by_theory ? 0.05 : 1);
+    trial->times = times;
+    trial->records = 1;
+    while (trial->records <= GS_HORIZONS && times[trial->records] <= GS_MAX_STEPS &&
+           per_step * (double)times[trial->records] <= HORIZON_BUDGET)
+        trial->records++;
+    const bool ok = trial->records == 1 ||
+                    gs_trial_run(trial, tuning->settings, tuning->roles, true, errors, context);
+    for (int role = 0; ok && role < tuning->roles; role++)
+        for (int k = 0; k < GS_HORIZONS; k++)
+            tuning->showing[role].later[k] =
+                k + 1 < trial->records
+                    ? mean_over_parts(trial, errors + (size_t)role * trial->records + k + 1,
+                                      (size_t)tuning->roles * trial->records, 2)
+                    : NAN;
+    trial->times = NULL;
+    return ok;
+}
+
+static bool confirm(gs_tuning *tuning, gs_trial *trial, gs_context *context) {
+    const size_t per_part = (size_t)tuning->roles * (size_t)trial->records;
+    double *errors =
+        gs_new(&trial->arena, double,
+               (size_t)trial->parts *GS_ROLES *(size_t)GS_MAX(trial->records, GS_HORIZONS + 1));
+    if (!errors)
+        return gs_no_memory(context);
+    if (!gs_trial_run(trial, tuning->settings, tuning->roles, false, errors, context))
+        return false;
+    int early = trial->records - 1;
+    while (early > 0 && trial->times[early] > (trial->times[trial->records - 1] + 5) / 10)
+        early--;
+    tuning->confirmed_on = trial->parts * trial->realizations;
+    for (int role = 0; role < tuning->roles; role++) {
+        const gs_config config = gs_config_of(&tuning->settings[role]);
+        const double *own = errors + (size_t)role * trial->records;
+        tuning->showing[role] = (gs_showing){
+            gs_judge(tuning->settings[role].method, &config, tuning->family->problems,
+                     tuning->family->setups)
+                .guarantee,
+            estimate(trial, GS_FINAL, own, per_part), estimate(trial, GS_ANYTIME, own, per_part),
+            mean_over_parts(trial, own + early, per_part, 1)};
+    }
+    return look_ahead(tuning, trial, errors, context);
+}
+
+bool gs_run_tuning(gs_tuning *tuning, gs_context *context) {
+    const gs_family *family = tuning->family;
+    const int32_t instances = tuning->plan->instances;
+    const int parts =
+        gs_draws_initial(&family->settings) ? SEARCH_PARTS : GS_MIN(instances, SEARCH_PARTS);
+    gs_trial search = {family, tuning->device, tuning->options,
+                       parts > 4 ? 32 : 128 / parts / 32 * 32, .expected_runs = 400},
+             check = {family, tuning->device, tuning->options, 32, .expected_runs = GS_ROLES};
+    tuning->theory = family->problems->graph->agents <= SMALL_GRAPH ? gs_theory_of(family->problems)
+                                                                    : GS_NO_THEORY;
+    bool ok = !tuning->box.dimensions ||
+              (gs_trial_open(&search, instances, parts, SEARCH_STREAM, context) &&
+               search_for(tuning, &search, GS_TUNED, tuning->box, context) &&
+               (tuning->roles < GS_ROLES || search_without_anchor(tuning, &search, context)));
+    gs_arena_free(&search.arena);
+    ok = ok && gs_trial_open(&check, instances, GS_MAX_TRIAL_PARTS, CONFIRM_STREAM, context) &&
+         confirm(tuning, &check, context);
+    gs_arena_free(&check.arena);
+    return ok;
+}

@@ -1,0 +1,22 @@
+/* Compiles GPU kernels with NVRTC, which needs neither a GPU nor a driver. It is opened only when
+ * it is wanted; GPUSWEEP_NVRTC names another copy of it. */
+#ifndef GS_COMPILE_NVRTC_H
+#define GS_COMPILE_NVRTC_H
+
+#include "compile/source.h"
+
+/* Whether NVRTC is there; if not, the error says what to install. */
+bool gs_find_nvrtc(gs_context *context);
+/* `for_graph` adds the kernel of cuda/registers.cuh. Check the arena for failure. */
+gs_kernel_source gs_gpu_source_of(const gs_batch *batch, bool for_graph, gs_arena *arena);
+
+/* These need gs_find_nvrtc to have succeeded. An architecture is a number such as 75 or 120. */
+gs_source_name gs_name_gpu_image(const gs_kernel_source *source, int architecture);
+/* Machine code or, for a GPU that is newer than NVRTC, PTX; malloc'd. Without `compile` it only
+ * looks in the cache, and NULL is then no error. */
+void *gs_gpu_image(const gs_kernel_source *source, int architecture, bool compile,
+                   gs_context *context);
+/* Writes the source and its PTX into a folder of their own within `folder`. */
+bool gs_keep_gpu_source(const gs_kernel_source *source, const char *folder, gs_context *context);
+
+#endif

@@ -1,0 +1,118 @@
+#include "cpu/code.h"
+
+#include "compile/cc.h"
+#include "compile/graph.h"
+#include "cpu/work.h"
+
+#include <stdio.h>
+
+const char *const gs_isa_names[GS_ISAS] = {"avx512", "avx2", "portable"};
+
+/* kernels/CMakeLists.txt writes this list, as BUILT_IN(symbol, isa, precision). */
+#define BUILT_IN(symbol, isa, precision) extern const gs_cpu_kernel symbol;
+#include "built_in_cpu.h"
+#undef BUILT_IN
+#define BUILT_IN(symbol, isa, precision) {&(symbol), isa, precision},
+
+static const struct {
+    const gs_cpu_kernel *kernel;
+    gs_isa isa;
+    gs_precision precision;
+} BUILT[] = {
+#include "built_in_cpu.h"
+};
+
+static const gs_cpu_kernel *built_in(gs_isa isa, gs_precision precision, const gs_rule *rule) {
+    for (size_t k = 0; k < GS_COUNT(BUILT); k++)
+        if (BUILT[k].isa == isa && BUILT[k].precision == precision &&
+            BUILT[k].kernel->rule == (rule ? rule->digest.low : 0))
+            return BUILT[k].kernel;
+    return NULL;
+}
+
+bool gs_isa_available(gs_isa isa) {
+    if (!built_in(isa, GS_SINGLE, NULL))
+        return false;
+#ifdef __x86_64__
+    if (isa == GS_AVX512)
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw");
+    if (isa == GS_AVX2)
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#endif
+    return isa == GS_PORTABLE;
+}
+
+double gs_fma_peak(gs_isa isa) {
+    double peak = 0;
+    for (const double end = gs_seconds() + 0.1; gs_seconds() < end;) {
+        float sink = 0.5F;
+        const double start = gs_seconds(), lanes = built_in(isa, GS_SINGLE, NULL)->spin(&sink);
+        peak = fmax(peak, lanes / (gs_seconds() - start));
+    }
+    return peak;
+}
+
+/* What a compile takes, and what it saves of an update on a core of a few GHz. */
+static const double COMPILE_SECONDS = 1.2, SAVED_BY_CHANNEL = 0.4e-9, SAVED_FOR_EACH_ARC = 0.025e-9;
+
+static double seconds_saved(const gs_device *device, const gs_batch *batch, bool for_graph) {
+    const gs_graph *graph = batch->problems->graph;
+    const uint32_t features = gs_features_of(batch);
+    const bool tuned = !batch->problems->rule && batch->precision == GS_SINGLE &&
+                       (features & ~GS_MAY_CLAMP) == (GS_QUANTIZED | GS_BYTES);
+    const double by_channel = tuned ? 0 : SAVED_BY_CHANNEL,
+                 by_graph = SAVED_FOR_EACH_ARC * graph->arcs / graph->agents /
+                            (features & GS_BYTES ? 6 : 1);
+    return (for_graph ? batch->graph_updates * (by_channel + by_graph)
+                      : batch->channel_updates * by_channel) *
+           (double)(batch->precision + 1) / device->threads;
+}
+
+/* The guards of GCC's and Clang's immintrin.h spare them reading thousands of AVX-512 functions. */
+static const char AVX2_FLAGS[] =
+    "-DGS_ISA_AVX2 -mavx2 -mfma -D_IMMINTRIN_H_INCLUDED -D__IMMINTRIN_H "
+    "-include smmintrin.h -include avxintrin.h -include avx2intrin.h -include fmaintrin.h";
+
+/* With `needed` it compiles whatever that costs; otherwise only where it pays, or takes what the
+ * cache already has. */
+static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch *batch,
+                                        bool for_graph, bool needed, gs_context *context) {
+    static const char *const flags[GS_ISAS] = {"-DGS_ISA_AVX512 -mavx512f -mavx512bw -mfma",
+                                               AVX2_FLAGS, "-DGS_ISA_PORTABLE"};
+    gs_arena arena = {0};
+    const char *graph = "";
+    if (for_graph) {
+        const int lanes =
+            GS_VECTORS * built_in((gs_isa)device->variant, batch->precision, NULL)->width;
+        graph = gs_format(&arena, "#define GS_LANES_ARE_CONFIGS %d\n%s",
+                          gs_lanes_are_configs(batch, lanes), gs_print_graph(batch, &arena));
+    }
+    const gs_kernel_source source = gs_kernel_source_of(batch, "cpu/kernel.c", graph, &arena);
+    const bool compile = needed || device->specialise == GS_ALWAYS ||
+                         seconds_saved(device, batch, for_graph) > COMPILE_SECONDS;
+    const gs_cpu_kernel *kernel = !arena.failed || gs_no_memory(context)
+                                      ? gs_load_compiled(&source, flags[device->variant], compile,
+                                                         device->keep_source, context)
+                                      : NULL;
+    gs_arena_free(&arena);
+    return kernel;
+}
+
+const gs_cpu_kernel *gs_cpu_kernel_for(const gs_device *device, const gs_batch *batch,
+                                       gs_context *context) {
+    const gs_cpu_kernel *general = built_in((gs_isa)device->variant, batch->precision,
+                                            batch->problems->rule),
+                        *kernel = NULL;
+    const bool may = device->specialise != GS_NEVER;
+    const char *name = "compiled for the channel and the graph";
+    gs_context optional = {0};
+    if (may && gs_can_print_graph(batch))
+        kernel = specialised(device, batch, true, false, &optional);
+    if (!kernel && (may || !general)) {
+        name = "compiled for the channel";
+        kernel = specialised(device, batch, false, !general, general ? &optional : context);
+    }
+    if (batch->kernel_name)
+        snprintf(batch->kernel_name, GS_NAME_BYTES, "%s", kernel ? name : "general");
+    return kernel ? kernel : general;
+}

@@ -1,0 +1,75 @@
+/* Between the CPU backend and its kernels, which may be compiled while it runs.
+ *
+ * A tile is four vectors of trajectories that walk the graph together. Its lanes are either
+ * configurations of one realization, which share their draws, or realizations of one
+ * configuration, which share their coefficients. Tiles that need the same draws form a row. */
+#ifndef GS_CPU_KERNEL_H
+#define GS_CPU_KERNEL_H
+
+#include "step/measure.h"
+
+enum { GS_VECTORS = 4, GS_CACHED_AGENTS = 20000 /* a larger tile comes from memory */ };
+
+/* How the general kernel adds up every agent's neighbours' levels. Its terms are byte offsets into
+ * a tile's messages: the agents', then a zero, then the sums of pairs; see step/pairs.h. */
+typedef struct {
+    /* Either eight terms an agent, of 16 bits each, after the pairs, of 32 bits each ... */
+    uint64_t (*eight)[2];
+    uint64_t *pair;
+    int32_t pairs;
+    /* ... or the model's quads. */
+    gs_quad *quads;
+    /* Where most agents have one quad: whose each further quad is. Otherwise NULL. */
+    int32_t *owner;
+} gs_adder;
+
+/* A batch as the CPU holds it. The untyped arrays are of the kernel's gs_scalar. */
+typedef struct {
+    const gs_model *models; /* [part] */
+    const gs_adder *adders; /* [part], with GS_BYTES */
+    gs_window window;
+    int window_steps;
+    const int32_t *index_of; /* [config][coefficient], into a row of the window */
+    void *lane_coefficients; /* [column][row of the window][coefficient][lane] */
+    int configs, first, realizations;
+
+    bool lanes_are_configs;
+    int rows, columns; /* the tiles of a part */
+    /* [tile][a row for each mark, then [agent][state], then [arc][its memory]][lane] */
+    char *tiles;
+    char *messages; /* [tile][buffer][node] */
+    size_t tile_bytes, message_bytes, buffers;
+
+    /* Draws are made `depth` steps and `chunk` agents at a time, into a thread's scratch. */
+    int depth;
+    int32_t chunk, chunk_arcs;
+    size_t slots, kept_slots;
+} gs_cpu_batch;
+
+/* Some tiles of one part, over some rows of the window and some agents. */
+typedef struct {
+    int part;
+    int first_tile, end_tile;
+    int first_step, end_step; /* rows of the window */
+    int32_t first_agent, end_agent;
+} gs_cpu_task;
+
+/* kernel.c, for one method, precision and instruction set. */
+typedef struct {
+    int width;
+    uint64_t rule; /* the low half of its digest; 0 for the anchored step */
+    /* Copies a row of the window's coefficients into lane_coefficients. */
+    void (*spread)(const gs_cpu_batch *batch, int row);
+    void (*advance)(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch);
+    /* After `row` of the window. */
+    void (*measure)(const gs_cpu_batch *batch, int part, int tile, int row, double residual,
+                    gs_sample *lanes);
+    /* Runs independent FMAs, and returns how many lanes of them. */
+    double (*spin)(float *sink);
+} gs_cpu_kernel;
+
+static inline size_t gs_tile_index(const gs_cpu_batch *batch, int part, int tile) {
+    return (size_t)part * (size_t)batch->rows * (size_t)batch->columns + (size_t)tile;
+}
+
+#endif

@@ -1,0 +1,86 @@
+// From states to sums, each in the CPU's order: no floating-point atomics, and the same bits.
+#ifndef GS_CUDA_MEASURE_CUH
+#define GS_CUDA_MEASURE_CUH
+
+#include "cuda/agent.cuh"
+
+GS_INLINE size_t spans_of(const gs_launch &launch) {
+    return (launch.models->agents + GS_MEASURED_SPAN - 1) / GS_MEASURED_SPAN;
+}
+
+// Adds up the estimates of agents [first, end) of a trajectory, and returns the pivot.
+GS_INLINE double tally_agents(const gs_launch &launch, int part, size_t own, int first, int end,
+                              gs_tally *tally) {
+    const gs_model *model = &launch.models[part];
+    const gs_step_data step =
+        gs_step_at(model, features_of(model), &launch.window, launch.end_row - 1);
+    gs_real coefficient[GS_COEFFICIENTS];
+    load_coefficients(launch, model, launch.end_row - 1, static_cast<int>(own % launch.configs),
+                      coefficient);
+    const gs_lane lane = {&step, coefficient};
+    const auto estimate = [&](int agent) {
+        const gs_inputs in = inputs_of(lane, agent);
+        gs_real state[GS_STATES], value = 0;
+        GS_UNROLL
+        for (int k = 0; k < GS_STATES; k++)
+            state[k] = state_row(launch, part, static_cast<size_t>(agent) * GS_STATES + k)[own];
+        gs_estimate(&in, state, &value);
+        return static_cast<double>(value);
+    };
+    const double pivot = estimate(0);
+    for (int agent = first; agent < end; agent++) {
+        const double apart = estimate(agent) - pivot;
+        tally->sum += apart;
+        tally->squares += apart * apart;
+    }
+    return pivot;
+}
+
+// A thread takes one span of one trajectory, so a large graph keeps the whole device loading.
+GS_INLINE void tally_spans(const gs_launch &launch) {
+    const size_t lanes = lanes_of(launch), spans = spans_of(launch);
+    EACH_ITEM (item, launch.parts * spans * lanes) {
+        const int first = static_cast<int>(item / lanes % spans) * GS_MEASURED_SPAN;
+        gs_tally tally = {0, 0};
+        tally_agents(launch, static_cast<int>(item / lanes / spans), item % lanes, first,
+                     min(first + GS_MEASURED_SPAN, launch.models->agents), &tally);
+        launch.tallies[item] = tally;
+    }
+}
+
+GS_INLINE void measure(const gs_launch &launch) {
+    const size_t lanes = lanes_of(launch), spans = spans_of(launch);
+    EACH_ITEM (item, launch.parts * lanes) {
+        const size_t part = item / lanes, own = item % lanes;
+        const gs_model *model = &launch.models[part];
+        gs_tally all = {0, 0};
+        const double pivot = tally_agents(launch, static_cast<int>(part), own, 0, 0, &all);
+        for (size_t span = 0; span < spans; span++) {
+            const gs_tally tally = launch.tallies[(part * spans + span) * lanes + own];
+            all.sum += tally.sum;
+            all.squares += tally.squares;
+        }
+        launch.samples[(part * launch.configs + own % launch.configs) * launch.realizations +
+                       own / launch.configs] =
+            gs_sample_of(model, model->features & GS_MOVING ? launch.residual : model->residual,
+                         pivot, all, launch.marks + part * GS_MARKS * lanes + own, lanes,
+                         launch.window.ticks[launch.end_row - 1].t + 1);
+    }
+}
+
+// A thread adds up one block of realizations.
+GS_INLINE void reduce(const gs_launch &launch) {
+    const size_t blocks = gs_blocks(launch.first, launch.realizations);
+    EACH_ITEM (item, launch.parts * blocks * launch.configs) {
+        const size_t row = item / blocks;
+        const gs_model *model = &launch.models[row / launch.configs];
+        const int from = static_cast<int>(item % blocks) * GS_BLOCK - launch.first % GS_BLOCK;
+        gs_sums *kept = &launch.sums[item * launch.records + launch.record], sums = *kept;
+        for (int r = from < 0 ? 0 : from; r < min(from + GS_BLOCK, launch.realizations); r++)
+            gs_sums_add(&sums, launch.samples[row * launch.realizations + r], model->diverged_at,
+                        model->tolerance);
+        *kept = sums;
+    }
+}
+
+#endif

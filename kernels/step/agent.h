@@ -1,0 +1,176 @@
+/* One agent's step, for every fast backend: the channel on either side of the method, which the
+ * includer has included.
+ *
+ * The backend adds up the neighbours' messages. That sum is defined as one chain of FMAs over the
+ * agent's arcs in order, from GS_EMPTY_SUM. Any kernel that keeps to it gives the same bits, and so
+ * does any order at all for levels with equal weights. */
+#ifndef GS_STEP_AGENT_H
+#define GS_STEP_AGENT_H
+
+#include "step/method.h"
+
+/* Adding anything to -0 changes nothing, so a compiler may skip the first addition. */
+#define GS_EMPTY_SUM gs_splat(-0.0F)
+
+/* Turns one step's coefficients into what the method reads: first for all graphs alike, ... */
+GS_INLINE void gs_prepare_coefficients(gs_real *coefficient) {
+    if (!GS_ANCHORED)
+        return;
+    /* The floor under alpha keeps the ratio finite, and is far below what the lanes can tell. */
+    const gs_real alpha = coefficient[0], eta = coefficient[GS_COEFFICIENTS - 1];
+    const gs_real least = gs_abs(eta) * GS_CONSTANT(GS_DOUBLE_LANES ? 0x1p-100 : 0x1p-48) +
+                          GS_CONSTANT(GS_DOUBLE_LANES ? 1e-250 : 1e-25);
+    coefficient[0] = gs_select(gs_abs(alpha) < least, least, alpha);
+    coefficient[GS_COEFFICIENTS - 1] = eta / coefficient[0];
+}
+
+/* ... and then for one. */
+GS_INLINE gs_real gs_weigh_coefficient(const gs_model *model, int which, gs_real coefficient) {
+    return GS_ANCHORED ? coefficient * GS_GET(which ? model->per_weight : model->weight)
+                       : coefficient;
+}
+
+/* GS_BYTE_BASE plus an agent's sum of levels, when its neighbours are all at the centre. It is
+ * exact, so taking it away gives the bits that summing floats would. */
+GS_INLINE gs_scalar gs_byte_centre(const gs_frame *frame, gs_scalar degree) {
+    return GS_BYTE_BASE + degree * (GS_GET(frame->fraction) - GS_GET(frame->lowest));
+}
+
+/* An arc's factor in the sum of a message, where `features` say that it is not 1. With GS_BY_LINK
+ * the backend adds up nothing, since gs_update walks the links. */
+GS_INLINE gs_real gs_gain(const gs_lane *lane, uint32_t features, int32_t arc, int message) {
+    return features & GS_LOSSY ? gs_arc_drawn(lane, arc, features & GS_FADING ? message : 0)
+                               : gs_splat(gs_entry(lane->step->model->gain, arc));
+}
+
+GS_INLINE void gs_walk_links(gs_inputs *in) {
+    in->load = gs_splat(0);
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++)
+        in->heard[m] = GS_EMPTY_SUM;
+    for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++) {
+        const gs_link_values link = gs_advance_link(in->lane, arc);
+        in->load += link.weight;
+        GS_UNROLL
+        for (int m = 0; m < GS_MESSAGES; m++)
+            in->heard[m] = gs_add_link_term(in->heard[m], &link, link.y[m]);
+    }
+}
+
+/* E_z - s^2 for z = r and z = -r. A rule gets their sums over z, with and without the factor z. */
+GS_INLINE void gs_hear_over_the_air(gs_inputs *in) {
+    const gs_step_data *step = in->lane->step;
+    const gs_real noise = gs_splat(GS_GET(step->model->air_noise)),
+                  slope = gs_splat(GS_GET(step->model->air_slope));
+    const gs_real lowest = gs_splat(GS_GET(step->frame.lowest)),
+                  highest = gs_splat(GS_GET(step->frame.highest));
+    const int32_t field = gs_step_fields(step).air;
+    GS_UNROLL
+    for (int m = GS_MESSAGES - 1; m >= 0; m--) {
+        in->up = gs_fma(gs_fma(gs_fnma(in->load, lowest, in->heard[m]), slope, noise),
+                        gs_own_draw(in, m, field), -noise);
+        in->down = gs_fma(gs_fma(gs_fma(in->load, highest, -in->heard[m]), slope, noise),
+                          gs_own_draw(in, m, field + 1), -noise);
+        in->heard[m] = (in->up - in->down) * highest;
+    }
+    in->load = in->up + in->down;
+}
+
+/* From the channel's units to a rule's. */
+GS_INLINE void gs_hear_plain_values(gs_inputs *in) {
+    const gs_step_data *step = in->lane->step;
+    const gs_scalar weight = step->features & GS_WEIGHTED ? 1 : GS_GET(step->model->weight);
+    in->load *= weight;
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        in->heard[m] = step->features & GS_QUANTIZED
+                           ? gs_fma(in->heard[m], gs_splat(weight * GS_GET(step->model->spacing)),
+                                    in->load * GS_GET(step->frame.middle))
+                           : in->heard[m] * weight;
+        in->sent[m] = gs_plain_value(step, in->sent[m]);
+    }
+}
+
+/* Takes an agent's states from t to t + 1. The backend fills in `heard` with the sums and, with
+ * GS_USES_SENT, `sent` with the agent's own messages. Sums that are `centred` have had
+ * gs_byte_centre taken away. */
+GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
+    const gs_step_data *step = in->lane->step;
+    const gs_fields fields = gs_step_fields(step);
+    const uint32_t f = step->features;
+    if (f & GS_BY_LINK)
+        gs_walk_links(in);
+    else
+        in->load = f & GS_LOSSY
+                       ? gs_own_draw(in, 0, fields.load)
+                       : gs_splat(gs_is_open(step) ? gs_entry(step->model->load, in->agent) : 0);
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        if (f & GS_QUANTIZED && !centred)
+            in->heard[m] = gs_fnma(in->load, gs_splat(GS_GET(step->frame.fraction)), in->heard[m]);
+        if (!gs_is_open(step))
+            in->heard[m] = gs_splat(0);
+        if (gs_has_receiver_noise(f))
+            in->heard[m] += gs_own_draw(in, m, fields.noise);
+    }
+    if (f & GS_AIR)
+        gs_hear_over_the_air(in);
+    else if (!GS_ANCHORED)
+        gs_hear_plain_values(in);
+    gs_real next[GS_STATES];
+    gs_step(in, state, next);
+    GS_UNROLL
+    for (int k = 0; k < GS_STATES; k++)
+        state[k] = f & GS_SLEEPING
+                       ? gs_select(gs_own_draw(in, 0, fields.asleep) != 0, state[k], next[k])
+                       : next[k];
+}
+
+/* A message on its way out. */
+typedef struct {
+    gs_real position; /* with a quantizer, in levels and with its dither */
+    gs_real offset;   /* from the frame's middle; with GS_MAY_CLAMP, it sets the marks */
+} gs_outgoing;
+
+/* What an agent sends at t + 1, from its states then. */
+GS_INLINE void gs_compose(const gs_inputs *in, const gs_real *state, gs_outgoing *out) {
+    const gs_step_data *step = in->lane->step;
+    const uint32_t f = step->features;
+    gs_real value[GS_MESSAGES];
+    gs_send(in, state, value);
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        out[m].position = value[m];
+        out[m].offset = value[m] - GS_GET(step->next.middle);
+        if (f & GS_QUANTIZED) {
+            const gs_real dither =
+                f & GS_NEAREST ? gs_splat(GS_GET(step->next.fraction) + GS_GET(step->model->tie))
+                               : gs_own_draw(in, m, 0);
+            out[m].position =
+                GS_ANCHORED
+                    ? value[m] + dither
+                    : gs_fma(out[m].offset, gs_splat(GS_GET(step->model->per_spacing)), dither);
+        } else if (f & GS_AIR && !GS_ANCHORED) {
+            out[m].position = gs_min(gs_splat(GS_GET(step->next.highest)),
+                                     gs_max(gs_splat(GS_GET(step->next.lowest)), value[m]));
+        }
+    }
+}
+
+/* A NaN goes to the top. */
+GS_INLINE gs_real gs_clamp(gs_real position, const gs_frame *frame) {
+    return gs_max(gs_min(position, gs_splat(GS_GET(frame->highest))),
+                  gs_splat(GS_GET(frame->lowest)));
+}
+
+/* A message as a float. */
+GS_INLINE gs_real gs_message(const gs_inputs *in, int message, gs_real position) {
+    const gs_step_data *step = in->lane->step;
+    if (step->features & GS_QUANTIZED)
+        position = gs_round(gs_clamp(position, &step->next));
+    return step->features & GS_SENDER_NOISE
+               ? position + gs_own_draw(in, message, gs_step_fields(step).sender_noise)
+               : position;
+}
+
+#endif

@@ -1,0 +1,31 @@
+/* What a method needs that is the same for all agents, such as its stepsizes, for many
+ * configurations at once. Equal expressions are worked out once: a 37 x 37 grid has 74. */
+#ifndef GS_STEP_COEFFICIENTS_H
+#define GS_STEP_COEFFICIENTS_H
+
+#include "problem.h"
+
+/* So many steps are evaluated side by side. */
+enum { GS_STEPS_AT_ONCE = 32 };
+
+typedef struct {
+    gs_tree tree; /* in t alone */
+    int per_config;
+    int32_t distinct;
+    gs_term *term;     /* [distinct] */
+    int32_t *index_of; /* [config][coefficient] */
+    bool quick;
+} gs_coefficients;
+
+typedef double gs_step_values[GS_STEPS_AT_ONCE];
+
+/* Those of `rule` or, without one, alpha and eta. `quick` trades the last few bits of a double for
+ * speed. False if memory runs out. */
+bool gs_coefficients_init(gs_coefficients *coefficients, const gs_rule *rule,
+                          const gs_constants *constants, const gs_config *config, int configs,
+                          bool quick, gs_arena *arena);
+/* Fills `values`, [the tree's term], for the steps from t on. */
+void gs_evaluate_coefficients(const gs_coefficients *coefficients, int64_t t,
+                              gs_step_values *values);
+
+#endif

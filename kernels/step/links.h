@@ -1,0 +1,104 @@
+/* The channel link by link, for what no sum can stand in for: links that remember, and rules that
+ * treat each neighbour on its own. This is the second half of step/method.h. */
+#ifndef GS_STEP_LINKS_H
+#define GS_STEP_LINKS_H
+
+#include "step/method.h"
+
+typedef struct {
+    gs_real weight; /* 0 where the link delivered nothing */
+    gs_real y[GS_MESSAGES];
+} gs_link_values;
+
+GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) {
+    return &lane->memory[((size_t)arc * gs_link_memory(lane->step->features, GS_MESSAGES) + row) *
+                         lane->memory_stride];
+}
+
+GS_INLINE gs_real gs_arc_drawn(const gs_lane *lane, int32_t arc, int32_t plane) {
+    return gs_drawn(lane, gs_arc_slot(&lane->slots, arc, plane));
+}
+
+/* y = h Q(x) + n, in the channel's units. */
+GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
+    const gs_step_data *step = lane->step;
+    const gs_fields fields = gs_step_fields(step);
+    const uint32_t f = step->features;
+    gs_link_values link;
+    link.weight = f & GS_LOSSY       ? gs_arc_drawn(lane, arc, fields.weight)
+                  : gs_is_open(step) ? gs_fixed_weight(step, arc)
+                                     : gs_splat(0);
+    if (f & GS_BURSTS)
+        link.weight = gs_select(*gs_remembered(lane, arc, 0) != 0, gs_splat(0), link.weight);
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        gs_real y = lane->heard[((size_t)step->model->sender[arc] * GS_MESSAGES + m) *
+                                lane->message_stride];
+        if (f & GS_FADING)
+            y = gs_fma(gs_arc_drawn(lane, arc, fields.fade + m), y + GS_GET(step->frame.origin), y);
+        link.y[m] = f & GS_ARC_NOISE ? y + gs_arc_drawn(lane, arc, fields.arc_noise + m) : y;
+    }
+    return link;
+}
+
+GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
+    const int32_t first = lane->step->features & GS_BURSTS ? 1 : 0;
+    gs_link_values link;
+    link.weight = *gs_remembered(lane, arc, first);
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++)
+        link.y[m] = *gs_remembered(lane, arc, first + 1 + m);
+    return link;
+}
+
+/* Takes a link's memory one step on, and returns what it delivers. Once for each arc and step. */
+GS_INLINE gs_link_values gs_advance_link(const gs_lane *lane, int32_t arc) {
+    const gs_step_data *step = lane->step;
+    const gs_model *model = step->model;
+    const uint32_t f = step->features;
+    if (f & GS_BURSTS) {
+        gs_real *down = gs_remembered(lane, arc, 0);
+        const gs_real chance =
+            gs_select(*down != 0, gs_splat(GS_GET(model->stays_down)),
+                      gs_splat(step->tick.t ? GS_GET(model->goes_down) : GS_GET(model->failure)));
+        *down = gs_truth(gs_arc_drawn(lane, arc, gs_step_fields(step).chance) < chance);
+    }
+    gs_link_values link = gs_fresh_link(lane, arc);
+    if (f & GS_HOLDING) {
+        const gs_link_values held = gs_held_link(lane, arc);
+        const gs_mask up = link.weight != 0;
+        const int32_t first = f & GS_BURSTS ? 1 : 0;
+        *gs_remembered(lane, arc, first) = link.weight = gs_select(up, link.weight, held.weight);
+        GS_UNROLL
+        for (int m = 0; m < GS_MESSAGES; m++)
+            *gs_remembered(lane, arc, first + 1 + m) = link.y[m] =
+                gs_select(up, link.y[m], held.y[m]);
+    }
+    return link;
+}
+
+/* A message's plain value. */
+GS_INLINE gs_real gs_plain_value(const gs_step_data *step, gs_real message) {
+    return step->features & GS_QUANTIZED
+               ? (message + GS_GET(step->frame.origin)) * GS_GET(step->model->spacing)
+               : message;
+}
+
+/* What a link delivered at this step, in plain values, for a rule's sum. */
+GS_INLINE gs_link_values gs_link_at(const gs_inputs *in, int32_t arc) {
+    const gs_step_data *step = in->lane->step;
+    gs_link_values link =
+        step->features & GS_HOLDING ? gs_held_link(in->lane, arc) : gs_fresh_link(in->lane, arc);
+    link.weight *= GS_GET(step->model->weight);
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++)
+        link.y[m] = gs_plain_value(step, link.y[m]);
+    return link;
+}
+
+/* A link that is down adds nothing, even where its term is NaN. */
+GS_INLINE gs_real gs_add_link_term(gs_real sum, const gs_link_values *link, gs_real term) {
+    return gs_select(link->weight != 0, gs_fma(link->weight, term, sum), sum);
+}
+
+#endif

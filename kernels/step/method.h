@@ -1,0 +1,151 @@
+/* What a method sees of its agent.
+ *
+ * A method is a header: step/anchored.h, or what host/rule/printer.c makes of a rule. It defines
+ * its sizes (GS_STATES, GS_MESSAGES, GS_COEFFICIENTS, ...), includes this file, and then defines
+ * gs_start, gs_send, gs_step and gs_estimate. The lanes come before it, and a lane is a trajectory.
+ */
+#ifndef GS_STEP_METHOD_H
+#define GS_STEP_METHOD_H
+
+#include "step/functions.h"
+#include "step/model.h"
+
+#ifndef GS_ANCHORED
+#define GS_ANCHORED 0
+#endif
+
+/* One row of a window, as all trajectories see it. */
+typedef struct {
+    const gs_model *model;
+    uint32_t features;
+    gs_tick tick;
+    gs_frame frame, next;
+    const gs_scalar *anchors, *drifts; /* [agent], with later rows of anchors after them */
+} gs_step_data;
+
+GS_INLINE gs_scalar gs_entry(const void *array, size_t index) {
+    return ((const gs_scalar *)array)[index];
+}
+
+GS_INLINE void gs_move_to_row(gs_step_data *step, const gs_window *window, int row) {
+    step->tick = window->ticks[row];
+    if (step->features & GS_MOVING) {
+        step->frame = window->frames[row];
+        step->next = window->frames[row + 1];
+        step->anchors = (const gs_scalar *)window->anchors + (size_t)row * step->model->agents;
+        step->drifts = (const gs_scalar *)window->drifts + (size_t)row * step->model->agents;
+    }
+}
+
+GS_INLINE gs_step_data gs_step_at(const gs_model *model, uint32_t features, const gs_window *window,
+                                  int row) {
+    gs_step_data step = {model,
+                         features,
+                         window->ticks[row],
+                         model->frame,
+                         model->frame,
+                         (const gs_scalar *)model->start,
+                         (const gs_scalar *)model->start};
+    gs_move_to_row(&step, window, row);
+    return step;
+}
+
+GS_INLINE gs_fields gs_step_fields(const gs_step_data *step) {
+    return gs_fields_of(step->features, GS_MESSAGES, GS_PRIVATE_DRAWS);
+}
+
+GS_INLINE bool gs_is_dithered(uint32_t features) {
+    return (features & (GS_QUANTIZED | GS_NEAREST)) == GS_QUANTIZED;
+}
+
+GS_INLINE bool gs_is_open(const gs_step_data *step) {
+    return !(step->features & GS_DELAYED) || step->tick.open;
+}
+
+GS_INLINE gs_real gs_fixed_weight(const gs_step_data *step, int32_t arc) {
+    return gs_splat(step->features & GS_WEIGHTED ? gs_entry(step->model->gain, arc) : 1);
+}
+
+/* Which nodes and arcs some draws cover; gs_fields has the order of the slots. */
+typedef struct {
+    int32_t first_node;
+    int64_t arc_zero, plane; /* the slot that arc 0 would have; the slots of a plane */
+} gs_slots;
+
+GS_INLINE size_t gs_node_slot(const gs_step_data *step, const gs_slots *slots, int32_t node,
+                              int32_t field) {
+    return (size_t)(node - slots->first_node) * (size_t)gs_step_fields(step).per_node +
+           (size_t)field;
+}
+
+GS_INLINE size_t gs_arc_slot(const gs_slots *slots, int32_t arc, int32_t plane) {
+    return (size_t)(slots->arc_zero + plane * slots->plane + arc);
+}
+
+/* Where a trajectory finds what is its own. On the CPU this is a vector of trajectories. */
+typedef struct {
+    const gs_step_data *step;
+    const gs_real *coefficient;
+    const gs_scalar *draws; /* [slot] */
+    size_t draw_stride;
+    bool draws_shared; /* by a vector's lanes */
+    gs_slots slots;
+    const gs_real *heard; /* [node]; only read link by link */
+    size_t message_stride;
+    gs_real *memory; /* [arc][gs_link_memory] */
+    size_t memory_stride;
+} gs_lane;
+
+typedef struct {
+    const gs_lane *lane;
+    int32_t agent;
+    /* Only gs_step has these. */
+    gs_real heard[GS_MESSAGES], sent[GS_MESSAGES], load;
+    gs_real up, down; /* over the air: E_z - s^2 of the first message, for z = r and z = -r */
+} gs_inputs;
+
+GS_INLINE gs_real gs_drawn(const gs_lane *lane, size_t slot) {
+    const gs_scalar *at = lane->draws + slot * lane->draw_stride;
+    return lane->draws_shared ? gs_splat(*at) : *(const gs_real *)at;
+}
+
+GS_INLINE gs_real gs_own_draw(const gs_inputs *in, int message, int32_t field) {
+    return gs_drawn(in->lane, gs_node_slot(in->lane->step, &in->lane->slots,
+                                           in->agent * GS_MESSAGES + message, field));
+}
+
+GS_INLINE gs_real gs_private_draw(const gs_inputs *in, int call) {
+    return gs_own_draw(in, 0, gs_step_fields(in->lane->step).private_draws + call);
+}
+
+GS_INLINE gs_real gs_initial(const gs_inputs *in) {
+    return gs_splat(gs_entry(in->lane->step->model->start, in->agent));
+}
+
+/* r, so many steps ahead. */
+GS_INLINE gs_real gs_reference(const gs_inputs *in, int ahead) {
+    const gs_step_data *step = in->lane->step;
+    return gs_splat(
+        step->anchors[(step->features & GS_MOVING ? (size_t)ahead * step->model->agents : 0) +
+                      in->agent]);
+}
+
+GS_INLINE gs_real gs_given(const gs_inputs *in) {
+    return gs_splat(gs_entry(in->lane->step->model->given, in->agent));
+}
+
+GS_INLINE gs_real gs_own_number(const gs_inputs *in) {
+    return gs_splat((gs_scalar)in->agent);
+}
+
+GS_INLINE int32_t gs_first_arc(const gs_inputs *in, int agents_on) {
+    return in->lane->step->model->first[in->agent + agents_on];
+}
+
+GS_INLINE gs_real gs_own_degree(const gs_inputs *in) {
+    return gs_splat((gs_scalar)(gs_first_arc(in, 1) - gs_first_arc(in, 0)));
+}
+
+#include "step/links.h"
+
+#endif
