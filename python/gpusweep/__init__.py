@@ -1,0 +1,25 @@
+"""Sweeps of average consensus over noisy links. docs/python.md is the manual.
+
+>>> result = gpusweep.run("sweeps/paper.toml", set={"realizations": 200})
+>>> result.summary[["method", "ace_mean"]]
+"""
+
+from ._calls import check, load, run, theory, tune
+from ._engine import EngineError, InputError, Note, SweepWarning, version
+from ._results import Result, Text, Tuning
+
+__version__ = version()
+__all__ = [
+    "EngineError",
+    "InputError",
+    "Note",
+    "Result",
+    "SweepWarning",
+    "Text",
+    "Tuning",
+    "check",
+    "load",
+    "run",
+    "theory",
+    "tune",
+]

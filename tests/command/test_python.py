@@ -1,0 +1,181 @@
+"""The Python package, on the build's library."""
+
+import json
+import locale
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import warnings
+from contextlib import chdir
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+import scipy.sparse
+
+from support import PAPER, ROOT, SANITIZED, SMALL, Case, main, use_package
+
+if SANITIZED:
+    main("Python cannot load a sanitized library")
+gpusweep = use_package()
+
+SWEEP = {
+    "method": "pac",
+    "iterations": 50,
+    "realizations": 4,
+    "graph": {"kind": "ring", "agents": 5},
+    "noise": {"std": 1},
+    "alpha": {"scale": 0.5},
+}
+
+
+def final_error(seed):
+    return gpusweep.run(SWEEP | {"seed": seed}, figures=False).summary.ace_mean[0]
+
+
+class Package(Case):
+    def setUp(self):
+        super().setUp()
+        self.enterContext(chdir(self.folder))
+        self.enterContext(mock.patch.dict(os.environ, XDG_CACHE_HOME=str(self.folder / "cache")))
+        self.warnings = self.enterContext(warnings.catch_warnings(record=True))
+        warnings.simplefilter("always")
+
+    def test_it_writes_the_commands_very_bytes(self):
+        self.sweep("command")
+        result = gpusweep.run(
+            ROOT / "sweeps/eta_alpha.toml",
+            set=SMALL | {"eta.exponent": np.array([0.6, 0.9, 1])},
+            out="python",
+            figures=False,
+            threads=2,
+        )
+        self.assert_same_tables("command", "python")
+        self.assertEqual(
+            list(result.summary.ace_mean), [float(row["ace_mean"]) for row in self.rows("command")]
+        )
+        self.assertTrue(gpusweep.load("command").curves.equals(result.curves))
+
+    def test_a_second_call_costs_nothing_and_shows_in_a_notebook(self):
+        sweep = SWEEP | {
+            "title": "<b>",
+            "alpha": {"scale": (0.1, 0.5), "rate": range(2), "exponent": 0.7},
+        }
+        first, second = gpusweep.run(sweep), gpusweep.run(sweep)
+        self.assertEqual(first.folder, second.folder)
+        self.assertEqual(json.loads((second.folder / "run.json").read_text())["agent_updates"], 0)
+        self.assertRegex(second._repr_html_(), '(?s)<img alt="map".*Best: ACE')
+        self.assertIn(
+            "3.5in", second.redraw(style="paper").figures["map"].with_suffix(".gp").read_text()
+        )
+
+    def test_graphs_keep_their_names_order_direction_and_weights(self):
+        graph = nx.DiGraph(
+            [
+                (9, "b", {"weight": 0.2}),
+                ("b", (1, 2), {"weight": 0.3}),
+                ((1, 2), 9, {"weight": 0.4}),
+            ]
+        )
+        sweep = {
+            "method": "linear",
+            "iterations": 1,
+            "realizations": 1,
+            "graph": graph,
+            "initial": np.array([10, 20, 30]),
+            "output.states": True,
+        }
+        states = gpusweep.run(sweep, set={"graph.weights": "file"}, figures=False).states
+        self.assertEqual(
+            dict(states[states.t == 1][["id", "state"]].values), {"9": 18, "b": 18, "(1, 2)": 27}
+        )
+        states = gpusweep.run(sweep | {"graph": nx.path_graph([7, 3, 5])}, figures=False).states
+        self.assertEqual(
+            dict(states[states.t == 0][["id", "state"]].values), {"7": 10, "3": 20, "5": 30}
+        )
+        ring = nx.to_numpy_array(nx.cycle_graph(5))
+        for matrix in (ring, ring.tolist(), scipy.sparse.csr_array(ring)):
+            self.assertEqual(
+                gpusweep.run(SWEEP | {"graph": matrix}, figures=False).summary.ace_mean[0],
+                final_error(1),
+            )
+
+    def test_check_theory_and_tune(self):
+        self.assertIn("36 agents", gpusweep.check(PAPER))
+        self.assertGreater(gpusweep.theory(SWEEP, figures=False).summary.mse_theory[0], 0)
+        tuning = gpusweep.tune(SWEEP, objective="final")
+        self.assertEqual(
+            gpusweep.run(tuning, figures=False).summary["alpha.scale"][0],
+            tuning.sweep["alpha"]["scale"],
+        )
+
+    def test_bad_input_raises_and_notes_warn(self):
+        for change, words in (
+            ({"alpha": {"scael": 1}}, "alpha.scale"),
+            ({"method": {"step": "x += herd"}}, "`heard`"),
+            ({"seed": object()}, "seed"),
+        ):
+            with self.assertRaisesRegex(gpusweep.InputError, words):
+                gpusweep.run(SWEEP | change)
+        self.assertTrue(issubclass(gpusweep.InputError, ValueError))
+        gpusweep.run(SWEEP | {"eta.scale": 1}, figures=False)
+        (warning,) = [each for each in self.warnings if each.category is gpusweep.SweepWarning]
+        self.assertIn("eta.scale has no effect", str(warning.message))
+        self.assertEqual(warning.filename, __file__)
+
+    def test_ctrl_c_keeps_the_work_even_while_states_are_traced(self):
+        for change in (
+            {"realizations": 10**8},
+            {"iterations": 10**7, "realizations": 1, "output.states": True},
+        ):
+            timer = threading.Timer(1.5, signal.raise_signal, [signal.SIGINT])
+            timer.start()
+            with self.assertRaises(KeyboardInterrupt):
+                gpusweep.run(SWEEP | change, out="out", figures=False, progress=False)
+            timer.join()
+        self.assertGreater((self.folder / "out/results.sqlite").stat().st_size, 50000)
+        self.assertIs(signal.getsignal(signal.SIGINT), signal.default_int_handler)
+
+    def test_forked_children_run_after_their_parent(self):
+        expected = final_error(1)
+        with multiprocessing.get_context("fork").Pool(3) as pool:
+            errors = pool.map_async(final_error, [1, 2, 2, 2]).get(60)
+        self.assertEqual(errors, [expected] + 3 * [final_error(2)])
+
+    def test_a_locale_with_decimal_commas_changes_no_byte(self):
+        self.call("-i", "de_DE", "-f", "ISO-8859-1", "./de_DE", program=["localedef"])
+        sweep = SWEEP | {
+            "alpha": {"formula": "0.5 / (t + 1.5)^p"},
+            "parameters.p": {"from": 0.5, "to": 1, "count": 3},
+        }
+        gpusweep.run(sweep, out="plain")
+        with mock.patch.dict(os.environ, LOCPATH=str(self.folder)):
+            self.addCleanup(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))
+            locale.setlocale(locale.LC_ALL, "de_DE")
+        gpusweep.run(sweep, out="german")
+        self.assertEqual(locale.format_string("%.1f", 0.5), "0,5")
+        for name in ("summary.csv", "curves.csv", "resolved.toml", "figures/curves.gp"):
+            self.assertEqual(
+                *((self.folder / out / name).read_bytes() for out in ("plain", "german"))
+            )
+
+    def test_the_notebook(self):
+        names = {}
+        for cell in json.loads((ROOT / "docs/own_method.ipynb").read_text())["cells"]:
+            if cell["cell_type"] == "code":
+                exec("".join(cell["source"]), names)
+        self.assertIn("map", names["result"].figures)
+        self.assertEqual(len(names["comparison"].summary), 2)
+
+    def test_the_command(self):
+        env = {"PYTHONPATH": str(ROOT / "python")}
+        self.assertIn(
+            gpusweep.__version__,
+            self.call("-Bm", "gpusweep", "--version", program=[sys.executable], env=env).stdout,
+        )
+
+
+if __name__ == "__main__":
+    main()
