@@ -1,2 +1,2 @@
 add_executable(bandwidth EXCLUDE_FROM_ALL bandwidth.c)
-target_link_libraries(bandwidth PRIVATE gs_common OpenMP::OpenMP_C)
+target_link_libraries(bandwidth PRIVATE gs_common )

@@ -1,9 +1,12 @@
 """Runs the gpusweep of this checkout, and reads what it reports."""
 
 import csv
+import functools
 import json
 import os
+import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -12,6 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 GPUSWEEP = ROOT / "build" / "gpusweep"
+RELEASE = "25a1bf8"  # 0.1.0, which is built beside this checkout to be compared with
 CORES = len(os.sched_getaffinity(0))
 
 Settings = dict[str, object]
@@ -40,23 +44,41 @@ class Outcome:
         return float(self.record["agent_updates_per_second"])
 
 
+@functools.cache
+def first_release() -> Path:
+    folder = ROOT / "build" / RELEASE
+    program = folder / "build/gpusweep"
+    if not program.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        subprocess.run([folder / "scripts/build", "gpusweep"], check=True, stdout=sys.stderr)
+    return program
+
+
 def arguments(sweep: str, settings: Settings) -> list[str]:
     sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     return [str(ROOT / "sweeps" / f"{sweep}.toml"), *sets, "--quiet"]
 
 
 def run(
-    sweep: str, settings: Settings, *flags: str, out: Path | None = None, theory: bool = False
+    sweep: str,
+    settings: Settings,
+    *flags: str,
+    out: Path | None = None,
+    theory: bool = False,
+    figures: bool = False,
+    program: Path = GPUSWEEP,
 ) -> Outcome:
     """One run into a fresh folder, on the CPU unless the flags say otherwise."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = out or Path(scratch)
         mode = ["theory"] if theory else ["--backend", "cpu"]
         command = [
-            str(GPUSWEEP),
+            str(program),
             *mode,
             *arguments(sweep, settings),
-            "--no-figures",
+            *([] if figures else ["--no-figures"]),
             "--out",
             str(folder),
             *flags,
@@ -74,6 +96,15 @@ def run(
         )
 
 
+def lead(sweep: str, settings: Settings, *flags: str, rounds: int = 3) -> float:
+    """The rate of this checkout over the first release's: the median of interleaved rounds."""
+    return statistics.median(
+        run(sweep, settings, *flags).rate
+        / run(sweep, settings, *flags, program=first_release()).rate
+        for _ in range(rounds)
+    )
+
+
 def bench_record(sweep: str, settings: Settings, *flags: str) -> dict[str, Any]:
     command = [str(GPUSWEEP), "bench", *arguments(sweep, settings), "--json", *flags]
     return dict(json.loads(subprocess.check_output(command)))
@@ -87,3 +118,16 @@ def bench(sweep: str, settings: Settings, *flags: str) -> list[dict[str, Any]]:
 def fma_peak() -> float:
     """One core's float lanes of FMA a second."""
     return float(bench_record("paper", {"iterations": 1}, "--threads", "1")["fma_peak"])
+
+
+def least_seconds(words: list[str | Path]) -> float:
+    laps = []
+    for _ in range(5):
+        start = time.perf_counter()
+        subprocess.run(words, check=True, capture_output=True)
+        laps.append(time.perf_counter() - start)
+    return min(laps)
+
+
+def report(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)

@@ -5,18 +5,13 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import command
-from command import GRID_16, Settings
+from command import GRID_16, Settings, least_seconds, report
 
 NOISE: Settings = {"quantizer": "", "noise.std": 10}
-
-
-def report(what: str, figure: str) -> None:
-    print(f"| {what} | {figure} |", flush=True)
 
 
 def main_job() -> None:
@@ -32,15 +27,20 @@ def main_job() -> None:
             f"{every['speedup'] / one['speedup']:.2f} times one thread",
         )
     whole = command.run("eta_alpha", {})
+    before = command.run("eta_alpha", {}, program=command.first_release())
     hours = whole.record["agent_updates"] / reference["agent_updates_per_second"] / 3600
     report(
         "A, whole, without figures",
         f"{whole.wall:.1f} s, {whole.outside:.1%} of it before and after the simulation; "
-        f"{whole.peak_bytes / 1e6:.0f} MB; `reference` would take "
+        f"{whole.peak_bytes / 1e6:.0f} MB; 0.1.0 takes {before.wall:.1f} s and "
+        f"{before.peak_bytes / 1e6:.0f} MB; `reference` would take "
         f"{hours:.1f} h on one thread",
     )
-    paper, bare = command.run("paper", {}), command.run("paper", {"iterations": 1})
-    report("paper.toml without figures", f"{paper.wall:.3f} s; with one step, {bare.wall:.3f} s")
+    paper, before_paper = (
+        min(command.run("paper", {}, program=program).wall for _ in range(7))
+        for program in (command.GPUSWEEP, command.first_release())
+    )
+    report("paper.toml without figures", f"{paper:.3f} s; 0.1.0 takes {before_paper:.3f} s")
 
 
 def channels() -> None:
@@ -71,11 +71,84 @@ def channels() -> None:
         "over the air": {"quantizer": "", "over_the_air.amplitude": 110},
     }
     for name, settings in cases.items():
-        one = command.bench("eta_alpha", GRID_16 | settings, "--threads", "1")[1]
-        report(
-            f"16×16, {name}",
-            f"{one['speedup']:.0f} times `reference`; {one['fma_slots']:.0f} slots",
-        )
+        timed = GRID_16 | {"iterations": 1000, "realizations": 16} | settings
+        command.run("eta_alpha", timed | {"iterations": 5}, "--specialise", "always")  # compiles
+        lead = command.lead("eta_alpha", timed, "--threads", "1")
+        report(f"16×16, {name}", f"{lead:.2f} times 0.1.0")
+
+
+def speed_on_a_grid(settings: Settings) -> str:
+    one = command.bench("eta_alpha", GRID_16 | settings, "--threads", "1")[1]
+    return f"{one['speedup']:.0f} times `reference`; {one['fma_slots']:.0f} slots"
+
+
+def disturbances() -> None:
+    lossy: Settings = {"links.failure": 0.2}
+    cases: dict[str, Settings] = {
+        "nearest rounding": {"quantizer.rounding": "nearest"},
+        "noise at each agent": NOISE | {"noise.per": "agent"},
+        "noise with a mean": NOISE | {"noise.mean": 0.1},
+        "one-way failure": lossy | {"links.one_way": "true"},
+        "bursts": lossy | {"links.burst": 5},
+        "held messages": lossy | {"links.on_loss": "hold"},
+        "delay": {"links.delay": 3},
+        "gossip": {"links.gossip": "true"},
+        "sleep": {"agents.asleep": 0.2},
+    }
+    for name, settings in cases.items():
+        report(f"16×16, {name}", speed_on_a_grid(settings))
+
+
+def optimal() -> None:
+    links = {(k, random.Random(k).randrange(k)) for k in range(1, 100)}
+    dice = random.Random(1)
+    while len(links) < 500:
+        low, high = sorted(dice.sample(range(100), 2))
+        links.add((high, low))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "links.edges"
+        path.write_text("".join(f"{a} {b}\n" for a, b in sorted(links)))
+        graph: Settings = {
+            "graph": "",
+            "graph.kind": "file",
+            "graph.file": path,
+            "graph.weights": "optimal",
+        }
+        done = command.run("paper", graph | {"iterations": 1})
+    report("`optimal` weights, 100 agents and 500 links", f"{done.wall:.2f} s")
+
+
+def host() -> None:
+    """What is left of the main job when the simulation is free."""
+    programs = (command.GPUSWEEP, command.first_release())
+    laps = [
+        [
+            command.run("eta_alpha", {"iterations": 1}, figures=True, program=p).wall
+            for p in programs
+        ]
+        for _ in range(5)
+    ]
+    report(
+        "A with one step, figures included",
+        f"{statistics.median(new for new, _ in laps):.2f} s; "
+        f"{statistics.median(old / new for new, old in laps):.2f} times quicker than 0.1.0",
+    )
+
+
+def effort() -> None:
+    """On every sixth exponent, since the whole grid takes twenty times the main job."""
+    axes: Settings = {f"{name}.exponent": "{from=0.3,to=1.2,count=7}" for name in ("alpha", "eta")}
+    rows = command.run("eta_alpha", axes | {"relative_sem": 0.01, "realizations": 32768}).rows
+    counts = [int(row["realizations"]) for row in rows]
+    needed = max(
+        n * (100 * float(r["ace_sem"]) / float(r["ace_mean"])) ** 2
+        for n, r in zip(counts, rows, strict=True)
+    )
+    report(
+        "A on 7×7 exponents, to `relative_sem = 0.01`",
+        f"{needed / statistics.mean(counts):.1f} times fewer updates than the {needed:,.0f} "
+        "realizations of the worst cell, for all",
+    )
 
 
 def million() -> None:
@@ -121,10 +194,16 @@ def growth() -> None:
             for _ in range(3)
         ]
         ratio = statistics.median(large.wall / little.wall for little, large in runs)
+        before = [
+            command.run("eta_alpha", base | small | more, program=command.first_release())
+            for more in ({}, tenfold)
+        ]
         report(
             f"ten times the {name}",
             f"{ratio:.1f} times the time; "
-            f"{runs[0][0].peak_bytes / 1e6:.0f} MB, then {runs[0][1].peak_bytes / 1e6:.0f} MB",
+            f"{runs[0][0].peak_bytes / 1e6:.0f} MB, then {runs[0][1].peak_bytes / 1e6:.0f} MB "
+            f"(0.1.0: {before[1].wall / before[0].wall:.1f} times; "
+            f"{before[0].peak_bytes / 1e6:.0f}, then {before[1].peak_bytes / 1e6:.0f} MB)",
         )
 
 
@@ -139,23 +218,6 @@ def theory() -> None:
     )
 
 
-def approximation() -> None:
-    """The quantizer's theory against 4,096 realizations, whose own error is about 2%."""
-    grid: Settings = {
-        "iterations": 2000,
-        "realizations": 4096,
-        "alpha.exponent": "[0.4,0.6,0.8,1]",
-        "eta.exponent": "[0.6,0.8,1,1.2]",
-    }
-    for bits in (1, 2, 3, 5, 8):
-        rows = command.run("eta_alpha", grid | {"quantizer.bits": bits}).rows
-        gaps = [abs(float(row["mse_theory"]) / float(row["mse_mean"]) - 1) for row in rows]
-        report(
-            f"`mse_theory` with {bits} bits",
-            f"median error {statistics.median(gaps):.1%}, largest {max(gaps):.1%}",
-        )
-
-
 def reading() -> None:
     """Times `check` on trees with extra links. push_sum spares it the spectrum."""
     seconds = []
@@ -165,44 +227,30 @@ def reading() -> None:
             path.write_text(
                 "".join(f"{1 + k % agents},{draw(1 + k % agents)}\n" for k in range(links))
             )
-            check = [
-                str(command.GPUSWEEP),
-                "check",
-                *command.arguments("push_sum", {"graph.file": path, "graph.directed": "false"}),
-            ]
-            laps = []
-            for _ in range(5):
-                start = time.perf_counter()
-                subprocess.check_output(check)
-                laps.append(time.perf_counter() - start)
-            seconds.append(min(laps))
+            words = command.arguments("push_sum", {"graph.file": path, "graph.directed": "false"})
+            seconds.append(least_seconds([command.GPUSWEEP, "check", *words]))
+        before = least_seconds([command.first_release(), "check", *words])
     report(
         "reading a million links",
-        f"{seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f} times a tenth of them",
-    )
-
-
-def precision() -> None:
-    settings: Settings = {
-        "method": "aac",
-        "iterations": 10**7,
-        "realizations": 4,
-        "output.states": "false",
-    }
-    fast, slow = (
-        command.run("paper", settings, "--backend", name).rows[0] for name in ("cpu", "reference")
-    )
-    gap = abs(float(fast["ace_mean"]) - float(slow["ace_mean"])) / float(slow["ace_sem"])
-    report(
-        "ten million steps",
-        f"ACE {float(fast['ace_mean']):.5f} against `reference`'s {float(slow['ace_mean']):.5f}: "
-        f"{gap:.3f} standard errors apart",
+        f"{seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f} times a tenth of them; "
+        f"0.1.0 takes {before:.2f} s",
     )
 
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     each.__name__: each
-    for each in (main_job, channels, million, growth, theory, approximation, reading, precision)
+    for each in (
+        main_job,
+        host,
+        channels,
+        disturbances,
+        optimal,
+        million,
+        growth,
+        theory,
+        reading,
+        effort,
+    )
 }
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from command import CORES, GRID_16, Outcome, Settings
 from peers import loops
 from peers.work import Floats, Runner, Work
 
-ROUNDS = 5
+ROUNDS = 3
 LOW, SPACING, TOP = -100.0, 200 / 7, 7.0
 NOISE: Settings = {"noise.kind": "gaussian", "noise.std": 10}
 
@@ -56,7 +56,12 @@ def load_work(outcome: Outcome, folder: Path) -> Work:
     degree = np.bincount(rows)
     local = np.maximum(degree[rows], degree[columns])
     gains = 1 / (
-        1 + (local if sweep["graph.weights"] == "metropolis" else np.full(len(rows), degree.max()))
+        1
+        + (
+            local
+            if sweep.get("graph.weights") == "metropolis"
+            else np.full(len(rows), degree.max())
+        )
     )
     weights = scipy.sparse.csr_matrix((gains.astype(np.float32), (rows, columns)))
     pooled = np.sqrt(np.bincount(rows, gains**2)) * sweep.get("noise.std", 0) / SPACING
@@ -64,7 +69,7 @@ def load_work(outcome: Outcome, folder: Path) -> Work:
 
     def schedule(name: str) -> Floats:
         scale, rate, exponent = (
-            np.array([float(row[f"{name}.{key}"] or 0) for row in outcome.rows])
+            np.array([float(row.get(f"{name}.{key}") or 0) for row in outcome.rows])
             for key in ("scale", "rate", "exponent")
         )
         return np.asarray(scale * (1 + rate * t) ** -exponent, np.float32)
@@ -88,7 +93,8 @@ def deviation(errors: Floats, outcome: Outcome) -> float:
 
 def describe(sweep: str, settings: Settings) -> tuple[Outcome, Work]:
     with tempfile.TemporaryDirectory() as folder:
-        outcome = command.run(sweep, settings, out=Path(folder))
+        # This compiles, as the peers' first calls do.
+        outcome = command.run(sweep, settings, "--specialise", "always", out=Path(folder))
         return outcome, load_work(outcome, Path(folder))
 
 
@@ -113,11 +119,12 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
     gaps = {
         tool: deviation(run(), expected) for tool, (run, _, expected) in peers.items()
     }  # this compiles
-    rates: dict[str, list[float]] = {tool: [] for tool in ("gpusweep", *peers)}
+    rates: dict[str, list[float]] = {tool: [] for tool in ("gpusweep", "0.1.0", *peers)}
     peaks = []
     for _ in range(ROUNDS):
         peaks.append(command.fma_peak())
         rates["gpusweep"].append(command.run(sweep, settings).rate)
+        rates["0.1.0"].append(command.run(sweep, settings, program=command.first_release()).rate)
         for tool, (run, done, _) in peers.items():
             start = time.perf_counter()
             run()
