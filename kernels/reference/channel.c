@@ -15,6 +15,21 @@ static double draw_noise(gs_channel_step *channel, uint64_t index) {
     return channel->std * gs_stream_variate(&channel->noise, c->noise_kind, index) + c->noise_mean;
 }
 
+/* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
+static bool pools_noise(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    return c->noise_per == GS_PER_LINK && c->noise_kind == GS_GAUSSIAN && !gs_goes_by_link(problem);
+}
+
+/* Whether every link simply delivers its sender's one message. */
+static bool has_plain_links(const gs_channel_step *channel) {
+    const gs_problem *problem = channel->trajectory->problem;
+    const gs_channel *c = &problem->channel;
+    return gs_message_count(problem) == 1 && !gs_goes_by_link(problem) && c->failure == 0 &&
+           c->fading == 0 && c->asleep == 0 && !c->gossip && channel->t >= c->delay &&
+           (!gs_has_noise(c) || c->noise_per != GS_PER_LINK || pools_noise(problem));
+}
+
 gs_channel_step gs_open_channel(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
     const gs_channel *c = &problem->channel;
@@ -30,6 +45,7 @@ gs_channel_step gs_open_channel(const gs_trajectory *trajectory, int64_t t) {
                                gs_open_stream(trajectory, t, GS_DRAW_FADE),
                                {gs_open_stream(trajectory, t, GS_DRAW_FADE_UP),
                                 gs_open_stream(trajectory, t, GS_DRAW_FADE_DOWN)}};
+    channel.plain = has_plain_links(&channel);
     channel.sent = messages_of(trajectory, t);
     channel.arriving = messages_of(trajectory, t < c->delay ? 0 : t - c->delay);
     gs_stream sleep = gs_open_stream(trajectory, t, GS_DRAW_SLEEP),
@@ -110,12 +126,6 @@ static bool has_failed(gs_channel_step *channel, uint64_t address, double *was_d
     return *was_down != 0;
 }
 
-/* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
-static bool pools_noise(const gs_problem *problem) {
-    const gs_channel *c = &problem->channel;
-    return c->noise_per == GS_PER_LINK && c->noise_kind == GS_GAUSSIAN && !gs_goes_by_link(problem);
-}
-
 /* Whether an arc delivers; if so, `y` gets what. */
 static bool deliver(gs_channel_step *channel, int32_t i, int32_t arc, double *y) {
     const gs_trajectory *trajectory = channel->trajectory;
@@ -147,13 +157,31 @@ static bool deliver(gs_channel_step *channel, int32_t i, int32_t arc, double *y)
     return memory[1] != 0;
 }
 
-/* Whether every link simply delivers its sender's one message. */
-static bool has_plain_links(const gs_channel_step *channel) {
+/* Lists what an agent's links delivered, and returns how many did. */
+static int32_t list_deliveries(gs_channel_step *channel, int32_t agent, gs_delivered *links) {
     const gs_problem *problem = channel->trajectory->problem;
-    const gs_channel *c = &problem->channel;
-    return gs_message_count(problem) == 1 && c->failure == 0 && c->fading == 0 && c->asleep == 0 &&
-           !c->gossip && !c->hold && channel->t >= c->delay &&
-           (!gs_has_noise(c) || c->noise_per != GS_PER_LINK || pools_noise(problem));
+    const gs_graph graph = *problem->graph;
+    const gs_weights weights = *problem->weights;
+    const double *arriving = channel->arriving, *noise = channel->trajectory->scratch->noise;
+    gs_delivered *link = links;
+    if (channel->plain)
+        for (int32_t arc = graph.first[agent]; arc < graph.first[agent + 1]; arc++, link++) {
+            link->weight = gs_weight(&weights, arc);
+            link->y[0] = arriving[graph.sender[arc]] + noise[graph.sender[arc]];
+        }
+    else
+        for (int32_t arc = graph.first[agent]; arc < graph.first[agent + 1]; arc++) {
+            link->weight = gs_weight(&weights, arc);
+            link += deliver(channel, agent, arc, link->y) && link->weight != 0;
+        }
+    return (int32_t)(link - links);
+}
+
+static double sum_of_squared_weights(const gs_agent_values *values) {
+    double squares = 0;
+    for (int32_t k = 0; k < values->link_count; k++)
+        squares += values->links[k].weight * values->links[k].weight;
+    return squares;
 }
 
 gs_reception gs_receive(gs_channel_step *channel, int32_t agent, gs_agent_values *values) {
@@ -161,27 +189,16 @@ gs_reception gs_receive(gs_channel_step *channel, int32_t agent, gs_agent_values
     const gs_channel *c = &problem->channel;
     const int messages = gs_message_count(problem);
     gs_delivered *links = channel->trajectory->scratch->links;
-    memcpy(values->sent, channel->sent + agent * messages, (size_t)messages * sizeof(double));
+    for (int m = 0; m < messages && problem->rule; m++)
+        values->sent[m] = channel->sent[agent * messages + m];
     if (c->air_amplitude > 0)
         return receive_over_the_air(channel, agent, values);
-    const bool plain = has_plain_links(channel);
-    const double *sender_noise = channel->trajectory->scratch->noise;
-    double load = 0, squares = 0;
-    int32_t count = 0;
-    for (int32_t arc = problem->graph->first[agent]; arc < problem->graph->first[agent + 1];
-         arc++) {
-        const double weight = gs_weight(problem->weights, arc);
-        const int32_t j = problem->graph->sender[arc];
-        if (plain)
-            links[count].y[0] = channel->arriving[j] + sender_noise[j];
-        if ((!plain && !deliver(channel, agent, arc, links[count].y)) || weight == 0)
-            continue;
-        links[count++].weight = weight;
-        load += weight;
-        squares += weight * weight;
-    }
     values->links = links;
-    values->link_count = count;
+    values->link_count = list_deliveries(channel, agent, links);
+    const bool summed = problem->rule || c->noise_mean != 0;
+    double load = 0;
+    for (int32_t k = 0; summed && k < values->link_count; k++)
+        load += links[k].weight;
     values->load = load;
     gs_reception reception = {{0}};
     for (int m = 0; m < messages; m++) {
@@ -189,11 +206,11 @@ gs_reception gs_receive(gs_channel_step *channel, int32_t agent, gs_agent_values
         if (gs_has_noise(c) && c->noise_per == GS_PER_AGENT)
             reception.noise[m] = draw_noise(channel, node);
         else if (gs_has_noise(c) && pools_noise(problem))
-            reception.noise[m] = channel->std * sqrt(squares) *
+            reception.noise[m] = channel->std * sqrt(sum_of_squared_weights(values)) *
                                      gs_stream_variate(&channel->noise, GS_GAUSSIAN, node) +
                                  c->noise_mean * values->load;
         double heard = 0;
-        for (int32_t k = 0; k < count; k++)
+        for (int32_t k = 0; summed && k < values->link_count; k++)
             heard += links[k].weight * links[k].y[m];
         values->heard[m] = heard + reception.noise[m];
     }

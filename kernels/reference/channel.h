@@ -12,6 +12,7 @@ typedef struct {
     gs_stream rounding, noise, links, fades, air[2];
     double *sent;           /* [agent][message], at t */
     const double *arriving; /* the same, a delay earlier */
+    bool plain;             /* see has_plain_links */
 } gs_channel_step;
 
 gs_channel_step gs_open_channel(const gs_trajectory *trajectory, int64_t t);
@@ -23,7 +24,7 @@ typedef struct {
     double up, down;               /* over the air: E_z - s^2 of the first message */
 } gs_reception;
 
-/* Fills in `sent`, `heard`, `load` and the links. */
+/* Fills in the links and, for a rule, `sent`, `heard` and `load`. */
 gs_reception gs_receive(gs_channel_step *channel, int32_t agent, gs_agent_values *values);
 
 #endif
