@@ -17,6 +17,16 @@ const char *gs_plain_id(const char *cell, gs_arena *arena) {
     return gs_format(arena, "%" PRId64, number);
 }
 
+const char *gs_composed_id(const char *id, gs_arena *arena) {
+    const char *end = id;
+    while (*end && !(*end & 0x80))
+        end++;
+    char *composed = *end ? (char *)utf8proc_NFC((const utf8proc_uint8_t *)id) : NULL;
+    const char *kept = composed ? gs_format(arena, "%s", composed) : id;
+    free(composed);
+    return kept;
+}
+
 bool gs_find_lookalikes(const gs_names *names, int32_t *one, int32_t *other) {
     gs_arena arena = {0};
     gs_names folded = {0};

@@ -89,6 +89,8 @@ bool gs_rises_evenly(const gs_table *table, int32_t column);
 
 /* ids.c. An id in its plain spelling, so that 7.0 and 007 are the agent 7. */
 const char *gs_plain_id(const char *cell, gs_arena *arena);
+/* An id with its accents in one Unicode form, which programs and systems differ in. */
+const char *gs_composed_id(const char *id, gs_arena *arena);
 /* Finds two names that differ only in case, in Unicode form or in a final full stop. */
 bool gs_find_lookalikes(const gs_names *names, int32_t *one, int32_t *other);
 

@@ -24,6 +24,11 @@ bool gs_open_values(gs_values_reader *in, const gs_data_file *file, const char *
             if (names[naming] && gs_names_add(&in->names[naming], names[naming]) < 0)
                 return gs_no_memory(in->context);
     }
+    for (int32_t k = 0; network->ids && k < network->listed; k++)
+        if (gs_names_add(&in->composed, gs_composed_id(network->ids[k], &in->scratch)) != k) {
+            gs_names_free(&in->composed); /* two agents differ only in form */
+            break;
+        }
     in->data = (gs_data){file, keys, &in->scratch};
     return gs_open_data(&in->data, in->context) && gs_split_values(in, 0);
 }
@@ -31,11 +36,15 @@ bool gs_open_values(gs_values_reader *in, const gs_data_file *file, const char *
 void gs_close_values(gs_values_reader *in) {
     for (int naming = 0; naming < GS_NAMINGS; naming++)
         gs_names_free(&in->names[naming]);
+    gs_names_free(&in->composed);
     gs_arena_free(&in->scratch);
 }
 
 int32_t gs_find_agent(gs_values_reader *in, const char *cell) {
-    return gs_names_find(&in->names[in->naming], gs_plain_id(cell, &in->scratch));
+    const int32_t agent = gs_names_find(&in->names[in->naming], gs_plain_id(cell, &in->scratch));
+    return agent < 0 && in->naming == GS_BY_ID
+               ? gs_names_find(&in->composed, gs_composed_id(cell, &in->scratch))
+               : agent;
 }
 
 bool gs_names_all_agents(gs_values_reader *in, const gs_row *row, int32_t column,

@@ -12,7 +12,8 @@ enum { GS_BY_ID, GS_BY_OTHER_NAME, GS_FROM_OTHER_BASE, GS_NAMINGS };
 typedef struct {
     const gs_network *network;
     gs_names names[GS_NAMINGS];
-    int naming; /* the one that last fitted */
+    gs_names composed; /* the ids again, through gs_composed_id */
+    int naming;        /* the one that last fitted */
     gs_data data;
     gs_table table;
     gs_arena scratch, *arena;

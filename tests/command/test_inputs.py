@@ -225,6 +225,13 @@ class Others(Case):
         self.write("s.toml", 'method="linear"\niterations=1\ngraph={kind="file",file="g.csv"}')
         self.assertIn("partly UTF-8", self.call("check", "s.toml", "--quiet").stderr)
 
+    def test_ids_match_whatever_their_unicode_form(self):
+        self.write("g.csv", "caf\u00e9,hall\nhall,pi\u00f1a\n")
+        self.write("v.csv", "hall,3\npin\u0303a,9\ncafe\u0301,0\n")
+        self.check({})
+        self.quick("sweep.toml", {"method": "aac", "graph.file": "g.csv", "initial.file": "v.csv"})
+        self.assertEqual([row["state"] for row in self.rows("out", "states")][:3], list("039"))
+
     def test_what_is_not_read_is_named(self):
         np.save(self.folder / "objects.npy", np.array([{}, 1], dtype=object))
         scipy.io.savemat(self.folder / "two.mat", {"A": np.eye(3), "B": np.eye(3)})
