@@ -72,6 +72,21 @@ bool gs_starts_within(const gs_problem *problem, double low, double high) {
     return true;
 }
 
+double gs_weight_grid(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    const gs_weights *weights = problem->weights;
+    if (!c->bits || c->nearest || !weights->of_arc || !weights->symmetric || gs_loses_links(c) ||
+        c->fading > 0 || gs_goes_by_link(problem) ||
+        (gs_has_noise(c) && c->noise_per == GS_PER_SENDER))
+        return 0;
+    double least = INFINITY;
+    for (int32_t arc = 0; arc < problem->graph->arcs; arc++)
+        least = fmin(least, weights->of_arc[arc]);
+    const double largest_sum = 1.001 * weights->max_load * ((1 << c->bits) - 1),
+                 grid = least > 0 ? ldexp(1, ilogb(largest_sum) + 1 - 24) : 0;
+    return grid <= 0x1p-15 * least ? grid : 0;
+}
+
 int32_t gs_find_arc(const gs_graph *graph, int32_t receiver, int32_t sender) {
     int32_t low = graph->first[receiver], high = graph->first[receiver + 1];
     while (low < high) {

@@ -102,6 +102,10 @@ double gs_target_at(const gs_problem *problem, int64_t t);
 /* The largest magnitude among the values, the noise and the channel's ranges; never zero. */
 double gs_problem_scale(const gs_problem *problem);
 bool gs_starts_within(const gs_problem *problem, double low, double high);
+/* In single precision, unequal weights on levels are rounded to multiples of this, so that their
+ * sums are exact in any order. It is 0, and none is rounded, if one would change by 2^-16 of itself
+ * or the weights would no longer keep the average. Costs a pass over the arcs. */
+double gs_weight_grid(const gs_problem *problem);
 /* The arc from `sender` to `receiver`, or -1. Costs a binary search. */
 int32_t gs_find_arc(const gs_graph *graph, int32_t receiver, int32_t sender);
 /* Where a link's draws are: twice its first arc, plus one for the opposite direction. */

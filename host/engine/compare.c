@@ -2,6 +2,7 @@
 
 #include "cpu/cpu.h"
 #include "reference/reference.h"
+#include "step/lower.h"
 
 #include <string.h>
 
@@ -101,11 +102,7 @@ gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
  * whose sums a float holds. Links that fail or fade are summed by the project's own kernel. */
 bool gs_must_be_identical(const gs_device *device, const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
-    const bool integers =
-        c->bits && !problem->weights->of_arc &&
-        !(gs_has_noise(c) && c->noise_per == GS_PER_SENDER) &&
-        ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
     return device->backend != &gs_reference_backend &&
-           (device->route != GS_ROUTE_SPARSE || integers || gs_loses_links(c) || c->fading > 0 ||
-            gs_goes_by_link(problem));
+           (device->route != GS_ROUTE_SPARSE || gs_sums_integers(problem) || gs_loses_links(c) ||
+            c->fading > 0 || gs_goes_by_link(problem));
 }

@@ -10,13 +10,28 @@ static bool is_disturbed(const gs_channel *c) {
     return c->bits || c->noise_std > 0 || c->fading > 0 || c->air_amplitude > 0;
 }
 
-static bool contracts(const gs_problem *problem, const gs_config *config,
+/* How far a step pulls the fastest mode. Beyond 2 it grows. */
+static double pull_at(const gs_problem *problem, const gs_config *config,
                       const gs_spectrum *spectrum, int64_t t) {
     const double fastest =
         isnan(spectrum->fastest) ? problem->weights->max_load : spectrum->fastest;
     return gs_schedule_at(problem, config, &config->eta, t) +
-               gs_schedule_at(problem, config, &config->alpha, t) * fastest <=
-           2 + 1e-9;
+           gs_schedule_at(problem, config, &config->alpha, t) * fastest;
+}
+
+static bool contracts(const gs_problem *problem, const gs_config *config,
+                      const gs_spectrum *spectrum, int64_t t) {
+    return pull_at(problem, config, spectrum, t) <= 2 + 1e-9;
+}
+
+/* A mode that neither grows nor decays would, on weights that gs_weight_grid has rounded. */
+static bool feels_rounded_weights(const gs_problem *problem, const gs_config *config,
+                                  const gs_spectrum *spectrum) {
+    const int64_t last = (int64_t)problem->constants.iterations - 1;
+    return !problem->rule && problem->weights->of_arc && problem->channel.bits &&
+           (fabs(pull_at(problem, config, spectrum, 0) - 2) < 0.02 ||
+            fabs(pull_at(problem, config, spectrum, last) - 2) < 0.02) &&
+           gs_weight_grid(problem) > 0;
 }
 
 /* Rounding to nearest turns on last bits, and never forgets one. An overshoot without noise grows
@@ -25,7 +40,7 @@ static bool contracts(const gs_problem *problem, const gs_config *config,
 bool gs_needs_double(const gs_problem *problem, const gs_config *config,
                      const gs_spectrum *spectrum) {
     const gs_channel *c = &problem->channel;
-    return c->nearest ||
+    return c->nearest || feels_rounded_weights(problem, config, spectrum) ||
            (!problem->rule && !is_disturbed(c) && !contracts(problem, config, spectrum, 0)) ||
            (problem->tracks && (c->delay || c->hold || c->asleep > 0));
 }

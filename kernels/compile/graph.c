@@ -32,62 +32,110 @@ static gain_list list_gains(const gs_problem *problem) {
 bool gs_can_print_graph(const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     const uint32_t features = gs_features_of(batch);
-    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH ||
-        features & (GS_BY_LINK | GS_LOSSY))
+    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH || features & GS_BY_LINK)
         return false;
     return features & GS_BYTES
                ? gs_fits_bytes(problem)
-               : problem->graph->arcs * gs_message_count(problem) <= MAX_FLOAT_TERMS &&
-                     gs_message_count(problem) <= 4 && list_gains(problem).count <= MAX_GAINS;
+               : problem->graph->arcs <= MAX_FLOAT_TERMS && list_gains(problem).count <= MAX_GAINS;
 }
 
+/* Sums that share their pairs. Its names start with `prefix`. */
 typedef struct {
-    gs_pairs shared;
-    bool printed[GS_MAX_PAIRS];
-    int32_t agents;
     FILE *out;
-} byte_printer;
+    const char *prefix;
+    int32_t agents;
+    const int32_t *gain; /* NULL, or [sender]: what each multiplies its message by */
+    gs_pairs shared;
+    bool printed[GS_SMALL_GRAPH + 1 + GS_MAX_PAIRS];
+} pair_printer;
 
-static void print_symbol(const byte_printer *p, int32_t symbol) {
-    if (symbol < p->agents)
+static void print_symbol(const pair_printer *p, int32_t symbol) {
+    if (symbol < p->agents && !p->gain)
         fprintf(p->out, "GS_LEVEL(%d)", symbol);
     else
-        fprintf(p->out, "pair%d", symbol - p->agents - 1);
+        fprintf(p->out, "%s%d", p->prefix, symbol);
 }
 
-/* A pair is added just before its first use, so that few are held at a time. */
-static void print_pair(byte_printer *p, int32_t symbol) {
-    const int32_t pair = symbol - p->agents - 1;
-    if (pair < 0 || p->printed[pair])
+/* A symbol is worked out just before its first use, so that few are held at a time. */
+static void define_symbol(pair_printer *p, int32_t symbol) {
+    if (p->printed[symbol] || (symbol < p->agents && !p->gain))
         return;
-    p->printed[pair] = true;
+    p->printed[symbol] = true;
+    if (symbol < p->agents) {
+        fprintf(p->out, " GS_PAIR(%s%d, GS_GAIN(%d) * GS_LEVEL(%d))", p->prefix, symbol,
+                p->gain[symbol], symbol);
+        return;
+    }
+    const int32_t *pair = p->shared.pair[symbol - p->agents - 1];
     for (int k = 0; k < 2; k++)
-        print_pair(p, p->shared.pair[pair][k]);
-    fprintf(p->out, " GS_PAIR(pair%d, ", pair);
+        define_symbol(p, pair[k]);
+    fprintf(p->out, " GS_PAIR(%s%d, ", p->prefix, symbol);
     for (int k = 0; k < 2; k++) {
-        print_symbol(p, p->shared.pair[pair][k]);
+        print_symbol(p, pair[k]);
         fputs(k ? ")" : " + ", p->out);
     }
 }
 
-static void print_levels(const gs_graph *graph, FILE *out) {
-    byte_printer p = {.agents = graph->agents, .out = out};
-    gs_share_pairs(&p.shared, graph, 1, 2);
-    for (int32_t i = 0; i < graph->agents; i++) {
-        fputs(" \\\n   ", out);
-        for (int32_t symbol = 0; symbol < p.shared.symbols; symbol++)
-            if (p.shared.hearers[symbol] >> i & 1)
-                print_pair(&p, symbol);
-        fprintf(out, " GS_HEARD(%d", i);
-        for (int32_t symbol = 0, terms = 0; symbol < p.shared.symbols; symbol++)
-            if (p.shared.hearers[symbol] >> i & 1) {
-                fputs(terms++ ? " + " : ", ", out);
-                print_symbol(&p, symbol);
+/* With `own_gain`, [receiver], each sum is multiplied by it and added to what is there. */
+static void print_shared_sums(pair_printer *p, const int32_t *own_gain) {
+    gs_share_pairs(&p->shared, 1, 2);
+    for (int32_t i = 0; i < p->agents; i++) {
+        int32_t terms = 0;
+        fputs(" \\\n   ", p->out);
+        for (int32_t symbol = 0; symbol < p->shared.symbols; symbol++)
+            if (p->shared.hearers[symbol] >> i & 1)
+                define_symbol(p, symbol);
+        if (own_gain)
+            fprintf(p->out, " GS_ALSO_HEARD(%d, GS_GAIN(%d), ", i, own_gain[i]);
+        else
+            fprintf(p->out, " GS_HEARD(%d, ", i);
+        for (int32_t symbol = 0; symbol < p->shared.symbols; symbol++)
+            if (p->shared.hearers[symbol] >> i & 1) {
+                fputs(terms++ ? " + " : "", p->out);
+                print_symbol(p, symbol);
             }
-        fputc(')', out);
+        fputs(terms ? ")" : "GS_EMPTY_SUM)", p->out);
     }
 }
 
+static void print_equal_weights(const gs_graph *graph, FILE *out) {
+    pair_printer p = {out, "pair", graph->agents};
+    gs_list_hearers(&p.shared, graph);
+    print_shared_sums(&p, NULL);
+}
+
+/* Under `metropolis` and its like, a link has either its receiver's largest weight or one that
+ * belongs to its sender. Each kind then shares its pairs. For other weights this prints nothing. */
+static bool print_agents_weights(const gs_problem *problem, const gain_list *gains, FILE *out) {
+    const gs_graph *graph = problem->graph;
+    const double *weight = problem->weights->of_arc;
+    int32_t of_receiver[GS_SMALL_GRAPH], of_sender[GS_SMALL_GRAPH];
+    pair_printer receivers = {out, "pair", graph->agents},
+                 senders = {
+                     out, "weighed", graph->agents, of_sender, {.symbols = graph->agents + 1}};
+    gs_list_hearers(&receivers.shared, graph);
+    for (int32_t i = 0; i < graph->agents; i++) {
+        int32_t largest = graph->first[i];
+        for (int32_t arc = largest; arc < graph->first[i + 1]; arc++)
+            largest = weight[arc] > weight[largest] ? arc : largest;
+        of_receiver[i] = gain_of(gains, problem->weights, largest);
+        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
+            const int32_t j = graph->sender[arc], gain = gain_of(gains, problem->weights, arc);
+            if (gain == of_receiver[i])
+                continue;
+            if (senders.shared.hearers[j] && of_sender[j] != gain)
+                return false;
+            of_sender[j] = gain;
+            senders.shared.hearers[j] |= GS_BIT(i);
+            receivers.shared.hearers[j] ^= GS_BIT(i);
+        }
+    }
+    print_shared_sums(&senders, NULL);
+    print_shared_sums(&receivers, of_receiver);
+    return true;
+}
+
+/* `gains` is NULL where they are drawn. */
 static void print_block(const gs_problem *problem, const gain_list *gains, int32_t first,
                         int32_t end, FILE *out) {
     const gs_graph *graph = problem->graph;
@@ -100,21 +148,26 @@ static void print_block(const gs_problem *problem, const gain_list *gains, int32
             if (arc >= 0 && !hearers++)
                 fprintf(out, " \\\n    GS_FROM(%d)", j);
             if (arc >= 0)
-                fprintf(out, " GS_TO(sum%d, %d, %d)", i, gain_of(gains, problem->weights, arc),
-                        terms++ % 2);
+                fprintf(out, " GS_TO(sum%d, GS_GAIN(%d), %d)", i,
+                        gains ? gain_of(gains, problem->weights, arc) : arc, terms++ % 2);
         }
     fputs(" \\\n   ", out);
     for (int32_t i = first; i < end; i++)
         fprintf(out, " GS_HEARD(%d, sum%d)", i, i);
 }
 
-static void print_floats(const gs_problem *problem, FILE *out) {
+static void print_floats(const gs_batch *batch, FILE *out) {
+    const gs_problem *problem = batch->problems;
     const gain_list gains = list_gains(problem);
-    const int64_t agents = problem->graph->agents,
-                  blocks = gs_ceil_div(agents, SUMS_IN_REGISTERS / gs_message_count(problem));
-    for (int64_t k = 0; k < blocks; k++)
-        print_block(problem, &gains, (int32_t)(k * agents / blocks),
-                    (int32_t)((k + 1) * agents / blocks), out);
+    const bool drawn = gs_features_of(batch) & GS_LOSSY,
+               exact = !drawn && gs_sums_exactly(problem, batch->precision);
+    const int64_t agents = problem->graph->agents, blocks = gs_ceil_div(agents, SUMS_IN_REGISTERS);
+    if (exact && !problem->weights->of_arc)
+        print_equal_weights(problem->graph, out);
+    else if (!exact || !print_agents_weights(problem, &gains, out))
+        for (int64_t k = 0; k < blocks; k++)
+            print_block(problem, drawn ? NULL : &gains, (int32_t)(k * agents / blocks),
+                        (int32_t)((k + 1) * agents / blocks), out);
     fputs("\n#define GS_GAIN_ARCS", out);
     for (int32_t k = 0; k < gains.count; k++)
         fprintf(out, " %d,", gains.arc[k]);
@@ -130,9 +183,9 @@ const char *gs_print_graph(const gs_batch *batch, gs_arena *arena) {
         fprintf(out, "#define GS_GRAPH_AGENTS %d\n#define GS_SUMS_BYTES %d\n#define GS_SUMS",
                 graph->agents, bytes);
         if (bytes)
-            print_levels(graph, out);
+            print_equal_weights(graph, out);
         else
-            print_floats(batch->problems, out);
+            print_floats(batch, out);
     }
     const bool printed = out && fclose(out) == 0;
     const char *kept = gs_format(arena, "%s\n", printed ? text : "");

@@ -8,7 +8,8 @@ enum { TERMS = 8 };
 static void list_eights(gs_adder *adder, const gs_graph *graph, uint64_t agent_bytes,
                         gs_arena *arena) {
     gs_pairs shared;
-    if (!gs_share_pairs(&shared, graph, TERMS, 1))
+    gs_list_hearers(&shared, graph);
+    if (!gs_share_pairs(&shared, TERMS, 1))
         return;
     adder->pairs = shared.pairs;
     adder->pair = gs_new(arena, uint64_t, (size_t)shared.pairs);

@@ -30,6 +30,12 @@ static const gs_cpu_kernel *built_in(gs_isa isa, gs_precision precision, const g
     return NULL;
 }
 
+/* To keep the build short, AVX-512 has only the commonest general kernel, and borrows the rest. */
+static const gs_cpu_kernel *general_kernel(gs_isa isa, const gs_batch *batch) {
+    const gs_cpu_kernel *own = built_in(isa, batch->precision, batch->problems->rule);
+    return own || isa != GS_AVX512 ? own : general_kernel(GS_AVX2, batch);
+}
+
 bool gs_isa_available(gs_isa isa) {
     if (!built_in(isa, GS_SINGLE, NULL))
         return false;
@@ -52,8 +58,10 @@ double gs_fma_peak(gs_isa isa) {
     return peak;
 }
 
-/* What a compile takes, and what it saves of an update on a core of a few GHz. */
-static const double COMPILE_SECONDS = 1.2, SAVED_BY_CHANNEL = 0.4e-9, SAVED_FOR_EACH_ARC = 0.025e-9;
+/* What a compile and a look into the cache take, and what they save of an update, on a core of a
+ * few GHz. */
+static const double COMPILE_SECONDS = 1.2, LOOKUP_SECONDS = 0.002;
+static const double SAVED_BY_CHANNEL = 0.4e-9, SAVED_FOR_EACH_ARC = 0.025e-9;
 
 static double seconds_saved(const gs_device *device, const gs_batch *batch, bool for_graph) {
     const gs_graph *graph = batch->problems->graph;
@@ -79,30 +87,31 @@ static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch 
                                         bool for_graph, bool needed, gs_context *context) {
     static const char *const flags[GS_ISAS] = {"-DGS_ISA_AVX512 -mavx512f -mavx512bw -mfma",
                                                AVX2_FLAGS, "-DGS_ISA_PORTABLE"};
+    const gs_isa isa = (gs_isa)device->variant;
+    const double saved = seconds_saved(device, batch, for_graph);
+    const bool compile = needed || device->specialise == GS_ALWAYS || saved > COMPILE_SECONDS;
+    if (!compile && saved < LOOKUP_SECONDS)
+        return NULL;
     gs_arena arena = {0};
     const char *graph = "";
     if (for_graph) {
-        const int lanes =
-            GS_VECTORS * built_in((gs_isa)device->variant, batch->precision, NULL)->width;
+        const int lanes = GS_VECTORS * built_in(isa, GS_SINGLE, NULL)->width /
+                          (batch->precision == GS_DOUBLE ? 2 : 1);
         graph = gs_format(&arena, "#define GS_LANES_ARE_CONFIGS %d\n%s",
                           gs_lanes_are_configs(batch, lanes), gs_print_graph(batch, &arena));
     }
     const gs_kernel_source source = gs_kernel_source_of(batch, "cpu/kernel.c", graph, &arena);
-    const bool compile = needed || device->specialise == GS_ALWAYS ||
-                         seconds_saved(device, batch, for_graph) > COMPILE_SECONDS;
-    const gs_cpu_kernel *kernel = !arena.failed || gs_no_memory(context)
-                                      ? gs_load_compiled(&source, flags[device->variant], compile,
-                                                         device->keep_source, context)
-                                      : NULL;
+    const gs_cpu_kernel *kernel =
+        !arena.failed || gs_no_memory(context)
+            ? gs_load_compiled(&source, flags[isa], compile, device->keep_source, context)
+            : NULL;
     gs_arena_free(&arena);
     return kernel;
 }
 
 const gs_cpu_kernel *gs_cpu_kernel_for(const gs_device *device, const gs_batch *batch,
                                        gs_context *context) {
-    const gs_cpu_kernel *general = built_in((gs_isa)device->variant, batch->precision,
-                                            batch->problems->rule),
-                        *kernel = NULL;
+    const gs_cpu_kernel *general = general_kernel((gs_isa)device->variant, batch), *kernel = NULL;
     const bool may = device->specialise != GS_NEVER;
     const char *name = "compiled for the channel and the graph";
     gs_context optional = {0};

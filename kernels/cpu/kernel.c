@@ -40,8 +40,14 @@ static void spread(const gs_cpu_batch *batch, int row) {
 }
 
 GS_INLINE void load_coefficients(tile_step *tile, const gs_cpu_batch *batch, int column, int row) {
+    enum { VECTORS_OF_ROW = GS_COEFFICIENTS * VECTORS, LINE = 64 };
+    const gs_real *own = tile->configs ? lane_coefficients(batch, column, row) : NULL;
     gs_real shared[GS_COEFFICIENTS];
-    if (!tile->configs) {
+    if (tile->configs) {
+        GS_UNROLL
+        for (size_t byte = 0; byte < sizeof(gs_real[VECTORS_OF_ROW]); byte += LINE)
+            __builtin_prefetch((const char *)(own + VECTORS_OF_ROW) + byte);
+    } else {
         GS_UNROLL
         for (int c = 0; c < GS_COEFFICIENTS; c++)
             shared[c] = gs_splat(coefficient_of(batch, row, column, c));
@@ -51,8 +57,7 @@ GS_INLINE void load_coefficients(tile_step *tile, const gs_cpu_batch *batch, int
     for (int c = 0; c < GS_COEFFICIENTS; c++)
         EACH_VECTOR (k)
             tile->coefficient[k][c] = gs_weigh_coefficient(
-                tile->step.model, c,
-                tile->configs ? lane_coefficients(batch, column, row)[c * VECTORS + k] : shared[c]);
+                tile->step.model, c, tile->configs ? own[c * VECTORS + k] : shared[c]);
 }
 
 GS_INLINE gs_real *tile_memory(const gs_cpu_batch *batch, int part, int index) {
@@ -90,10 +95,13 @@ GS_INLINE gs_packing packing_of(const gs_step_data *step) {
 }
 
 /* With `first_row`, it only sends the states as they are, after making them at the start. */
-GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool configs, bool first_row) {
+GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned, bool configs,
+                        bool first_row) {
     const gs_cpu_batch *batch = p->batch;
     const gs_model model = *p->model;
-    const size_t first = (size_t)p->span.first_agent, end = (size_t)p->span.end_agent;
+    const int column = index % batch->columns;
+    const size_t first = FIRST_AGENT(p), end = END_AGENT(p);
+    const size_t buffer_bytes = ONE_BUFFER ? 0 : batch->message_bytes;
     const size_t per_step = configs ? batch->kept_slots : batch->slots * LANES;
     gs_real *memory = tile_memory(batch, p->span.part, index);
     char *messages = batch->messages + gs_tile_index(batch, p->span.part, index) * batch->buffers *
@@ -104,19 +112,19 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool config
     tile.adder = features & GS_BYTES ? batch->adders[p->span.part] : (gs_adder){0};
     tile.packing = packing_of(&tile.step);
     tile.configs = configs;
-    tile.tuned = __builtin_constant_p(features);
+    tile.tuned = tuned;
     tile.draws =
         p->draws + (size_t)(index / batch->columns - p->first_row) * batch->depth * per_step;
     tile.states = memory + GS_MARKS * VECTORS;
     tile.memory = tile.states + (size_t)model.agents * GS_STATES * VECTORS;
     for (int row = p->span.first_step; row < p->span.end_step; row++, tile.draws += per_step) {
         gs_move_to_row(&tile.step, &batch->window, row);
-        tile.heard = messages + tile.step.tick.heard * batch->message_bytes;
-        tile.own = messages + tile.step.tick.own * batch->message_bytes;
-        tile.sent = messages + tile.step.tick.sent * batch->message_bytes;
+        tile.heard = messages + tile.step.tick.heard * buffer_bytes;
+        tile.own = messages + tile.step.tick.own * buffer_bytes;
+        tile.sent = messages + tile.step.tick.sent * buffer_bytes;
         if (features & GS_MOVING)
             tile.packing = packing_of(&tile.step);
-        load_coefficients(&tile, batch, index % batch->columns, row);
+        load_coefficients(&tile, batch, column, row);
         EACH_VECTOR (k)
             tile.reach[k] = gs_splat(0);
         for (size_t agent = first; first_row && tile.step.tick.t == GS_BEFORE_START && agent < end;
@@ -132,43 +140,49 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool config
     }
 }
 
-GS_INLINE bool run_tile_if(const pass *p, int tile, uint32_t features) {
-    if (FEATURES(p->model) != features)
-        return false;
+GS_INLINE void run_either_tile(const pass *p, int tile, uint32_t features, bool tuned) {
     if (LANES_ARE_CONFIGS(p->batch))
-        run_tile(p, tile, features, true, false);
+        run_tile(p, tile, features, tuned, true, false);
     else
-        run_tile(p, tile, features, false, false);
-    return true;
+        run_tile(p, tile, features, tuned, false, false);
+}
+
+GS_INLINE bool run_tile_if(const pass *p, int tile, uint32_t features) {
+    if (FEATURES(p->model) == features)
+        run_either_tile(p, tile, features, true);
+    return FEATURES(p->model) == features;
 }
 
 /* Where no compiler has been at work, the commonest channels still get code of their own. */
-GS_INLINE void step_tile(const pass *p, int tile) {
+GS_OUTLINE void step_tile(const pass *p, int tile) {
 #ifdef GS_FEATURES
     run_tile_if(p, tile, GS_FEATURES);
 #else
     const bool commonest = GS_ANCHORED && !GS_DOUBLE_LANES;
-    if (run_tile_if(p, tile, GS_POOLED_NOISE) ||
+    if ((!GS_DOUBLE_LANES && run_tile_if(p, tile, GS_POOLED_NOISE)) ||
         (commonest &&
          (run_tile_if(p, tile, GS_QUANTIZED | GS_BYTES) ||
           run_tile_if(p, tile, GS_QUANTIZED | GS_BYTES | GS_MAY_CLAMP) ||
           run_tile_if(p, tile, GS_QUANTIZED | GS_WEIGHTED | GS_POOLED_NOISE | GS_MAY_CLAMP))))
         return;
     if (commonest)
-        run_tile_if(p, tile, p->model->features);
+        run_either_tile(p, tile, p->model->features, false);
     else
-        run_tile(p, tile, p->model->features, p->batch->lanes_are_configs, false);
+        run_tile(p, tile, p->model->features, false, p->batch->lanes_are_configs, false);
 #endif
 }
 
+GS_OUTLINE void start_tile(const pass *p, int tile) {
+    run_tile(p, tile, FEATURES(p->model), false, LANES_ARE_CONFIGS(p->batch), true);
+}
+
+/* Column by column, so that a column's coefficients stay in a near cache. */
 static void run_pass(const pass *p) {
+    const int columns = p->batch->columns, end = p->span.end_tile;
     draw_pass(p);
-    for (int tile = p->span.first_tile; tile < p->span.end_tile; tile++) {
-        if (p->span.first_step == 0)
-            run_tile(p, tile, FEATURES(p->model), LANES_ARE_CONFIGS(p->batch), true);
-        else
-            step_tile(p, tile);
-    }
+    for (int top = p->span.first_tile; top < least(end, p->span.first_tile + columns); top++)
+        for (int tile = top; tile < end; tile += columns)
+            (p->span.first_step ? step_tile : start_tile)(p, tile);
 }
 
 static void advance(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch) {

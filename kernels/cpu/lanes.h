@@ -109,8 +109,8 @@ GS_INLINE gs_real gs_widen_reach(gs_real reach, gs_real value) {
 }
 
 /* Philox4x32-10 (Salmon et al.) on every lane; Random123 has no vector form. */
-GS_INLINE gs_block gs_philox(gs_word block, uint32_t t, gs_word realization, uint32_t stream,
-                             const uint32_t key[2]) {
+GS_BULKY gs_block gs_philox(gs_word block, uint32_t t, gs_word realization, uint32_t stream,
+                            const uint32_t key[2]) {
     gs_block c = {{block, gs_splat_word(t), realization, gs_splat_word(stream)}};
     GS_UNROLL
     for (uint32_t round = 0; round < 10; round++) {

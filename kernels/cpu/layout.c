@@ -9,9 +9,9 @@ enum {
     SPREAD_BYTES = 4 << 20,
     MAX_DEPTH = 64,
     CHUNK_AGENTS = 96, /* whole runs of the generator, and more than GS_SMALL_GRAPH */
-    /* Draws with a lane for each trajectory must stay in L1 beside the tile. Draws that a whole
-     * tile shares are read sparingly, and drawing far ahead keeps a large tile in its cache. */
-    OWN_DRAWS_BYTES = 16 << 10,
+    /* Drawing ahead keeps a tile in its cache for several steps, but draws with a lane for each
+     * trajectory must stay near too. Those that a whole tile shares are read sparingly. */
+    OWN_DRAWS_BYTES = 96 << 10,
     SHARED_DRAWS_BYTES = 8 << 20
 };
 

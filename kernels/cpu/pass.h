@@ -7,14 +7,24 @@
 
 /* A specialised kernel knows its channel, and one for a graph knows its lanes too. */
 #ifdef GS_FEATURES
+#define SPECIALISED true
 #define FEATURES(model) ((void)(model), GS_FEATURES)
 #else
+#define SPECIALISED false
 #define FEATURES(model) ((model)->features)
 #endif
 #ifdef GS_LANES_ARE_CONFIGS
 #define LANES_ARE_CONFIGS(batch) ((void)(batch), GS_LANES_ARE_CONFIGS)
 #else
 #define LANES_ARE_CONFIGS(batch) ((batch)->lanes_are_configs)
+#endif
+
+#ifdef GS_GRAPH_AGENTS
+#define FIRST_AGENT(pass) 0
+#define END_AGENT(pass) GS_GRAPH_AGENTS
+#else
+#define FIRST_AGENT(pass) ((pass)->span.first_agent)
+#define END_AGENT(pass) ((pass)->span.end_agent)
 #endif
 
 typedef struct {
@@ -34,7 +44,7 @@ GS_INLINE int least(int a, int b) {
 GS_INLINE gs_slots slots_of(const pass *p) {
     const int64_t nodes = (int64_t)p->batch->chunk * GS_MESSAGES;
     const gs_fields fields = gs_fields_of(FEATURES(p->model), GS_MESSAGES, GS_PRIVATE_DRAWS);
-    return (gs_slots){p->span.first_agent * GS_MESSAGES,
+    return (gs_slots){FIRST_AGENT(p) * GS_MESSAGES,
                       nodes * fields.per_node - p->model->first[p->span.first_agent],
                       p->batch->chunk_arcs};
 }
@@ -82,6 +92,23 @@ GS_INLINE void draw_dithers(const pass *p, int row, int vector, int count, gs_re
     }
 }
 
+/* A link's two directions share their blocks, which the compiler then works out once. */
+GS_INLINE void draw_arcs(const gs_step_data *step, const gs_drawing *out, int32_t first,
+                         int32_t end) {
+    const gs_model *model = step->model;
+    const gs_word gossip = gs_gossip_link(step, out->realization);
+    const bool by_links = SPECIALISED && end - first == 2 * model->links;
+    for (int32_t arc = first; arc < end; arc++) {
+        const uint32_t address = model->address[arc];
+        if (!by_links) {
+            gs_draw_arc(step, out, gossip, arc, address);
+        } else if (address % 2) {
+            gs_draw_arc(step, out, gossip, (int32_t)(address / 2), address & ~1U);
+            gs_draw_arc(step, out, gossip, arc, address | 1);
+        }
+    }
+}
+
 /* Any draws, with a realization in each of Philox's lanes. */
 static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_real *at,
                         size_t stride) {
@@ -94,13 +121,9 @@ static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_rea
         gs_draw_group(&step, &out, group, row == 0, dithers);
     if (row == 0 || !(step.features & GS_ARC_DRAWS))
         return;
-    const gs_word gossip = gs_gossip_link(&step, out.realization);
-    for (int32_t agent = first; agent < end; agent++) {
-        for (int32_t arc = model.first[agent]; arc < model.first[agent + 1]; arc++)
-            gs_draw_arc(&step, &out, gossip, arc);
-        if (gs_pools_arcs(step.features))
-            gs_pool_arcs(&step, &out, agent);
-    }
+    draw_arcs(&step, &out, model.first[first], model.first[end]);
+    for (int32_t agent = first; agent < end && gs_pools_arcs(step.features); agent++)
+        gs_pool_arcs(&step, &out, agent);
 }
 
 /* For the first `count` of the `stride` vectors in each slot. A vector that is not all siblings,

@@ -15,6 +15,17 @@
 
 enum { VECTORS = GS_VECTORS, LANES = VECTORS * GS_WIDTH };
 
+/* A kernel for one graph adds up all messages before it sends any. So it needs only one buffer of
+ * them, or none where they are the states, and the tile stays in the nearest cache. */
+#ifdef GS_SUMS
+enum {
+    ONE_BUFFER = !(GS_FEATURES & GS_DELAYED),
+    SENDS_STATES = ONE_BUFFER && GS_ANCHORED && !(GS_FEATURES & (GS_QUANTIZED | GS_SENDER_NOISE))
+};
+#else
+enum { ONE_BUFFER = false, SENDS_STATES = false };
+#endif
+
 /* NOLINTBEGIN(bugprone-macro-parentheses): they declare their variable */
 #define EACH_VECTOR(k)                                                                             \
     GS_UNROLL                                                                                      \
@@ -88,6 +99,8 @@ GS_INLINE void start(const tile_step *tile, size_t agent) {
 GS_INLINE void send(tile_step *tile, size_t agent) {
     const uint32_t f = tile->step.features;
     gs_real value[GS_MESSAGES][VECTORS];
+    if (SENDS_STATES)
+        return;
     EACH_VECTOR (k) {
         const gs_lane lane = lane_of(tile, k);
         const gs_inputs in = inputs_of(&lane, agent);

@@ -13,79 +13,75 @@
 #define GS_PAIR(name, sum) const gs_bytes name = (sum);
 #define GS_HEARD(agent, sum) levels[(agent)*GS_MESSAGES] = (sum);
 
-GS_OUTLINE void add_all_levels(const gs_bytes *restrict heard, gs_bytes *restrict levels){GS_SUMS}
+GS_OUTLINE void add_all_levels(const gs_bytes *restrict heard, gs_bytes *restrict levels) {
+    GS_SUMS;
+}
 
 GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end) {
-    (void)first, (void)end;
     gs_bytes levels[GS_GRAPH_AGENTS][GS_MESSAGES];
     for (int m = 0; m < GS_MESSAGES; m++)
         add_all_levels((const gs_bytes *)tile->heard + m, levels[0] + m);
-    for (size_t agent = 0; agent < GS_GRAPH_AGENTS; agent++) {
+    for (size_t agent = first; agent < end; agent++) {
         sums sum;
         EACH_MESSAGE (m)
             centre_levels(tile, levels[agent][m], agent, sum.of[m]);
-        finish_agent(tile, 0, agent, &sum);
+        finish_agent(tile, first, agent, &sum);
     }
 }
 
 #else
 
-/* One vector at a time, so that the code fits the processor's cache of decoded instructions. A
- * block of receivers keeps its sums in registers while the senders pass by in order. */
-typedef struct {
-    gs_real of[GS_MESSAGES];
-} held;
+enum { PITCH = GS_MESSAGES * VECTORS }; /* from one agent to the next */
 
-GS_INLINE held load_message(const gs_real *heard, size_t sender) {
-    held message;
-    EACH_MESSAGE (m)
-        message.of[m] = heard[(sender * GS_MESSAGES + m) * VECTORS];
-    return message;
+/* Fixed gains are numbered as GS_GAIN_ARCS lists them, and drawn ones by their arcs. */
+GS_INLINE gs_real gain_at(const gs_scalar *gains, size_t number) {
+    return !(GS_FEATURES & GS_LOSSY) ? ((const gs_real *)gains)[number]
+           : GS_LANES_ARE_CONFIGS    ? gs_splat(gains[number])
+                                     : ((const gs_real *)gains)[number * VECTORS];
 }
 
-GS_INLINE held empty_sums(void) {
-    held sum;
-    EACH_MESSAGE (m)
-        sum.of[m] = GS_EMPTY_SUM;
-    return sum;
-}
+#define GS_LEVEL(sender) heard[(sender)*PITCH]
+#define GS_GAIN(number) gain_at(gains, number)
+#define GS_HEARD(agent, sum) all[(agent)*PITCH] = (sum);
 
-/* Multiplying by a gain of 1 changes nothing, and lets the multipliers share the adders' work. */
-GS_INLINE held add_message(held sum, held message, gs_real gain, bool multiply) {
-    EACH_MESSAGE (m)
-        sum.of[m] = multiply ? gs_fma(gain, message.of[m], sum.of[m]) : sum.of[m] + message.of[m];
-    return sum;
-}
+/* Sums that are exact in any order share their pairs. */
+#define GS_PAIR(name, sum) const gs_real name = (sum);
+#define GS_ALSO_HEARD(agent, gain, sum) GS_HEARD(agent, gs_fma(gain, sum, all[(agent)*PITCH]))
 
-GS_INLINE void keep(gs_real *all, size_t agent, held sum) {
-    EACH_MESSAGE (m)
-        all[(agent * GS_MESSAGES + m) * VECTORS] = sum.of[m];
-}
-
-/* Hiding the addresses stops the compiler from keeping what it has loaded, on the stack. */
+/* Others keep their order: a block of receivers holds its sums in registers while the senders pass
+ * by. Hiding the addresses stops the compiler from keeping what it has loaded, on the stack. A gain
+ * of 1 changes nothing, and lets the multipliers share the adders' work. */
 #define GS_BLOCK_BEGINS __asm__ volatile("" : "+r"(heard), "+r"(gains));
-#define GS_OPEN(sum) held sum = empty_sums();
-#define GS_FROM(sender) message = load_message(heard, sender);
+#define GS_OPEN(sum) gs_real sum = GS_EMPTY_SUM;
+#define GS_FROM(sender) message = GS_LEVEL(sender);
 #define GS_TO(sum, gain, odd)                                                                      \
-    sum = add_message(sum, message, gains[gain], GS_FEATURES & GS_WEIGHTED || (odd));
-#define GS_HEARD(agent, sum) keep(all, agent, sum);
+    (sum) = GS_FEATURES & (GS_WEIGHTED | GS_LOSSY) || (odd) ? gs_fma(gain, message, sum)           \
+                                                            : (sum) + message;
 
-GS_OUTLINE void add_all_messages(const gs_real *heard, const gs_real *gains, gs_real *all) {
-    held message;
+/* One vector at a time, so that the code fits the processor's cache of decoded instructions. */
+GS_OUTLINE void add_all_messages(const gs_real *restrict heard, const gs_scalar *restrict gains,
+                                 gs_real *restrict all) {
+    gs_real message;
     GS_SUMS
 }
 
 GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end) {
-    (void)first, (void)end;
     static const int32_t arcs[] = {GS_GAIN_ARCS}; /* one for each different weight */
+    const gs_real *heard = SENDS_STATES ? tile->states : (const gs_real *)tile->heard;
     gs_real gains[sizeof arcs / sizeof *arcs];
     sums all[GS_GRAPH_AGENTS];
     for (size_t k = 0; k < sizeof arcs / sizeof *arcs; k++)
         gains[k] = gs_fixed_weight(&tile->step, arcs[k]);
-    for (int k = 0; k < VECTORS; k++)
-        add_all_messages((const gs_real *)tile->heard + k, gains, (gs_real *)all + k);
-    for (size_t agent = 0; agent < GS_GRAPH_AGENTS; agent++)
-        finish_agent(tile, 0, agent, &all[agent]);
+    for (int k = 0; k < PITCH; k++) {
+        const gs_lane lane = lane_of(tile, k % VECTORS);
+        const size_t drawn = gs_arc_slot(&lane.slots, 0, GS_FEATURES & GS_FADING ? k / VECTORS : 0);
+        add_all_messages(heard + k,
+                         GS_FEATURES & GS_LOSSY ? lane.draws + drawn * lane.draw_stride
+                                                : (const gs_scalar *)gains,
+                         (gs_real *)all + k);
+    }
+    for (size_t agent = first; agent < end; agent++)
+        finish_agent(tile, first, agent, &all[agent]);
 }
 
 #endif

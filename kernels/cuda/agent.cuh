@@ -62,7 +62,8 @@ GS_INLINE void draw_item(const gs_step_data &step, const gs_drawing &out, int ro
     if (item < groups)
         gs_draw_group(&step, &out, item, row == 0, true);
     else if (step.features & GS_ARC_DRAWS && row > 0)
-        gs_draw_arc(&step, &out, gs_gossip_link(&step, out.realization), item - groups);
+        gs_draw_arc(&step, &out, gs_gossip_link(&step, out.realization), item - groups,
+                    step.model->address[item - groups]);
 }
 
 GS_INLINE gs_inputs inputs_of(const gs_lane &lane, int agent) {

@@ -118,12 +118,12 @@ bool gs_sparse_begin(gs_gpu_work *work, gs_context *context) {
     const gs_batch *batch = &work->batch;
     const uint32_t features = work->models->features;
     const size_t scalar = gs_scalar_bytes(batch->precision);
-    bool integers = true; /* whose order of addition does not matter, so the faster ALG2 will do */
+    bool exact = true; /* then the order of addition does not matter, and the faster ALG2 will do */
     for (int part = 0; part < batch->parts; part++)
-        integers &= gs_sums_integers(&batch->problems[part]);
+        exact &= gs_sums_exactly(&batch->problems[part], batch->precision);
     launch->summing = features & (GS_LOSSY | GS_BY_LINK | GS_DELAYED) ? GS_GATHER_FLOATS
                       : features & GS_BYTES                           ? GS_GATHER_BYTES
-                      : integers || has_repeatable_product()          ? GS_BY_CUSPARSE
+                      : exact || has_repeatable_product()             ? GS_BY_CUSPARSE
                                                                       : GS_GATHER_FLOATS;
     if (!gs_gpu_allocate(work, &launch->draws,
                          (size_t)gs_draw_slots(batch) * (size_t)batch->realizations * scalar, false,
@@ -141,7 +141,7 @@ bool gs_sparse_begin(gs_gpu_work *work, gs_context *context) {
     if (work->arena.failed)
         return gs_no_memory(context);
     *work->product =
-        (struct gs_product){.algorithm = integers ? CUSPARSE_SPMM_CSR_ALG2 : CUSPARSE_SPMM_CSR_ALG3,
+        (struct gs_product){.algorithm = exact ? CUSPARSE_SPMM_CSR_ALG2 : CUSPARSE_SPMM_CSR_ALG3,
                             .type = batch->precision == GS_DOUBLE ? CUDA_R_64F : CUDA_R_32F,
                             .one = gs_number_of(batch->precision, 1),
                             .parts = parts};

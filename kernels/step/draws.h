@@ -178,10 +178,10 @@ GS_INLINE gs_real gs_open_weight(const gs_step_data *step, gs_word realization, 
 /* Failure and fading. A burst depends on what the link remembers, so its chance is only kept.
  * Link by link, a fade is h - 1; for a plain sum, it is the weight times h. */
 GS_INLINE gs_real gs_draw_gain(const gs_step_data *step, const gs_drawing *out, int32_t arc,
-                               gs_real weight) {
+                               uint32_t address, gs_real weight) {
     const gs_model *model = step->model;
     const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = step->features, address = model->address[arc];
+    const uint32_t f = step->features;
     const gs_block link = gs_draw(step, GS_DRAW_LINK, out->realization, step->tick.t, address / 2);
     const gs_real chance =
         gs_uniform(f & GS_ONE_WAY && address & 1 ? link.word[1] : link.word[0], 0);
@@ -200,21 +200,22 @@ GS_INLINE gs_real gs_draw_gain(const gs_step_data *step, const gs_drawing *out, 
     return weight;
 }
 
-/* The second pass, with GS_ARC_DRAWS. `gossip` is the step's gs_gossip_link. */
+/* The second pass, with GS_ARC_DRAWS. `gossip` is the step's gs_gossip_link, and `address` the
+ * arc's in the model. */
 GS_INLINE void gs_draw_arc(const gs_step_data *step, const gs_drawing *out, gs_word gossip,
-                           int32_t arc) {
+                           int32_t arc, uint32_t address) {
     const gs_model *model = step->model;
     const gs_fields fields = gs_step_fields(step);
     const uint32_t f = step->features;
     if (f & GS_LOSSY) {
         const gs_real weight = gs_open_weight(step, out->realization, gossip, arc);
         *gs_arc_draw(out, arc, fields.weight) =
-            f & (GS_FAILING | GS_FADING) ? gs_draw_gain(step, out, arc, weight) : weight;
+            f & (GS_FAILING | GS_FADING) ? gs_draw_gain(step, out, arc, address, weight) : weight;
     }
     for (int m = 0; m < GS_MESSAGES && f & GS_ARC_NOISE; m++) {
         const uint32_t index = f & GS_NOISE_BY_SENDER
                                    ? (uint32_t)(model->sender[arc] * GS_MESSAGES + m)
-                                   : gs_noise_address(model->address[arc], arc, GS_MESSAGES, m);
+                                   : gs_noise_address(address, arc, GS_MESSAGES, m);
         const gs_block block =
             gs_draw(step, GS_DRAW_NOISE, out->realization, step->tick.t, index / 4);
         *gs_arc_draw(out, arc, fields.arc_noise + m) =

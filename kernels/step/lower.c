@@ -19,6 +19,18 @@ bool gs_sums_integers(const gs_problem *problem) {
            ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
 }
 
+static double weight_grid(const gs_problem *problem, gs_precision precision) {
+    return precision == GS_SINGLE ? gs_weight_grid(problem) : 0;
+}
+
+bool gs_sums_exactly(const gs_problem *problem, gs_precision precision) {
+    return gs_sums_integers(problem) || weight_grid(problem, precision) > 0;
+}
+
+static double rounded_weight(const gs_weights *weights, int32_t arc, double grid) {
+    return grid > 0 ? grid * round(weights->of_arc[arc] / grid) : weights->of_arc[arc];
+}
+
 static uint32_t noise_features(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     const uint32_t kind = c->noise_kind == GS_UNIFORM   ? GS_UNIFORM_NOISE
@@ -149,18 +161,20 @@ static void lower_agents(const gs_problem *problem, gs_precision precision, cons
     void *start = gs_allocate(arena, padded, bytes), *load = gs_allocate(arena, padded, bytes);
     void *pooled = model->features & GS_POOLED_NOISE ? gs_allocate(arena, padded, bytes) : NULL;
     void *given = problem->rule ? gs_allocate(arena, padded, bytes) : NULL;
+    const double grid = weight_grid(problem, precision);
     for (int32_t i = 0; i < graph->agents && !arena->failed; i++) {
-        double squares = weights->of_arc ? 0 : gs_degree(graph, i);
-        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1] && weights->of_arc; arc++)
+        double sum = weights->of_arc ? 0 : gs_degree(graph, i), squares = sum;
+        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1] && weights->of_arc; arc++) {
+            sum += rounded_weight(weights, arc, grid);
             squares += weights->of_arc[arc] * weights->of_arc[arc];
+        }
         gs_set_entry(precision, start, (size_t)i,
                      gs_as_state(problem, centre, problem->initial[i]));
-        gs_set_entry(precision, load, (size_t)i,
-                     weights->of_arc ? weights->load[i] : gs_degree(graph, i));
+        gs_set_entry(precision, load, (size_t)i, sum);
         if (pooled)
             gs_set_entry(precision, pooled, (size_t)i, sqrt(squares));
         if (given)
-            gs_set_entry(precision, given, (size_t)i, weights->given[i]);
+            gs_set_entry(precision, given, (size_t)i, grid > 0 ? sum : weights->given[i]);
     }
     model->start = start;
     model->load = load;
@@ -177,10 +191,12 @@ static void lower_arcs(const gs_problem *problem, gs_precision precision, gs_mod
     uint32_t *address = f & GS_ARC_DRAWS ? gs_new(arena, uint32_t, arcs) : NULL;
     int32_t *receiver = f & GS_SLEEPING ? gs_new(arena, int32_t, arcs) : NULL;
     int32_t *link = f & GS_GOSSIP ? gs_new(arena, int32_t, arcs) : NULL;
+    const double grid = weight_grid(problem, precision);
     for (int32_t i = 0; i < graph->agents && (gain || address); i++)
         for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
             if (gain)
-                gs_set_entry(precision, gain, (size_t)arc, problem->weights->of_arc[arc]);
+                gs_set_entry(precision, gain, (size_t)arc,
+                             rounded_weight(problem->weights, arc, grid));
             if (address)
                 address[arc] = gs_link_address(graph, i, arc);
             if (receiver)
@@ -255,7 +271,7 @@ static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t fe
         .stream = GS_PURPOSES * problem->instance,
         .agents = problem->graph->agents,
         .arcs = problem->graph->arcs,
-        .links = problem->graph->arcs / 2};
+        .links = problem->graph->directed ? 0 : problem->graph->arcs / 2};
     lower_agents(problem, p, &centre, model, arena);
     lower_arcs(problem, p, model, arena);
     if (features & GS_BYTES)

@@ -10,9 +10,10 @@ uint32_t gs_features_of(const gs_batch *batch);
 /* A model for each of the batch's problems, in the arena; NULL if memory runs out. Arrays by agent
  * are padded to a multiple of four. */
 gs_model *gs_lower(const gs_batch *batch, gs_arena *arena);
-/* Whether the sums of messages are of whole numbers that a float holds, and so exact in any order.
- */
+/* Whether the sums of messages are of whole numbers that a float holds. */
 bool gs_sums_integers(const gs_problem *problem);
+/* Whether they are exact in any order: of such numbers, or of levels times rounded weights. */
+bool gs_sums_exactly(const gs_problem *problem, gs_precision precision);
 /* Whether no agent's sum of levels can overflow a byte. */
 bool gs_fits_bytes(const gs_problem *problem);
 

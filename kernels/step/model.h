@@ -111,9 +111,9 @@ typedef struct {
     gs_number failure, stays_down, goes_down;
     gs_number air_noise, air_slope; /* s^2, and 1 / 2r */
     uint32_t features;
-    uint32_t key[2], stream; /* the seed, and GS_PURPOSES * instance */
-    int32_t agents, arcs, links;
-    int32_t quads_per_run; /* so many add up within a byte */
+    uint32_t key[2], stream;     /* the seed, and GS_PURPOSES * instance */
+    int32_t agents, arcs, links; /* a directed graph has no links */
+    int32_t quads_per_run;       /* so many add up within a byte */
 } gs_model;
 
 /* Where one step's draws are. A node (see address.h) has `per_node` slots, the dither first, and

@@ -15,8 +15,10 @@ typedef struct {
     int32_t symbols, pairs;
 } gs_pairs;
 
+/* A graph's agents as symbols, with no pairs yet. */
+void gs_list_hearers(gs_pairs *shared, const gs_graph *graph);
 /* Makes pairs that at least `least_hearers` share, until no agent has more than `terms` symbols
  * to add. Returns whether it got that far. */
-bool gs_share_pairs(gs_pairs *shared, const gs_graph *graph, int terms, int least_hearers);
+bool gs_share_pairs(gs_pairs *shared, int terms, int least_hearers);
 
 #endif

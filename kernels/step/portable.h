@@ -20,11 +20,24 @@ typedef unsigned long long uint64_t;
 #define GS_OUTLINE static __device__ __noinline__
 #define GS_UNROLL _Pragma("unroll")
 #define GS_KEEP_LOOP _Pragma("unroll 1")
+#elif defined(GS_COMPACT) /* for builds whose speed does not matter: it compiles in seconds */
+#define GS_INLINE static inline __attribute__((unused))
+#define GS_OUTLINE static __attribute__((noinline, unused))
+#define GS_UNROLL
+#define GS_KEEP_LOOP
 #else
 #define GS_INLINE static inline __attribute__((always_inline, unused))
 #define GS_OUTLINE static __attribute__((noinline, unused))
 #define GS_UNROLL _Pragma("GCC unroll 24")
 #define GS_KEEP_LOOP
+#endif
+
+/* A long function with many callers. A general kernel has every channel's calls of it, and would
+ * take several times as long to build with all of them inlined. */
+#if defined(GS_FEATURES) || defined(__CUDACC__)
+#define GS_BULKY GS_INLINE
+#else
+#define GS_BULKY static __attribute__((noinline, unused, pure))
 #endif
 
 /* A kernel is compiled for one precision. */

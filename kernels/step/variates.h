@@ -28,12 +28,12 @@ GS_INLINE gs_real gs_dither(gs_word shared, gs_word factor, gs_scalar fraction) 
 }
 
 /* -log u, for u uniform from 31 bits. */
-GS_INLINE gs_real gs_exponential(gs_word word) {
+GS_BULKY gs_real gs_exponential(gs_word word) {
     return gs_abs(gs_plain_log(gs_from_int(word >> 1) + 0.5F, gs_splat(31)));
 }
 
 /* Box and Muller's first or second normal. The cosine is a sine on [-pi/2, pi/2]. */
-GS_INLINE gs_real gs_normal(gs_word radius, gs_word angle, bool second) {
+GS_BULKY gs_real gs_normal(gs_word radius, gs_word angle, bool second) {
     const gs_real turn = gs_abs(gs_from_int(angle - (second ? 1U << 30 : 0U)));
     return gs_sqrt(2 * gs_exponential(radius)) *
            gs_plain_sin((0x1p30F - turn) * GS_CONSTANT(GS_PI * 0x1p-31));

@@ -44,6 +44,13 @@ class Precision(Case):
         )
         self.assertIn("Best: not ranked", done.stdout)
 
+    def test_a_mode_on_the_margin_gets_weights_that_are_not_rounded(self):
+        # Here I - W has the largest eigenvalue 1.0955, so alpha = 1.82 barely damps its mode.
+        graph = {"graph.kind": "barbell", "graph.agents": 9, "graph.weights": "metropolis"}
+        steps = {"alpha.scale": "[1.7,1.82]", "alpha.exponent": 0, "iterations": 200}
+        rows = self.quick(PAPER, {"method": "pac", "output": ""} | graph | steps)[1]
+        self.assertEqual([row["precision"] for row in rows], ["single", "double"])
+
     def test_the_papers_experiment_keeps_single_precision(self):
         self.assertEqual(
             {row["precision"] for row in self.quick(PAPER, {"output": ""})[1]}, {"single"}

@@ -1,6 +1,7 @@
 /* The CPU against the reference, and against itself however the work is divided. */
 #include "cpu/cpu.h"
 #include "cpu/work.h"
+#include "step/lower.h"
 #include "support.h"
 
 #include <stdlib.h>
@@ -214,22 +215,54 @@ TEST(backends, pieces_and_checkpoints_change_no_bit) {
     }
 }
 
-/* Each takes a compile, so the test command tries a few of them and CI all. */
-static void check_specialised(size_t stride) {
+static void check_specialised(const gs_plan *plan, const char *settings) {
     const gs_device general = device_named("cpu", NULL, 2);
     gs_device specialised = general;
     specialised.specialise = GS_ALWAYS;
-    for (size_t k = 2; k < 2 * VARIANT_COUNT; k += stride) {
-        const gs_plan *plan = variant(k);
-        CHECK(same_sums(simulate(plan, &general), simulate(plan, &specialised), total_count(plan)),
-              "%s", VARIANTS[k / 2]);
-    }
+    char name[GS_NAME_BYTES] = "";
+    gs_batch batch = batch_of(plan);
+    gs_context context = {0};
+    gs_sums *totals = gs_new(test_arena(), gs_sums, total_count(plan));
+    batch.kernel_name = name;
+    CHECK(gs_run_totals(&specialised, batch, plan->families->times, totals, NULL, &context) &&
+              strstr(name, "compiled") &&
+              same_sums(simulate(plan, &general), totals, total_count(plan)),
+          "%s: %s", settings, name);
 }
 
-TEST(specialised, some_specialised_kernels_give_the_general_ones_bits) {
-    check_specialised(25);
+/* Each takes a compile, so these are just the ways in which compile/graph.c prints a sum. */
+TEST(specialised, every_form_of_sum_gives_the_general_kernels_bits) {
+    static const char *const forms[] = {
+        REALIZATION_LANES QUANTIZER, CONFIG_LANES QUANTIZER "graph.weights=metropolis noise.std=5",
+        REALIZATION_LANES QUANTIZER "quantizer.bits=12", CONFIG_LANES "noise.std=5",
+        CONFIG_LANES QUANTIZER "links.failure=0.3 links.fading=0.2"};
+    for (size_t k = 0; k < GS_COUNT(forms); k++)
+        check_specialised(plan_of(NULL, forms[k]), forms[k]);
+}
+
+TEST(backends, rounded_weights_stay_symmetric_and_near_and_sum_exactly) {
+    const gs_batch batch = batch_of(plan_of(NULL, QUANTIZER "graph.weights=metropolis"));
+    const gs_problem *problem = batch.problems;
+    const gs_model *model = gs_lower(&batch, test_arena());
+    const float *gain = model->gain, *load = model->load;
+    const double grid = gs_weight_grid(problem);
+    CU_ASSERT_FATAL(grid == 0x1p-21);
+    for (int32_t i = 0; i < model->agents; i++) {
+        double sum = 0;
+        for (int32_t arc = model->first[i]; arc < model->first[i + 1]; sum += gain[arc++])
+            CU_ASSERT(fmod(gain[arc], grid) == 0 &&
+                      fabs(gain[arc] / problem->weights->of_arc[arc] - 1) <= 0x1p-16 &&
+                      gain[arc] == gain[gs_find_arc(problem->graph, model->sender[arc], i)]);
+        CU_ASSERT(sum == load[i] && 7 * sum / grid < 0x1p24);
+    }
+    static const char *const kept[] = {"quantizer.bits=8 graph.weights=metropolis",
+                                       "graph.weights=column_stochastic"};
+    for (size_t k = 0; k < GS_COUNT(kept); k++)
+        CU_ASSERT(!gs_weight_grid(
+            plan_of(NULL, gs_format(test_arena(), QUANTIZER "%s", kept[k]))->families->problems));
 }
 
 TEST(all_specialised, specialised_kernels_give_the_general_ones_bits) {
-    check_specialised(getenv("GPUSWEEP_TEST_FULL") ? 1 : 3);
+    for (size_t k = 2; k < 2 * VARIANT_COUNT; k += getenv("GPUSWEEP_TEST_FULL") ? 1 : 3)
+        check_specialised(variant(k), VARIANTS[k / 2]);
 }
