@@ -24,7 +24,7 @@ endif()
 set(KERNEL_OPTIMISATION -O2 -ftree-vectorize) # as kernels/compile/cc.c has it
 if(GPUSWEEP_SANITIZE)
   set(KERNEL_OPTIMISATION "")
-  list(APPEND host_flags -fsanitize=${GPUSWEEP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  list(APPEND host_flags -fsanitize=${GPUSWEEP_SANITIZE} -fno-sanitize-recover=all -O1 -g1 -DGS_COMPACT)
   add_link_options(-fsanitize=${GPUSWEEP_SANITIZE})
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${host_flags}>")

@@ -5,6 +5,7 @@ set(data ${CMAKE_INSTALL_DATADIR}/gpusweep)
 
 install(TARGETS gpusweep)
 install(TARGETS library EXPORT gpusweep)
+install(TARGETS gpusweep_unpackers DESTINATION ${CMAKE_INSTALL_LIBDIR}/gpusweep)
 install(FILES include/gpusweep.h TYPE INCLUDE)
 if(TARGET gpusweep-mpi)
   install(TARGETS gpusweep-mpi COMPONENT mpi)

@@ -1,12 +1,16 @@
 file(GLOB sources CONFIGURE_DEPENDS input/*.c sweep/*.c graph/*.c theory/*.c tune/*.c engine/*.c store/*.c report/*.c figures/*.c api/*.c)
-list(FILTER sources EXCLUDE REGEX input/toml) # which gs_common has
+list(FILTER sources EXCLUDE REGEX "input/(toml|unpackers_module)") # which gs_common and a module have
 add_library(gs_host OBJECT ${sources})
 file(GLOB methods RELATIVE ${PROJECT_SOURCE_DIR}/methods CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/methods/*.toml)
 embed(gs_host gs_shipped_rules ${PROJECT_SOURCE_DIR}/methods ${methods})
 embed(gs_host gs_page_files ${CMAKE_CURRENT_SOURCE_DIR}/report/page page.html page.css data.js charts.js page.js)
-file(RELATIVE_PATH module_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/gpusweep)
-set_property(SOURCE engine/devices.c PROPERTY COMPILE_DEFINITIONS GS_MODULE_FROM_BIN="${module_from_bin}")
 target_link_libraries(gs_host PUBLIC gs_backends PkgConfig::LIBRARIES)
+
+add_library(gpusweep_unpackers MODULE input/unpackers_module.c)
+set_target_properties(gpusweep_unpackers PROPERTIES PREFIX "")
+target_link_libraries(gpusweep_unpackers PRIVATE PkgConfig::UNPACKERS)
+target_include_directories(gs_host SYSTEM PRIVATE ${UNPACKERS_INCLUDE_DIRS})
+add_dependencies(gs_host gpusweep_unpackers)
 
 add_library(library SHARED)
 target_link_libraries(library PRIVATE gs_host)

@@ -6,6 +6,9 @@ add_library(gs_common STATIC ${common} problem.c address.c)
 target_include_directories(gs_common SYSTEM PUBLIC ${RANDOM123_INCLUDE}
                            PRIVATE $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(gs_common PUBLIC m PkgConfig::XXHASH Threads::Threads ${CMAKE_DL_LIBS})
+set_property(SOURCE ${host}/input/toml.cpp PROPERTY COMPILE_OPTIONS -O1) # sweep files are small
+file(RELATIVE_PATH module_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/gpusweep)
+set_property(SOURCE ${host}/base/modules.c PROPERTY COMPILE_DEFINITIONS GS_MODULE_FROM_BIN="${module_from_bin}")
 set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}")
 set_property(SOURCE compile/nvrtc.c PROPERTY COMPILE_DEFINITIONS
              GS_NVRTC_NAME="libnvrtc.so.${CUDAToolkit_VERSION_MAJOR}" GS_NVRTC_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
@@ -46,11 +49,7 @@ function(add_kernels name symbol source method precision)
   endif()
   target_compile_definitions(${name} PRIVATE GS_KERNEL=${symbol} GS_METHOD="${header}"
                              GS_DOUBLE_LANES=$<STREQUAL:${precision},DOUBLE>)
-  # Instrumenting a kernel takes minutes, so only the stand-in's for the anchored step gets it.
-  if(GPUSWEEP_SANITIZE AND NOT "${source} ${method} ${precision}" STREQUAL "kernels.cpp anchored SINGLE")
-    target_compile_options(${name} PRIVATE -fno-sanitize=all)
-  endif()
-endfunction()
+  endfunction()
 
 file(GLOB backends CONFIGURE_DEPENDS reference/*.c)
 add_library(gs_backends STATIC ${backends} host_work.c cpu/adder.c cpu/backend.c cpu/code.c cpu/layout.c)
@@ -61,7 +60,7 @@ if(GPUSWEEP_SANITIZE) # one instruction set is enough, and the machine's own mak
   set(PORTABLE_flags -march=native)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND isas AVX2 AVX512)
-  set(PORTABLE_flags -O1) # here it is only a last resort, so it may as well build quickly
+  set(PORTABLE_flags -O1 -DGS_COMPACT) # here it is only a last resort
   set(AVX2_flags -mavx2 -mfma)
   set(AVX512_flags -mavx512f -mavx512bw -mfma)
 endif()
@@ -70,6 +69,9 @@ foreach(method ${BUILT_IN_METHODS})
     string(TOLOWER ${method}_${precision} variant)
     string(APPEND built_in_cuda "BUILT_IN(gs_cuda_${variant}, GS_${precision})\n")
     foreach(isa ${isas})
+      if(isa STREQUAL AVX512 AND NOT variant STREQUAL anchored_single) # see cpu/code.c
+        continue()
+      endif()
       string(TOLOWER gs_${isa}_${variant} name)
       add_kernels(${name} ${name} cpu/kernel.c ${method} ${precision})
       target_compile_definitions(${name} PRIVATE GS_ISA_${isa})

@@ -1,6 +1,6 @@
 # unit/ is CUnit on the modules; command/ is Python on the built programs. Status 77 is a skip.
 # scripts/test leaves out the suites named thorough.*, which .ci/run adds, and exhaustive.*.
-set(slow_suites "^(unit.rule_cases|cuda.compiled|command.trust|command.tune)$")
+set(slow_suites "^(unit.emulated|unit.rule_cases|cuda.compiled|command.(limits|manual|resume|trust|tune))$")
 function(add_suite name)
   string(REGEX REPLACE "${slow_suites}" "thorough.\\1" name ${name})
   add_test(NAME ${name} COMMAND ${ARGN})
@@ -20,24 +20,24 @@ add_suite(exhaustive.specialised unit_tests all_specialised)
 add_suite(exhaustive.rules unit_tests many_rules)
 
 # The AVX-512 source on emulated intrinsics, for the anchored step and for a rule that calls
-# every function. It takes a minute to compile, so only .ci/run asks for it.
-option(GPUSWEEP_EMULATE_AVX512 "Test the AVX-512 source on emulated intrinsics" OFF)
+# every function. A machine that has the instructions tests the real ones.
+file(STRINGS /proc/cpuinfo has_avx512 REGEX avx512bw LIMIT_COUNT 1)
 find_path(SIMDE_INCLUDE simde/x86/avx512.h)
-if(GPUSWEEP_EMULATE_AVX512 AND SIMDE_INCLUDE AND TARGET gs_avx512_anchored_single)
+if(NOT has_avx512 AND SIMDE_INCLUDE AND TARGET gs_avx512_anchored_single)
   add_rule_header(every_function ${CMAKE_CURRENT_SOURCE_DIR}/data/every_function.toml)
   foreach(variant "anchored;SINGLE" "every_function;SINGLE" "every_function;DOUBLE")
     string(REPLACE ";" "_" name "gs_emulated_${variant}")
     string(TOLOWER ${name} name)
     add_kernels(${name} ${name} ../kernels/cpu/kernel.c ${variant})
     target_compile_definitions(${name} PRIVATE GS_ISA_AVX512 GS_INTRINSICS_HEADER="unit/emulation.h")
-    target_compile_options(${name} PRIVATE -Og -Wno-psabi -flax-vector-conversions)
+    target_compile_options(${name} PRIVATE -O1 -DGS_COMPACT -Wno-psabi -flax-vector-conversions)
     target_include_directories(${name} PRIVATE .)
     target_link_libraries(unit_tests PRIVATE ${name})
   endforeach()
   target_compile_definitions(unit_tests PRIVATE EMULATED_AVX512)
   add_suite(unit.emulated unit_tests emulated)
-else()
-  add_suite(unit.emulated sh -c "echo skipped: GPUSWEEP_EMULATE_AVX512 is off && exit 77")
+elseif(NOT has_avx512)
+  add_suite(unit.emulated sh -c "echo skipped: no SIMDe, or no AVX-512 kernel in this build && exit 77")
 endif()
 
 if(TARGET gs_cuda_host)
@@ -56,8 +56,9 @@ endif()
 if(GPUSWEEP_SANITIZE MATCHES fuzzer)
   # The readers alone: instrumenting the kernels would take minutes.
   file(GLOB readers ../host/input/*.c ../host/graph/*.c ../host/sweep/*.c)
-  list(FILTER readers EXCLUDE REGEX toml) # which gs_common has
+  list(FILTER readers EXCLUDE REGEX "toml|unpackers_module") # which gs_common and a module have
   add_executable(fuzz_readers fuzz/readers.c ${readers})
+  add_dependencies(fuzz_readers gpusweep_unpackers)
   embed(fuzz_readers gs_shipped_rules ${PROJECT_SOURCE_DIR}/methods aac.toml choco.toml)
   target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
 else()

@@ -1,6 +1,7 @@
 #include "engine/devices.h"
 
 #include "base/machine.h"
+#include "base/modules.h"
 #include "compile/nvrtc.h"
 #include "cpu/cpu.h"
 #include "cuda/module.h"
@@ -8,11 +9,9 @@
 
 #include <dlfcn.h>
 #include <limits.h>
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef enum { AUTO, CUDA, CPU, REFERENCE } backend_choice;
 
@@ -82,18 +81,9 @@ static gs_device device_for(const gs_backend *backend, int variant, const gs_opt
 
 /* The module lies beside this code in a build, and in the library's folder once installed. */
 static const gs_backend *load_cuda(gs_context *context) {
-    static const char *const places[] = {"", "gpusweep/", GS_MODULE_FROM_BIN "/"};
-    char self[PATH_MAX] = "", path[2 * PATH_MAX] = "";
-    Dl_info info = {0};
-    if (dladdr((const void *)BACKENDS, &info) && info.dli_fname &&
-        strstr(info.dli_fname, "libgpusweep.so"))
-        snprintf(self, sizeof self, "%s", info.dli_fname);
-    else if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
-        *self = '\0';
-    const char *slash = strrchr(self, '/'), *named = getenv("GPUSWEEP_CUDA_MODULE");
-    for (size_t k = 0; k < GS_COUNT(places) && slash && access(path, F_OK) != 0; k++)
-        snprintf(path, sizeof path, "%.*s/%s" GS_MODULE_FILE, (int)(slash - self), self, places[k]);
-    if (!named && access(path, F_OK) != 0)
+    char path[PATH_MAX];
+    const char *named = getenv("GPUSWEEP_CUDA_MODULE");
+    if (!named && !gs_find_module(GS_MODULE_FILE, path))
         return (void)gs_fail(context, "this gpusweep was built without the CUDA Toolkit"), NULL;
     /* Asking for the driver first spares a machine without one the loading of cuSPARSE. */
     if (!named && !dlopen("libcuda.so.1", RTLD_LAZY))

@@ -1,8 +1,8 @@
 /* MATLAB's .mat files, dense and sparse, through matio. */
 #include "input/arrays.h"
+#include "input/unpackers.h"
 
 #include <errno.h>
-#include <matio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -12,9 +12,9 @@ static void keep_quiet(int level, char *message) {
 }
 
 /* The SuiteSparse collection keeps its matrix in the field A of a structure. */
-static matvar_t *matrix_in(matvar_t *variable) {
+static matvar_t *matrix_in(const gs_matio *matio, matvar_t *variable) {
     matvar_t *matrix = variable && variable->class_type == MAT_C_STRUCT
-                           ? Mat_VarGetStructFieldByName(variable, "A", 0)
+                           ? matio->field(variable, "A", 0)
                            : variable;
     const bool numbers =
         matrix && matrix->class_type >= MAT_C_SPARSE && matrix->class_type <= MAT_C_UINT64;
@@ -24,10 +24,11 @@ static matvar_t *matrix_in(matvar_t *variable) {
                : NULL;
 }
 
-static gs_stored stored(const void *bytes, size_t count, enum matio_types type) {
+static gs_stored stored(const gs_matio *matio, const void *bytes, size_t count,
+                        enum matio_types type) {
     const bool is_signed =
         type == MAT_T_INT8 || type == MAT_T_INT16 || type == MAT_T_INT32 || type == MAT_T_INT64;
-    const int size = (int)Mat_SizeOf(type);
+    const int size = (int)matio->size_of(type);
     return (gs_stored){bytes, bytes && size ? (int64_t)count : 0,
                        (char)(type == MAT_T_DOUBLE || type == MAT_T_SINGLE ? 'f'
                               : is_signed                                  ? 'i'
@@ -35,29 +36,30 @@ static gs_stored stored(const void *bytes, size_t count, enum matio_types type) 
                        size};
 }
 
-static bool take(gs_data *data, const matvar_t *matrix, gs_context *context) {
+static bool take(const gs_matio *matio, gs_data *data, const matvar_t *matrix,
+                 gs_context *context) {
     const int64_t rows = (int64_t)matrix->dims[0], columns = (int64_t)matrix->dims[1];
     if (matrix->class_type != MAT_C_SPARSE) {
-        const gs_stored numbers =
-            stored(matrix->data, matrix->nbytes / GS_MAX(Mat_SizeOf(matrix->data_type), 1),
-                   matrix->data_type);
+        const gs_stored numbers = stored(
+            matio, matrix->data, matrix->nbytes / GS_MAX(matio->size_of(matrix->data_type), 1),
+            matrix->data_type);
         return gs_take_dense(data, &numbers, rows, columns, true, context);
     }
     const mat_sparse_t *sparse = matrix->data;
-    const gs_stored starts = stored(sparse->jc, sparse->njc, MAT_T_UINT32),
-                    places = stored(sparse->ir, sparse->nir, MAT_T_UINT32),
-                    values = stored(sparse->data, sparse->ndata, matrix->data_type);
+    const gs_stored starts = stored(matio, sparse->jc, sparse->njc, MAT_T_UINT32),
+                    places = stored(matio, sparse->ir, sparse->nir, MAT_T_UINT32),
+                    values = stored(matio, sparse->data, sparse->ndata, matrix->data_type);
     data->array = (gs_array){rows, columns};
     return gs_take_sparse(data, &starts, &places, &values, true, true, context);
 }
 
-static bool read_variable(gs_data *data, mat_t *file, gs_context *context) {
+static bool read_variable(const gs_matio *matio, gs_data *data, mat_t *file, gs_context *context) {
     const char *names[GS_MAX_VARIABLES];
     double sizes[GS_MAX_VARIABLES];
     int count = 0;
-    for (matvar_t *info; count < GS_MAX_VARIABLES && (info = Mat_VarReadNextInfo(file));
-         Mat_VarFree(info)) {
-        const matvar_t *matrix = matrix_in(info);
+    for (matvar_t *info; count < GS_MAX_VARIABLES && (info = matio->next_info(file));
+         matio->free(info)) {
+        const matvar_t *matrix = matrix_in(matio, info);
         if (!matrix || !info->name)
             continue;
         sizes[count] = (double)matrix->dims[1] *
@@ -67,35 +69,39 @@ static bool read_variable(gs_data *data, mat_t *file, gs_context *context) {
     const int chosen = gs_choose_variable(data, names, count, context);
     if (chosen < 0 || !gs_check_array_size(data, sizes[chosen], context))
         return false;
-    matvar_t *variable = Mat_VarRead(file, names[chosen]);
-    const matvar_t *matrix = matrix_in(variable);
+    matvar_t *variable = matio->read(file, names[chosen]);
+    const matvar_t *matrix = matrix_in(matio, variable);
     const bool ok =
         matrix && matrix->data
-            ? take(data, matrix, context)
+            ? take(matio, data, matrix, context)
             : gs_refuse(context, "%s is damaged, or too large for the memory; save it again",
                         data->file->path);
-    Mat_VarFree(variable);
+    matio->free(variable);
     return ok;
 }
 
 /* matio opens only paths, and these bytes may have been unpacked. */
 bool gs_read_mat(gs_data *data, const gs_bytes_read *file, gs_context *context) {
+    const gs_unpackers *calls = gs_load_unpackers(data->file->path, context);
+    if (!calls)
+        return false;
+    const gs_matio *matio = &calls->matio;
     const int copy = memfd_create("mat", MFD_CLOEXEC);
     bool ok = (copy >= 0 && write(copy, file->bytes, file->size) == (ssize_t)file->size) ||
               gs_fail(context, "cannot hold %s in memory: %s; free some", data->file->path,
                       strerror(errno));
-    Mat_LogInitFunc("gpusweep", keep_quiet);
+    matio->log_to("gpusweep", keep_quiet);
     mat_t *opened =
-        ok ? Mat_Open(gs_format(data->arena, "/proc/self/fd/%d", copy), MAT_ACC_RDONLY) : NULL;
+        ok ? matio->open(gs_format(data->arena, "/proc/self/fd/%d", copy), MAT_ACC_RDONLY) : NULL;
     if (ok && !opened)
-        opened = Mat_Open(data->file->path, MAT_ACC_RDONLY); /* HDF5 wants a real file */
+        opened = matio->open(data->file->path, MAT_ACC_RDONLY); /* HDF5 wants a real file */
     ok = ok &&
-         (opened ? read_variable(data, opened, context)
+         (opened ? read_variable(matio, data, opened, context)
                  : gs_refuse(context,
                              "%s is no .mat file that can be read; save it with save(..., \"-v7\")",
                              data->file->path));
     if (opened)
-        Mat_Close(opened);
+        matio->close(opened);
     if (copy >= 0)
         close(copy);
     return ok;

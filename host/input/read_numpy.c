@@ -1,10 +1,10 @@
 /* NumPy's .npy and .npz, and SciPy's sparse .npz. Pickled objects are never opened. */
 #include "input/arrays.h"
+#include "input/unpackers.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zip.h>
 
 typedef struct {
     gs_stored numbers;
@@ -70,30 +70,36 @@ bool gs_read_npy(gs_data *data, const gs_bytes_read *file, gs_context *context) 
                          context);
 }
 
-static bool unpack(gs_bytes_read *member, zip_t *archive, const char *name, const gs_data *data,
-                   gs_context *context) {
+typedef struct {
+    const gs_libzip *libzip;
+    zip_t *zip;
+} open_zip;
+
+static bool unpack(gs_bytes_read *member, const open_zip *archive, const char *name,
+                   const gs_data *data, gs_context *context) {
     zip_stat_t status;
     name = gs_format(data->arena, "%s.npy", name);
-    if (zip_stat(archive, name, 0, &status) != 0)
+    if (archive->libzip->describe(archive->zip, name, 0, &status) != 0)
         return gs_refuse(context, "%s lacks its part %.40s; save it again", data->file->path, name);
     if (!gs_check_array_size(data, 1 + (double)status.size / 8, context))
         return false;
     *member = (gs_bytes_read){gs_new(data->arena, char, status.size + 1), status.size};
     if (!member->bytes)
         return gs_no_memory(context);
-    zip_file_t *stream = zip_fopen(archive, name, 0);
+    zip_file_t *stream = archive->libzip->open_member(archive->zip, name, 0);
     char beyond = 0; /* reading on to the end checks the checksum */
     const bool whole = stream &&
-                       zip_fread(stream, member->bytes, status.size) == (zip_int64_t)status.size &&
-                       zip_fread(stream, &beyond, 1) == 0;
+                       archive->libzip->read_member(stream, member->bytes, status.size) ==
+                           (zip_int64_t)status.size &&
+                       archive->libzip->read_member(stream, &beyond, 1) == 0;
     if (stream)
-        zip_fclose(stream);
+        archive->libzip->close_member(stream);
     return whole || gs_refuse(context, "%s is damaged or cut short; save or fetch it again",
                               data->file->path);
 }
 
-static bool read_part(gs_stored *numbers, zip_t *archive, const char *name, const gs_data *data,
-                      gs_context *context) {
+static bool read_part(gs_stored *numbers, const open_zip *archive, const char *name,
+                      const gs_data *data, gs_context *context) {
     gs_bytes_read member;
     npy array;
     if (!unpack(&member, archive, name, data, context) ||
@@ -103,7 +109,7 @@ static bool read_part(gs_stored *numbers, zip_t *archive, const char *name, cons
     return true;
 }
 
-static bool read_sparse(gs_data *data, zip_t *archive, gs_context *context) {
+static bool read_sparse(gs_data *data, const open_zip *archive, gs_context *context) {
     gs_bytes_read format;
     gs_stored shape, outer, inner, values;
     char name[4] = "";
@@ -129,19 +135,20 @@ static bool read_sparse(gs_data *data, zip_t *archive, gs_context *context) {
     return gs_take_sparse(data, &outer, &inner, &values, !listed, by_columns, context);
 }
 
-static bool read_archive(gs_data *data, zip_t *archive, gs_context *context) {
+static bool read_archive(gs_data *data, const open_zip *archive, gs_context *context) {
     const char *names[GS_MAX_VARIABLES];
     int count = 0;
-    if (zip_name_locate(archive, "xl/workbook.xml", 0) >= 0 ||
-        zip_name_locate(archive, "content.xml", 0) >= 0)
+    if (archive->libzip->locate(archive->zip, "xl/workbook.xml", 0) >= 0 ||
+        archive->libzip->locate(archive->zip, "content.xml", 0) >= 0)
         return gs_refuse(context,
                          "%s is a workbook (xlsx or ods), which is not read; save the sheet as CSV",
                          data->file->path);
-    if (zip_name_locate(archive, "format.npy", 0) >= 0 &&
-        zip_name_locate(archive, "shape.npy", 0) >= 0)
+    if (archive->libzip->locate(archive->zip, "format.npy", 0) >= 0 &&
+        archive->libzip->locate(archive->zip, "shape.npy", 0) >= 0)
         return read_sparse(data, archive, context);
-    for (zip_int64_t k = 0; k < zip_get_num_entries(archive, 0) && count < GS_MAX_VARIABLES; k++) {
-        const char *name = zip_get_name(archive, (zip_uint64_t)k, 0),
+    for (zip_int64_t k = 0; k < archive->libzip->count(archive->zip, 0) && count < GS_MAX_VARIABLES;
+         k++) {
+        const char *name = archive->libzip->name(archive->zip, (zip_uint64_t)k, 0),
                    *dot = name ? strrchr(name, '.') : NULL;
         if (dot && !strcmp(dot, ".npy"))
             names[count++] = gs_format(data->arena, "%.*s", (int)(dot - name), name);
@@ -157,15 +164,19 @@ static bool read_archive(gs_data *data, zip_t *archive, gs_context *context) {
 }
 
 bool gs_read_npz(gs_data *data, const gs_bytes_read *file, gs_context *context) {
-    zip_source_t *source = zip_source_buffer_create(file->bytes, file->size, 0, NULL);
-    zip_t *archive = source ? zip_open_from_source(source, ZIP_RDONLY, NULL) : NULL;
-    if (!archive) {
-        zip_source_free(source);
+    const gs_unpackers *calls = gs_load_unpackers(data->file->path, context);
+    if (!calls)
+        return false;
+    const gs_libzip *libzip = &calls->libzip;
+    zip_source_t *source = libzip->source_from(file->bytes, file->size, 0, NULL);
+    const open_zip archive = {libzip, source ? libzip->open(source, ZIP_RDONLY, NULL) : NULL};
+    if (!archive.zip) {
+        libzip->free_source(source);
         return gs_refuse(context,
                          "%s is a damaged zip archive or .npz file; save or fetch it again",
                          data->file->path);
     }
-    const bool ok = read_archive(data, archive, context);
-    zip_discard(archive);
+    const bool ok = read_archive(data, &archive, context);
+    libzip->discard(archive.zip);
     return ok;
 }

@@ -9,7 +9,7 @@ target_compile_definitions(standin_runtime PRIVATE
 
 function(add_standin_kernels name method precision symbol)
   add_kernels(${name} ${symbol} kernels.cpp ${method} ${precision})
-  target_compile_options(${name} PRIVATE -O1)
+  target_compile_options(${name} PRIVATE -O1 -DGS_COMPACT)
 endfunction()
 
 foreach(method ${BUILT_IN_METHODS})
