@@ -14,6 +14,7 @@ class register_block {
     const gs_launch &launch;
     const tile_block<4> block{launch};
     const tile_block<4>::lane_range lanes = block.own_lanes();
+
     gs_real state[AGENTS][4][GS_STATES], coefficient[4][GS_COEFFICIENTS];
     uint32_t level[AGENTS];
 
@@ -23,7 +24,15 @@ class register_block {
         return shared<gs_real>(launch.tile.draws) + (s + 1) * launch.tile.slots - 3 * PADDED;
     }
 
+    // Likewise the block's first configuration, which would take a register or a division a step.
+    // It has the room of the coefficients, which this kernel keeps in registers.
+    __device__ volatile int &first_config() const {
+        return *shared<volatile int>(launch.tile.coefficients);
+    }
+
     __device__ void share_constants() const {
+        if (block.x == 0)
+            first_config() = block.first_config();
         for (int k = block.x; k < launch.tile.depth * AGENTS; k += block.width) {
             gs_real *to = constants(k / AGENTS) + k % AGENTS;
             to[0] = gs_entry(block.model->start, k % AGENTS);
@@ -95,10 +104,10 @@ class register_block {
         model.load = own + PADDED;
         model.byte_centre = own + 2 * PADDED;
         const gs_step_data step = gs_step_at(&model, GS_FEATURES, &launch.window, row);
+        const int first = first_config() + 4 * block.x;
         GS_UNROLL
         for (int k = 0; k < 4; k++)
-            load_coefficients(launch, &model, row,
-                              min(block.first_config() + 4 * block.x + k, launch.configs - 1),
+            load_coefficients(launch, &model, row, min(first + k, launch.configs - 1),
                               coefficient[k]);
         if (!first_row) {
 #define GS_LEVEL(sender) level[sender]
