@@ -83,24 +83,30 @@ def run(
             str(folder),
             *flags,
         ]
+        # A child of Python would count Python's memory as its own peak.
+        peak = Path(scratch) / "peak"
         start = time.perf_counter()
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-            wall = time.perf_counter() - start
-            if status and process.stderr:
-                raise RuntimeError(process.stderr.read())
+        done = subprocess.run(
+            ["time", "-f", "%M", "-o", peak, *command], capture_output=True, text=True, check=False
+        )
+        wall = time.perf_counter() - start
+        if done.returncode:
+            raise RuntimeError(done.stderr)
         with (folder / "summary.csv").open() as summary:
             rows = list(csv.DictReader(summary))
         return Outcome(
-            wall, 1024.0 * usage.ru_maxrss, json.loads((folder / "run.json").read_text()), rows
+            wall,
+            1024 * float(peak.read_text()),
+            json.loads((folder / "run.json").read_text()),
+            rows,
         )
 
 
 def lead(sweep: str, settings: Settings, *flags: str, rounds: int = 3) -> float:
-    """The rate of this checkout over the first release's: the median of interleaved rounds."""
+    """The first release's time to simulate over this one's: the median of interleaved rounds."""
     return statistics.median(
-        run(sweep, settings, *flags).rate
-        / run(sweep, settings, *flags, program=first_release()).rate
+        float(run(sweep, settings, *flags, program=first_release()).record["seconds"])
+        / float(run(sweep, settings, *flags).record["seconds"])
         for _ in range(rounds)
     )
 

@@ -1,20 +1,21 @@
-#!/usr/bin/env python3
-"""`cuda_figures.py [SM...]` prints the figures of docs/cuda.md. It needs nvdisasm."""
+"""Static counts of the GPU's register kernel, for the compute capabilities that are named."""
 
 import re
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from command import GPUSWEEP, ROOT
+
 KERNEL = "gs_fused_registers"
 UPDATES = 4 * 36  # of one thread in one step of eta_alpha.toml
 
 
 def write_source(folder: Path) -> Path:
     """The main job's source for the GPU, with the graph that the CPU's source has printed."""
-    command = [ROOT / "build/gpusweep", ROOT / "sweeps/eta_alpha.toml", "--backend", "cpu"]
+    command = [GPUSWEEP, ROOT / "sweeps/eta_alpha.toml", "--backend", "cpu"]
     short = ["--set", "iterations=1", "--set", "method=aac", "--no-figures", "--quiet"]
     subprocess.run(
         [*map(str, command), *short, "--out", "out", "--keep-source", "."], cwd=folder, check=True
@@ -53,7 +54,8 @@ def report(source: Path, sm: int) -> None:
     (spilt, registers), *_ = re.findall(
         rf"properties for {KERNEL}\n.*?(\d+) bytes spill stores.*\n.*?Used (\d+) reg", log
     )
-    loop = step_loop(subprocess.check_output(["nvdisasm", "-c", cubin], text=True))
+    nvdisasm = next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"))
+    loop = step_loop(subprocess.check_output([nvdisasm, "-c", cubin], text=True))
     print(f"| sm_{sm} | {registers} | {spilt} | {len(loop) / UPDATES:.1f} |", flush=True)
 
 
@@ -61,5 +63,5 @@ if __name__ == "__main__":
     print("| target | registers | bytes spilt | instructions an update |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         main = write_source(Path(scratch))
-        for capability in map(int, sys.argv[1:] or (75, 80)):
+        for capability in map(int, sys.argv[1:] or (75, 80, 90, 120)):
             report(main, capability)

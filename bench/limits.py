@@ -54,8 +54,8 @@ def channels() -> None:
             "alpha.scale": "{from=0.1,to=0.9,count=16}",
             "eta.scale": "{from=0.001,to=0.1,count=16}",
         },
-        "linear (no stepsizes: 256 realizations)": NOISE
-        | {"method": "linear", "realizations": 256},
+        "linear (no stepsizes: 4,096 realizations)": NOISE
+        | {"method": "linear", "realizations": 4096},
         "monte_carlo": NOISE
         | {
             "method": "monte_carlo",
@@ -71,7 +71,7 @@ def channels() -> None:
         "over the air": {"quantizer": "", "over_the_air.amplitude": 110},
     }
     for name, settings in cases.items():
-        timed = GRID_16 | {"iterations": 1000, "realizations": 16} | settings
+        timed = GRID_16 | {"iterations": 2000, "realizations": 64} | settings
         command.run("eta_alpha", timed | {"iterations": 5}, "--specialise", "always")  # compiles
         lead = command.lead("eta_alpha", timed, "--threads", "1")
         report(f"16×16, {name}", f"{lead:.2f} times 0.1.0")

@@ -137,8 +137,7 @@ TEST(standin, the_papers_trajectories_spread_over_a_large_gpu) {
     CU_ASSERT(shape_on_a_large_gpu(QUANTIZER "method=[aac,pac] realizations=100").blocks >= 132);
 }
 
-/* scripts/cuda_figures.py takes this shape for its occupancy. */
-TEST(standin, the_main_job_gets_the_documented_tile) {
+TEST(standin, without_nvrtc_the_main_job_gets_the_resident_kernel) {
     const gs_shape shape = shape_on_a_large_gpu(
         QUANTIZER "realizations=100 alpha.exponent={from=0.3,to=1.2,count=512}");
     CU_ASSERT(shape.kernel == GS_KERNEL_RESIDENT && shape.width == 16 && shape.height == 36);
