@@ -3,6 +3,7 @@ project(gpusweep VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Stepsize sweeps for average consensus over noisy links")
 
 option(GPUSWEEP_CUDA "Build the CUDA backend where nvcc is found" ON)
+option(GPUSWEEP_ALL_GPUS "Build machine code for every common GPU, and not for the oldest alone" ON)
 option(GPUSWEEP_MPI "Build gpusweep-mpi where MPI is found" ON)
 option(GPUSWEEP_TESTS "Build the tests where CUnit is found" ON)
 option(GPUSWEEP_WERROR "Treat warnings as errors" OFF)

@@ -26,11 +26,13 @@ if(GPUSWEEP_CUDA AND CUDAToolkit_FOUND)
   if(NOT CMAKE_CUDA_COMPILER)
     set(CMAKE_CUDA_COMPILER ${CUDAToolkit_NVCC_EXECUTABLE})
   endif()
-  # Machine code for the common generations. The oldest one's PTX serves any other GPU, Jetsons included.
+  # Machine code for each generation. The oldest one's PTX serves any other GPU, Jetsons included.
   if(NOT CMAKE_CUDA_ARCHITECTURES)
-    set(CMAKE_CUDA_ARCHITECTURES 75 80-real 90-real)
-    if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
-      list(APPEND CMAKE_CUDA_ARCHITECTURES 120-real)
+    set(CMAKE_CUDA_ARCHITECTURES 75)
+    if(GPUSWEEP_ALL_GPUS AND CUDAToolkit_VERSION VERSION_LESS 12.8)
+      list(APPEND CMAKE_CUDA_ARCHITECTURES 80-real 86-real 90-real)
+    elseif(GPUSWEEP_ALL_GPUS)
+      list(APPEND CMAKE_CUDA_ARCHITECTURES 80-real 86-real 90-real 100-real 120-real)
     endif()
   endif()
   if(NOT GPUSWEEP_SANITIZE) # sanitized builds run the kernels under the tests' stand-in

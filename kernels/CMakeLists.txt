@@ -60,7 +60,7 @@ if(GPUSWEEP_SANITIZE) # one instruction set is enough, and the machine's own mak
   set(PORTABLE_flags -march=native)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND isas AVX2 AVX512)
-  set(PORTABLE_flags -O1 -DGS_COMPACT) # here it is only a last resort
+  set(PORTABLE_flags -DGS_COMPACT) # here it is only a last resort
   set(AVX2_flags -mavx2 -mfma)
   set(AVX512_flags -mavx512f -mavx512bw -mfma)
 endif()

@@ -81,12 +81,18 @@ static const char AVX2_FLAGS[] =
     "-DGS_ISA_AVX2 -mavx2 -mfma -D_IMMINTRIN_H_INCLUDED -D__IMMINTRIN_H "
     "-include smmintrin.h -include avxintrin.h -include avx2intrin.h -include fmaintrin.h";
 
+#ifdef __x86_64__ /* where it is only a last resort */
+static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE -DGS_COMPACT";
+#else
+static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE";
+#endif
+
 /* With `needed` it compiles whatever that costs; otherwise only where it pays, or takes what the
  * cache already has. */
 static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch *batch,
                                         bool for_graph, bool needed, gs_context *context) {
     static const char *const flags[GS_ISAS] = {"-DGS_ISA_AVX512 -mavx512f -mavx512bw -mfma",
-                                               AVX2_FLAGS, "-DGS_ISA_PORTABLE"};
+                                               AVX2_FLAGS, PORTABLE_FLAGS};
     const gs_isa isa = (gs_isa)device->variant;
     const double saved = seconds_saved(device, batch, for_graph);
     const bool compile = needed || device->specialise == GS_ALWAYS || saved > COMPILE_SECONDS;

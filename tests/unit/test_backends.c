@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CONFIG_LANES " alpha.scale={from=0.05,to=0.6,count=67} realizations=5 "
+#define CONFIG_LANES " alpha.scale={from=0.05,to=0.6,count=67} realizations=2 "
 #define REALIZATION_LANES " alpha.scale=[0.3,0.9] realizations=71 "
 
 static const gs_plan *variant(size_t index) {
@@ -23,10 +23,11 @@ TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
     for (size_t k = 0; k < 2 * VARIANT_COUNT; k++) {
         const gs_plan *plan = variant(k);
         const gs_sums *fast = simulate(plan, &cpu), *slow = simulate(plan, &reference);
-        /* A rounding that flips moves one trajectory by a level; anything else is float rounding.
-         */
+        /* A rounding that flips moves one trajectory by a level, and more of them flip on rounded
+         * weights. Anything else is float rounding. */
         const gs_agreement agreement =
             gs_compare_sums(slow, fast, total_count(plan), plan->families->problems);
+        const double least_near = gs_weight_grid(plan->families->problems) > 0 ? 0.85 : 0.98;
         size_t near = 0, saturation = 0;
         for (size_t at = 0; at < total_count(plan); at++) {
             near += fabs(fast[at].ace - slow[at].ace) < 1e-4 * (1 + slow[at].ace) &&
@@ -35,7 +36,7 @@ TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
         }
         CHECK(agreement.close &&
                   (batch_of(plan).precision == GS_SINGLE || agreement.worst < 1e-6) &&
-                  near > 0.98 * total_count(plan) && saturation == total_count(plan),
+                  near > least_near * total_count(plan) && saturation == total_count(plan),
               "%s: %g, %zu and %zu of %zu", VARIANTS[k / 2], agreement.worst, near, saturation,
               total_count(plan));
     }

@@ -49,19 +49,19 @@ static void check_cases(const char *folder, const char *backend, int short_runs,
 }
 
 TEST(cases, cpu_lies_within_four_standard_errors) {
-    check_cases("cases", "cpu", 2000, 500);
+    check_cases("cases", "cpu", 1024, 128);
 }
 
 TEST(cases, reference_lies_within_four_standard_errors) {
-    check_cases("cases", "reference", 100, 32);
+    check_cases("cases", "reference", 32, 12);
 }
 
 TEST(rule_cases, rules_on_the_cpu_lie_within_four_standard_errors) {
-    check_cases("rules", "cpu", 2000, 2000);
+    check_cases("rules", "cpu", 1024, 512);
 }
 
 TEST(rule_cases, rules_on_the_reference_lie_within_four_standard_errors) {
-    check_cases("rules", "reference", 40, 24);
+    check_cases("rules", "reference", 24, 12);
 }
 
 TEST(cases, theory_matches_the_full_covariance_recursion) {

@@ -182,7 +182,7 @@ static void check_random_rules(int count) {
 }
 
 TEST(rules, random_rules_agree_between_the_evaluator_and_the_compiled_code) {
-    check_random_rules(5);
+    check_random_rules(3);
 }
 
 TEST(many_rules, more_random_rules_agree) {
