@@ -73,3 +73,11 @@ foreach(script ${command_tests})
   string(REGEX REPLACE ".*test_(.*)\\.py" "\\1" name ${script})
   add_suite(command.${name} ${CMAKE_COMMAND} -E env GPUSWEEP_BUILD=${PROJECT_BINARY_DIR} ${TEST_PYTHON} -B ${script})
 endforeach()
+if(GPUSWEEP_SANITIZE MATCHES thread)
+  add_suite(command.workers ${CMAKE_COMMAND} -E env GPUSWEEP_BUILD=${PROJECT_BINARY_DIR} ${TEST_PYTHON} -B
+            ${CMAKE_CURRENT_SOURCE_DIR}/command/test_cuda.py -k two_devices -k device_error)
+endif()
+
+# The longest start first, so that no core waits for them at the end.
+set_tests_properties(unit.backends unit.rules command.run thorough.command.trust thorough.command.tune
+                     PROPERTIES COST 100)

@@ -109,7 +109,7 @@ static void print_equal_weights(const gs_graph *graph, FILE *out) {
 static bool print_agents_weights(const gs_problem *problem, const gain_list *gains, FILE *out) {
     const gs_graph *graph = problem->graph;
     const double *weight = problem->weights->of_arc;
-    int32_t of_receiver[GS_SMALL_GRAPH], of_sender[GS_SMALL_GRAPH];
+    int32_t of_receiver[GS_SMALL_GRAPH] = {0}, of_sender[GS_SMALL_GRAPH] = {0};
     pair_printer receivers = {out, "pair", graph->agents},
                  senders = {
                      out, "weighed", graph->agents, of_sender, {.symbols = graph->agents + 1}};

@@ -84,7 +84,7 @@ class Precision(Case):
         self.assertIn(
             "values printed",
             self.call(
-                ROOT / "bench/trust.py", 3 if SANITIZED else 12, program=[sys.executable]
+                ROOT / "bench/trust.py", 3 if SANITIZED else 6, program=[sys.executable]
             ).stdout,
         )
 

@@ -51,6 +51,7 @@ endfunction()
 if(GPUSWEEP_SANITIZE MATCHES thread)
   add_mutant(missing_barrier resident.cuh "(dither \\+= [^\n]*\n *)__syncthreads\\(\\)" "\\1(void)0"
              "ThreadSanitizer: data race")
+  add_standin_suite(cuda.barriers gpusweep_standin both_routes_on_awkward_sizes fused_route_with_few_configurations)
 elseif(GPUSWEEP_SANITIZE MATCHES address)
   add_mutant(overrun tile.cuh "k < count \\?" "k <= count ?" "AddressSanitizer: heap-buffer-overflow")
 endif()

@@ -250,10 +250,13 @@ TEST(backends, rounded_weights_stay_symmetric_and_near_and_sum_exactly) {
     CU_ASSERT_FATAL(grid == 0x1p-21);
     for (int32_t i = 0; i < model->agents; i++) {
         double sum = 0;
-        for (int32_t arc = model->first[i]; arc < model->first[i + 1]; sum += gain[arc++])
-            CU_ASSERT(fmod(gain[arc], grid) == 0 &&
-                      fabs(gain[arc] / problem->weights->of_arc[arc] - 1) <= 0x1p-16 &&
-                      gain[arc] == gain[gs_find_arc(problem->graph, model->sender[arc], i)]);
+        for (int32_t arc = model->first[i]; arc < model->first[i + 1]; arc++) {
+            const double rounded = gain[arc];
+            sum += rounded;
+            CU_ASSERT(fmod(rounded, grid) == 0 &&
+                      fabs(rounded / problem->weights->of_arc[arc] - 1) <= 0x1p-16 &&
+                      rounded == gain[gs_find_arc(problem->graph, model->sender[arc], i)]);
+        }
         CU_ASSERT(sum == load[i] && 7 * sum / grid < 0x1p24);
     }
     static const char *const kept[] = {"quantizer.bits=8 graph.weights=metropolis",
