@@ -187,8 +187,9 @@ static void merge_repeats(gs_network *network, gs_arena *arena) {
 bool gs_has_one_way_links(const gs_links *links) {
     uint64_t balance = 0;
     bool lower = false, upper = false;
-    for (const gs_link *link = links->link; link < links->link + links->count; link++) {
-        const gs_link pair = {GS_MIN(link->from, link->to), GS_MAX(link->from, link->to)};
+    for (size_t k = 0; k < links->count; k++) {
+        const gs_link *link = &links->link[k],
+                      pair = {GS_MIN(link->from, link->to), GS_MAX(link->from, link->to)};
         balance += (uint64_t)((link->from < link->to) - (link->to < link->from)) *
                    gs_hash(&pair, sizeof pair);
         lower |= link->to < link->from;

@@ -64,13 +64,17 @@ static bool is_dot(const char *text) {
 static bool check_text(const char *path, const char *text, gs_context *context) {
     static const char matpower[] = "save the first two columns of mpc.branch, as with "
                                    "writematrix(mpc.branch(:, 1:2), \"lines.csv\")",
-                      edges[] = "read it with NetworkX, and save it with write_edgelist";
+                      edges[] = "read it with NetworkX, and save it with write_edgelist",
+                      save[] = "save the variable with save -v7";
     static const foreign_format formats[] = {
         {"<gexf", false, "a GEXF file",
          "convert it with networkx.write_graphml(networkx.read_gexf(FILE), NEW), or export GraphML "
          "from Gephi"},
         {"function mpc", false, "a MATPOWER case", matpower},
         {"mpc.bus", false, "a MATPOWER case", matpower},
+        {"\n# ndims: ", false, "an array of integers in Octave's text format", save},
+        {"Columns 1 through ", false, "a matrix as MATLAB or Octave displays it", save},
+        {"Compressed Column Sparse", false, "a sparse matrix as Octave displays it", save},
         {"LEDA.GRAPH", false, "a LEDA file", edges},
         {">>graph6<<", true, "a graph6 file", edges},
         {">>sparse6<<", true, "a sparse6 file", edges},

@@ -74,7 +74,8 @@ static bool read_variable(const gs_matio *matio, gs_data *data, mat_t *file, gs_
     const bool ok =
         matrix && matrix->data
             ? take(matio, data, matrix, context)
-            : gs_refuse(context, "%s is damaged, or too large for the memory; save it again",
+            : gs_refuse(context,
+                        "%s is damaged, or too large for the memory; save it again, with -v7",
                         data->file->path);
     matio->free(variable);
     return ok;

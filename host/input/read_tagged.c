@@ -72,8 +72,9 @@ bool gs_read_pajek(gs_links *links, const char *path, char *text, gs_context *co
 
 /* An arc's third number is a length or a capacity, so 0 there is still a link. */
 bool gs_read_dimacs(gs_links *links, const char *path, char *text, gs_context *context) {
-    for (char *line = text; line; line = strchr(line, '\n'), line += line != NULL)
-        *line = (char)(*line == 'c' ? '#' : *line);
+    for (char *c = text; *c; c++)
+        if (*c == 'c' && (c == text || c[-1] == '\n'))
+            *c = '#';
     gs_table table;
     int64_t agents = 0, count = 0, found = 0;
     if (!gs_split_table(&table, path, text, ' ', &links->arena, context))

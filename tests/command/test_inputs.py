@@ -237,7 +237,9 @@ class Others(Case):
         scipy.io.savemat(self.folder / "two.mat", {"A": np.eye(3), "B": np.eye(3)})
         self.write("case9.m", "function mpc = case9\nmpc.bus = [\n1 3;\n];\n")
         (self.folder / "cut.gz").write_bytes(gzip.compress(b"1 2\n2 3\n" * 99)[:-9])
+        self.write("shown.txt", " Columns 1 through 2:\n\n 0 1\n 1 0\n")
         for name, words in (
+            ("shown.txt", "as MATLAB or Octave displays it"),
             ("objects.npy", "pickled"),
             ("two.mat", 'graph.variable = "B"'),
             ("case9.m", "MATPOWER"),
