@@ -5,58 +5,74 @@
 
 enum { BINS = 41, FEWEST_SAMPLES = 10 };
 
-/* Counts each curve's samples in bins over [-reach, reach]. */
-static void count_samples(const gs_view *view, FILE *file, const gs_curve_choice *chosen,
-                          double reach, double (*count)[BINS + 1]) {
+typedef struct {
+    double low, high;
+    double count[GS_MAX_CURVES][BINS + 1]; /* the last is the total */
+} histogram;
+
+/* Widens the range to hold every curve's samples or, once it does, counts them. */
+static void read_samples(histogram *it, const gs_view *view, FILE *file,
+                         const gs_curve_choice *chosen, bool counting) {
     double first[GS_MAX_CURVES];
     for (int k = 0; k < chosen->count; k++)
-        first[k] = gs_rows_number(view->rows, chosen->point[k]->row, "config");
+        first[k] = isfinite(chosen->point[k]->error.value) && !chosen->point[k]->at_floor
+                       ? gs_rows_number(view->rows, chosen->point[k]->row, "config")
+                       : NAN;
     for (char line[256]; fgets(line, sizeof line, file);) {
         char *rest = line, *last = strrchr(line, ',');
         line[strcspn(line, "\r\n")] = '\0';
-        const double config = gs_text_real(strsep(&rest, ","));
-        for (int k = 0; k < chosen->count && last; k++) {
+        const double config = gs_text_real(strsep(&rest, ",")),
+                     bias = last ? gs_text_real(last + 1) : NAN;
+        for (int k = 0; k < chosen->count && isfinite(bias); k++) {
             if (!(config >= first[k] && config < first[k] + chosen->point[k]->rows))
                 continue;
-            const double bin = floor((gs_text_real(last + 1) / reach + 1) / 2 * BINS);
-            if (bin >= 0 && bin < BINS)
-                count[k][(int)bin]++;
-            count[k][BINS]++;
+            it->low = fmin(it->low, bias);
+            it->high = fmax(it->high, bias);
+            if (counting) {
+                it->count[k][(int)fmin(BINS - 1, BINS * (bias - it->low) / (it->high - it->low))]++;
+                it->count[k][BINS]++;
+            }
         }
     }
 }
 
-bool gs_draw_histogram(gs_figures *figures, const gs_curve_choice *chosen) {
-    const gs_view *view = figures->view;
+/* The range holds 0, and leaves a bin empty at either end. */
+static void fill(histogram *it, const gs_figures *figures, const gs_curve_choice *chosen) {
     FILE *file = fopen(gs_folder_path(figures->folder, "samples.csv"), "re");
-    double count[GS_MAX_CURVES][BINS + 1] = {{0}}, reach = 0, highest = 0;
+    if (!file)
+        return;
+    read_samples(it, figures->view, file, chosen, false);
+    const double margin = 1.01 * (it->high - it->low) / (BINS - 3);
+    it->low -= margin;
+    it->high += margin;
+    if (margin > 0 && fseek(file, 0, SEEK_SET) == 0)
+        read_samples(it, figures->view, file, chosen, true);
+    fclose(file);
+}
+
+bool gs_draw_histogram(gs_figures *figures, const gs_curve_choice *chosen) {
+    histogram it = {0};
+    double highest = 0;
     gs_legend legend = {0};
-    for (int k = 0; k < chosen->count; k++) {
-        const double bias = sqrt(gs_text_real(gs_text_at(view, chosen->point[k], "bias_sq_mean")));
-        reach = isfinite(bias) && !chosen->point[k]->at_floor ? fmax(reach, 3.5 * bias) : reach;
-    }
-    if (file)
-        count_samples(view, file, chosen, reach, count);
-    if (file)
-        fclose(file);
+    fill(&it, figures, chosen);
     for (int k = 0; k < chosen->count; k++)
-        if (count[k][BINS] >= FEWEST_SAMPLES)
+        if (it.count[k][BINS] >= FEWEST_SAMPLES)
             gs_add_to_legend(&legend, chosen->label[k]);
-    if (!legend.lines || reach == 0)
+    if (!legend.lines)
         return true;
     FILE *script = gs_begin_figure(figures, "bias", chosen->common);
     if (!script)
         return false;
     fputs("$bins << END\n# the bias, and each curve's share of realizations\n", script);
     for (int bin = 0; bin < BINS; bin++) {
-        gs_plot_number(script, reach * (2 * (bin + 0.5) / BINS - 1));
+        gs_plot_number(script, it.low + (it.high - it.low) * (bin + 0.5) / BINS);
         for (int k = 0; k < chosen->count; k++) {
-            gs_plot_number(script, count[k][bin] / count[k][BINS]);
-            highest = fmax(highest, count[k][bin] / count[k][BINS]);
+            gs_plot_number(script, it.count[k][bin] / it.count[k][BINS]);
+            highest = fmax(highest, it.count[k][bin] / it.count[k][BINS]);
         }
         fputc('\n', script);
     }
-    fprintf(script, "END\nset xrange [%.7g:%.7g]\nset yrange [0:%.7g]\n", -reach, reach,
+    fprintf(script, "END\nset xrange [%.7g:%.7g]\nset yrange [0:%.7g]\n", it.low, it.high,
             highest * (figures->settings.style && legend.width > 0.42 ? 1.05 / (1 - legend.height)
                                                                       : 1.05));
     gs_plot_label(script, "x", gs_label_of(figures, "final_bias", false));
@@ -65,7 +81,7 @@ bool gs_draw_histogram(gs_figures *figures, const gs_curve_choice *chosen) {
     gs_begin_plot(figures, script, 3.8 + 0.16 * legend.lines, 2.3);
     fputs("plot NaN notitle", script);
     for (int k = 0; k < chosen->count; k++) {
-        if (count[k][BINS] < FEWEST_SAMPLES)
+        if (it.count[k][BINS] < FEWEST_SAMPLES)
             continue;
         fprintf(script, ", \\\n  $bins using 1:%d with histeps lt %d lw 1.4 dt %d", k + 2, k + 1,
                 figures->settings.style ? k % 5 + 1 : 1);

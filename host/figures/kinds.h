@@ -4,6 +4,8 @@
 
 #include "figures/script.h"
 
+#include <math.h>
+
 enum { GS_MAX_CURVES = 8 };
 
 /* The points whose curves are shown, in the tables' order unless the user gave one. */
@@ -13,6 +15,12 @@ typedef struct {
     int count;
     const char *common; /* the values on the axes that they share */
 } gs_curve_choice;
+
+/* Where a scale ends if the root-mean-square error started at `start`. A run that is on its way to
+ * diverging would else leave no room for the others. */
+static inline double gs_shown_at_most(double start, gs_quantity quantity) {
+    return pow(10, ceil(log10(100 * start)) * (quantity == GS_SHOW_MSE ? 2 : 1));
+}
 
 bool gs_choose_curves(gs_figures *figures, gs_curve_choice *chosen);
 bool gs_draw_curves(gs_figures *figures, const gs_curve_choice *chosen);

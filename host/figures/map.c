@@ -1,6 +1,7 @@
 /* The final error over two axes, and the regions in which it converges. */
 #include "figures/axis.h"
 #include "figures/kinds.h"
+#include "report/curve_file.h"
 
 #include <string.h>
 
@@ -14,6 +15,7 @@ typedef struct {
     gs_axis x, y;
     const gs_view_point *best, **cell; /* [y][x] */
     const char *suffix;                /* of its files' names */
+    double ceiling;                    /* of the colours */
 } plane;
 
 static const gs_view_point *cell_at(const plane *map, int32_t x, int32_t y) {
@@ -68,10 +70,36 @@ static void write_box(const plane *map, FILE *script, int32_t from, int32_t to, 
     fputc('\n', script);
 }
 
-/* A cell's error; or, if it is not to be coloured by that, 0 at the floor and -1 after divergence.
- */
-static double shade_of(const gs_view_point *point) {
-    return !point ? NAN : point->at_floor ? 0 : isinf(point->error.value) ? -1 : point->error.value;
+/* The cells that are not coloured by their error. */
+enum { AT_FLOOR = 0, DIVERGED = -1, ABOVE_CEILING = -2, SPECIAL_SHADES = 3 };
+
+static double shade_of(const plane *map, const gs_view_point *point) {
+    return !point                              ? NAN
+           : point->at_floor                   ? AT_FLOOR
+           : isinf(point->error.value)         ? DIVERGED
+           : point->error.value > map->ceiling ? ABOVE_CEILING
+                                               : point->error.value;
+}
+
+/* It takes a look into the curves, so only a map that spans many decades gets one. */
+static bool find_ceiling(plane *map) {
+    gs_view *view = map->figures->view;
+    double high = 0;
+    map->ceiling = INFINITY;
+    for (int64_t k = 0; k < (int64_t)map->x.values.count * map->y.values.count; k++)
+        high = fmax(high, shade_of(map, map->cell[k]));
+    if (!(high > 1e4 * map->best->error.value))
+        return true;
+    gs_curve_file *file = gs_open_curves(view->folder, &view->arena, map->figures->context);
+    const bool ok =
+        file && gs_read_curve(file, (int64_t)gs_rows_number(view->rows, map->best->row, "config"),
+                              map->figures->context);
+    if (ok && file->count)
+        map->ceiling = gs_shown_at_most(gs_measure_of(file->errors, GS_SHOW_RMS).value,
+                                        (gs_quantity)map->figures->settings.quantity);
+    map->ceiling = map->ceiling > 10 * map->best->error.value ? map->ceiling : INFINITY;
+    gs_close_curves(file);
+    return ok;
 }
 
 /* Equal neighbours make one box, since gnuplot's time goes by their number. */
@@ -79,11 +107,11 @@ static void write_cells(const plane *map, FILE *script, bool regions) {
     fputs("$cells << END\n# left, right, bottom, top, value\n", script);
     for (int32_t y = 0; y < map->y.values.count; y++)
         for (int32_t from = 0, to = 1; from < map->x.values.count; from = to++) {
-            const double value =
-                regions ? region_of(map, cell_at(map, from, y)) : shade_of(cell_at(map, from, y));
+            const double value = regions ? region_of(map, cell_at(map, from, y))
+                                         : shade_of(map, cell_at(map, from, y));
             while (to < map->x.values.count &&
                    value == (regions ? region_of(map, cell_at(map, to, y))
-                                     : shade_of(cell_at(map, to, y))))
+                                     : shade_of(map, cell_at(map, to, y))))
                 to++;
             write_box(map, script, from, to, y, value);
         }
@@ -114,7 +142,7 @@ static const char *begin_map(const plane *map, FILE *script, gs_legend *legend,
         gs_add_to_legend(&room, "Theorem 1 holds");
     const bool proved = outline_proved && write_outline(map, script, "proved", PROVED, &room),
                claimed = write_outline(map, script, "claimed", CLAIMED, &room),
-               ranked = shade_of(map->best) > 0;
+               ranked = shade_of(map, map->best) > 0;
     for (int k = 0; k < 50 * ranked; k++)
         gs_avoid(&room, gs_share_of(&map->x, x), gs_share_of(&map->y, y), gs_share_of(&map->x, x),
                  gs_share_of(&map->y, y));
@@ -154,25 +182,27 @@ static FILE *begin_script(const plane *map, const char *name) {
 }
 
 static bool draw_errors(const plane *map) {
-    static const char *const special[][2] = {{"#BBBBBB", "diverged"},
-                                             {"#FFFBE0", "rounding alone"}};
     gs_figures *figures = map->figures;
+    const char *const special[SPECIAL_SHADES][2] = {
+        {"#FFFBE0", "rounding alone"},
+        {"#BBBBBB", "diverged"},
+        {"#777777", gs_format(&figures->view->arena, "above %g", map->ceiling)}};
     double low = INFINITY, high = 0;
-    bool has[2] = {false, false};
+    bool has[SPECIAL_SHADES] = {false};
     gs_legend legend = {0};
     for (int64_t k = 0; k < (int64_t)map->x.values.count * map->y.values.count; k++) {
-        const double shade = shade_of(map->cell[k]);
+        const double shade = shade_of(map, map->cell[k]);
         if (shade <= 0)
-            has[shade == 0] = true;
+            has[(int)-shade] = true;
         low = shade > 0 ? fmin(low, shade) : low;
         high = fmax(high, shade);
     }
-    if (has[0] + has[1] + (high > 0) + (high > low) < 2)
+    if (has[0] + has[1] + has[2] + (high > 0) + (high > low) < 2)
         return true;
     FILE *script = begin_script(map, "map");
     if (!script)
         return false;
-    for (int k = 0; k < 2; k++)
+    for (int k = 0; k < SPECIAL_SHADES; k++)
         if (has[k])
             gs_add_to_legend(&legend, special[k][1]);
     write_cells(map, script, false);
@@ -187,9 +217,9 @@ static bool draw_errors(const plane *map) {
     fputs("plot $cells using ($5 > 0 ? $1 : NaN):3:1:2:3:4:5 with boxxyerror lw 0.4 lc palette "
           "notitle",
           script);
-    for (int k = 0; k < 2; k++)
+    for (int k = 0; k < SPECIAL_SHADES; k++)
         if (has[k])
-            plot_boxes(map, script, k - 1, special[k][0], special[k][1]);
+            plot_boxes(map, script, -k, special[k][0], special[k][1]);
     fputs(marks, script);
     return gs_end_figure(figures, script);
 }
@@ -257,7 +287,8 @@ bool gs_draw_maps(gs_figures *figures) {
         const int64_t cells =
             map.best && map.x.values.count > 1 && map.y.values.count > 1 ? fill_plane(&map) : 0;
         ok = cells < 0 ? gs_no_memory(figures->context)
-                       : cells < FEWEST_CELLS || (draw_errors(&map) && draw_regions(&map));
+                       : cells < FEWEST_CELLS ||
+                             (find_ceiling(&map) && draw_errors(&map) && draw_regions(&map));
         maps += cells >= FEWEST_CELLS;
         gs_names_free(&map.x.values);
         gs_names_free(&map.y.values);

@@ -45,6 +45,14 @@ class Figures(Case):
         self.assertEqual(len(re.findall(r'title "bits = \d"', self.script("curves"))), 8)
         self.assertIn("set logscale x", self.script("map"))
 
+    def test_runs_that_nearly_diverge_leave_the_scales_to_the_others(self):
+        steps = {"alpha.scale": "[1,2.3,3]", "alpha.exponent": 0, "eta.scale": "[0,0.01,0.1]"}
+        noisy = {"method": "aac", "quantizer": "", "noise.std": 1, "output": "", "iterations": 25}
+        self.call(PAPER, "--out", "out", *sets(steps | noisy))
+        self.assertGreater(max(float(row["ace_mean"]) for row in self.rows("out")), 1e6)
+        self.assertIn('"above 10000"', self.script("map"))
+        self.assertLess(float(re.search(r"set cbrange \[.*:(.*)\]", self.script("map"))[1]), 1e4)
+
     def test_a_percent_sign_in_a_name_is_text(self):
         names = [
             self.write(f"loss_{k}%s.edges", "1 2\n2 3\n" + "3 1\n" * (k % 2)) for k in (5, 6, 7)
