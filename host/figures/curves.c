@@ -15,6 +15,7 @@ typedef struct {
     gs_horizontal horizontal;
     int which; /* of the two measures */
     double x_low, x_high, low, high;
+
 } picture;
 
 static bool load(gs_figures *figures, const gs_curve_choice *chosen, averaged_curve *curves) {
@@ -78,6 +79,11 @@ static int find_ranges(picture *it, bool theory) {
     const double margin = pow(it->high / it->low, 0.04);
     it->low /= margin;
     it->high *= margin;
+    const gs_list *chosen = &it->figures->settings.range;
+    if (chosen->count) {
+        it->low = chosen->reals[0];
+        it->high = chosen->reals[1];
+    }
     return most;
 }
 

@@ -165,7 +165,9 @@ static const char *begin_map(const plane *map, FILE *script, gs_legend *legend,
     fprintf(script, "$best << END\n%.7g %.7g\nEND\n", gs_place_on(&map->x, x),
             gs_place_on(&map->y, y));
     gs_plot_legend(figures, script, legend);
-    fputs(figures->settings.style && legend->lines ? "set key opaque box lw 0.5 height 0.3\n" : "",
+    fputs(figures->settings.style && legend->lines
+              ? "set key opaque box lw 0.5 height 0.3 width 0\n"
+              : "",
           script);
     gs_plot_axis(figures, script, "x", &map->x);
     gs_plot_axis(figures, script, "y", &map->y);

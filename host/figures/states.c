@@ -70,7 +70,7 @@ static void write_inset(FILE *script, const trace *it, const char *lines, bool p
                                                                                               : 1);
     fprintf(
         script,
-        "\nset lmargin at screen 0.6\nset rmargin at screen 0.92\nset tmargin at screen %g\nset "
+        "\nset lmargin at screen 0.57\nset rmargin at screen 0.88\nset tmargin at screen %g\nset "
         "bmargin at screen %g\n"
         "unset title\nunset xlabel\nunset ylabel\nunset key\nunset grid\nunset logscale x\nset "
         "format x '%%.7g'\nset xrange [%.0f:%.0f]\nset xtics (%.0f, %.0f)\nset yrange "

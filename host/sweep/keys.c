@@ -221,6 +221,8 @@ static const gs_key KEYS[] = {
      .choices = QUANTITIES},
     {KEY(figures.x), GS_CHOICE, FIGURE, .help = "the curves' horizontal axis",
      .choices = HORIZONTALS},
+    {KEY(figures.range), GS_RANGE, FIGURE, 1e-30, 1e30,
+     .help = "the errors that the curves' figure spans"},
     {KEY(figures.curves), GS_NAMES, FIGURE,
      .help = "a variant, a method or some KEY = VALUE for each curve"},
     {KEY(figures.along), GS_TEXT, FIGURE, .help = "an axis that gets a curve for each value"},

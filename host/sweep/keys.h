@@ -45,6 +45,7 @@ typedef struct {
     int quantity, x;
     gs_list curves, map;
     const char *along;
+    gs_list range;
     gs_list labels; /* a name, its label, and so on */
 } gs_figure_settings;
 

@@ -32,6 +32,10 @@ class Figures(Case):
             "fits nothing",
             self.call("report", "out", "--set", "figures.curves=[none]", status=2).stderr,
         )
+        self.call("report", "out", "--set", "figures.range=[0.5,70]")
+        self.assertIn("set yrange [0.5:70]", self.script("curves"))
+        refused = self.call("report", "out", "--set", "figures.range=[0,70]", status=2)
+        self.assertIn("figures.range: 0 is beyond", refused.stderr)
         self.assertIn("[figures]", self.call("report", "out", "--set", "seed=2", status=2).stderr)
 
     def test_a_large_sweep_shows_a_family_and_axes_are_spaced_by_value(self):

@@ -112,7 +112,10 @@ function drawMap(canvas, grid, byRegion, chosen) {
     const pen = prepare(canvas), across = grid.x.values.length, up = grid.y.values.length;
     const left = i => BOX.left + i * (BOX.right - BOX.left) / across,
           base = j => BOX.bottom - j * (BOX.bottom - BOX.top) / up;
-    const scale = logScale(grid.cells.map(({row}) => ranks[row]), 0, 1);
+    // Runs that nearly diverge take the last colour, and leave the scale to the others.
+    const ceiling = grid.cells.length ? 100 * curveOf(grid.cells[0].row)[0]?.rms : NaN;
+    const scale =
+        logScale(grid.cells.map(({row}) => ranks[row] > ceiling ? NaN : ranks[row]), 0, 1);
     for (const {i, j, row} of grid.cells) {
         pen.fillStyle = byRegion                ? REGIONS[regionOf(row)].colour
                         : atFloor(row)          ? "#fffbe0"
@@ -148,12 +151,19 @@ function drawMap(canvas, grid, byRegion, chosen) {
         pen.fill();
         pen.stroke();
     }
-    const text = value =>
-        isNaN(value) || value === "" ? String(value).slice(-12) : String(+(+value).toPrecision(3));
-    for (let i = 0; i < across; i += Math.ceil((across - 1) / 9) || 1)
-        write(pen, text(grid.x.values[i]), left(i + 0.5), BOX.bottom + 12, "center");
+    const text = (value, room) => {
+        let shown = isNaN(value) || value === "" ? String(value).replace(/.*\//, "")
+                                                 : String(+(+value).toPrecision(3));
+        while (isNaN(value) && shown.length > 2 && pen.measureText(shown).width > room)
+            shown = shown.slice(0, -2) + "…";
+        return shown;
+    };
+    const every = Math.ceil((across - 1) / 9) || 1;
+    for (let i = 0; i < across; i += every)
+        write(pen, text(grid.x.values[i], left(every) - left(0) - 4), left(i + 0.5),
+              BOX.bottom + 12, "center");
     for (let j = 0; j < up; j += Math.ceil((up - 1) / 10) || 1)
-        write(pen, text(grid.y.values[j]), BOX.left - 6, base(j + 0.5), "right");
+        write(pen, text(grid.y.values[j], BOX.left - 22), BOX.left - 6, base(j + 0.5), "right");
     write(pen, grid.x.name, (BOX.left + BOX.right) / 2, HEIGHT - 12, "center");
     write(pen, grid.y.name, 10, HEIGHT / 2 - 16, "center", true);
     if (byRegion)
