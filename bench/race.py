@@ -16,7 +16,7 @@ from command import CORES, GRID_16, Outcome, Settings
 from peers import loops
 from peers.work import Floats, Runner, Work
 
-ROUNDS = 3
+ROUNDS = 7
 LOW, SPACING, TOP = -100.0, 200 / 7, 7.0
 NOISE: Settings = {"noise.kind": "gaussian", "noise.std": 10}
 
@@ -120,26 +120,28 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
         tool: deviation(run(), expected) for tool, (run, _, expected) in peers.items()
     }  # this compiles
     rates: dict[str, list[float]] = {tool: [] for tool in ("gpusweep", "0.1.0", *peers)}
-    peaks = []
+    peaks = [command.fma_peak() for _ in range(3)]
     for _ in range(ROUNDS):
-        peaks.append(command.fma_peak())
-        rates["gpusweep"].append(command.run(sweep, settings).rate)
         rates["0.1.0"].append(command.run(sweep, settings, program=command.first_release()).rate)
+        rates["gpusweep"].append(command.run(sweep, settings).rate)
         for tool, (run, done, _) in peers.items():
             start = time.perf_counter()
             run()
             rates[tool].append(done.updates / (time.perf_counter() - start))
-    ours = statistics.median(rates["gpusweep"])
+        fastest = max(max(rates[tool]) for tool in peers)
+        # A peer that is far behind the others is timed no further.
+        peers = {tool: peer for tool, peer in peers.items() if max(rates[tool]) > fastest / 2}
     for tool, measured in rates.items():
         median = statistics.median(measured)
+        leads = [ours / theirs for ours, theirs in zip(rates["gpusweep"], measured, strict=False)]
         cores = 1 if tool in ("plain loop", "tvopt") else CORES
         cells = [
             name,
             tool,
             f"{median:.3g}",
-            f"{(max(measured) - min(measured)) / median:.0%}",
+            f"{three_digits(min(leads))} to {three_digits(max(leads))}",
             three_digits(statistics.median(peaks) * cores / median),
-            three_digits(ours / median),
+            three_digits(statistics.median(leads)),
         ]
         print(
             "|", " | ".join([*cells, f"{gaps[tool]:.1f}" if tool in gaps else ""]), "|", flush=True
@@ -155,7 +157,7 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for NumPy's processes, which have a core each
     os.environ["XLA_FLAGS"] = f"--xla_force_host_platform_device_count={CORES}"
     print(
-        "| workload | tool | updates/s | spread | FMA slots | gpusweep's lead "
+        "| workload | tool | updates/s | the lead's range | FMA slots | gpusweep's lead "
         "| largest gap (standard errors) |\n|---|---|---|---|---|---|---|"
     )
     agreed = [race(name, *workloads(options.network)[name]) for name in options.names]

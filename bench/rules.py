@@ -13,9 +13,9 @@ import command
 from command import CORES, Settings, report
 from peers import rules_with_numba
 from peers.with_numba import padded_rows
-from race import LOW, ROUNDS, SPACING, TOP, deviation, load_work
+from race import LOW, SPACING, TOP, deviation, load_work
 
-LANES = 128
+LANES, ROUNDS = 128, 3
 COMPILED = ("--specialise", "always")
 GRIDS: dict[str, Settings] = {
     "choco": {
