@@ -158,11 +158,12 @@ def million() -> None:
         "graph.agents": 10**6,
         "graph.degree": 20,
         "realizations": 64,
-        "iterations": 1000,
+        "iterations": 300,
         "output.states": "false",
     }
     bandwidth = float(subprocess.check_output([command.ROOT / "build/bandwidth"]))
     run = command.run("paper", settings)
+    before = command.run("paper", settings, program=command.first_release())
     # An update reads and writes a float and a level. The 64 trajectories share the
     # agent's row of neighbours and its four constants.
     traffic = run.rate * (8 + 2 + (8 * int(run.rows[0]["links"]) / 10**6 + 16) / 64)
@@ -170,7 +171,8 @@ def million() -> None:
         "E, a million agents",
         f"{run.rate:.3g} updates/s move {traffic / 1e9:.1f} GB/s, {traffic / bandwidth:.0%} of "
         f"{bandwidth / 1e9:.1f} GB/s; {run.peak_bytes / 1e9:.2f} GB; {run.outside:.0%} of "
-        f"{run.wall:.0f} s before and after the simulation",
+        f"{run.wall:.0f} s before and after the simulation; 0.1.0 makes {before.rate:.3g} "
+        f"updates/s in {before.peak_bytes / 1e9:.2f} GB",
     )
 
 
@@ -219,22 +221,17 @@ def theory() -> None:
 
 
 def reading() -> None:
-    """Times `check` on trees with extra links. push_sum spares it the spectrum."""
-    seconds = []
+    """Times `check` on a tree with extra links."""
+    links, agents, draw = 10**6, 200_000, random.Random(1).randrange
     with tempfile.TemporaryDirectory() as folder:
-        for links in (10**5, 10**6):
-            path, agents, draw = Path(folder) / "links.csv", links // 5, random.Random(1).randrange
-            path.write_text(
-                "".join(f"{1 + k % agents},{draw(1 + k % agents)}\n" for k in range(links))
-            )
-            words = command.arguments("push_sum", {"graph.file": path, "graph.directed": "false"})
-            seconds.append(least_seconds([command.GPUSWEEP, "check", *words]))
-        before = least_seconds([command.first_release(), "check", *words])
-    report(
-        "reading a million links",
-        f"{seconds[1]:.2f} s, {seconds[1] / seconds[0]:.1f} times a tenth of them; "
-        f"0.1.0 takes {before:.2f} s",
-    )
+        path = Path(folder) / "links.csv"
+        path.write_text("".join(f"{1 + k % agents},{draw(1 + k % agents)}\n" for k in range(links)))
+        words = command.arguments("push_sum", {"graph.file": path, "graph.directed": "false"})
+        now, before = (
+            least_seconds([program, "check", *words])
+            for program in (command.GPUSWEEP, command.first_release())
+        )
+    report("reading a million links", f"{now:.2f} s; 0.1.0 takes {before:.2f} s")
 
 
 BENCHMARKS: dict[str, Callable[[], None]] = {

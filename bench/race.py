@@ -139,7 +139,9 @@ def race(name: str, sweep: str, settings: Settings) -> bool:
             name,
             tool,
             f"{median:.3g}",
-            f"{three_digits(min(leads))} to {three_digits(max(leads))}",
+            f"{three_digits(min(leads))} to {three_digits(max(leads))}"
+            if len(set(leads)) > 1
+            else "",
             three_digits(statistics.median(peaks) * cores / median),
             three_digits(statistics.median(leads)),
         ]

@@ -94,6 +94,20 @@ GS_INLINE gs_packing packing_of(const gs_step_data *step) {
                : gs_packing_for(0, 0);
 }
 
+/* Every other step takes the segments backwards. A tile that outgrows a cache then starts each
+ * step with what is still there. */
+GS_INLINE void step_segments(tile_step *tile, size_t first, size_t end) {
+    enum { SEGMENT = 384 };
+    const size_t segments = (end - first + SEGMENT - 1) / SEGMENT;
+    for (size_t k = 0; k < segments; k++) {
+        const size_t from = first + SEGMENT * (tile->step.tick.t % 2 ? segments - 1 - k : k),
+                     to = from + SEGMENT < end ? from + SEGMENT : end;
+        step_agents(tile, from, to);
+        for (size_t agent = to < from + LAG ? from : to - LAG; agent < to; agent++)
+            send(tile, agent);
+    }
+}
+
 /* With `first_row`, it only sends the states as they are, after making them at the start. */
 GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned, bool configs,
                         bool first_row) {
@@ -130,11 +144,10 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
         for (size_t agent = first; first_row && tile.step.tick.t == GS_BEFORE_START && agent < end;
              agent++)
             start(&tile, agent);
-        if (!first_row)
-            step_agents(&tile, first, end);
-        for (size_t agent = first_row || end < first + LAG ? first : end - LAG; agent < end;
-             agent++)
+        for (size_t agent = first; first_row && agent < end; agent++)
             send(&tile, agent);
+        if (!first_row)
+            step_segments(&tile, first, end);
         if (features & GS_MAY_CLAMP)
             note_reach(&tile, (uint32_t *)memory);
     }
