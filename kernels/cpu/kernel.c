@@ -89,7 +89,7 @@ GS_INLINE void note_reach(const tile_step *tile, uint32_t *marks) {
 }
 
 GS_INLINE gs_packing packing_of(const gs_step_data *step) {
-    return step->features & GS_BYTES
+    return gs_features(step) & GS_BYTES
                ? gs_packing_for(GS_GET(step->next.lowest), GS_GET(step->next.highest))
                : gs_packing_for(0, 0);
 }

@@ -98,7 +98,6 @@ GS_INLINE void add_levels(const tile_step *tile, size_t agent, gs_bytes levels[G
 }
 
 GS_INLINE void step_by_quads(tile_step *tile, size_t first, size_t end) {
-
     const gs_model *model = tile->step.model;
     gs_bytes levels[GS_MESSAGES];
     add_levels(tile, first, levels);
@@ -169,7 +168,7 @@ GS_INLINE void add_arcs(const tile_step *tile, uint32_t gains, size_t agent, sum
 }
 
 GS_INLINE void step_by_floats(tile_step *tile, size_t first, size_t end) {
-    const uint32_t f = tile->step.features;
+    const uint32_t f = gs_features(&tile->step);
     for (size_t agent = first; agent < end; agent++) {
         sums sum;
         EACH_MESSAGE (m)
@@ -185,10 +184,10 @@ GS_INLINE void step_by_floats(tile_step *tile, size_t first, size_t end) {
     }
 }
 
+/* Setting the features changes none of them, but spares the compiler dead code. */
 GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end) {
-    if (!(tile->step.features & GS_BYTES)) {
-        tile->step.features &=
-            ~GS_BYTES; /* these change nothing, but spare the compiler dead code */
+    if (!(gs_features(&tile->step) & GS_BYTES)) {
+        tile->step.features &= ~GS_BYTES;
         step_by_floats(tile, first, end);
         return;
     }

@@ -119,10 +119,10 @@ static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_rea
     const int32_t first = p->span.first_agent, end = p->span.end_agent;
     for (int32_t group = first / 4; 4 * group < end; group++)
         gs_draw_group(&step, &out, group, row == 0, dithers);
-    if (row == 0 || !(step.features & GS_ARC_DRAWS))
+    if (row == 0 || !(gs_features(&step) & GS_ARC_DRAWS))
         return;
     draw_arcs(&step, &out, model.first[first], model.first[end]);
-    for (int32_t agent = first; agent < end && gs_pools_arcs(step.features); agent++)
+    for (int32_t agent = first; agent < end && gs_pools_arcs(gs_features(&step)); agent++)
         gs_pool_arcs(&step, &out, agent);
 }
 

@@ -97,7 +97,7 @@ GS_INLINE void start(const tile_step *tile, size_t agent) {
 }
 
 GS_INLINE void send(tile_step *tile, size_t agent) {
-    const uint32_t f = tile->step.features;
+    const uint32_t f = gs_features(&tile->step);
     gs_real value[GS_MESSAGES][VECTORS];
     if (SENDS_STATES)
         return;
@@ -125,7 +125,7 @@ GS_INLINE void send(tile_step *tile, size_t agent) {
 }
 
 GS_INLINE gs_real own_message(const tile_step *tile, size_t node, int k) {
-    if (tile->step.features & GS_BYTES)
+    if (gs_features(&tile->step) & GS_BYTES)
         return gs_unpack(((const gs_bytes *)tile->own)[node], k) -
                (GS_BYTE_BASE - GS_GET(tile->step.frame.lowest));
     return ((const gs_real *)tile->own)[node * VECTORS + k];
@@ -143,7 +143,7 @@ GS_INLINE void update(const tile_step *tile, size_t agent, const sums *sum) {
                 in.sent[m] = own_message(tile, agent * GS_MESSAGES + m, k);
         }
         load_states(tile, agent, k, state[k]);
-        gs_update(&in, tile->step.features & GS_BYTES, state[k]);
+        gs_update(&in, gs_features(&tile->step) & GS_BYTES, state[k]);
     }
     store_states(tile, agent, state);
 }
@@ -162,7 +162,7 @@ GS_INLINE void centre_levels(const tile_step *tile, gs_bytes levels, size_t agen
                              gs_real sum[VECTORS]) {
     const gs_step_data *step = &tile->step;
     const gs_real centre =
-        gs_splat(step->features & GS_MOVING
+        gs_splat(gs_features(step) & GS_MOVING
                      ? gs_byte_centre(&step->frame, gs_entry(step->model->load, agent))
                      : gs_entry(step->model->byte_centre, agent));
     EACH_VECTOR (k)

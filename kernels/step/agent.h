@@ -79,11 +79,11 @@ GS_INLINE void gs_hear_over_the_air(gs_inputs *in) {
 /* From the channel's units to a rule's. */
 GS_INLINE void gs_hear_plain_values(gs_inputs *in) {
     const gs_step_data *step = in->lane->step;
-    const gs_scalar weight = step->features & GS_WEIGHTED ? 1 : GS_GET(step->model->weight);
+    const gs_scalar weight = gs_features(step) & GS_WEIGHTED ? 1 : GS_GET(step->model->weight);
     in->load *= weight;
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
-        in->heard[m] = step->features & GS_QUANTIZED
+        in->heard[m] = gs_features(step) & GS_QUANTIZED
                            ? gs_fma(in->heard[m], gs_splat(weight * GS_GET(step->model->spacing)),
                                     in->load * GS_GET(step->frame.middle))
                            : in->heard[m] * weight;
@@ -97,7 +97,7 @@ GS_INLINE void gs_hear_plain_values(gs_inputs *in) {
 GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
     const gs_step_data *step = in->lane->step;
     const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     if (f & GS_BY_LINK)
         gs_walk_links(in);
     else
@@ -135,7 +135,7 @@ typedef struct {
 /* What an agent sends at t + 1, from its states then. */
 GS_INLINE void gs_compose(const gs_inputs *in, const gs_real *state, gs_outgoing *out) {
     const gs_step_data *step = in->lane->step;
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     gs_real value[GS_MESSAGES];
     gs_send(in, state, value);
     GS_UNROLL
@@ -166,9 +166,9 @@ GS_INLINE gs_real gs_clamp(gs_real position, const gs_frame *frame) {
 /* A message as a float. */
 GS_INLINE gs_real gs_message(const gs_inputs *in, int message, gs_real position) {
     const gs_step_data *step = in->lane->step;
-    if (step->features & GS_QUANTIZED)
+    if (gs_features(step) & GS_QUANTIZED)
         position = gs_round(gs_clamp(position, &step->next));
-    return step->features & GS_SENDER_NOISE
+    return gs_features(step) & GS_SENDER_NOISE
                ? position + gs_own_draw(in, message, gs_step_fields(step).sender_noise)
                : position;
 }

@@ -29,13 +29,14 @@ GS_INLINE void gs_send(const gs_inputs *in, const gs_real *state, gs_real *resul
 GS_INLINE void gs_step(const gs_inputs *in, const gs_real *state, gs_real *result) {
     const gs_step_data *step = in->lane->step;
     const gs_real x = *state, alpha = in->lane->coefficient[0], ratio = in->lane->coefficient[1];
-    gs_real g = step->features & GS_AIR ? gs_fma(in->up, GS_GET(step->frame.highest) - x,
-                                                 in->down * (GS_GET(step->frame.lowest) - x))
-                                        : gs_fnma(in->load, x, in->heard[0]);
+    gs_real g = gs_features(step) & GS_AIR ? gs_fma(in->up, GS_GET(step->frame.highest) - x,
+                                                    in->down * (GS_GET(step->frame.lowest) - x))
+                                           : gs_fnma(in->load, x, in->heard[0]);
     g = gs_fma(ratio, gs_reference(in, 0) - x, g);
-    *result = step->features & GS_MOVING ? x + gs_fma(alpha, g, gs_splat(step->drifts[in->agent]))
-                                         : gs_fma(alpha, g, x);
-    if (step->features & GS_AIR)
+    *result = gs_features(step) & GS_MOVING
+                  ? x + gs_fma(alpha, g, gs_splat(step->drifts[in->agent]))
+                  : gs_fma(alpha, g, x);
+    if (gs_features(step) & GS_AIR)
         *result = gs_min(gs_splat(GS_GET(step->next.highest)),
                          gs_max(gs_splat(GS_GET(step->next.lowest)), *result));
 }

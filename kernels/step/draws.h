@@ -33,9 +33,9 @@ GS_INLINE gs_block gs_draw(const gs_step_data *step, gs_purpose purpose, gs_word
 }
 
 GS_INLINE gs_real gs_unit_noise(const gs_step_data *step, gs_block block, uint32_t index) {
-    return gs_variate(step->features & GS_UNIFORM_NOISE   ? GS_UNIFORM
-                      : step->features & GS_LAPLACE_NOISE ? GS_LAPLACE
-                                                          : GS_GAUSSIAN,
+    return gs_variate(gs_features(step) & GS_UNIFORM_NOISE   ? GS_UNIFORM
+                      : gs_features(step) & GS_LAPLACE_NOISE ? GS_LAPLACE
+                                                             : GS_GAUSSIAN,
                       block, index);
 }
 
@@ -49,7 +49,7 @@ GS_INLINE gs_real gs_noise(const gs_step_data *step, gs_block block, uint32_t in
 GS_INLINE void gs_draw_sending(const gs_step_data *step, const gs_drawing *out, int32_t group,
                                bool dithers) {
     const uint32_t next = step->tick.t + 1;
-    if (dithers && gs_is_dithered(step->features)) {
+    if (dithers && gs_is_dithered(gs_features(step))) {
         const gs_block block =
             gs_draw(step, GS_DRAW_ROUNDING, out->realization / GS_SIBLINGS, next, group);
         const gs_word factor = gs_sibling_factor(out->realization);
@@ -58,7 +58,7 @@ GS_INLINE void gs_draw_sending(const gs_step_data *step, const gs_drawing *out, 
             *gs_node_draw(step, out, 4 * group + k, 0) =
                 gs_dither(block.word[k], factor, GS_GET(step->next.fraction));
     }
-    if (step->features & GS_SENDER_NOISE) {
+    if (gs_features(step) & GS_SENDER_NOISE) {
         const gs_block block = gs_draw(step, GS_DRAW_NOISE, out->realization, next, group);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
@@ -76,10 +76,10 @@ GS_INLINE gs_real gs_pooled_noise(const gs_step_data *step, gs_real normal, gs_r
 
 GS_INLINE gs_real gs_receiver_noise(const gs_step_data *step, gs_block block, int32_t node, int k) {
     const gs_model *model = step->model;
-    if (step->features & GS_AGENT_NOISE)
+    if (gs_features(step) & GS_AGENT_NOISE)
         return gs_noise(step, block, k, step->tick.noise) * GS_GET(model->per_weight);
     const gs_real normal = gs_variate(GS_GAUSSIAN, block, k);
-    if (step->features & GS_LOSSY) /* the third pass scales it */
+    if (gs_features(step) & GS_LOSSY) /* the third pass scales it */
         return normal;
     const int32_t agent = node / GS_MESSAGES;
     return gs_is_open(step)
@@ -91,7 +91,7 @@ GS_INLINE gs_real gs_receiver_noise(const gs_step_data *step, gs_block block, in
 /* The draws for what the same four nodes receive at t. */
 GS_INLINE void gs_draw_receiving(const gs_step_data *step, const gs_drawing *out, int32_t group) {
     const gs_fields fields = gs_step_fields(step);
-    for (int side = 0; side < 2 && step->features & GS_AIR; side++) {
+    for (int side = 0; side < 2 && gs_features(step) & GS_AIR; side++) {
         const gs_block block = gs_draw(step, side ? GS_DRAW_FADE_DOWN : GS_DRAW_FADE_UP,
                                        out->realization, step->tick.t, group);
         GS_UNROLL
@@ -99,7 +99,7 @@ GS_INLINE void gs_draw_receiving(const gs_step_data *step, const gs_drawing *out
             *gs_node_draw(step, out, 4 * group + k, fields.air + side) =
                 gs_exponential(block.word[k]);
     }
-    if (step->features & (GS_POOLED_NOISE | GS_AGENT_NOISE)) {
+    if (gs_features(step) & (GS_POOLED_NOISE | GS_AGENT_NOISE)) {
         const gs_block block = gs_draw(step, GS_DRAW_NOISE, out->realization, step->tick.t, group);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
@@ -140,7 +140,7 @@ GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, in
         if (!first_row)
             gs_draw_receiving(step, out, nodes);
     }
-    if (step->features & GS_SLEEPING && !first_row) {
+    if (gs_features(step) & GS_SLEEPING && !first_row) {
         const gs_block block = gs_draw(step, GS_DRAW_SLEEP, out->realization, step->tick.t, group);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
@@ -153,7 +153,7 @@ GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, in
 /* The number of the one link that is up under gossip. */
 GS_INLINE gs_word gs_gossip_link(const gs_step_data *step, gs_word realization) {
     gs_word high = gs_splat_word(0), low;
-    if (step->features & GS_GOSSIP)
+    if (gs_features(step) & GS_GOSSIP)
         gs_multiply(gs_draw(step, GS_DRAW_GOSSIP, realization, step->tick.t, 0).word[0],
                     (uint32_t)step->model->links, &high, &low);
     return high;
@@ -164,10 +164,10 @@ GS_INLINE gs_real gs_open_weight(const gs_step_data *step, gs_word realization, 
                                  int32_t arc) {
     const gs_model *model = step->model;
     gs_real weight = gs_is_open(step) ? gs_fixed_weight(step, arc) : gs_splat(0);
-    if (step->features & GS_GOSSIP)
+    if (gs_features(step) & GS_GOSSIP)
         weight =
             gs_select(gs_from_int(gossip - (uint32_t)model->link[arc]) == 0, weight, gs_splat(0));
-    for (int end = 0; end < 2 && step->features & GS_SLEEPING; end++) {
+    for (int end = 0; end < 2 && gs_features(step) & GS_SLEEPING; end++) {
         const uint32_t agent = (uint32_t)(end ? model->receiver : model->sender)[arc];
         const gs_block block = gs_draw(step, GS_DRAW_SLEEP, realization, step->tick.t, agent / 4);
         weight = gs_select(gs_sleeps(step, block, agent), gs_splat(0), weight);
@@ -181,7 +181,7 @@ GS_INLINE gs_real gs_draw_gain(const gs_step_data *step, const gs_drawing *out, 
                                uint32_t address, gs_real weight) {
     const gs_model *model = step->model;
     const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     const gs_block link = gs_draw(step, GS_DRAW_LINK, out->realization, step->tick.t, address / 2);
     const gs_real chance =
         gs_uniform(f & GS_ONE_WAY && address & 1 ? link.word[1] : link.word[0], 0);
@@ -206,7 +206,7 @@ GS_INLINE void gs_draw_arc(const gs_step_data *step, const gs_drawing *out, gs_w
                            int32_t arc, uint32_t address) {
     const gs_model *model = step->model;
     const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     if (f & GS_LOSSY) {
         const gs_real weight = gs_open_weight(step, out->realization, gossip, arc);
         *gs_arc_draw(out, arc, fields.weight) =
@@ -230,7 +230,7 @@ GS_INLINE bool gs_pools_arcs(uint32_t features) {
 /* The third pass, where gs_pools_arcs: all that does not depend on a message is added up. */
 GS_INLINE void gs_pool_arcs(const gs_step_data *step, const gs_drawing *out, int32_t agent) {
     const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     for (int m = 0; m < GS_MESSAGES; m++) {
         gs_real load = gs_splat(0), squares = load, noise = load, excess = load;
         for (int32_t arc = step->model->first[agent]; arc < step->model->first[agent + 1]; arc++) {

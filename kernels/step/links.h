@@ -11,7 +11,8 @@ typedef struct {
 } gs_link_values;
 
 GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) {
-    return &lane->memory[((size_t)arc * gs_link_memory(lane->step->features, GS_MESSAGES) + row) *
+    return &lane->memory[((size_t)arc * gs_link_memory(gs_features(lane->step), GS_MESSAGES) +
+                          row) *
                          lane->memory_stride];
 }
 
@@ -23,7 +24,7 @@ GS_INLINE gs_real gs_arc_drawn(const gs_lane *lane, int32_t arc, int32_t plane) 
 GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
     const gs_step_data *step = lane->step;
     const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     gs_link_values link;
     link.weight = f & GS_LOSSY       ? gs_arc_drawn(lane, arc, fields.weight)
                   : gs_is_open(step) ? gs_fixed_weight(step, arc)
@@ -42,7 +43,7 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
 }
 
 GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
-    const int32_t first = lane->step->features & GS_BURSTS ? 1 : 0;
+    const int32_t first = gs_features(lane->step) & GS_BURSTS ? 1 : 0;
     gs_link_values link;
     link.weight = *gs_remembered(lane, arc, first);
     GS_UNROLL
@@ -55,7 +56,7 @@ GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
 GS_INLINE gs_link_values gs_advance_link(const gs_lane *lane, int32_t arc) {
     const gs_step_data *step = lane->step;
     const gs_model *model = step->model;
-    const uint32_t f = step->features;
+    const uint32_t f = gs_features(step);
     if (f & GS_BURSTS) {
         gs_real *down = gs_remembered(lane, arc, 0);
         const gs_real chance =
@@ -79,7 +80,7 @@ GS_INLINE gs_link_values gs_advance_link(const gs_lane *lane, int32_t arc) {
 
 /* A message's plain value. */
 GS_INLINE gs_real gs_plain_value(const gs_step_data *step, gs_real message) {
-    return step->features & GS_QUANTIZED
+    return gs_features(step) & GS_QUANTIZED
                ? (message + GS_GET(step->frame.origin)) * GS_GET(step->model->spacing)
                : message;
 }
@@ -88,7 +89,7 @@ GS_INLINE gs_real gs_plain_value(const gs_step_data *step, gs_real message) {
 GS_INLINE gs_link_values gs_link_at(const gs_inputs *in, int32_t arc) {
     const gs_step_data *step = in->lane->step;
     gs_link_values link =
-        step->features & GS_HOLDING ? gs_held_link(in->lane, arc) : gs_fresh_link(in->lane, arc);
+        gs_features(step) & GS_HOLDING ? gs_held_link(in->lane, arc) : gs_fresh_link(in->lane, arc);
     link.weight *= GS_GET(step->model->weight);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)

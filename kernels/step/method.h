@@ -23,13 +23,23 @@ typedef struct {
     const gs_scalar *anchors, *drifts; /* [agent], with later rows of anchors after them */
 } gs_step_data;
 
+/* Where they are constants, a compiler drops the other channels before it has worked on them. */
+GS_INLINE uint32_t gs_features(const gs_step_data *step) {
+#ifdef GS_FEATURES
+    (void)step;
+    return GS_FEATURES;
+#else
+    return step->features;
+#endif
+}
+
 GS_INLINE gs_scalar gs_entry(const void *array, size_t index) {
     return ((const gs_scalar *)array)[index];
 }
 
 GS_INLINE void gs_move_to_row(gs_step_data *step, const gs_window *window, int row) {
     step->tick = window->ticks[row];
-    if (step->features & GS_MOVING) {
+    if (gs_features(step) & GS_MOVING) {
         step->frame = window->frames[row];
         step->next = window->frames[row + 1];
         step->anchors = (const gs_scalar *)window->anchors + (size_t)row * step->model->agents;
@@ -51,7 +61,7 @@ GS_INLINE gs_step_data gs_step_at(const gs_model *model, uint32_t features, cons
 }
 
 GS_INLINE gs_fields gs_step_fields(const gs_step_data *step) {
-    return gs_fields_of(step->features, GS_MESSAGES, GS_PRIVATE_DRAWS);
+    return gs_fields_of(gs_features(step), GS_MESSAGES, GS_PRIVATE_DRAWS);
 }
 
 GS_INLINE bool gs_is_dithered(uint32_t features) {
@@ -59,11 +69,11 @@ GS_INLINE bool gs_is_dithered(uint32_t features) {
 }
 
 GS_INLINE bool gs_is_open(const gs_step_data *step) {
-    return !(step->features & GS_DELAYED) || step->tick.open;
+    return !(gs_features(step) & GS_DELAYED) || step->tick.open;
 }
 
 GS_INLINE gs_real gs_fixed_weight(const gs_step_data *step, int32_t arc) {
-    return gs_splat(step->features & GS_WEIGHTED ? gs_entry(step->model->gain, arc) : 1);
+    return gs_splat(gs_features(step) & GS_WEIGHTED ? gs_entry(step->model->gain, arc) : 1);
 }
 
 /* Which nodes and arcs some draws cover; gs_fields has the order of the slots. */
@@ -126,7 +136,7 @@ GS_INLINE gs_real gs_initial(const gs_inputs *in) {
 GS_INLINE gs_real gs_reference(const gs_inputs *in, int ahead) {
     const gs_step_data *step = in->lane->step;
     return gs_splat(
-        step->anchors[(step->features & GS_MOVING ? (size_t)ahead * step->model->agents : 0) +
+        step->anchors[(gs_features(step) & GS_MOVING ? (size_t)ahead * step->model->agents : 0) +
                       in->agent]);
 }
 
