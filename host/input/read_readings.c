@@ -124,8 +124,8 @@ static bool read_long(gs_values_reader *in, long_layout at, gs_agent_table *read
     int64_t strangers = 0;
     bool ok = true;
     if (gs_names_all_agents(in, NULL, at.id, &strangers) && strangers)
-        gs_note(in->context, "warning: %s: %s rows are of no agent of the graph, and are left out",
-                table->path, gs_count_text(strangers).text);
+        gs_note(in->context, "warning: %s: leaving out %s row%s of no agent of the graph",
+                table->path, gs_count_text(strangers).text, gs_plural(strangers));
     for (const gs_row *row = table->row; ok && row < table->row + table->rows; row++)
         ok = *gs_cell(row, at.time)
                  ? gs_names_add(&times, gs_plain_id(gs_cell(row, at.time), &in->scratch)) >= 0 ||

@@ -92,9 +92,10 @@ void gs_describe_plan(const gs_plan *plan, FILE *out) {
         records += (double)family[k].records * family[k].point_count * plan->instances;
     fprintf(out, "%s is valid.\n", plan->sweep->path);
     describe_files(plan, out);
-    fprintf(out, "Size: %s configurations, %s%.3g agent updates, about %.2g MB of results.\n",
-            gs_count_text(plan->configs).text, family->settings.relative_sem > 0 ? "at most " : "",
-            gs_plan_updates(plan), records * 400 / 1e6);
+    fprintf(out, "Size: %s configuration%s, %s%.3g agent updates, about %.2g MB of results.\n",
+            gs_count_text(plan->configs).text, gs_plural(plan->configs),
+            family->settings.relative_sem > 0 ? "at most " : "", gs_plan_updates(plan),
+            records * 400 / 1e6);
     fprintf(out, "%s: %s agents, %s links",
             plan->family_count * plan->instances > 1 ? "The first configuration"
                                                      : "Each configuration",

@@ -13,7 +13,6 @@ class register_block {
 
     const gs_launch &launch;
     const tile_block<4> block{launch};
-    const tile_block<4>::lane_range lanes = block.own_lanes();
 
     gs_real state[AGENTS][4][GS_STATES], coefficient[4][GS_COEFFICIENTS];
     uint32_t level[AGENTS];
@@ -24,15 +23,30 @@ class register_block {
         return shared<gs_real>(launch.tile.draws) + (s + 1) * launch.tile.slots - 3 * PADDED;
     }
 
-    // Likewise the block's first configuration, which would take a register or a division a step.
-    // It has the room of the coefficients, which this kernel keeps in registers.
-    __device__ volatile int &first_config() const {
-        return *shared<volatile int>(launch.tile.coefficients);
+    // Likewise where the block lies, which would take registers or a division a step. It has the
+    // room of the coefficients, which this kernel keeps in registers.
+    struct place {
+        int first_config, realization;
+    };
+
+    __device__ volatile place &own_place() const {
+        return *shared<volatile place>(launch.tile.coefficients);
+    }
+
+    __device__ int first_config() const {
+        return own_place().first_config + 4 * block.x;
+    }
+
+    __device__ tile_block<4>::lane_range own_lanes() const {
+        const int config = first_config();
+        return {own_place().realization * launch.configs + config, launch.configs - config};
     }
 
     __device__ void share_constants() const {
-        if (block.x == 0)
-            first_config() = block.first_config();
+        if (block.x == 0) {
+            own_place().first_config = block.first_config();
+            own_place().realization = block.first_realization();
+        }
         for (int k = block.x; k < launch.tile.depth * AGENTS; k += block.width) {
             gs_real *to = constants(k / AGENTS) + k % AGENTS;
             to[0] = gs_entry(block.model->start, k % AGENTS);
@@ -42,6 +56,7 @@ class register_block {
     }
 
     __device__ __forceinline__ void move_states(bool in) {
+        const auto lanes = own_lanes();
         GS_UNROLL
         for (int row = 0; row < AGENTS * GS_STATES; row++) {
             gs_real *far = state_row(launch, 0, row) + lanes.first;
@@ -77,6 +92,7 @@ class register_block {
 
     __device__ __forceinline__ void send(const gs_step_data &step, const gs_real *draws,
                                          bool first_row) {
+        const auto lanes = GS_FEATURES & GS_MAY_CLAMP ? own_lanes() : tile_block<4>::lane_range{};
         GS_UNROLL
         for (int agent = 0; agent < AGENTS; agent++) {
             gs_real position[4];
@@ -98,13 +114,13 @@ class register_block {
     __device__ __forceinline__ void advance(int row, int s, bool first_row) {
         const auto *draws =
             static_cast<const gs_real *>(__builtin_assume_aligned(block.draws(s), 16));
-        const auto *own = static_cast<const gs_real *>(__builtin_assume_aligned(constants(s), 16));
+        const gs_real *own = constants(s);
         gs_model model = *block.model;
         model.start = own;
         model.load = own + PADDED;
         model.byte_centre = own + 2 * PADDED;
         const gs_step_data step = gs_step_at(&model, GS_FEATURES, &launch.window, row);
-        const int first = first_config() + 4 * block.x;
+        const int first = first_config();
         GS_UNROLL
         for (int k = 0; k < 4; k++)
             load_coefficients(launch, &model, row, min(first + k, launch.configs - 1),
@@ -129,6 +145,7 @@ class register_block {
 
     __device__ __forceinline__ void run() {
         share_constants();
+        __syncthreads();
         move_states(true);
         draw(0, 1);
         advance(0, 0, true);

@@ -28,12 +28,13 @@ static int per_thread(gs_kernel_kind kernel) {
 static int64_t lay_out(gs_shape *shape, const gs_batch *batch, int64_t slots) {
     gs_tile *tile = &shape->tile;
     const gs_trajectory_size size = gs_size_of(batch);
-    const bool shares = shape->kernel != GS_KERNEL_REGISTERS; /* more than its draws and a word */
+    const bool shares =
+        shape->kernel != GS_KERNEL_REGISTERS; /* more than its draws and its place */
     const int64_t lanes = shares ? (int64_t)tile->configs * tile->realizations : 0,
                   scalar = (int64_t)gs_scalar_bytes(batch->precision);
     const int64_t each = per_thread(shape->kernel),
                   coefficients =
-                      shares ? coefficient_count(batch->problems) * each * GS_LONGEST_ROW(each) : 1;
+                      shares ? coefficient_count(batch->problems) * each * GS_LONGEST_ROW(each) : 2;
     tile->depth = (int32_t)GS_MAX(
         1, GS_MIN(shares ? MAX_DEPTH : 14,
                   /* NOLINTNEXTLINE(*DivideZero): a tile has draws or coefficients */
