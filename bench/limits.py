@@ -136,16 +136,15 @@ def host() -> None:
 
 
 def effort() -> None:
-    """On every sixth exponent, since the whole grid takes twenty times the main job."""
-    axes: Settings = {f"{name}.exponent": "{from=0.3,to=1.2,count=7}" for name in ("alpha", "eta")}
-    rows = command.run("eta_alpha", axes | {"relative_sem": 0.01, "realizations": 32768}).rows
+    """This takes twenty times the main job."""
+    rows = command.run("eta_alpha", {"relative_sem": 0.01, "realizations": 32768}).rows
     counts = [int(row["realizations"]) for row in rows]
     needed = max(
         n * (100 * float(r["ace_sem"]) / float(r["ace_mean"])) ** 2
         for n, r in zip(counts, rows, strict=True)
     )
     report(
-        "A on 7×7 exponents, to `relative_sem = 0.01`",
+        "A, whole, to `relative_sem = 0.01`",
         f"{needed / statistics.mean(counts):.1f} times fewer updates than the {needed:,.0f} "
         "realizations of the worst cell, for all",
     )

@@ -124,7 +124,7 @@ bool gs_gpu_kernels_for(gs_gpu_kernels *kernels, const gs_device *device, const 
     gs_context optional = {0};
     if (!gs_can_compile_for_gpu(built_in ? &optional : context))
         return built_in;
-    const double longer = 10; /* the register kernel takes so many times as long to compile */
+    const double longer = 3; /* the register kernel takes so many times as long to compile */
     if (may && gs_suits_registers(batch, limits) &&
         specialise(kernels, device, batch, true, always || batch->graph_updates > longer * worth,
                    &optional))
