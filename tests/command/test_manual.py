@@ -46,7 +46,9 @@ class Manual(Case):
                 target = page.parent / path if path else page
                 self.assertTrue(target.exists(), f"{page.name}: {path}")
                 if anchor:
-                    headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+                    headings = re.findall(
+                        r"^#+ (.*)", target.read_text().lower().replace("`", ""), re.M
+                    )
                     self.assertIn(anchor, [h.replace(" ", "-") for h in headings], page.name)
 
 
