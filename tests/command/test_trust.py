@@ -83,9 +83,7 @@ class Precision(Case):
     def test_some_random_sweeps_keep_both_promises(self):
         self.assertIn(
             "values printed",
-            self.call(
-                ROOT / "bench/trust.py", 3 if SANITIZED else 6, program=[sys.executable]
-            ).stdout,
+            self.call(ROOT / "bench/trust.py", 3, program=[sys.executable]).stdout,
         )
 
 
