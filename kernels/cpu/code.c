@@ -61,14 +61,17 @@ double gs_fma_peak(gs_isa isa) {
 /* What a compile and a look into the cache take, and what they save of an update, on a core of a
  * few GHz. */
 static const double COMPILE_SECONDS = 1.2, LOOKUP_SECONDS = 0.002;
-static const double SAVED_BY_CHANNEL = 0.4e-9, SAVED_FOR_EACH_ARC = 0.025e-9;
+static const double SAVED_BY_CHANNEL = 0.4e-9, SAVED_FOR_EACH_ARC = 0.025e-9,
+                    SAVED_FOR_EACH_DRAW = 1.5e-9;
 
 static double seconds_saved(const gs_device *device, const gs_batch *batch, bool for_graph) {
     const gs_graph *graph = batch->problems->graph;
     const uint32_t features = gs_features_of(batch);
     const bool tuned = !batch->problems->rule && batch->precision == GS_SINGLE &&
                        (features & ~GS_MAY_CLAMP) == (GS_QUANTIZED | GS_BYTES);
-    const double by_channel = tuned ? 0 : SAVED_BY_CHANNEL,
+    const double draws = /* of links, for an update; configurations share them */
+        features & GS_ARC_DRAWS ? (double)graph->arcs / graph->agents / batch->configs : 0;
+    const double by_channel = tuned ? 0 : SAVED_BY_CHANNEL + SAVED_FOR_EACH_DRAW * draws,
                  by_graph = SAVED_FOR_EACH_ARC * graph->arcs / graph->agents /
                             (features & GS_BYTES ? 6 : 1);
     return (for_graph ? batch->graph_updates * (by_channel + by_graph)
