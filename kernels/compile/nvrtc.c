@@ -73,10 +73,8 @@ bool gs_find_nvrtc(gs_context *context) {
 }
 
 gs_kernel_source gs_gpu_source_of(const gs_batch *batch, bool for_graph, gs_arena *arena) {
-    const bool packs = (gs_features_of(batch) & (GS_BYTES | GS_DELAYED)) == GS_BYTES &&
-                       batch->precision == GS_SINGLE;
     return gs_kernel_source_of(batch, "cuda/kernels.cu",
-                               gs_format(arena, "#define GS_PACKS %d\n%s", packs,
+                               gs_format(arena, "#define GS_PACKS %d\n%s", gs_packs_levels(batch),
                                          for_graph ? gs_print_graph(batch, arena) : ""),
                                arena);
 }

@@ -94,8 +94,7 @@ static bool fit_kernel(gs_shape *shape, gs_kernel_kind kernel, const gs_batch *b
 }
 
 static bool can_pack(const gs_batch *batch) {
-    return (gs_features_of(batch) & (GS_BYTES | GS_DELAYED)) == GS_BYTES &&
-           batch->precision == GS_SINGLE && gs_message_count(batch->problems) == 1;
+    return gs_packs_levels(batch) && gs_message_count(batch->problems) == 1;
 }
 
 bool gs_suits_registers(const gs_batch *batch, const gs_gpu_limits *limits) {

@@ -50,6 +50,12 @@ static inline gs_fields gs_batch_fields(const gs_batch *batch, uint32_t features
     return gs_fields_of(features, gs_message_count(batch->problems), rule ? rule->draws : 0);
 }
 
+/* Whether a GPU can hold four trajectories' levels in a word; see cuda/levels.cuh. */
+static inline bool gs_packs_levels(const gs_batch *batch) {
+    return (gs_features_of(batch) & (GS_BYTES | GS_DELAYED)) == GS_BYTES &&
+           batch->precision == GS_SINGLE;
+}
+
 static inline size_t gs_scalar_bytes(gs_precision precision) {
     return precision == GS_DOUBLE ? sizeof(double) : sizeof(float);
 }
