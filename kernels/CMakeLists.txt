@@ -1,12 +1,12 @@
 # What every backend needs, the CUDA module included: the host's base and rules, and the lowering.
 set(host ${PROJECT_SOURCE_DIR}/host)
-file(GLOB common CONFIGURE_DEPENDS ${host}/base/*.c*  ${host}/rule/*.c ${host}/input/toml*.c* step/*.c compile/*.c)
+file(GLOB common CONFIGURE_DEPENDS ${host}/base/*.c*  ${host}/rule/*.c ${host}/toml/*.c* step/*.c compile/*.c)
 add_library(gs_common STATIC ${common} problem.c address.c)
 # toml++ is used as headers alone, so that the adapter can set how it treats bad input.
 target_include_directories(gs_common SYSTEM PUBLIC ${RANDOM123_INCLUDE}
                            PRIVATE $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(gs_common PUBLIC m PkgConfig::XXHASH Threads::Threads ${CMAKE_DL_LIBS})
-set_property(SOURCE ${host}/input/toml.cpp PROPERTY COMPILE_OPTIONS -O1) # sweep files are small
+set_property(SOURCE ${host}/toml/toml.cpp PROPERTY COMPILE_OPTIONS -O1) # sweep files are small
 file(RELATIVE_PATH module_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/gpusweep)
 set_property(SOURCE ${host}/base/modules.c PROPERTY COMPILE_DEFINITIONS GS_MODULE_FROM_BIN="${module_from_bin}")
 set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}")

@@ -56,7 +56,7 @@ endif()
 if(GPUSWEEP_SANITIZE MATCHES fuzzer)
   # The readers alone: instrumenting the kernels would take minutes.
   file(GLOB readers ../host/input/*.c ../host/graph/*.c ../host/sweep/*.c)
-  list(FILTER readers EXCLUDE REGEX "toml|unpackers_module") # which gs_common and a module have
+  list(FILTER readers EXCLUDE REGEX unpackers_module) # which is a module of its own
   add_executable(fuzz_readers fuzz/readers.c ${readers})
   add_dependencies(fuzz_readers gpusweep_unpackers)
   embed(fuzz_readers gs_shipped_rules ${PROJECT_SOURCE_DIR}/methods aac.toml choco.toml)

@@ -13,6 +13,7 @@ enum {
     GS_MAX_INSTANCES = 100000,
     GS_MAX_REALIZATIONS = 1000000000,
     GS_MAX_STEPS = 2000000000,
+    GS_MAX_RECORDS = 1024, /* follows from the steps and output.points_per_decade */
     GS_MAX_REDRAWS = 200,
     GS_MAX_VARIANTS = 256,
     GS_MAX_DELAY = 1000000

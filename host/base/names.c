@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -85,4 +86,22 @@ void gs_consider(gs_nearest *nearest, const char *name) {
                       (size_t)distance < GS_MAX(typed, known);
     if (common && (cut || slip) && (!nearest->name || distance < nearest->distance))
         *nearest = (gs_nearest){nearest->typed, name, distance};
+}
+
+bool gs_find_choice(const char *text, const char *const *choices, int64_t *index,
+                    gs_context *context) {
+    char all[600] = "";
+    gs_nearest near = {text};
+    for (*index = 0; choices[*index]; ++*index) {
+        if (!strcmp(choices[*index], text))
+            return true;
+        gs_consider(&near, choices[*index]);
+        snprintf(all + strlen(all), sizeof all - strlen(all), "%s%s", *index ? ", " : "",
+                 choices[*index]);
+    }
+    return near.name ? gs_refuse(context,
+                                 "\"%.60s\" is not known; did you mean \"%s\"? The choices are %s",
+                                 text, near.name, all)
+                     : gs_refuse(context, "\"%.60s\" is not known; the choices are %s", text,
+                                 *all ? all : "none");
 }

@@ -25,5 +25,8 @@ typedef struct {
 } gs_nearest;
 
 void gs_consider(gs_nearest *nearest, const char *name);
+/* Finds a text among choices that NULL ends, or refuses it with the nearest. */
+bool gs_find_choice(const char *text, const char *const *choices, int64_t *index,
+                    gs_context *context);
 
 #endif

@@ -4,7 +4,7 @@
 #include "engine/compare.h"
 #include "engine/runner.h"
 #include "reference/reference.h"
-#include "report/json.h"
+#include "view/json.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,6 @@
 /* Joins the stores of a job array's shards. */
 #include "engine/run.h"
-#include "report/publish.h"
-#include "report/record.h"
+#include "view/record.h"
 
 #include <string.h>
 

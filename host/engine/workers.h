@@ -3,8 +3,8 @@
 #define GS_ENGINE_WORKERS_H
 
 #include "engine/devices.h"
+#include "engine/publish.h"
 #include "engine/queue.h"
-#include "report/publish.h"
 
 /* Workers in other processes. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* The error against time, or against the bits that were sent. */
 #include "figures/kinds.h"
-#include "report/curve_file.h"
+#include "view/curve_file.h"
 
 typedef struct {
     int count;

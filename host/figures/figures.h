@@ -2,8 +2,8 @@
 #ifndef GS_FIGURES_FIGURES_H
 #define GS_FIGURES_FIGURES_H
 
-#include "report/view.h"
 #include "store/folder.h"
+#include "view/view.h"
 
 #include <sys/types.h>
 

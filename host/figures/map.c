@@ -1,7 +1,7 @@
 /* The final error over two axes, and the regions in which it converges. */
 #include "figures/axis.h"
 #include "figures/kinds.h"
-#include "report/curve_file.h"
+#include "view/curve_file.h"
 
 #include <string.h>
 

@@ -60,12 +60,6 @@ bool gs_find_columns(gs_table *table, const gs_data_file *file, const char *keys
 const char *gs_heading(const gs_table *table, int32_t column);
 /* The first column whose heading is one of `words`, or -1. */
 int32_t gs_column_headed(const gs_table *table, const char *words);
-/* Whether a text's letters and digits, in lower case, are among `words`, as in " node1 node2 ". */
-bool gs_is_one_of(const char *text, const char *words);
-bool gs_is_time_heading(const char *heading);
-bool gs_is_total(const char *text);
-/* Whether a cell says that a value is missing, as "" and "n/a" do. */
-bool gs_is_missing(const char *cell);
 /* Whether a column is the index that pandas and R write. */
 bool gs_is_index(const gs_table *table, int32_t column);
 /* `column 2 ("bus0")`. */
@@ -74,6 +68,14 @@ const char *gs_column_text(const gs_table *table, int32_t column, gs_arena *aren
  * each reading with gs_offer. Returns false. */
 bool gs_ask(const gs_table *table, gs_context *context, const char *format, ...) GS_PRINTF(3);
 #define gs_offer(context, format, ...) gs_add_error_line(context, "  " format, ##__VA_ARGS__)
+
+/* words.c. Whether a text's letters and digits, in lower case, are among `words`, as in " node1
+ * node2 ". */
+bool gs_is_one_of(const char *text, const char *words);
+bool gs_is_time_heading(const char *heading);
+bool gs_is_total(const char *text);
+/* Whether a cell says that a value is missing, as "" and "n/a" do. */
+bool gs_is_missing(const char *cell);
 
 /* numbers.c. Whether a cell is a finite number, with a decimal point or comma. */
 bool gs_parse_real(const char *cell, double *value);

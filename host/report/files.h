@@ -3,8 +3,8 @@
 #define GS_REPORT_FILES_H
 
 #include "backend.h"
-#include "report/errors.h"
-#include "report/publish.h"
+#include "report/output.h"
+#include "view/errors.h"
 
 bool gs_write_tables(gs_output *output, gs_context *context);
 bool gs_write_samples(gs_output *output, gs_context *context);

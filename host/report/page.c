@@ -1,9 +1,9 @@
 #include "report/page.h"
 
 #include "base/embedded.h"
-#include "report/curve_file.h"
-#include "report/json.h"
 #include "report/verdict.h"
+#include "view/curve_file.h"
+#include "view/json.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef GS_REPORT_PAGE_H
 #define GS_REPORT_PAGE_H
 
-#include "report/view.h"
 #include "store/folder.h"
+#include "view/view.h"
 
 bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context);
 

@@ -1,46 +1,10 @@
-#include "report/record.h"
-
-#include "input/decode.h"
-
+/* Writes run.json: what was run, where, and how fast. */
 #include "report/files.h"
-#include "report/json.h"
 #include "theory/conditions.h"
+#include "view/json.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-json_t *gs_json_text(const char *text) {
-    json_t *string = json_string(text);
-    char *plain = string ? NULL : strdup(text);
-    for (char *c = plain; c && *c; c++)
-        *c = (char)((unsigned char)*c < 0x80 ? *c : '?');
-    if (plain)
-        string = json_string(plain);
-    free(plain);
-    return string;
-}
-
-const char *gs_fingerprint(const gs_plan *plan, bool by_reference, bool first_version,
-                           gs_arena *arena) {
-    const gs_digest digest = gs_plan_digest(plan, by_reference, first_version);
-    return gs_format(arena, "%016llx%016llx", (unsigned long long)digest.high,
-                     (unsigned long long)digest.low);
-}
-
-json_t *gs_json_lines(void (*write)(const void *about, FILE *out), const void *about) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream)
-        return NULL;
-    write(about, stream);
-    fclose(stream);
-    json_t *lines = json_array();
-    for (char *rest = text, *line = strsep(&rest, "\n"); rest; line = strsep(&rest, "\n"))
-        json_array_append_new(lines, gs_json_text(line));
-    free(text);
-    return lines;
-}
 
 static json_t *value_json(const gs_key *key, const gs_value *value) {
     if (value->text)
@@ -144,41 +108,4 @@ bool gs_write_record(const gs_output *output, gs_context *context) {
     }
     json_decref(record);
     return file && gs_folder_commit(output->folder, "run.json", file, true, context);
-}
-
-bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_context *context) {
-    const char *path = gs_format(arena, "%s/run.json", folder);
-    *record = (gs_record){.json = gs_read_text(path, GS_MAX_DATA_BYTES, arena, context)};
-    if (!record->json)
-        return false;
-    json_error_t error;
-    json_t *root = json_loads(record->json, 0, &error), *axes = NULL;
-    int finished = 0;
-    const bool read =
-        root &&
-        json_unpack_ex(
-            root, &error, 0, "{s:s, s:s, s:s, s:s, s:s, s:i, s:i, s:i, s:F, s:F, s:b, s:o}", "name",
-            &record->name, "title", &record->title, "backend", &record->backend, "hardware",
-            &record->hardware, "fingerprint", &record->fingerprint, "precision", &record->precision,
-            "shard", &record->shard, "shards", &record->shards, "seconds", &record->seconds,
-            "agent_updates", &record->updates, "finished", &finished, "axes", &axes) == 0;
-    const char **texts[] = {&record->name, &record->title, &record->backend, &record->hardware,
-                            &record->fingerprint};
-    for (size_t k = 0; read && k < GS_COUNT(texts); k++)
-        *texts[k] = gs_format(arena, "%s", *texts[k]);
-    for (size_t k = 0; read && k < GS_MIN(json_array_size(axes), GS_MAX_KEYS); k++) {
-        const char *name = json_string_value(json_array_get(axes, k));
-        if (name)
-            record->axes[record->axis_count++] = gs_format(arena, "%s", name);
-    }
-    json_decref(root);
-    if (!read || record->shard < 0 || record->shards < 0 ||
-        record->shard >= GS_MAX(record->shards, 1))
-        return gs_refuse(context,
-                         "%s is not as gpusweep wrote it (%s); run the sweep again to restore it",
-                         path, read ? "its shard" : error.text);
-    return finished ||
-           gs_refuse(context,
-                     "the run in %s has not finished; run the same command again to continue it",
-                     folder);
 }

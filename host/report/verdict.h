@@ -2,7 +2,7 @@
 #ifndef GS_REPORT_VERDICT_H
 #define GS_REPORT_VERDICT_H
 
-#include "report/view.h"
+#include "view/view.h"
 
 /* A sentence a line: the theorem, the user's condition, and the best points with their doubts. */
 void gs_write_verdict(gs_view *view, FILE *out);

@@ -2,7 +2,7 @@
 #ifndef GS_RULE_SCANNER_H
 #define GS_RULE_SCANNER_H
 
-#include "input/toml.h"
+#include "toml/toml.h"
 
 typedef enum { GS_END, GS_LINE_END, GS_NUMERAL, GS_WORD, GS_SYMBOL } gs_token_kind;
 

@@ -91,3 +91,10 @@ gs_digest gs_plan_digest(const gs_plan *plan, bool by_reference, bool first_vers
     }
     return digest;
 }
+
+const char *gs_fingerprint(const gs_plan *plan, bool by_reference, bool first_version,
+                           gs_arena *arena) {
+    const gs_digest digest = gs_plan_digest(plan, by_reference, first_version);
+    return gs_format(arena, "%016llx%016llx", (unsigned long long)digest.high,
+                     (unsigned long long)digest.low);
+}

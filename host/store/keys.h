@@ -19,5 +19,8 @@ bool gs_first_version_key(const gs_plan *plan, int32_t config, gs_arithmetic ari
                           gs_digest *key);
 /* Names a whole sweep by all that determines its tables. */
 gs_digest gs_plan_digest(const gs_plan *plan, bool by_reference, bool first_version);
+/* gs_plan_digest, as the record spells it. */
+const char *gs_fingerprint(const gs_plan *plan, bool by_reference, bool first_version,
+                           gs_arena *arena);
 
 #endif

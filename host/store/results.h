@@ -9,8 +9,6 @@
 #include "store/keys.h"
 #include "store/store.h"
 
-enum { GS_MAX_RECORDS = 1024 };
-
 /* Start from the first three fields, and free the arena afterwards. */
 typedef struct {
     const gs_plan *plan;

@@ -44,24 +44,6 @@ static bool read_number(const gs_key *key, const gs_toml *node, gs_value *value,
     return true;
 }
 
-bool gs_find_choice(const char *text, const char *const *choices, int64_t *index,
-                    gs_context *context) {
-    char all[600] = "";
-    gs_nearest near = {text};
-    for (*index = 0; choices[*index]; ++*index) {
-        if (!strcmp(choices[*index], text))
-            return true;
-        gs_consider(&near, choices[*index]);
-        snprintf(all + strlen(all), sizeof all - strlen(all), "%s%s", *index ? ", " : "",
-                 choices[*index]);
-    }
-    return near.name ? gs_refuse(context,
-                                 "\"%.60s\" is not known; did you mean \"%s\"? The choices are %s",
-                                 text, near.name, all)
-                     : gs_refuse(context, "\"%.60s\" is not known; the choices are %s", text,
-                                 *all ? all : "none");
-}
-
 static const char *restore_raw_bytes(const char *name, gs_arena *arena) {
     const char *copy = gs_format(arena, "%s", name);
     unsigned char *out = (unsigned char *)copy;

@@ -17,8 +17,5 @@ typedef struct {
 /* Leaves the binding's `origin` and `table` alone. */
 bool gs_bind(const gs_binder *from, const gs_key *key, const gs_toml *node, gs_binding *binding,
              gs_context *context);
-/* Finds a text among choices that NULL ends, or refuses it with the nearest. */
-bool gs_find_choice(const char *text, const char *const *choices, int64_t *index,
-                    gs_context *context);
 
 #endif

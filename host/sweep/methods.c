@@ -1,7 +1,6 @@
 #include "sweep/methods.h"
 
 #include "input/decode.h"
-#include "sweep/bind.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,9 +1,8 @@
 /* curves.csv, read back. It can be far larger than the memory, so it is read a curve at a time. */
-#ifndef GS_REPORT_CURVE_FILE_H
-#define GS_REPORT_CURVE_FILE_H
+#ifndef GS_VIEW_CURVE_FILE_H
+#define GS_VIEW_CURVE_FILE_H
 
-#include "report/errors.h"
-#include "store/results.h"
+#include "view/errors.h"
 
 #include <stdio.h>
 

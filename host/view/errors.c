@@ -1,4 +1,4 @@
-#include "report/errors.h"
+#include "view/errors.h"
 
 const char *const gs_error_names[GS_ERROR_COLUMNS] = {"ace_mean",
                                                       "ace_sem",

@@ -1,7 +1,7 @@
 /* summary.csv, read back. It is gpusweep's own, so the limits on users' files do not hold for it.
  */
-#ifndef GS_REPORT_ROWS_H
-#define GS_REPORT_ROWS_H
+#ifndef GS_VIEW_ROWS_H
+#define GS_VIEW_ROWS_H
 
 #include "base/names.h"
 

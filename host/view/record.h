@@ -1,4 +1,4 @@
-/* run.json: what was run, where, and how fast. */
+/* run.json, read back. */
 #ifndef GS_RECORD_H
 #define GS_RECORD_H
 
@@ -17,8 +17,5 @@ typedef struct {
 
 /* Refuses the record of a run that has not finished. */
 bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_context *context);
-/* gs_plan_digest, as the record spells it. */
-const char *gs_fingerprint(const gs_plan *plan, bool by_reference, bool first_version,
-                           gs_arena *arena);
 
 #endif

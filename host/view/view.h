@@ -1,11 +1,11 @@
 /* A results folder as the figures, the page and the closing lines see it. It is read from the
  * tables, so `gpusweep report` needs neither the sweep's rules nor its inputs. */
-#ifndef GS_REPORT_VIEW_H
-#define GS_REPORT_VIEW_H
+#ifndef GS_VIEW_VIEW_H
+#define GS_VIEW_VIEW_H
 
-#include "report/errors.h"
-#include "report/record.h"
-#include "report/rows.h"
+#include "view/errors.h"
+#include "view/record.h"
+#include "view/rows.h"
 
 /* The rows of one point of the sweep, which differ only in their instance. */
 typedef struct {

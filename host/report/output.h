@@ -1,6 +1,6 @@
-/* From the store, or from theory, to the files of a results folder. */
-#ifndef GS_REPORT_PUBLISH_H
-#define GS_REPORT_PUBLISH_H
+/* What the writers of a results folder work from. */
+#ifndef GS_REPORT_OUTPUT_H
+#define GS_REPORT_OUTPUT_H
 
 #include "report/predictions.h"
 #include "store/folder.h"
@@ -25,11 +25,5 @@ typedef struct {
     int best_count;
     double asked_at;
 } gs_output;
-
-bool gs_publish(gs_output *output, gs_context *context);
-/* The tables of what is finished so far. They are brief if whole curves might outlast `seconds`. */
-bool gs_publish_interim(gs_output *output, double seconds, gs_context *context);
-/* Draws figures/ and report.html again. `settings` are assignments to [figures]. */
-bool gs_draw_again(const char *folder, const char *const *settings, int count, gs_context *context);
 
 #endif

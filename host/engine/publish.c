@@ -1,3 +1,5 @@
+#include "engine/publish.h"
+
 #include "figures/figures.h"
 #include "input/decode.h"
 #include "report/files.h"

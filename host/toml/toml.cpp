@@ -1,4 +1,4 @@
-#include "input/toml.h"
+#include "toml/toml.h"
 
 // toml++ asserts on some bad input, and with NDEBUG it assumes the assertions hold.
 #undef NDEBUG

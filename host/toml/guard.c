@@ -1,7 +1,7 @@
 /* toml++ 3.3 recurses without bound on dotted keys, and mishandles a header that starts with
  * "[[[". Text pasted from a document also gets a plainer message here than it would there. */
 #include "base/limits.h"
-#include "input/toml.h"
+#include "toml/toml.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "report/curve_file.h"
+#include "view/curve_file.h"
 
 #include <errno.h>
 #include <stdlib.h>
