@@ -59,7 +59,8 @@ typedef struct {
     const double *initial;
     gs_channel channel;
     gs_signal signal;
-    int64_t period; /* of monte_carlo's restarts; else 0 */
+    bool anchored_form;     /* its step is the anchored one, even if a rule carries it out */
+    int64_t restart_period; /* the steps between restarts from the initial values; 0 for none */
     uint64_t seed;
     uint32_t instance;
     double tolerance;

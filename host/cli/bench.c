@@ -44,7 +44,8 @@ static bool prepare(timing *it, const gs_plan *plan, const gs_family *family, gs
     double seconds = 0;
     gs_cut_slice(&it->slice, plan, family, CHECKED_CONFIGS, CHECKED_REALIZATIONS, 2e6);
     /* Whether single precision suits a rule is for a run's pilots to say. */
-    if (family->settings.method->kind == GS_RULE && family->settings.precision == GS_AUTO_PRECISION)
+    if (family->settings.method->traits->own_rule &&
+        family->settings.precision == GS_AUTO_PRECISION)
         it->slice.batch.precision = GS_DOUBLE;
     if (!time_slice(it, reference ? expected : totals, &seconds, context)) {
         it->skipped = context->status == GS_BAD_INPUT; /* the route does not suit */

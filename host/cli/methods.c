@@ -2,13 +2,8 @@
 #include "sweep/methods.h"
 #include "cli/cli.h"
 
-#include <string.h>
-
 static bool is_built_in(const char *name) {
-    for (const char *const *known = gs_method_names; *known; known++)
-        if (!strcmp(*known, name))
-            return true;
-    return false;
+    return !gs_traits_named(name)->own_rule;
 }
 
 static bool list_method(const gs_embedded *shipped, const char *name, gs_arena *arena,

@@ -89,10 +89,9 @@ gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
         }
         const double gap = fabs(a->ace - b->ace),
                      sem = a->count > 3 ? sqrt(a->ace_spread) / a->count : 0.1 * a->ace;
-        result.close &=
-            a->count == b->count &&
-            gap <= 1e-3 * a->ace + floor +
-                       (problem->channel.bits || (problem->rule && !problem->period) ? 2 * sem : 0);
+        result.close &= a->count == b->count &&
+                        gap <= 1e-3 * a->ace + floor +
+                                   (problem->channel.bits || !problem->anchored_form ? 2 * sem : 0);
         result.worst = fmax(result.worst, gap / fmax(a->ace, floor));
     }
     return result;

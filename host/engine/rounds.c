@@ -68,7 +68,7 @@ static bool prepare_rules(gs_job_queue *queue, gs_context *context) {
     for (gs_chunk *chunk = queue->chunks.chunk; chunk < queue->chunks.chunk + queue->chunks.count;
          chunk++) {
         const gs_point *point = &plan->points[*chunk->points];
-        if (point->method->kind != GS_RULE || chunk->next.arithmetic == GS_BY_REFERENCE ||
+        if (!point->method->traits->own_rule || chunk->next.arithmetic == GS_BY_REFERENCE ||
             prepared[chunk->next.arithmetic] == &point->method->file->rule)
             continue;
         gs_chunk copy = *chunk;

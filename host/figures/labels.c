@@ -29,9 +29,7 @@ static const char *const LABELS[][3] = {{"alpha.exponent", "α's exponent p", "p
                                         {"states", "states x[t]", "x"},
                                         {"target", "average x*", "average x*"},
                                         {"final_bias", "final bias", "bias"},
-                                        {"theory", "theory", "theory"},
-                                        {"aac", "AAC", "AAC"},
-                                        {"pac", "PAC", "PAC"}};
+                                        {"theory", "theory", "theory"}};
 
 static const char *own_label(const gs_figures *figures, const char *name) {
     const gs_list *labels = &figures->settings.labels;
@@ -47,6 +45,8 @@ const char *gs_label_of(gs_figures *figures, const char *name, bool brief) {
     for (size_t k = 0; k < GS_COUNT(LABELS); k++)
         if (!strcmp(LABELS[k][0], name))
             return LABELS[k][1 + brief];
+    if (gs_traits_named(name)->label)
+        return gs_traits_named(name)->label;
     return gs_is_in_table(name, "parameters") ? strchr(name, '.') + 1 : name;
 }
 

@@ -109,6 +109,15 @@ static void write_verdict(const void *view, FILE *out) {
     gs_write_verdict((gs_view *)view, out);
 }
 
+/* The methods that the theorem speaks of, as the names in an object. */
+static json_t *covered_methods(const gs_view *view) {
+    json_t *methods = json_object();
+    for (size_t row = 0; row < view->count; row++)
+        if (gs_theorem_covers(view, row))
+            json_object_set_new(methods, gs_rows_text(view->rows, row, "method"), json_true());
+    return methods;
+}
+
 bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context) {
     FILE *file = gs_folder_draft(folder, "report.html", context);
     if (!file)
@@ -121,6 +130,8 @@ bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context) {
     write_json(file, gs_json_lines(write_warnings, view));
     fputs(",\"verdict\":", file);
     write_json(file, gs_json_lines(write_verdict, view));
+    fputs(",\"covered\":", file);
+    write_json(file, covered_methods(view));
     fprintf(file, ",\"rows\":%zu,\"columns\":{", view->count);
     for (int32_t c = 0; c < view->rows->columns.count; c++) {
         fputs(c ? ",\n" : "\n", file);

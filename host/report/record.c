@@ -61,7 +61,7 @@ static json_t *rules_json(const gs_plan *plan) {
          family++) {
         const gs_method *method = family->settings.method;
         const int32_t count = seen.count;
-        if (method->kind == GS_RULE && gs_names_add(&seen, method->file->path) == count)
+        if (method->traits->own_rule && gs_names_add(&seen, method->file->path) == count)
             json_array_append_new(rules,
                                   json_pack("{s:o, s:o, s:o}", "name", gs_json_text(method->name),
                                             "title", gs_json_text(method->file->title), "text",

@@ -1,10 +1,10 @@
 /* summary.csv and curves.csv, a block of configurations at a time. */
+#include "report/columns.h"
 #include "report/files.h"
 
 typedef struct {
     gs_output *output;
-    gs_summary summary;
-    FILE *curves;
+    gs_table_writer summary, curves;
     gs_errors *curve;      /* [GS_MAX_RECORDS] */
     const gs_point *group; /* a point of the method and variant at hand */
     double least;          /* their smallest error */
@@ -22,17 +22,6 @@ static void note_best(writer *out, int32_t config, double error) {
     output->best[output->best_count - 1] = config;
     out->group = point;
     out->least = error;
-}
-
-static void write_curve(const writer *out, int32_t config, const gs_family *family) {
-    for (int k = out->output->brief ? family->records - 1 : 0; k < family->records; k++) {
-        fprintf(out->curves, "%d,%lld", config, (long long)family->times[k]);
-        for (int column = 0; column < out->summary.error_columns; column++)
-            gs_write_real(out->curves, out->curve[k].of[column]);
-        gs_write_real(out->curves,
-                      gs_bits_sent(gs_problem_of(out->output->plan, config), family->times[k]));
-        fputc('\n', out->curves);
-    }
 }
 
 static bool write_config(writer *out, int32_t config, const gs_moments *moments) {
@@ -54,13 +43,15 @@ static bool write_config(writer *out, int32_t config, const gs_moments *moments)
         if (family->settings.tolerance == 0)
             out->curve[k].of[GS_WITHIN_TOLERANCE] = NAN;
     }
+    const gs_findings findings = {.config = config,
+                                  .curve = out->curve,
+                                  .standing = results ? &standing : NULL,
+                                  .totals = results ? results->totals : NULL,
+                                  .moments = moments};
     if (results || moments)
-        write_curve(out, config, family);
-    gs_add_to_summary(
-        &out->summary,
-        &(gs_summary_row){config, out->curve, results ? &results->totals[last] : NULL,
-                          moments ? &moments[last] : NULL,
-                          standing.arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE});
+        for (int k = out->output->brief ? last : 0; k <= last; k++)
+            gs_write_line(&out->curves, &findings, k);
+    gs_write_line(&out->summary, &findings, last);
     if (family->settings.output.states)
         note_best(out, config, gs_typical_error(&out->curve[last]));
     return true;
@@ -96,11 +87,8 @@ static bool write_block(writer *out, int32_t first, int32_t end) {
 
 static bool write_rows(writer *out) {
     const gs_plan *plan = out->output->plan;
-    gs_begin_summary(&out->summary);
-    fputs("config,t", out->curves);
-    for (int k = 0; k < out->summary.error_columns; k++)
-        fprintf(out->curves, ",%s", gs_error_names[k]);
-    fputs(",bits_sent\n", out->curves);
+    gs_write_header(&out->summary);
+    gs_write_header(&out->curves);
     for (int32_t first = 0, stride = gs_points_in_block(plan); first < plan->point_count;
          first += stride)
         if (!write_block(out, first, GS_MIN(first + stride, plan->point_count)))
@@ -111,23 +99,24 @@ static bool write_rows(writer *out) {
 bool gs_write_tables(gs_output *output, gs_context *context) {
     gs_arena arena = {0};
     gs_store *store = output->results ? output->results->store : NULL;
-    writer out = {output,
-                  {output->plan},
+    writer out = {.output = output,
+                  .summary = {output->plan, GS_SUMMARY},
+                  .curves = {output->plan, GS_CURVES},
                   .curve = gs_new(&arena, gs_errors, GS_MAX_RECORDS),
                   .context = context};
     output->best_count = 0;
     FILE *summary = out.summary.file = out.curve || gs_no_memory(context)
                                            ? gs_folder_draft(output->folder, "summary.csv", context)
                                            : NULL;
-    out.curves = summary ? gs_folder_draft(output->folder, "curves.csv", context) : NULL;
-    bool ok = out.curves && (!store || gs_store_begin(store, context)) && write_rows(&out);
+    FILE *curves = out.curves.file =
+        summary ? gs_folder_draft(output->folder, "curves.csv", context) : NULL;
+    bool ok = curves && (!store || gs_store_begin(store, context)) && write_rows(&out);
     if (store)
         ok = gs_store_end(store, ok, context);
     /* A full disk must show before either table is replaced; the summary's own commit reports it.
      */
     const bool whole = summary && fflush(summary) == 0 && !ferror(summary);
-    if (out.curves &&
-        !gs_folder_commit(output->folder, "curves.csv", out.curves, ok && whole, context))
+    if (curves && !gs_folder_commit(output->folder, "curves.csv", curves, ok && whole, context))
         ok = ok && !whole;
     if (summary)
         ok = gs_folder_commit(output->folder, "summary.csv", summary, ok, context);

@@ -12,7 +12,7 @@ static bool reads(const gs_view *view, size_t row, const char *column, const cha
 static void write_theorem(const gs_view *view, FILE *out) {
     int64_t covered = 0, exact = 0, unbiased = 0;
     for (size_t row = 0; row < view->count; row++) {
-        covered += reads(view, row, "method", "aac") || reads(view, row, "method", "pac");
+        covered += gs_theorem_covers(view, row);
         exact += reads(view, row, "guarantee", "exact");
         unbiased += reads(view, row, "guarantee", "unbiased");
     }
@@ -96,7 +96,6 @@ static void write_doubts(gs_view *view, const gs_view_point *best, const char *g
 /* `group` is -1 for the best of all. */
 static void write_best(gs_view *view, const char *heading, const gs_view_point *best, int32_t group,
                        const char *guarantee, FILE *out) {
-    const char *method = gs_text_at(view, best, "method");
     int64_t at_floor = 0;
     for (int32_t k = 0; k < view->point_count; k++)
         at_floor += view->points[k].at_floor && (group < 0 || view->points[k].group == group);
@@ -114,7 +113,7 @@ static void write_best(gs_view *view, const char *heading, const gs_view_point *
         fprintf(out, " +- %.2g (one standard error%s)", best->error.sem,
                 best->rows > 1 ? ", over the instances" : "");
     fprintf(out, " (%s", gs_point_label(view, best));
-    fprintf(out, !strcmp(method, "aac") || !strcmp(method, "pac") ? "; guarantee %s)\n" : ")\n",
+    fprintf(out, gs_theorem_covers(view, best->row) ? "; guarantee %s)\n" : ")\n",
             gs_text_at(view, best, "guarantee"));
     if (isfinite(best->error.value))
         write_doubts(view, best, guarantee, out);

@@ -4,6 +4,15 @@
 
 #include <string.h>
 
+static int number_of(const gs_method *method) {
+    static const char *const names[] = {"aac",     "pac",         "linear",  "leakage",
+                                        "dynamic", "monte_carlo", "push_sum"};
+    int number = 0;
+    while (number < (int)GS_COUNT(names) && strcmp(names[number], method->traits->name) != 0)
+        number++;
+    return number;
+}
+
 static bool has_formula(const gs_problem *problem, const gs_config *config) {
     return config->alpha.formula || config->eta.formula || problem->channel.noise_formula;
 }
@@ -16,11 +25,11 @@ static gs_digest first_part(const gs_plan *plan, int32_t config, gs_arithmetic a
     const gs_point *point = gs_point_of(plan, config);
     const gs_schedule *alpha = &point->config.alpha, *eta = &point->config.eta;
     gs_digest key = gs_setup_of(plan, config)->content;
-    GS_DIGEST_REALS(&key, GS_MAX((int)point->method->kind - GS_LEAKAGE, 0), c->bits, c->low,
-                    c->high, c->noise_kind, c->noise_per, c->noise_formula ? 0 : c->noise_std,
+    GS_DIGEST_REALS(&key, GS_MAX(number_of(point->method) - 3, 0), c->bits, c->low, c->high,
+                    c->noise_kind, c->noise_per, c->noise_formula ? 0 : c->noise_std,
                     c->noise_growth, c->failure, c->fading, c->air_amplitude, c->air_noise_std,
                     p->signal.slope, p->signal.amplitude, p->signal.period, p->signal.hold,
-                    p->period, p->tolerance);
+                    p->restart_period, p->tolerance);
     GS_DIGEST_REALS(&key, alpha->scale, alpha->rate, alpha->exponent, eta->scale, eta->rate,
                     eta->exponent);
     gs_digest_add(&key, family->times, (size_t)family->records * sizeof *family->times);
@@ -70,7 +79,7 @@ bool gs_first_version_key(const gs_plan *plan, int32_t config, gs_arithmetic ari
     const gs_channel *c = &problem->channel;
     const gs_point *point = gs_point_of(plan, config);
     *key = first_part(plan, config, arithmetic);
-    return arithmetic != GS_IN_DOUBLE && point->method->kind != GS_RULE &&
+    return arithmetic != GS_IN_DOUBLE && !point->method->traits->own_rule &&
            !has_formula(problem, &point->config) &&
            !(c->nearest || c->noise_mean != 0 || c->asleep > 0 || c->burst > 0 || c->delay ||
              c->one_way || c->hold || c->gossip);
@@ -85,7 +94,7 @@ gs_digest gs_plan_digest(const gs_plan *plan, bool by_reference, bool first_vers
                                             : gs_result_key(plan, config, arithmetic,
                                                             (gs_result_kind)s->output.samples);
         gs_digest_add(&digest, &key, sizeof key);
-        GS_DIGEST_REALS(&digest, s->realizations, gs_point_of(plan, config)->method->kind);
+        GS_DIGEST_REALS(&digest, s->realizations, number_of(gs_point_of(plan, config)->method));
         if (!first_version)
             GS_DIGEST_REALS(&digest, s->precision, s->relative_sem);
     }

@@ -70,9 +70,6 @@ static const char *locate(const gs_binder *from, const char *name) {
 
 static bool read_method(const gs_binder *from, gs_value *value, gs_context *context) {
     const char *dot = strrchr(value->text, '.');
-    while (gs_method_names[value->integer] &&
-           strcmp(gs_method_names[value->integer], value->text) != 0)
-        value->integer++;
     if (dot && !strcasecmp(dot, ".toml"))
         value->path = locate(from, value->text);
     if (value->path || gs_shipped_text(value->text, context))

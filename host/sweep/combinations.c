@@ -46,7 +46,7 @@ static bool check_channel(const gs_layer *layer, const gs_settings *s, gs_contex
     const bool air = s->over_the_air.amplitude > 0;
     const struct {
         const char *key;
-        bool on, suits_push_sum;
+        bool on, suits_ratio;
     } parts[] = {{"noise.std", s->noise.std > 0 || s->noise.mean != 0, true},
                  {"noise.formula", s->noise.formula != NULL, true},
                  {"links.delay", s->links.delay > 0, true},
@@ -61,7 +61,7 @@ static bool check_channel(const gs_layer *layer, const gs_settings *s, gs_contex
             return refuse_pair(
                 layer, parts[k].key, "over_the_air.amplitude",
                 "aggregation over the air stands alone; remove one of the two tables", context);
-        if (parts[k].on && !parts[k].suits_push_sum && s->method->kind == GS_PUSH_SUM)
+        if (parts[k].on && !parts[k].suits_ratio && s->method->traits->takes_ratio)
             return refuse_pair(
                 layer, parts[k].key, "method",
                 "push_sum is defined for [noise] and a delay alone; remove the table, or choose "
@@ -147,7 +147,7 @@ static bool check_powers(const gs_layer *layer, const gs_settings *s, const gs_p
             return gs_refuse(context, "graph.weights has a negative weight, which is no power "
                                       "gain; choose another rule") ||
                    gs_blame(layer, "over_the_air.amplitude", context);
-    return s->method->kind == GS_RULE || gs_starts_within(problem, -amplitude, amplitude) ||
+    return s->method->traits->own_rule || gs_starts_within(problem, -amplitude, amplitude) ||
            gs_refuse(context, "%s has values beyond %g, which cannot be sent; raise the amplitude",
                      gs_initial_key(s), amplitude) ||
            gs_blame(layer, "over_the_air.amplitude", context);

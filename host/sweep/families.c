@@ -31,7 +31,7 @@ static gs_digest family_key_of(const gs_plan *plan, int32_t point, int noise_key
         const gs_key *key = &plan->keys.row[index];
         const bool shares =
             key->type == GS_METHOD_NAME
-                ? at->method->kind < GS_DYNAMIC
+                ? gs_is_case_of_default(at->method->traits)
                 : key->flags & GS_STEPSIZE && !(index >= gs_first_parameter &&
                                                 in_noise & GS_BIT(index - gs_first_parameter));
         traits[axis + 1] = shares ? -1 : gs_choice_at(plan, point, index);

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-const char *const gs_method_names[] = {"aac",     "pac",         "linear",   "leakage",
-                                       "dynamic", "monte_carlo", "push_sum", NULL};
 const char *const gs_weight_names[] = {
     "equal", "metropolis", "max_degree",     "local_degree",      "best_constant",
     "file",  "optimal",    "row_stochastic", "column_stochastic", NULL};
@@ -26,11 +24,12 @@ static const char *const HORIZONTALS[] = {"log_t", "t", "bits_sent", NULL};
 bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
     if (method->file)
         return method->file->rule.uses & GS_BIT(schedule);
-    return method->kind != GS_LINEAR && (schedule == GS_ALPHA || method->kind != GS_PAC);
+    return (schedule == GS_ALPHA ? method->traits->alpha : method->traits->eta) >=
+           GS_STEPSIZE_CONSTANT;
 }
 
 bool gs_tracks(const gs_settings *s) {
-    return s->method->kind == GS_DYNAMIC || (s->method->kind == GS_RULE && s->has_reference);
+    return s->method->traits->tracks || (s->method->traits->own_rule && s->has_reference);
 }
 
 const gs_formula *gs_condition_of(const gs_settings *s) {
@@ -38,8 +37,10 @@ const gs_formula *gs_condition_of(const gs_settings *s) {
 }
 
 gs_config gs_config_of(const gs_settings *s) {
-    return (gs_config){s->method->kind == GS_LINEAR ? (gs_schedule){1} : s->alpha, s->eta,
-                       s->parameters};
+    gs_config config = {.alpha = s->alpha, .eta = s->eta, .parameters = s->parameters};
+    if (s->method->traits->alpha == GS_STEPSIZE_ONE)
+        config.alpha = (gs_schedule){.scale = 1};
+    return config;
 }
 
 /* Where a key applies. */
@@ -58,12 +59,12 @@ WHERE(lattice, s->graph.kind == GS_GRID || s->graph.kind == GS_TORUS)
 WHERE(in_space, s->graph.kind == GS_GEOMETRIC || placed(s))
 WHERE(by_degree, s->graph.kind == GS_REGULAR || small_world(s) ||
                      (s->graph.kind == GS_GEOMETRIC && s->graph.radius == 0))
-WHERE(weighted, s->method->kind != GS_PUSH_SUM)
+WHERE(weighted, !s->method->traits->takes_ratio)
 WHERE(values_read, s->initial.file.path != NULL)
 WHERE(noise_law, !s->noise.formula)
 WHERE(failing, s->links.failure > 0)
 WHERE(lossy, failing(s) || s->links.gossip || s->agents.asleep > 0)
-WHERE(restarted, s->method->kind == GS_MONTE_CARLO)
+WHERE(restarted, s->method->traits->restarts)
 WHERE(readings, s->reference.file.path != NULL)
 WHERE(modelled, gs_tracks(s) && !readings(s))
 WHERE(waving, s->reference.amplitude != 0)
@@ -71,8 +72,8 @@ WHERE(has_alpha, gs_has_schedule(s->method, GS_ALPHA))
 WHERE(has_eta, gs_has_schedule(s->method, GS_ETA))
 WHERE(alpha_law, has_alpha(s) && !s->alpha.formula)
 WHERE(eta_law, has_eta(s) && !s->eta.formula)
-WHERE(alpha_decays, alpha_law(s) && s->method->kind != GS_LEAKAGE && !restarted(s))
-WHERE(eta_decays, eta_law(s) && s->method->kind != GS_LEAKAGE)
+WHERE(alpha_decays, alpha_law(s) && s->method->traits->alpha == GS_STEPSIZE_DECAYS)
+WHERE(eta_decays, eta_law(s) && s->method->traits->eta == GS_STEPSIZE_DECAYS)
 
 #define KEY(name) #name, offsetof(gs_settings, name)
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): a member cannot have them */

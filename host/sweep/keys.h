@@ -6,28 +6,10 @@
 #include "graph/recipe.h"
 #include "problem.h"
 #include "rule/file.h"
-
-/* The built-in methods, in the order of gs_method_names. */
-typedef enum {
-    GS_AAC,
-    GS_PAC,
-    GS_LINEAR,
-    GS_LEAKAGE,
-    GS_DYNAMIC,
-    GS_MONTE_CARLO,
-    GS_PUSH_SUM,
-    GS_RULE
-} gs_method_kind;
-
-typedef struct {
-    gs_method_kind kind;
-    const char *name;         /* as tables show it */
-    const gs_rule_file *file; /* NULL for those that share the anchored step */
-    gs_weight_rule weights;   /* the default of graph.weights */
-} gs_method;
+#include "sweep/traits.h"
 
 /* NULL ends each list. */
-extern const char *const gs_method_names[], *const gs_weight_names[], *const gs_precision_names[];
+extern const char *const gs_weight_names[], *const gs_precision_names[];
 
 typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
 typedef enum {

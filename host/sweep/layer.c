@@ -67,16 +67,18 @@ bool gs_applies(const gs_layer *layer, int index, const gs_settings *s) {
                (!key->applies || key->applies(s));
     const uint64_t named = named_by(s->alpha.formula) | named_by(s->eta.formula) |
                            named_by(s->noise.formula) | named_by(gs_condition_of(s)) |
-                           (s->method->kind == GS_RULE ? s->method->file->rule.parameters : 0);
+                           (s->method->traits->own_rule ? s->method->file->rule.parameters : 0);
     return gs_follow_parameters(layer, s->method, named) & GS_BIT(index - gs_first_parameter);
 }
 
 bool gs_default_value(const gs_key *key, gs_value *value) {
-    static const gs_method aac = {GS_AAC, "aac"};
-    *value = (gs_value){.real = key->fallback, .integer = (int64_t)key->fallback, .method = &aac};
-    value->text = key->type == GS_CHOICE        ? key->choices[value->integer]
-                  : key->type == GS_METHOD_NAME ? aac.name
-                                                : NULL;
+    *value = (gs_value){.real = key->fallback, .integer = (int64_t)key->fallback};
+    if (key->type == GS_CHOICE)
+        value->text = key->choices[value->integer];
+    if (key->type == GS_METHOD_NAME) {
+        value->method = &gs_default_method;
+        value->text = gs_default_method.name;
+    }
     const bool in_bounds =
         key->flags & GS_ABOVE ? key->fallback > key->low : key->fallback >= key->low;
     return (key->type <= GS_CHOICE || key->type == GS_METHOD_NAME) && in_bounds &&

@@ -6,7 +6,7 @@
 
 typedef struct {
     double real;
-    int64_t integer;  /* also a boolean, the index of a choice, or a gs_method_kind */
+    int64_t integer;  /* also a boolean, or the index of a choice */
     const char *text; /* as tables show it; NULL for a number */
     const char *path; /* a file's absolute path */
     gs_list list;

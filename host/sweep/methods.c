@@ -53,9 +53,10 @@ static bool resolve_method(rule_set *set, gs_value *value, const gs_layer *layer
     gs_method *method = gs_new(set->arena, gs_method, 1);
     if (!method)
         return gs_no_memory(set->context);
-    *method = (gs_method){(gs_method_kind)value->integer, value->text};
+    *method = (gs_method){.traits = gs_traits_named(value->path ? NULL : value->text),
+                          .name = value->text};
     value->method = method;
-    if (method->kind < GS_MONTE_CARLO)
+    if (!method->traits->runs_rule)
         return true;
     method->file = open_rule(set, value, layer);
     int64_t weights = GS_EQUAL;

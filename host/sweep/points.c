@@ -14,10 +14,10 @@ typedef struct {
     gs_parameter *parameters; /* [point][parameter] */
 } walker;
 
-/* monte_carlo's rule has one parameter, which has a key of its own. */
+/* The rule of a method that restarts has one parameter, the period, which has a key of its own. */
 static void settle_period(gs_settings *s) {
     /* NOLINTNEXTLINE(*NullDereference): the method is bound by now */
-    if (s->method->kind == GS_MONTE_CARLO)
+    if (s->method->traits->restarts)
         s->parameters[__builtin_ctzll(s->method->file->declared)] =
             (gs_parameter){(double)s->monte_carlo.period};
 }
@@ -32,7 +32,7 @@ static void keep_point(walker *walk) {
     plan->points[walk->count] =
         (gs_point){0, (int32_t)(variant - plan->variants), s->method, gs_config_of(s)};
     plan->points[walk->count].config.parameters = parameters;
-    plan->has_own_rule |= s->method->kind == GS_RULE;
+    plan->has_own_rule |= s->method->traits->own_rule;
     for (int axis = 0; axis < variant->axis_count; axis++)
         variant->choices[(walk->count - variant->first_point) * variant->axis_count + axis] =
             walk->choice[variant->axes[axis]];

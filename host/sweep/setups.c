@@ -72,7 +72,7 @@ static gs_digest network_recipe(const gs_settings *settings, uint32_t instance) 
 }
 
 static gs_weight_rule weight_rule_of(const gs_settings *settings) {
-    return settings->method->kind == GS_PUSH_SUM ? GS_COLUMN_STOCHASTIC
+    return settings->method->traits->takes_ratio ? GS_COLUMN_STOCHASTIC
                                                  : (gs_weight_rule)settings->graph.weights;
 }
 
@@ -265,7 +265,8 @@ static bool build_setup(builder *build, gs_family *family, uint32_t instance) {
                       .channel = channel_of(s),
                       .signal = {s->reference.slope, s->reference.amplitude, s->reference.period,
                                  signal->table.values, signal->table.rows, s->reference.hold},
-                      .period = s->monte_carlo.period,
+                      .anchored_form = s->method->traits->anchored_form,
+                      .restart_period = s->monte_carlo.period,
                       .seed = (uint64_t)s->seed,
                       .instance = instance,
                       .tolerance = s->tolerance};

@@ -93,7 +93,8 @@ static double contracts_from(const gs_problem *problem, const gs_config *config,
 
 gs_conditions gs_judge(const gs_method *method, const gs_config *config, const gs_problem *problem,
                        const gs_setup *setup) {
-    const bool has_alpha = method->kind == GS_LINEAR || gs_has_schedule(method, GS_ALPHA),
+    const gs_traits *traits = method->traits;
+    const bool has_alpha = traits->alpha == GS_STEPSIZE_ONE || gs_has_schedule(method, GS_ALPHA),
                has_eta = gs_has_schedule(method, GS_ETA);
     const gs_order alpha = gs_order_of(problem, config, &config->alpha),
                    eta = gs_order_of(problem, config, &config->eta);
@@ -106,9 +107,9 @@ gs_conditions gs_judge(const gs_method *method, const gs_config *config, const g
     const uint32_t of_stepsizes = alpha_faults << GS_ALPHA_FAULT | eta_faults << GS_ETA_FAULT |
                                   (uint32_t)(ratio == GS_FAILS) << GS_RATIO_DIVERGES |
                                   (uint32_t)(ratio < 0) << GS_RATIO_UNDECIDED;
-    const uint32_t obstacles = (method->kind > GS_PAC ? 1U << GS_OTHER_METHOD : of_stepsizes) |
+    const uint32_t obstacles = (traits->guarantee ? of_stepsizes : 1U << GS_OTHER_METHOD) |
                                channel_obstacles(problem, setup);
-    const bool linear = method->kind < GS_PUSH_SUM && problem->weights->symmetric &&
+    const bool linear = traits->anchored_form && problem->weights->symmetric &&
                         !problem->channel.delay && !problem->channel.hold;
     const bool contracts = linear && !((alpha_faults | eta_faults) & 1U << GS_RISES) &&
                            !(gs_is_zero(alpha) && gs_is_zero(eta)) && !(alpha.high < 0) &&
@@ -119,9 +120,7 @@ gs_conditions gs_judge(const gs_method *method, const gs_config *config, const g
         .ratio_ok = has_alpha && has_eta ? ratio : GS_NOT_APPLICABLE,
         .contracts_from =
             contracts ? contracts_from(problem, config, setup->spectrum->fastest) : NAN,
-        .guarantee = obstacles                ? GS_NO_GUARANTEE
-                     : method->kind == GS_AAC ? GS_EXACT
-                                              : GS_UNBIASED,
+        .guarantee = obstacles ? GS_NO_GUARANTEE : traits->guarantee,
         .obstacles = obstacles,
         .predicted_slope = linear ? gs_predict_slope(alpha, eta, problem, setup) : NAN};
 }

@@ -5,8 +5,6 @@
 #include "sweep/plan.h"
 #include "theory/order.h"
 
-typedef enum { GS_NO_GUARANTEE, GS_UNBIASED, GS_EXACT } gs_guarantee;
-
 /* How a stepsize can fail Assumption 1. */
 typedef enum {
     GS_OUT_OF_RANGE,

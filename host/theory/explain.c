@@ -73,16 +73,17 @@ static void write_tally(const gs_plan *plan, const tally *count, FILE *out) {
     const bool one = count->configs == 1;
     for (const char *c = variant ? variant : method->name; *c; c++)
         fputc((unsigned char)*c < ' ' ? ' ' : *c, out);
-    if (method->kind > GS_PAC)
+    if (!method->traits->guarantee)
         fputs(": Theorem 1 speaks only of aac and pac", out);
     else if (one)
         fputs(count->guaranteed ? ": the theorem holds" : ": the theorem gives no guarantee", out);
     else
         fprintf(out, ": the theorem holds for %s of %s configurations",
                 gs_count_text(count->guaranteed).text, gs_count_text(count->configs).text);
-    fputs(!count->guaranteed       ? ".\n"
-          : method->kind == GS_AAC ? ": consensus on the exact average.\n"
-                                   : ": consensus on an unbiased but random value.\n",
+    fputs(!count->guaranteed ? ".\n"
+          : method->traits->guarantee == GS_EXACT
+              ? ": consensus on the exact average.\n"
+              : ": consensus on an unbiased but random value.\n",
           out);
     write_obstacles(count, out);
     if (one && !isnan(count->last.predicted_slope))

@@ -6,7 +6,7 @@
 
 gs_theory gs_theory_of(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
-    if (problem->tracks || (problem->rule && !problem->period) || !problem->weights->symmetric ||
+    if (problem->tracks || !problem->anchored_form || !problem->weights->symmetric ||
         gs_loses_links(c) || c->fading > 0 || c->delay || c->nearest || c->air_amplitude > 0 ||
         problem->graph->agents > GS_MAX_THEORY_AGENTS ||
         (c->bits && !gs_starts_within(problem, c->low, c->high)))

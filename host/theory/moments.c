@@ -77,7 +77,7 @@ static int64_t refresh_interval(int64_t age) {
 
 static void advance(gs_recursion *c, int64_t t, steps_ahead from, int steps) {
     const gs_problem *problem = c->modes->problem;
-    const int64_t period = problem->period ? problem->period : INT64_MAX;
+    const int64_t period = problem->restart_period ? problem->restart_period : INT64_MAX;
     for (int done = 0; done < steps;) {
         const int64_t age = (t + done) % period, interval = refresh_interval(age);
         const steps_ahead at = {from.alpha + done, from.eta + done, from.growth + done};
@@ -100,7 +100,7 @@ static void advance(gs_recursion *c, int64_t t, steps_ahead from, int steps) {
 
 static gs_moments measure(const gs_recursion *c, int64_t t) {
     const gs_problem *problem = c->modes->problem;
-    const int64_t finished = problem->period ? t / problem->period : 0;
+    const int64_t finished = problem->restart_period ? t / problem->restart_period : 0;
     const double *mean = finished ? c->pass_mean : c->mean,
                  *variance = finished ? c->pass_variance : c->variance;
     const double passes = finished ? (double)finished : 1, scale = (double)c->n * (passes * passes);

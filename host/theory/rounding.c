@@ -114,9 +114,11 @@ double gs_rounding_risk(const gs_curve *curve) {
                        ? risk
                        : INFINITY;
         so_far = after_interval(so_far, curve, k, offset);
-        of_pass = !problem->period || curve->times[k - 1] < problem->period ? so_far : of_pass;
+        of_pass = !problem->restart_period || curve->times[k - 1] < problem->restart_period
+                      ? so_far
+                      : of_pass;
         const double passes =
-            problem->period ? (double)curve->times[k] / (double)problem->period : 0;
+            problem->restart_period ? (double)curve->times[k] / (double)problem->restart_period : 0;
         const double error = start + of_pass.drift + 2 * sqrt(of_pass.walk) +
                              EPSILON * problem->scale * sqrt(passes);
         const double sem = sqrt(now->ace_spread) / now->count;

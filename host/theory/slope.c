@@ -85,7 +85,7 @@ double gs_predict_slope(gs_order alpha_order, gs_order eta_order, const gs_probl
         c->burst > 0 || c->asleep > 0 || !is_usable(alpha_order) || !is_usable(eta_order) ||
         !(gs_is_zero(noise) || (noise.known && noise.low > 0 && noise.growth <= 0)))
         return NAN;
-    if (problem->period)
+    if (problem->restart_period)
         return alpha.exponent == 0 ? fmax(0, growth - 0.5) : NAN;
     /* Random gains are a multiplicative noise, which large enough stepsizes let compound. */
     if ((gs_loses_links(c) && alpha.exponent == 0) ||

@@ -31,7 +31,7 @@ gs_box gs_box_of_schedules(const gs_plan *plan, const gs_settings *settings, boo
     const gs_key *alpha = &plan->keys.row[gs_key_index(&plan->keys, "alpha.scale")],
                  *eta = &plan->keys.row[gs_key_index(&plan->keys, "eta.scale")];
     const double slowest = fmin(0.1, 10 / (double)settings->iterations);
-    const bool ratio = settings->method->kind == GS_PUSH_SUM;
+    const bool ratio = settings->method->traits->takes_ratio;
     gs_box box = {
         {{alpha, 1e-3, unconstrained && !ratio ? 2 : 0.99, true},
          {alpha + 1, unconstrained ? slowest / 100 : slowest, 10, true},
@@ -45,8 +45,9 @@ gs_box gs_box_of_schedules(const gs_plan *plan, const gs_settings *settings, boo
         anchored ? 6 : 3,
         true,
         !unconstrained && !ratio};
-    return settings->method->kind == GS_LEAKAGE ? (gs_box){{box.side[0], box.side[3]}, 2, true}
-                                                : box;
+    if (settings->method->traits->alpha == GS_STEPSIZE_CONSTANT) /* only the two scales */
+        return (gs_box){.side = {box.side[0], box.side[3]}, .dimensions = 2, .of_schedules = true};
+    return box;
 }
 
 double *gs_number_in(gs_settings *settings, const gs_side *side) {

@@ -11,7 +11,7 @@ static void print_settings(const gs_tuning *tuning, int role, FILE *out) {
     fprintf(out, "%-17s %s",
             role == GS_BEFORE && tuning->from_paper ? "before (paper's)" : ROLES[role],
             settings.method->name);
-    if (settings.method->kind <= GS_PAC || tuning->roles == GS_ROLES)
+    if (settings.method->traits->guarantee || tuning->roles == GS_ROLES)
         fprintf(out, ", guarantee %s", gs_guarantee_names[tuning->showing[role].guarantee]);
     if (tuning->box.of_schedules)
         fprintf(out, ": alpha = %g (1 + %g t)^-%g", alpha->scale, alpha->rate, alpha->exponent);

@@ -1,7 +1,6 @@
 /* What a tuning starts from, and where it may go. */
 #include "tune/tuning.h"
 
-static const gs_method AAC = {GS_AAC, "aac"};
 static const gs_schedule PAPERS_ALPHA = {0.3, 0.05, 0.7}, PAPERS_ETA = {0.3, 0.9, 1};
 
 /* Only numbers that can differ within a batch may be axes. Without variants, so may the methods
@@ -48,18 +47,33 @@ static void start_in_box(gs_tuning *tuning, gs_settings *settings) {
 
 static void start_on_schedules(gs_tuning *tuning, bool alone) {
     gs_settings *before = &tuning->settings[GS_BEFORE], *tuned = &tuning->settings[GS_TUNED];
-    const gs_method_kind kind = before->method->kind;
-    tuning->from_paper = tuning->box.dimensions && kind != GS_PUSH_SUM;
+    const gs_traits *traits = before->method->traits;
+    const gs_method *method =
+        alone && gs_is_case_of_default(traits) ? &gs_default_method : before->method;
+    tuning->from_paper = tuning->box.dimensions && !traits->takes_ratio;
     if (tuning->from_paper) {
-        before->method = alone && kind < GS_DYNAMIC ? &AAC : before->method;
+        before->method = method;
         before->alpha = PAPERS_ALPHA;
-        before->eta = gs_has_schedule(before->method, GS_ETA) ? PAPERS_ETA : (gs_schedule){0};
+        before->eta = gs_has_schedule(method, GS_ETA) ? PAPERS_ETA : (gs_schedule){0};
     }
     *tuned = *before;
-    tuned->method = alone && kind < GS_DYNAMIC ? &AAC : before->method;
-    tuning->roles = alone && kind != GS_RULE ? GS_ROLES : 2;
+    tuned->method = method;
+    tuning->roles = alone && !traits->own_rule ? GS_ROLES : 2;
     tuning->box = gs_box_of_schedules(tuning->plan, tuned, gs_has_schedule(tuned->method, GS_ETA),
                                       tuning->unconstrained);
+}
+
+/* Whether the search keeps to the sweep's axes, and not to the six numbers of the power laws.
+ * A method that is `alone`, and is a case of the default one, is tuned as that. */
+static bool searches_axes(const gs_tuning *tuning, const gs_method *method, bool alone) {
+    const gs_traits *traits = method->traits;
+    if (traits->restarts)
+        return true;
+    if (alone && gs_is_case_of_default(traits))
+        return false;
+    if (!gs_has_schedule(method, GS_ALPHA))
+        return true;
+    return tuning->box.dimensions && (traits->own_rule || traits->alpha != GS_STEPSIZE_DECAYS);
 }
 
 bool gs_prepare_tuning(gs_tuning *tuning, gs_context *context) {
@@ -70,18 +84,16 @@ bool gs_prepare_tuning(gs_tuning *tuning, gs_context *context) {
     if (!check_axes(tuning, context))
         return false;
     for (int32_t point = start; point < variant->first_point + variant->point_count; point++)
-        start = plan->points[point].method->kind < plan->points[start].method->kind ? point : start;
+        if (plan->points[point].method->traits->guarantee >
+            plan->points[start].method->traits->guarantee)
+            start = point; /* of several methods, the one of which most is proved */
     gs_settings *before = &tuning->settings[GS_BEFORE];
     gs_point_settings(plan, start, before);
-    const gs_method_kind kind = before->method->kind;
     const bool power_laws = !before->alpha.formula && !before->eta.formula;
     tuning->family = &plan->families[plan->points[start].family];
     tuning->box = gs_box_of_axes(plan, variant);
     tuning->roles = 2;
-    const bool by_axes = kind == GS_RULE || (kind == GS_LEAKAGE && !alone)
-                             ? tuning->box.dimensions || !gs_has_schedule(before->method, GS_ALPHA)
-                             : kind == GS_MONTE_CARLO || (kind == GS_LINEAR && !alone);
-    if (power_laws && !by_axes) {
+    if (power_laws && !searches_axes(tuning, before->method, alone)) {
         start_on_schedules(tuning, alone);
         return true;
     }
@@ -89,7 +101,7 @@ bool gs_prepare_tuning(gs_tuning *tuning, gs_context *context) {
     tuning->settings[GS_TUNED] = *before;
     return tuning->box.dimensions || !alone ||
            gs_refuse(context,
-                     kind == GS_MONTE_CARLO
+                     before->method->traits->restarts
                          ? "%s has no schedules to tune; use --set method=aac, or sweep "
                            "monte_carlo.period"
                          : "%s has nothing to tune; make its parameters axes, as in [parameters] "

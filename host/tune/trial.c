@@ -94,7 +94,7 @@ static bool simulate(trial_run *run, bool rms) {
         const double updates = trial->expected_runs * trial->parts * trial->realizations *
                                (double)s->iterations * trial->problems->graph->agents;
         const bool in_double = s->precision == GS_ONLY_DOUBLE ||
-                               (s->precision == GS_AUTO_PRECISION && s->method->kind == GS_RULE);
+                               (s->precision == GS_AUTO_PRECISION && s->method->traits->own_rule);
         gs_batch batch = {trial->problems + part,
                           together,
                           run->config,

@@ -51,7 +51,7 @@ static bool can_compile(const gs_tuning *tuning, gs_context *context) {
                             1,
                             .precision = s->precision == GS_ONLY_SINGLE ? GS_SINGLE : GS_DOUBLE};
     gs_context why = {0};
-    if (s->method->kind != GS_RULE ||
+    if (!s->method->traits->own_rule ||
         tuning->device->backend->prepare(tuning->device, &batch, &why))
         return true;
     gs_note(context, "warning: %s runs on the reference backend, which is many times slower: %s",

@@ -7,7 +7,6 @@
 enum { SEARCH_STREAM = GS_MAX_INSTANCES, CONFIRM_STREAM = GS_MAX_INSTANCES + GS_MAX_TRIAL_PARTS };
 enum { SEARCH_PARTS = 8, SMALL_GRAPH = 1000 };
 
-static const gs_method PAC = {GS_PAC, "pac"};
 /* Student's t at 97.5% for GS_MAX_TRIAL_PARTS - 1 degrees of freedom. */
 static const double STUDENT = 2.04;
 /* The agent updates that a look at 100 T may take without theory. */
@@ -46,7 +45,8 @@ static bool search_without_anchor(gs_tuning *tuning, gs_trial *trial, gs_context
     gs_settings *removed = &tuning->settings[GS_ANCHOR_REMOVED];
     *removed = tuning->settings[GS_TUNED];
     removed->eta = (gs_schedule){0};
-    removed->method = removed->method->kind == GS_AAC ? &PAC : removed->method;
+    if (removed->method->traits == gs_default_method.traits)
+        removed->method = &gs_default_without_anchor;
     tuning->settings[GS_TUNED_UNANCHORED] = *removed;
     return search_for(tuning, trial, GS_TUNED_UNANCHORED,
                       gs_box_of_schedules(tuning->plan, removed, false, tuning->unconstrained),

@@ -7,6 +7,10 @@ bool gs_from_theory(const gs_view *view) {
     return !strcmp(view->record.backend, "theory");
 }
 
+bool gs_theorem_covers(const gs_view *view, size_t row) {
+    return gs_traits_named(gs_rows_text(view->rows, row, "method"))->guarantee != GS_NO_GUARANTEE;
+}
+
 const char *gs_text_at(const gs_view *view, const gs_view_point *point, const char *column) {
     return gs_rows_text(view->rows, point->row, column);
 }

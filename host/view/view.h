@@ -34,6 +34,8 @@ void gs_view_measure(gs_view *view, gs_quantity quantity);
 void gs_view_close(gs_view *view);
 
 bool gs_from_theory(const gs_view *view);
+/* Whether the paper's theorem speaks of a row's method. */
+bool gs_theorem_covers(const gs_view *view, size_t row);
 /* A cell of a point's first row. */
 const char *gs_text_at(const gs_view *view, const gs_view_point *point, const char *column);
 /* Whether a cell reads `text` in all of a point's rows. */

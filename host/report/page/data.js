@@ -69,7 +69,7 @@ function factsOf(row) {
         `${errorName} ${show(errors[row])}${
             sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))} (one standard error)`
                                           : ""}${atFloor(row) ? ", which is rounding alone" : ""}`,
-        ["aac", "pac"].includes(cell(row, "method"))
+        Object.hasOwn(data.covered, cell(row, "method"))
             ? `guarantee: ${cell(row, "guarantee")} (${REGIONS[regionOf(row)].name})`
             : "the theorem does not cover this method",
         `slope ${show(cell(row, "slope"))}, in the limit ${show(cell(row, "predicted_slope"))}`,

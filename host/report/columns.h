@@ -1,0 +1,34 @@
+/* The columns of summary.csv and curves.csv. docs/results.md says what each one means. */
+#ifndef GS_REPORT_COLUMNS_H
+#define GS_REPORT_COLUMNS_H
+
+#include "store/results.h"
+#include "theory/conditions.h"
+#include "view/errors.h"
+
+typedef enum { GS_SUMMARY, GS_CURVES } gs_table_kind;
+
+/* One table as it is being written. Start from the first three fields. */
+typedef struct {
+    const gs_plan *plan;
+    gs_table_kind kind;
+    FILE *file;
+    bool has_tolerance;
+    int keys[GS_MAX_KEYS], key_count; /* the sweep keys that have a column */
+} gs_table_writer;
+
+/* All that is known of one configuration. */
+typedef struct {
+    int32_t config;
+    const gs_errors *curve;      /* [record] */
+    const gs_standing *standing; /* NULL from theory alone, and so is the next */
+    const gs_sums *totals;       /* [record] */
+    const gs_moments *moments;   /* [record]; NULL without theory */
+} gs_findings;
+
+/* Chooses the columns, and writes their names. */
+void gs_write_header(gs_table_writer *table);
+/* Writes a configuration's line for one recorded time. The summary takes the last. */
+void gs_write_line(const gs_table_writer *table, const gs_findings *findings, int record);
+
+#endif
