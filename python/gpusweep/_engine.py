@@ -5,15 +5,20 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_int, c_void_p
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 
 class InputError(ValueError):
     """A file, key or option is wrong. The message names it, and the cure."""
+
+
+class OptionError(InputError, TypeError):
+    """An option has a value of the wrong type."""
 
 
 class EngineError(RuntimeError):
@@ -80,6 +85,40 @@ def encode(text: str | os.PathLike[str]) -> bytes:
     return text.encode("utf-8", "surrogateescape") if isinstance(text, str) else os.fsencode(text)
 
 
+def _option_text(name: str, value: Any) -> Any:
+    """The Python values that stand for the command's words, as those words."""
+    if name == "specialise" and isinstance(value, bool):
+        return "always" if value else "never"
+    if name == "devices" and not isinstance(value, str | bytes | bool):
+        ordinals = list(value) if isinstance(value, Iterable) else [value]
+        if all(isinstance(ordinal, Integral) for ordinal in ordinals):
+            return ",".join(str(ordinal) for ordinal in ordinals)
+    return value
+
+
+def _option_value(name: str, value: Any) -> Any:
+    """A value for a field of Options. ctypes alone would take a number for a text's address."""
+    kind = {field[0]: field[1] for field in Options._fields_}.get(name)
+    if kind not in (c_char_p, c_int, c_double, c_bool):
+        raise TypeError(f"unknown option {name!r}; the sweep's own keys go into set={{...}}")
+    if value is None or kind is c_bool:
+        return value
+    if kind is c_char_p:
+        text = _option_text(name, value)
+        if isinstance(text, str | bytes | os.PathLike):
+            return encode(os.fsdecode(text) if isinstance(text, bytes) else text)
+        wanted = "text, as on the command line"
+    elif kind is c_int:
+        if isinstance(value, Integral) and abs(int(value)) < 2**31:
+            return int(value)
+        wanted = "a whole number below 2**31"
+    elif isinstance(value, Real):
+        return float(value)
+    else:
+        wanted = "a number"
+    raise OptionError(f"{name}={value!r}: this option takes {wanted}")
+
+
 class Session:
     """Some calls into the library. Its notes become warnings when the session ends."""
 
@@ -129,14 +168,9 @@ class Session:
 
         options = Options(progress=OnProgress(on_progress))
         for name, value in given.items():
-            if not hasattr(options, name) or name in ("progress", "reserved"):
-                raise TypeError(
-                    f"unknown option {name!r}; the sweep's own keys go into set={{...}}"
-                )
-            if value is not None:
-                setattr(
-                    options, name, encode(value) if isinstance(value, str | os.PathLike) else value
-                )
+            converted = _option_value(name, value)
+            if converted is not None:
+                setattr(options, name, converted)
         return options
 
 
