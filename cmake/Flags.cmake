@@ -24,7 +24,9 @@ endif()
 set(KERNEL_OPTIMISATION -O2 -ftree-vectorize) # as kernels/compile/cc.c has it
 if(GPUSWEEP_SANITIZE)
   set(KERNEL_OPTIMISATION "")
-  list(APPEND host_flags -fsanitize=${GPUSWEEP_SANITIZE} -fno-sanitize-recover=all -O1 -g1 -DGS_COMPACT)
+  set(sanitizer -fsanitize=${GPUSWEEP_SANITIZE} -fno-sanitize-recover=all -O1 -g1 -DGS_COMPACT)
+  list(APPEND host_flags ${sanitizer})
+  list(JOIN sanitizer " " SANITIZER_FLAGS) # for kernels that are compiled while a sweep runs
   add_link_options(-fsanitize=${GPUSWEEP_SANITIZE})
 endif()
 add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${host_flags}>")

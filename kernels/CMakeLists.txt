@@ -9,14 +9,15 @@ target_link_libraries(gs_common PUBLIC m PkgConfig::XXHASH Threads::Threads ${CM
 set_property(SOURCE ${host}/toml/toml.cpp PROPERTY COMPILE_OPTIONS -O1) # sweep files are small
 file(RELATIVE_PATH module_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/gpusweep)
 set_property(SOURCE ${host}/base/modules.c PROPERTY COMPILE_DEFINITIONS GS_MODULE_FROM_BIN="${module_from_bin}")
-set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}")
+set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}"
+             GS_SANITIZER_FLAGS="${SANITIZER_FLAGS}")
 set_property(SOURCE compile/nvrtc.c PROPERTY COMPILE_DEFINITIONS
              GS_NVRTC_NAME="libnvrtc.so.${CUDAToolkit_VERSION_MAJOR}" GS_NVRTC_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
 
 # The sources that are compiled again while a sweep runs.
 file(GLOB carried RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cpu/lanes*.h cuda/*.cuh)
 list(APPEND carried address.h sums.h rule/stages.h=${host}/rule/stages.h cuda/launch.h cuda/kernels.cu
-     cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/tile.h cpu/unrolled.h)
+     cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/probes.h cpu/tile.h cpu/unrolled.h)
 foreach(name agent anchored draws functions links measure method model portable variates)
   list(APPEND carried step/${name}.h)
 endforeach()

@@ -42,6 +42,10 @@ typedef struct {
     gs_specialising specialise;
     const char *keep_source; /* a folder for generated code, or NULL */
     char hardware[160];
+    /* Asked now and then during a compile, on the thread that waits for it. False cancels it. May
+     * be NULL. */
+    bool (*go_on)(void *user);
+    void *user;
 } gs_device;
 
 /* The memory of a batch in progress, as opaque bytes for checkpoints. */

@@ -22,8 +22,12 @@ enum {
 /* Of rules and formulas; docs/rules.md lists these. */
 enum {
     GS_MAX_RULE_BYTES = 64 << 10,
-    GS_MAX_TERMS = 1024,
-    GS_MAX_FORMULA_TERMS = 256,
+    GS_MAX_OPERATIONS = 1024,
+    GS_MAX_FORMULA_OPERATIONS = 256,
+    /* Room for them in a tree, with their names and numbers and what sum() and clamp() expand to.
+     */
+    GS_MAX_TERMS = 8 * GS_MAX_OPERATIONS,
+    GS_MAX_FORMULA_TERMS = 8 * GS_MAX_FORMULA_OPERATIONS,
     GS_MAX_RULE_NESTING = 64,
     GS_MAX_NAME_BYTES = 48,
     GS_MAX_STATES = 16,

@@ -146,3 +146,30 @@ bool gs_choose_devices(gs_devices *chosen, const gs_plan *plan, const gs_options
     const gs_backend *backend = choice == REFERENCE ? &gs_reference_backend : &gs_cpu_backend;
     return add_device(chosen, device_for(backend, isa, options), context);
 }
+
+typedef struct {
+    const gs_options *options;
+    void *user;
+} caller;
+
+static bool ask_caller(void *opaque) {
+    const caller *it = opaque;
+    return !it->options->progress || it->options->progress(&(gs_progress){0}, it->user);
+}
+
+bool gs_prepare_rule(const gs_device *device, const gs_batch *batch, const gs_method *method,
+                     const gs_options *options, gs_context *context) {
+    gs_context why = {.note = context->note, .user = context->user};
+    gs_device watched = *device;
+    watched.go_on = ask_caller;
+    watched.user = &(caller){options, context->user};
+    if (device->backend->prepare(&watched, batch, &why))
+        return true;
+    if (why.status == GS_INTERRUPTED)
+        gs_set_error(context, GS_INTERRUPTED, "%s", why.error);
+    else
+        gs_note(context,
+                "warning: %s runs on the reference backend, which is many times slower: %s",
+                method->name, why.error);
+    return false;
+}

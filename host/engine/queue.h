@@ -10,11 +10,12 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-/* Start from the first three fields. */
+/* Start from the first four fields. */
 typedef struct {
     gs_results *results;
     const gs_device *device; /* any one of those in use */
     gs_job_size job_size;
+    const gs_options *options;
 
     gs_standing *open; /* the configurations that are not finished */
     size_t open_count;
@@ -34,7 +35,7 @@ typedef struct {
 } gs_job_queue;
 
 /* Close the queue whether or not this succeeds. */
-bool gs_queue_open(gs_job_queue *queue, const gs_options *options, gs_context *context);
+bool gs_queue_open(gs_job_queue *queue, gs_context *context);
 /* Finds what the store still lacks, while no job is out. If that is nothing, it closes the queue.
  */
 bool gs_next_round(gs_job_queue *queue, gs_context *context);

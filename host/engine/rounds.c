@@ -1,4 +1,5 @@
 /* Compares a plan with the store, and makes the next round of work from what is missing. */
+#include "engine/devices.h"
 #include "engine/queue.h"
 
 #include <stdlib.h>
@@ -75,13 +76,10 @@ static bool prepare_rules(gs_job_queue *queue, gs_context *context) {
         gs_config *configs = gs_new(&queue->chunks.arena, gs_config, (size_t)chunk->next.configs);
         const gs_batch batch =
             gs_batch_of(&(gs_job){gs_cut_job(&copy), chunk->points}, plan, configs);
-        gs_context why = {.note = context->note, .user = context->user};
         prepared[chunk->next.arithmetic] = batch.problems->rule;
-        if (!configs || queue->device->backend->prepare(queue->device, &batch, &why))
+        if (!configs ||
+            gs_prepare_rule(queue->device, &batch, point->method, queue->options, context))
             continue;
-        gs_note(context,
-                "warning: %s runs on the reference backend, which is many times slower: %s",
-                point->method->name, why.error);
         for (int32_t k = 0; k < plan->family_count; k++)
             results->no_compiler[k] |= plan->families[k].problems->rule == batch.problems->rule;
         return false;
@@ -91,7 +89,8 @@ static bool prepare_rules(gs_job_queue *queue, gs_context *context) {
 
 bool gs_next_round(gs_job_queue *queue, gs_context *context) {
     do {
-        if (!survey(queue, context) || !form_round(queue, context))
+        if (context->status == GS_INTERRUPTED || !survey(queue, context) ||
+            !form_round(queue, context))
             return false;
     } while (!prepare_rules(queue, context));
     queue->unfinished = (int)queue->chunks.count;
@@ -99,7 +98,8 @@ bool gs_next_round(gs_job_queue *queue, gs_context *context) {
     return true;
 }
 
-bool gs_queue_open(gs_job_queue *queue, const gs_options *options, gs_context *context) {
+bool gs_queue_open(gs_job_queue *queue, gs_context *context) {
+    const gs_options *options = queue->options;
     gs_results *results = queue->results;
     const gs_plan *plan = results->plan;
     pthread_mutex_init(&queue->lock, NULL);

@@ -61,12 +61,13 @@ static bool fill_store(gs_output *output, const gs_devices *devices, const gs_re
     const gs_options *options = output->options;
     gs_job_queue queue = {
         output->results, device,
-        gs_job_size_for(output->plan, device, devices->count * output->ranks, options, remote)};
+        gs_job_size_for(output->plan, device, devices->count * output->ranks, options, remote),
+        options};
     /* Beside a GPU the host is idle, and has time for the theory. */
     if (gs_is_gpu(device) && !options->shards)
         output->early = gs_start_predictions(output->plan, output->threads);
-    const bool ok = gs_queue_open(&queue, options, context) &&
-                    gs_simulate(&queue, devices, remote, output, context);
+    const bool ok =
+        gs_queue_open(&queue, context) && gs_simulate(&queue, devices, remote, output, context);
     gs_queue_close(&queue);
     return ok;
 }

@@ -128,11 +128,19 @@ static bool step_piece(runner *run, void *work, double per_step, gs_context *con
     return backend->finish(work, context);
 }
 
+static bool ask_watch(void *opaque) {
+    const gs_watch *watch = opaque;
+    return !watch || watch->progress(watch->user, 0);
+}
+
 static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     const gs_backend *backend = run->device->backend;
     const double per_step = updates_per_step(piece, gs_batch_lanes(piece));
     gs_snapshot snapshot = {0};
-    void *work = backend->begin(run->device, piece, &snapshot, context);
+    gs_device watched = *run->device; /* beginning may take a compile */
+    watched.go_on = ask_watch;
+    watched.user = (void *)run->watch;
+    void *work = backend->begin(&watched, piece, &snapshot, context);
     const bool resumes = work && run->saved && snapshot.bytes == run->at.snapshot.bytes &&
                          !memcmp(snapshot.layout, run->at.snapshot.layout, sizeof snapshot.layout);
     void *saved = (void *)run->saved;

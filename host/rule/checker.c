@@ -68,7 +68,9 @@ typedef struct {
     const gs_rule_sources *sources;
     const gs_vocabulary *vocabulary;
     const gs_source *source;
-    int place, open_sums, most_terms;
+    int place;      /* the one bit that says what is being checked */
+    int open_sums;  /* the calls of sum() around the syntax at hand */
+    int operations; /* so far; one that the tree already had does not count again */
     const char *name[MAX_VARIABLES]; /* the states come first */
     gs_term value[MAX_VARIABLES];
     int variables;
@@ -203,12 +205,23 @@ static bool check_operands(checker *in, const gs_syntax *syntax, gs_term operand
     return true;
 }
 
+static void note_draw_in_sum(const checker *in, const gs_syntax *syntax) {
+    gs_context place = {0};
+    gs_point_at(in->source, syntax->at, &place);
+    gs_note(in->context,
+            "%.*s%s() is drawn once for the agent and step, so all links of this sum see the same "
+            "value; for noise of its own on every link, give the sweep a [noise] table",
+            (int)strcspn(place.error, "\n"), place.error, syntax->name);
+}
+
 static gs_term check_draw(checker *in, const gs_syntax *syntax, gs_distribution distribution) {
     gs_rule *rule = in->rule;
     /* NOLINTNEXTLINE(*NullDereference): only a rule gets here */
     if (rule->draws == GS_MAX_PRIVATE_DRAWS)
         return REFUSE(in, syntax, "this is beyond the limit of %d draws in a rule; use fewer",
                       GS_MAX_PRIVATE_DRAWS);
+    if (in->open_sums)
+        note_draw_in_sum(in, syntax);
     rule->draw[rule->draws].distribution = distribution;
     rule->draw[rule->draws].stage = (gs_stage)__builtin_ctz((unsigned)in->place);
     return gs_name_term(in->tree, GS_PRIVATE_DRAW, rule->draws++);
@@ -257,22 +270,36 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
     return gs_sum_term(in->tree, operand[0]);
 }
 
-static gs_term check(checker *in, const gs_syntax *syntax) {
+static gs_term check_operator(checker *in, const gs_syntax *syntax) {
     gs_term operand[3] = {0};
-    const gs_term term = syntax->kind == GS_LITERAL ? gs_number_term(in->tree, syntax->number)
-                         : syntax->kind == GS_NAME  ? check_name(in, syntax)
-                         : syntax->kind == GS_CALL  ? check_call(in, syntax)
-                         : check_operands(in, syntax, operand)
-                             ? gs_apply_all(in->tree, syntax->operation, operand)
-                             : FAILED;
+    if (!check_operands(in, syntax, operand))
+        return FAILED;
+    return gs_apply_all(in->tree, syntax->operation, operand);
+}
+
+static gs_term check(checker *in, const gs_syntax *syntax) {
+    const int most_operations = in->rule ? GS_MAX_OPERATIONS : GS_MAX_FORMULA_OPERATIONS;
+    const int most_terms = in->rule ? GS_MAX_TERMS - GS_MAX_STATES : GS_MAX_FORMULA_TERMS;
+    const int32_t terms_before = in->tree->count;
+    gs_term term = FAILED;
+    if (syntax->kind == GS_LITERAL) {
+        term = gs_number_term(in->tree, syntax->number);
+    } else if (syntax->kind == GS_NAME) {
+        term = check_name(in, syntax);
+    } else {
+        term = syntax->kind == GS_CALL ? check_call(in, syntax) : check_operator(in, syntax);
+        in->operations += term >= terms_before;
+    }
     if (in->tree->arena->failed)
         return (void)gs_no_memory(in->context), FAILED;
-    return term == FAILED || in->tree->count <= in->most_terms
-               ? term
-               : REFUSE(
-                     in, syntax,
-                     "here it grows past the limit of %d names, numbers and operations; shorten it",
-                     in->most_terms);
+    if (term != FAILED && in->operations > most_operations)
+        return REFUSE(in, syntax, "here it passes the limit of %d operations; shorten it",
+                      most_operations);
+    if (term != FAILED && in->tree->count > most_terms)
+        return REFUSE(in, syntax,
+                      "here it passes the limit of %d names, numbers and operations; shorten it",
+                      most_terms);
+    return term;
 }
 
 static gs_term check_expression(checker *in, const gs_source *source, gs_arena *scratch) {
@@ -289,8 +316,7 @@ const gs_formula *gs_check_formula(const gs_source *source, const gs_vocabulary 
     gs_arena scratch = {0};
     *formula = (gs_formula){{arena}, .text = source->text};
     checker in = {&formula->tree, .vocabulary = vocabulary,
-                  .place = condition ? IN_CONDITION : IN_FORMULA,
-                  .most_terms = GS_MAX_FORMULA_TERMS, .context = context};
+                  .place = condition ? IN_CONDITION : IN_FORMULA, .context = context};
     formula->root = check_expression(&in, source, &scratch);
     gs_arena_free(&scratch);
     return formula->root == FAILED ? NULL : formula;
@@ -343,9 +369,11 @@ bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocab
                    gs_arena *arena, gs_context *context) {
     gs_arena scratch = {0};
     *rule = (gs_rule){{arena}, .messages = sources->messages};
-    checker in = {
-        &rule->tree,       rule, sources, vocabulary, .most_terms = GS_MAX_TERMS - GS_MAX_STATES,
-        .context = context};
+    checker in = {.tree = &rule->tree,
+                  .rule = rule,
+                  .sources = sources,
+                  .vocabulary = vocabulary,
+                  .context = context};
     const gs_syntax *start = gs_parse_statements(&sources->start, &scratch, context);
     in.step = start ? gs_parse_statements(&sources->step, &scratch, context) : NULL;
     bool ok = in.step && run_statements(&in, &sources->start, start, GS_START);

@@ -6,7 +6,8 @@
 typedef struct {
     const gs_source *source;
     gs_token token;
-    int brackets, depth, size;
+    int brackets, depth;
+    int pieces, operations; /* of syntax so far, and the calls and operators among them */
     gs_arena *arena;
     gs_context *context;
 } parser;
@@ -50,11 +51,14 @@ static bool advance(parser *in) {
 }
 
 static gs_syntax *keep(parser *in, gs_syntax syntax) {
-    if (++in->size > GS_MAX_TERMS)
-        return REFUSE(
-            in, syntax.at,
-            "this is longer than the limit of %d names, numbers and operations; shorten it",
-            GS_MAX_TERMS);
+    in->operations += syntax.kind == GS_CALL || syntax.kind == GS_OPERATOR;
+    if (in->operations > GS_MAX_OPERATIONS)
+        return REFUSE(in, syntax.at, "here it passes the limit of %d operations; shorten it",
+                      GS_MAX_OPERATIONS);
+    if (++in->pieces > GS_MAX_TERMS)
+        return REFUSE(in, syntax.at,
+                      "here it passes the limit of %d names, numbers and operations; shorten it",
+                      GS_MAX_TERMS);
     gs_syntax *kept = gs_new(in->arena, gs_syntax, 1);
     if (!kept)
         return (void)gs_no_memory(in->context), NULL;

@@ -18,31 +18,34 @@ typedef struct {
 } printer;
 
 /* An operand stands in for each $0, $1 and $2. */
-static const char *const FORMS[GS_OPERATIONS] = {[GS_NEGATE] = "-$0",
-                                                 [GS_NOT] = "gs_truth($0 == 0)",
-                                                 [GS_ABS] = "gs_abs($0)",
-                                                 [GS_SIGN] = "gs_sign($0)",
-                                                 [GS_FLOOR] = "gs_floor($0)",
-                                                 [GS_SQRT] = "gs_sqrt($0)",
-                                                 [GS_EXP] = "gs_exp($0)",
-                                                 [GS_LOG] = "gs_log($0)",
-                                                 [GS_SIN] = "gs_sin($0)",
-                                                 [GS_COS] = "gs_cos($0)",
-                                                 [GS_TANH] = "gs_tanh($0)",
-                                                 [GS_ADD] = "$0 + $1",
-                                                 [GS_SUBTRACT] = "$0 - $1",
-                                                 [GS_MULTIPLY] = "$0 * $1",
-                                                 [GS_DIVIDE] = "$0 / $1",
-                                                 [GS_POWER] = "gs_pow($0, $1)",
-                                                 [GS_LESS] = "gs_truth($0 < $1)",
-                                                 [GS_AT_MOST] = "gs_truth($0 <= $1)",
-                                                 [GS_SAME] = "gs_truth($0 == $1)",
-                                                 [GS_DIFFERENT] = "gs_truth($0 != $1)",
-                                                 [GS_AND] = "gs_truth(($0 != 0) & ($1 != 0))",
-                                                 [GS_OR] = "gs_truth(($0 != 0) | ($1 != 0))",
-                                                 [GS_LESSER] = "gs_lesser($0, $1)",
-                                                 [GS_GREATER] = "gs_greater($0, $1)",
-                                                 [GS_IF] = "gs_select($0 != 0, $1, $2)"};
+static const char *const FORMS[GS_OPERATIONS] = {
+    [GS_NEGATE] = "-$0",
+    [GS_NOT] = "gs_decide($0 == 0, $0, $0)",
+    [GS_ABS] = "gs_abs($0)",
+    [GS_SIGN] = "gs_sign($0)",
+    [GS_FLOOR] = "gs_floor($0)",
+    [GS_SQRT] = "gs_sqrt($0)",
+    [GS_EXP] = "gs_exp($0)",
+    [GS_LOG] = "gs_log($0)",
+    [GS_SIN] = "gs_sin($0)",
+    [GS_COS] = "gs_cos($0)",
+    [GS_TANH] = "gs_tanh($0)",
+    [GS_ADD] = "$0 + $1",
+    [GS_SUBTRACT] = "$0 - $1",
+    [GS_MULTIPLY] = "$0 * $1",
+    [GS_DIVIDE] = "$0 / $1",
+    [GS_POWER] = "gs_pow($0, $1)",
+    [GS_LESS] = "gs_decide($0 < $1, $0, $1)",
+    [GS_AT_MOST] = "gs_decide($0 <= $1, $0, $1)",
+    [GS_SAME] = "gs_decide($0 == $1, $0, $1)",
+    [GS_DIFFERENT] = "gs_decide($0 != $1, $0, $1)",
+    [GS_AND] = "gs_decide(($0 != 0) & ($1 != 0), $0, $1)",
+    [GS_OR] = "gs_decide(($0 != 0) | ($1 != 0), $0, $1)",
+    [GS_LESSER] = "gs_lesser($0, $1)",
+    [GS_GREATER] = "gs_greater($0, $1)",
+    [GS_IF] = "gs_choose($0 != 0, $0, $0, $1, $2)",
+    [GS_SUM_OR_EMPTY] = "gs_sum_or_empty($0, $1, $2)",
+};
 
 static const char *print_term(printer *p, gs_term term);
 
@@ -143,8 +146,8 @@ static bool is_plain_bound(const gs_node *node) {
 /* Cheaper forms of common patterns, or NULL. Every backend compiles the same ones. */
 static const char *shortcut(printer *p, const gs_node *node) {
     static const char *const choices[] = {
-        "gs_select($0 < $1, $2, $3)", "gs_select($0 <= $1, $2, $3)", "gs_select($0 == $1, $2, $3)",
-        "gs_select($0 != $1, $2, $3)"};
+        "gs_choose($0 < $1, $0, $1, $2, $3)", "gs_choose($0 <= $1, $0, $1, $2, $3)",
+        "gs_choose($0 == $1, $0, $1, $2, $3)", "gs_choose($0 != $1, $0, $1, $2, $3)"};
     const gs_term *own = node->operand;
     const gs_node *a = &p->node[own[0]], *b = &p->node[own[1]];
     const bool adds = node->operation == GS_ADD, subtracts = node->operation == GS_SUBTRACT;
@@ -160,7 +163,7 @@ static const char *shortcut(printer *p, const gs_node *node) {
     if ((node->operation == GS_LESSER || node->operation == GS_GREATER) && is_plain_bound(b))
         return fill(p, node->operation == GS_LESSER ? "gs_min($1, $0)" : "gs_max($1, $0)", own);
     if (node->operation == GS_POWER && !b->uses && b->number == floor(b->number) &&
-        fabs(b->number) <= 16)
+        b->number != 0 && fabs(b->number) <= 16)
         return gs_format(&p->scratch, "gs_whole_power(%s, %d)", print_term(p, own[0]),
                          (int)b->number);
     return node->operation == GS_POWER && !b->uses && b->number == 0.5
@@ -214,7 +217,13 @@ static void print_stage(printer *p, gs_stage stage) {
     fputs("}\n", p->out);
 }
 
-/* Two bits for each draw. */
+/* If the only message is the estimate, a NaN in it has made the run diverge already. */
+static bool sends_only_estimate(const gs_rule *rule) {
+    return rule->messages == 1 && rule->result[GS_SEND][0] == rule->result[GS_ESTIMATE][0];
+}
+
+/* Puts the constants that step/method.h asks for before the functions. The distributions and the
+ * stages of the private draws are packed into a word each, with two bits for a draw. */
 static void print_sizes(const printer *p, const char *functions, gs_arena *arena) {
     gs_rule *rule = p->rule;
     uint32_t distributions = 0, stages = 0;
@@ -227,10 +236,11 @@ static void print_sizes(const printer *p, const char *functions, gs_arena *arena
                   "#define GS_STATES %d\n#define GS_MESSAGES %d\n#define GS_COEFFICIENTS "
                   "%d\n#define GS_PRIVATE_DRAWS %d\n"
                   "#define GS_DRAW_DISTRIBUTIONS %#xU\n#define GS_DRAW_STAGES %#xU\n#define "
-                  "GS_USES_SENT %d\n#define GS_COSTLY_CALLS %d\n"
+                  "GS_USES_SENT %d\n#define GS_COSTLY_CALLS %d\n#define GS_MAY_SEND_NAN %d\n"
                   "#include \"step/method.h\"\n%s",
                   rule->states, rule->messages, GS_MAX(rule->coefficients, 1), rule->draws,
-                  distributions, stages, (rule->uses & GS_BIT(GS_SENT)) != 0, p->costly, functions);
+                  distributions, stages, (rule->uses & GS_BIT(GS_SENT)) != 0, p->costly,
+                  !sends_only_estimate(rule), functions);
 }
 
 bool gs_print_rule(gs_rule *rule, gs_arena *arena, gs_context *context) {

@@ -4,7 +4,8 @@ static bool has_y(const gs_tree *tree, gs_term term) {
     return tree->node[term].uses & GS_BIT(GS_DELIVERED);
 }
 
-/* The recursion follows the text of one expression, since no name can hold a y. */
+/* Whether a term is a y + b, with a and b free of y. No variable can hold a y, so the recursion
+ * stays within one expression as the user wrote it, and cannot blow up. */
 static bool is_affine(const gs_tree *tree, gs_term term) {
     const gs_node *node = &tree->node[term];
     const gs_term a = node->operand[0], b = node->operand[1];
@@ -27,6 +28,8 @@ static bool is_affine(const gs_tree *tree, gs_term term) {
     }
 }
 
+/* The sum of an affine term: each y becomes `heard`, and each part without y is taken `load` times.
+ */
 static gs_term distribute(gs_tree *tree, gs_term term) {
     gs_node node = tree->node[term];
     if (node.operation == GS_DELIVERED)
@@ -47,7 +50,8 @@ static bool may_fail(const gs_tree *tree, gs_term term) {
     const gs_node *node = &tree->node[term];
     if (gs_is_shared(node) || node->operation < GS_SUM)
         return false;
-    if (!has_y(tree, term)) /* anything may lie behind a name that was assigned */
+    if (!has_y(tree,
+               term)) /* it may come from a variable, so its size is not bounded: look no further */
         return true;
     bool fails = node->operation == GS_DIVIDE && !gs_is_shared(&tree->node[node->operand[1]]);
     for (int k = 0; k < gs_operand_count(node->operation); k++)
@@ -61,6 +65,6 @@ gs_term gs_sum_term(gs_tree *tree, gs_term summand) {
     const gs_term sum = distribute(tree, summand);
     if (!may_fail(tree, summand))
         return sum;
-    /* A sum over no links is 0, even that of y / load. */
-    return gs_operate(tree, GS_IF, gs_name_term(tree, GS_LOAD, 0), sum, gs_number_term(tree, 0));
+    return gs_operate(tree, GS_SUM_OR_EMPTY, gs_name_term(tree, GS_LOAD, 0), sum,
+                      gs_number_term(tree, 0));
 }

@@ -8,6 +8,10 @@ double gs_compute(gs_operation operation, double a, double b, double c) {
     static double (*const functions[GS_OPERATIONS])(double) = {
         [GS_ABS] = fabs, [GS_FLOOR] = floor, [GS_SQRT] = sqrt, [GS_EXP] = exp,
         [GS_LOG] = log,  [GS_SIN] = sin,     [GS_COS] = cos,   [GS_TANH] = tanh};
+    if (operation == GS_SUM_OR_EMPTY)
+        return a != 0 || isfinite(b) ? b : c;
+    if (isnan(a) || (gs_operand_count(operation) == 2 && isnan(b)))
+        return NAN;
     switch (operation) {
     case GS_NEGATE:
         return -a;
@@ -38,9 +42,9 @@ double gs_compute(gs_operation operation, double a, double b, double c) {
     case GS_OR:
         return a != 0 || b != 0;
     case GS_LESSER:
-        return a < b || isnan(a) ? a : b;
+        return a < b ? a : b;
     case GS_GREATER:
-        return a > b || isnan(a) ? a : b;
+        return a > b ? a : b;
     case GS_IF:
         return a != 0 ? b : c;
     default:
@@ -114,7 +118,7 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
     if (operation == GS_SUM)
         node.uses = (node.uses & ~GS_BIT(GS_DELIVERED)) | GS_BIT(GS_SUM);
     if (operation == GS_IF && !tree->node[operand[0]].uses)
-        return operand[value[0] != 0 ? 1 : 2];
+        return isnan(value[0]) ? operand[0] : operand[value[0] != 0 ? 1 : 2];
     return node.uses ? intern(tree, node)
                      : gs_number_term(tree, gs_compute(operation, value[0], value[1], value[2]));
 }

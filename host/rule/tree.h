@@ -66,6 +66,9 @@ typedef enum {
     GS_GREATER,
     /* Three. */
     GS_IF,
+    /* (load, sum, empty), which rule/sums.c makes: `sum`, unless no link delivered and it is not
+     * finite. A sum of y / load over no links is then empty, and not 0 / 0. */
+    GS_SUM_OR_EMPTY,
     GS_OPERATIONS
 } gs_operation;
 
@@ -98,13 +101,14 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
 #define gs_operate(tree, operation, ...)                                                           \
     gs_apply_all(tree, operation, (const gs_term[3]){__VA_ARGS__})
 
-/* What an operation other than a sum means. min and max pass a NaN on. */
+/* The value of an operation other than a sum. A NaN passes through all of them, except from the
+ * branch that `if` does not take. */
 double gs_compute(gs_operation operation, double a, double b, double c);
 /* Adds terms to a digest by their structure, whatever else the tree holds. */
 bool gs_digest_terms(gs_digest *digest, const gs_tree *tree, const gs_term *terms, int count);
 
 static inline int gs_operand_count(gs_operation operation) {
-    return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation == GS_IF);
+    return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation >= GS_IF);
 }
 
 static inline bool gs_is_shared(const gs_node *node) {

@@ -50,13 +50,8 @@ static bool can_compile(const gs_tuning *tuning, gs_context *context) {
                             32,
                             1,
                             .precision = s->precision == GS_ONLY_SINGLE ? GS_SINGLE : GS_DOUBLE};
-    gs_context why = {0};
-    if (!s->method->traits->own_rule ||
-        tuning->device->backend->prepare(tuning->device, &batch, &why))
-        return true;
-    gs_note(context, "warning: %s runs on the reference backend, which is many times slower: %s",
-            s->method->name, why.error);
-    return false;
+    return !s->method->traits->own_rule ||
+           gs_prepare_rule(tuning->device, &batch, s->method, tuning->options, context);
 }
 
 bool gs_tune_plan(const gs_plan *plan, const gs_options *options, const char *objective,
@@ -83,7 +78,7 @@ bool gs_tune_plan(const gs_plan *plan, const gs_options *options, const char *ob
     ok = ok && gs_choose_devices(&devices, plan, options, context);
     for (int k = 0; ok && k < plan->variant_count; k++) {
         tunings[k].device = can_compile(&tunings[k], context) ? tunings[k].device : &reference;
-        ok = gs_run_tuning(&tunings[k], context);
+        ok = context->status != GS_INTERRUPTED && gs_run_tuning(&tunings[k], context);
         if (ok)
             gs_print_tuning(&tunings[k], out);
     }

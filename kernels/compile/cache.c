@@ -2,12 +2,15 @@
 
 #include "base/digest.h"
 
+#include <dirent.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { HOME_CACHE, TEMPORARY_CACHE, CACHES };
@@ -56,28 +59,99 @@ void *gs_load_file(const char *path, size_t *size) {
     return bytes;
 }
 
-void *gs_cache_get(const char *name, size_t *size, char path[PATH_MAX]) {
+/* A file's bytes without their checksum, if that is right. */
+static void *load_intact(const char *path, size_t *size) {
+    char *bytes = gs_load_file(path, size);
+    uint64_t checksum = 0;
+    if (*size > sizeof checksum) {
+        *size -= sizeof checksum;
+        memcpy(&checksum, bytes + *size, sizeof checksum);
+        if (checksum == gs_hash(bytes, *size))
+            return bytes;
+    }
+    free(bytes);
+    return NULL;
+}
+
+/* Turns a folder's path into that of its first file that fits a pattern. */
+static void append_match(char path[PATH_MAX], const char *pattern) {
+    DIR *folder = strchr(pattern, '*') ? opendir(path) : NULL;
+    const struct dirent *entry = NULL;
+    while (folder && (entry = readdir(folder)) && fnmatch(pattern, entry->d_name, 0) != 0)
+        continue;
+    append_name(path, entry ? entry->d_name : pattern);
+    if (folder)
+        closedir(folder);
+}
+
+void *gs_cache_get(const char *name, size_t *size) {
+    char path[PATH_MAX];
     for (int which = 0; which < CACHES; which++) {
         if (!find_folder(which, false, path))
             continue;
-        append_name(path, name);
-        char *bytes = gs_load_file(path, size);
-        uint64_t checksum = 0;
-        if (*size > sizeof checksum) {
-            *size -= sizeof checksum;
-            memcpy(&checksum, bytes + *size, sizeof checksum);
-            if (checksum == gs_hash(bytes, *size))
-                return bytes;
+        append_match(path, name);
+        void *bytes = load_intact(path, size);
+        if (bytes) {
+            utimensat(AT_FDCWD, path, NULL, 0); /* a file's date says when it was last used */
+            return bytes;
         }
-        free(bytes);
     }
     return NULL;
+}
+
+void gs_cache_forget(const char *name) {
+    char path[PATH_MAX];
+    for (int which = 0; which < CACHES; which++)
+        if (find_folder(which, false, path)) {
+            append_name(path, name);
+            unlink(path);
+        }
+}
+
+typedef struct {
+    char name[NAME_MAX + 1];
+    time_t used;
+    off_t bytes;
+} cached_file;
+
+static int newest_first(const void *a, const void *b) {
+    const time_t left = ((const cached_file *)a)->used, right = ((const cached_file *)b)->used;
+    return (left < right) - (left > right);
+}
+
+/* Keeps the files that were used last, up to GS_CACHE_BYTES, and none that has lain unused for a
+ * quarter of a year. */
+static void trim(const char *path) {
+    const time_t oldest = time(NULL) - (time_t)90 * 24 * 3600;
+    DIR *folder = opendir(path);
+    if (!folder)
+        return;
+    cached_file *files = NULL;
+    size_t count = 0, capacity = 0;
+    struct stat status;
+    for (const struct dirent *entry = NULL; (entry = readdir(folder));)
+        if (fstatat(dirfd(folder), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+            S_ISREG(status.st_mode) && gs_reserve(&files, &capacity, count, sizeof *files)) {
+            files[count] = (cached_file){.used = status.st_mtime, .bytes = status.st_size};
+            snprintf(files[count++].name, sizeof files->name, "%s", entry->d_name);
+        }
+    if (files)
+        qsort(files, count, sizeof *files, newest_first);
+    off_t kept = 0;
+    for (size_t k = 0; k < count; k++)
+        if (kept + files[k].bytes > GS_CACHE_BYTES || files[k].used < oldest)
+            unlinkat(dirfd(folder), files[k].name, 0);
+        else
+            kept += files[k].bytes;
+    free(files);
+    closedir(folder);
 }
 
 static bool put_in(int which, const char *name, const void *bytes, size_t size) {
     char path[PATH_MAX], draft[PATH_MAX];
     if (!find_folder(which, true, path))
         return false;
+    trim(path);
     memcpy(draft, path, sizeof draft);
     append_name(path, name);
     append_name(draft, "draft-XXXXXX");
@@ -94,7 +168,11 @@ static bool put_in(int which, const char *name, const void *bytes, size_t size) 
 }
 
 void gs_cache_put(const char *name, const void *bytes, size_t size) {
-    if (!put_in(HOME_CACHE, name, bytes, size))
+    size_t rival_size = 0;
+    void *rival = gs_cache_get(name, &rival_size); /* another run may have been quicker */
+    const bool wanted = !rival;
+    free(rival);
+    if (wanted && !put_in(HOME_CACHE, name, bytes, size))
         put_in(TEMPORARY_CACHE, name, bytes, size);
 }
 

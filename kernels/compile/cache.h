@@ -2,7 +2,8 @@
  *
  * The cache is gpusweep/ in XDG_CACHE_HOME or ~/.cache or, where that cannot be written, a folder
  * of the user's own in TMPDIR. Files appear by renaming and end in a checksum, so any number of
- * runs may share it, and it may be deleted at any time. */
+ * runs may share it, and it may be deleted at any time. Beyond GS_CACHE_BYTES, the files that were
+ * used least recently are removed. */
 #ifndef GS_COMPILE_CACHE_H
 #define GS_COMPILE_CACHE_H
 
@@ -10,8 +11,12 @@
 
 #include <limits.h>
 
-/* A file's bytes, malloc'd, with its path; NULL if the cache has no intact one. */
-void *gs_cache_get(const char *name, size_t *size, char path[PATH_MAX]);
+enum { GS_CACHE_BYTES = 256 << 20 };
+
+/* A file's bytes, malloc'd; NULL if the cache has no intact one. `name` may hold a *. */
+void *gs_cache_get(const char *name, size_t *size);
+/* Removes a file whose bytes turned out to be of no use. */
+void gs_cache_forget(const char *name);
 /* A cache that cannot be written only costs time, so this reports nothing. */
 void gs_cache_put(const char *name, const void *bytes, size_t size);
 /* Makes an empty folder for a compiler to work in. */

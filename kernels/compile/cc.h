@@ -1,12 +1,26 @@
-/* Compiles a CPU kernel with the system's C compiler: CC, or else cc, gcc or clang. */
+/* Gets a CPU kernel for some source: from this process, from the cache, or from the C compiler. */
 #ifndef GS_COMPILE_CC_H
 #define GS_COMPILE_CC_H
 
 #include "compile/source.h"
 
-/* The address of the source's gs_kernel, which lasts as long as the process. Without `compile` it
- * only looks in the cache, and NULL is then no error. `keep_source` is a folder, or NULL. */
-const void *gs_load_compiled(const gs_kernel_source *source, const char *flags, bool compile,
-                             const char *keep_source, gs_context *context);
+typedef enum {
+    GS_IF_CACHED,   /* a compile would not pay; NULL is then no error */
+    GS_IF_POSSIBLE, /* compile, unless that has already failed in this process */
+    GS_NEEDED
+} gs_effort;
+
+typedef struct {
+    gs_kernel_source source;
+    const char *flags; /* for its instruction set */
+    gs_effort effort;
+    /* Tries a kernel on a known answer. One that fails is neither used nor cached. */
+    bool (*is_sound)(const void *kernel, const void *judge);
+    const void *judge;
+} gs_kernel_order;
+
+/* The address of the source's gs_kernel, which lasts as long as the process; or NULL. */
+const void *gs_load_compiled(const gs_kernel_order *order, const gs_device *device,
+                             gs_context *context);
 
 #endif

@@ -131,10 +131,10 @@ static void *run_nvrtc(const gs_kernel_source *source, int architecture, size_t 
 
 void *gs_gpu_image(const gs_kernel_source *source, int architecture, bool compile,
                    gs_context *context) {
-    char name[48], path[PATH_MAX];
+    char name[48];
     size_t size = 0;
     snprintf(name, sizeof name, "%s.gpu", gs_name_gpu_image(source, architecture).text);
-    void *image = gs_cache_get(name, &size, path);
+    void *image = gs_cache_get(name, &size);
     if (!image && compile && (image = run_nvrtc(source, architecture, &size, context)))
         gs_cache_put(name, image, size);
     return image;

@@ -5,6 +5,9 @@
 
 enum { TERMS = 8 };
 
+_Static_assert((GS_MAX_AGENTS + 1ULL) * GS_MAX_MESSAGES * GS_MAX_LANES / GS_QUAD_STEP <= UINT32_MAX,
+               "the offset of any agent's levels must fit a quad");
+
 static void list_eights(gs_adder *adder, const gs_graph *graph, uint64_t agent_bytes,
                         gs_arena *arena) {
     gs_pairs shared;
@@ -55,6 +58,7 @@ gs_adder gs_adder_for(const gs_problem *problem, const gs_model *model, uint32_t
     adder.quads = gs_new(arena, gs_quad, (size_t)count);
     for (int32_t k = 0; adder.quads && k < count; k++)
         for (int term = 0; term < 4; term++)
-            adder.quads[k].sender[term] = model->quads[k].sender[term] * agent_bytes;
+            adder.quads[k].sender[term] =
+                model->quads[k].sender[term] * (agent_bytes / GS_QUAD_STEP);
     return adder;
 }

@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
-enum { MAX_LANES = 64, SPAN_AGENTS = 1 << 12 };
+enum { SPAN_AGENTS = 1 << 12 };
 
 static bool probe(gs_device *device, gs_context *context) {
     if (!gs_isa_available((gs_isa)device->variant))
@@ -147,7 +147,7 @@ static void measure_tile(void *user, int64_t item, int thread) {
     const int tiles = tiled->rows * tiled->columns, part = (int)(item / tiles),
               tile = (int)(item % tiles);
     const gs_model *model = &tiled->models[part];
-    gs_sample lanes[MAX_LANES];
+    gs_sample lanes[GS_MAX_LANES];
     work->kernel->measure(tiled, part, tile, work->last_row,
                           model->features & GS_MOVING ? ((const measuring *)user)->moved_residual
                                                       : model->residual,

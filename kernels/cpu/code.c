@@ -5,6 +5,7 @@
 #include "cpu/work.h"
 
 #include <stdio.h>
+#include <string.h>
 
 const char *const gs_isa_names[GS_ISAS] = {"avx512", "avx2", "portable"};
 
@@ -90,6 +91,14 @@ static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE -DGS_COMPACT";
 static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE";
 #endif
 
+/* The judge is a kernel that was built with gpusweep itself. */
+static bool answers_alike(const void *kernel, const void *judge) {
+    double found[GS_ANSWERS], expected[GS_ANSWERS];
+    ((const gs_cpu_kernel *)kernel)->answer(1, found);
+    ((const gs_cpu_kernel *)judge)->answer(1, expected);
+    return !memcmp((const void *)found, (const void *)expected, sizeof found);
+}
+
 /* With `needed` it compiles whatever that costs; otherwise only where it pays, or takes what the
  * cache already has. */
 static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch *batch,
@@ -98,8 +107,14 @@ static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch 
                                                AVX2_FLAGS, PORTABLE_FLAGS};
     const gs_isa isa = (gs_isa)device->variant;
     const double saved = seconds_saved(device, batch, for_graph);
-    const bool compile = needed || device->specialise == GS_ALWAYS || saved > COMPILE_SECONDS;
-    if (!compile && saved < LOOKUP_SECONDS)
+    gs_kernel_order order = {.flags = flags[isa],
+                             .is_sound = answers_alike,
+                             .judge = built_in(GS_PORTABLE, batch->precision, NULL)};
+    if (needed)
+        order.effort = GS_NEEDED;
+    else if (device->specialise == GS_ALWAYS || saved > COMPILE_SECONDS)
+        order.effort = GS_IF_POSSIBLE;
+    else if (saved < LOOKUP_SECONDS)
         return NULL;
     gs_arena arena = {0};
     const char *graph = "";
@@ -109,11 +124,9 @@ static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch 
         graph = gs_format(&arena, "#define GS_LANES_ARE_CONFIGS %d\n%s",
                           gs_lanes_are_configs(batch, lanes), gs_print_graph(batch, &arena));
     }
-    const gs_kernel_source source = gs_kernel_source_of(batch, "cpu/kernel.c", graph, &arena);
+    order.source = gs_kernel_source_of(batch, "cpu/kernel.c", graph, &arena);
     const gs_cpu_kernel *kernel =
-        !arena.failed || gs_no_memory(context)
-            ? gs_load_compiled(&source, flags[isa], compile, device->keep_source, context)
-            : NULL;
+        !arena.failed || gs_no_memory(context) ? gs_load_compiled(&order, device, context) : NULL;
     gs_arena_free(&arena);
     return kernel;
 }
@@ -126,6 +139,10 @@ const gs_cpu_kernel *gs_cpu_kernel_for(const gs_device *device, const gs_batch *
     gs_context optional = {0};
     if (may && gs_can_print_graph(batch))
         kernel = specialised(device, batch, true, false, &optional);
+    if (optional.status == GS_INTERRUPTED) {
+        gs_set_error(context, GS_INTERRUPTED, "%s", optional.error);
+        return NULL;
+    }
     if (!kernel && (may || !general)) {
         name = "compiled for the channel";
         kernel = specialised(device, batch, false, !general, general ? &optional : context);

@@ -5,7 +5,8 @@
 #include "cpu/cpu.h"
 #include "cpu/kernel.h"
 
-/* NULL only for a user's rule that cannot be compiled; the error says what to install. */
+/* NULL if a user's rule cannot be compiled, where the error says what to install, or if the
+ * device's owner cancels a compile. */
 const gs_cpu_kernel *gs_cpu_kernel_for(const gs_device *device, const gs_batch *batch,
                                        gs_context *context);
 

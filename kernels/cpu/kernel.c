@@ -4,6 +4,7 @@
  * sweep runs, cpu/code.c compiles it again: for a user's rule, or with the channel (GS_FEATURES)
  * and a small graph (GS_SUMS) as constants. All give the same bits. */
 #include "cpu/pass.h"
+#include "cpu/probes.h"
 
 #ifdef GS_SUMS
 #include "cpu/unrolled.h"
@@ -268,25 +269,10 @@ static void measure(const gs_cpu_batch *batch, int part, int index, int row, dou
                          (const uint32_t *)memory + lane, LANES, tile.step.tick.t + 1);
 }
 
-static double spin(float *sink) {
-    enum { CHAINS = 12, TURNS = 1000000 }; /* enough chains to fill two pipes of latency six */
-    const gs_real factor = gs_splat(*sink);
-    gs_real chain[CHAINS];
-    GS_UNROLL
-    for (int k = 0; k < CHAINS; k++)
-        chain[k] = gs_splat((gs_scalar)k);
-    for (int turn = 0; turn < TURNS; turn++) {
-        GS_UNROLL
-        for (int k = 0; k < CHAINS; k++)
-            chain[k] = gs_fma(chain[k], factor, factor);
-    }
-    GS_UNROLL
-    for (int k = 1; k < CHAINS; k++)
-        chain[0] += chain[k];
-    for (int lane = 0; lane < GS_WIDTH; lane++)
-        *sink += (float)chain[0][lane];
-    const int lanes = GS_WIDTH;
-    return (double)CHAINS * TURNS * lanes;
-}
-
-const gs_cpu_kernel GS_KERNEL = {GS_WIDTH, GS_RULE_DIGEST, spread, advance, measure, spin};
+const gs_cpu_kernel GS_KERNEL = {.width = GS_WIDTH,
+                                 .rule = GS_RULE_DIGEST,
+                                 .spread = spread,
+                                 .advance = advance,
+                                 .measure = measure,
+                                 .spin = spin,
+                                 .answer = answer};

@@ -8,7 +8,16 @@
 
 #include "step/measure.h"
 
-enum { GS_VECTORS = 4, GS_CACHED_AGENTS = 20000 /* a larger tile comes from memory */ };
+enum {
+    GS_VECTORS = 4,
+    GS_ANSWERS = 10,
+    GS_MAX_LANES = 64,       /* of a tile */
+    GS_CACHED_AGENTS = 20000 /* the tile of a larger graph fits no cache */
+};
+
+/* In single bytes, the offsets of a large graph would not fit 32 bits. A processor multiplies an
+ * index by 8 at no cost. */
+enum { GS_QUAD_STEP = 8 };
 
 /* How the general kernel adds up every agent's neighbours' levels. Its terms are byte offsets into
  * a tile's messages: the agents', then a zero, then the sums of pairs; see step/pairs.h. */
@@ -17,7 +26,7 @@ typedef struct {
     uint64_t (*eight)[2];
     uint64_t *pair;
     int32_t pairs;
-    /* ... or the model's quads. */
+    /* ... or the model's quads, whose offsets count in steps of GS_QUAD_STEP bytes. */
     gs_quad *quads;
     /* Where most agents have one quad: whose each further quad is. Otherwise NULL. */
     int32_t *owner;
@@ -66,6 +75,8 @@ typedef struct {
                     gs_sample *lanes);
     /* Runs independent FMAs, and returns how many lanes of them. */
     double (*spin)(float *sink);
+    /* Works out GS_ANSWERS numbers that every sound kernel of its precision gets to the bit. */
+    void (*answer)(double one, double *answers);
 } gs_cpu_kernel;
 
 static inline size_t gs_tile_index(const gs_cpu_batch *batch, int part, int tile) {

@@ -35,9 +35,13 @@ GS_INLINE void step_by_eights(tile_step *tile, size_t end) {
     }
 }
 
+GS_INLINE size_t offset_of(const gs_quad *quad, int term) {
+    return (size_t)quad->sender[term] * GS_QUAD_STEP;
+}
+
 GS_INLINE gs_bytes add_quad(const char *heard, const gs_quad *quad) {
-    return add_two(heard, quad->sender[0], quad->sender[1]) +
-           add_two(heard, quad->sender[2], quad->sender[3]);
+    return add_two(heard, offset_of(quad, 0), offset_of(quad, 1)) +
+           add_two(heard, offset_of(quad, 2), offset_of(quad, 3));
 }
 
 GS_INLINE gs_bytes add_quads(const char *heard, const gs_quad *quad, const gs_quad *end) {
@@ -79,8 +83,8 @@ GS_INLINE void fetch_ahead(const tile_step *tile, size_t agent) {
     for (size_t byte = 0; byte < sizeof(gs_real[GS_STATES][VECTORS]); byte += LINE)
         __builtin_prefetch((const char *)(tile->states + ahead * GS_STATES * VECTORS) + byte);
     __builtin_prefetch(tile->sent + ahead * GS_MESSAGES * LANES);
-    __builtin_prefetch(tile->heard + quad->sender[0]);
-    __builtin_prefetch(tile->heard + quad->sender[1]);
+    __builtin_prefetch(tile->heard + offset_of(quad, 0));
+    __builtin_prefetch(tile->heard + offset_of(quad, 1));
     __builtin_prefetch(quad + QUADS_AHEAD);
     __builtin_prefetch(quad + QUADS_AHEAD + LINE / sizeof *quad);
 }
@@ -146,9 +150,10 @@ GS_INLINE void add_arc(const tile_step *tile, uint32_t gains, size_t sender, int
     EACH_VECTOR (k) {
         const gs_lane lane = lane_of(tile, k);
         EACH_MESSAGE (m)
-            sum->of[m][k] = gains ? gs_fma(gs_gain(&lane, gains, arc, m), message[m * VECTORS + k],
-                                           sum->of[m][k])
-                                  : sum->of[m][k] + message[m * VECTORS + k];
+            sum->of[m][k] =
+                gains ? gs_add_message(gs_features(&tile->step), gs_gain(&lane, gains, arc, m),
+                                       message[m * VECTORS + k], sum->of[m][k])
+                      : sum->of[m][k] + message[m * VECTORS + k];
     }
 }
 

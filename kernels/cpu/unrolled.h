@@ -55,8 +55,9 @@ GS_INLINE gs_real gain_at(const gs_scalar *gains, size_t number) {
 #define GS_OPEN(sum) gs_real sum = GS_EMPTY_SUM;
 #define GS_FROM(sender) message = GS_LEVEL(sender);
 #define GS_TO(sum, gain, odd)                                                                      \
-    (sum) = GS_FEATURES & (GS_WEIGHTED | GS_LOSSY) || (odd) ? gs_fma(gain, message, sum)           \
-                                                            : (sum) + message;
+    (sum) = GS_FEATURES & (GS_WEIGHTED | GS_LOSSY) || (odd)                                        \
+                ? gs_add_message(GS_FEATURES, gain, message, sum)                                  \
+                : (sum) + message;
 
 /* One vector at a time, so that the code fits the processor's cache of decoded instructions. */
 GS_OUTLINE void add_all_messages(const gs_real *restrict heard, const gs_scalar *restrict gains,

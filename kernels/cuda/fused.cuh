@@ -93,7 +93,7 @@ template <int K> class fused_block {
                     message<piece>(step.tick.heard, __ldg(&model->sender[arc]) * GS_MESSAGES + m);
                 GS_UNROLL
                 for (int k = 0; k < V; k++)
-                    sum[m][k] = gs_fma(gain, heard.of[k], sum[m][k]);
+                    sum[m][k] = gs_add_message(features, gain, heard.of[k], sum[m][k]);
             }
         }
     }

@@ -53,7 +53,8 @@ GS_INLINE gs_real gather(const gs_launch &launch, const gs_lane &lane, uint32_t 
     }
     gs_real sum = GS_EMPTY_SUM;
     for (int arc = first; arc < end && !(step.features & GS_BY_LINK); arc++)
-        sum = gs_fma(
+        sum = gs_add_message(
+            step.features,
             step.features & (GS_LOSSY | GS_WEIGHTED) ? gs_gain(&lane, step.features, arc, m) : 1,
             gs_entry(launch.messages, zero + model->sender[arc] * pitch), sum);
     return sum;

@@ -43,6 +43,15 @@ GS_INLINE gs_real gs_gain(const gs_lane *lane, uint32_t features, int32_t arc, i
                                : gs_splat(gs_entry(lane->step->model->gain, arc));
 }
 
+/* Adds a message to its receiver's sum. A link that is down has the gain 0, and 0 times NaN is
+ * NaN, so where a message may be one, such a link is skipped. */
+GS_INLINE gs_real gs_add_message(uint32_t features, gs_real gain, gs_real message, gs_real sum) {
+    const gs_real added = gs_fma(gain, message, sum);
+    if (GS_MAY_SEND_NAN && features & GS_LOSSY && !(features & GS_QUANTIZED))
+        return gs_select(gain != 0, added, sum);
+    return added;
+}
+
 GS_INLINE void gs_walk_links(gs_inputs *in) {
     in->load = gs_splat(0);
     GS_UNROLL

@@ -39,9 +39,14 @@ GS_INLINE gs_real gs_unit_noise(const gs_step_data *step, gs_block block, uint32
                       block, index);
 }
 
+/* A tick's standard deviation, in the model's own unit. */
+GS_INLINE gs_scalar gs_own_std(const gs_step_data *step, gs_number std) {
+    return GS_GET(std) * GS_GET(step->model->noise_scale);
+}
+
 GS_INLINE gs_real gs_noise(const gs_step_data *step, gs_block block, uint32_t index,
                            gs_number std) {
-    return gs_fma(gs_unit_noise(step, block, index), gs_splat(GS_GET(std)),
+    return gs_fma(gs_unit_noise(step, block, index), gs_splat(gs_own_std(step, std)),
                   gs_splat(GS_GET(step->model->noise_mean)));
 }
 
@@ -70,7 +75,7 @@ GS_INLINE void gs_draw_sending(const gs_step_data *step, const gs_drawing *out, 
 /* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
 GS_INLINE gs_real gs_pooled_noise(const gs_step_data *step, gs_real normal, gs_real spread,
                                   gs_real load) {
-    return gs_fma(normal, spread * GS_GET(step->tick.noise),
+    return gs_fma(normal, spread * gs_own_std(step, step->tick.noise),
                   load * GS_GET(step->model->noise_mean));
 }
 

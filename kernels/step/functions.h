@@ -1,7 +1,8 @@
 /* The functions of rules and of draws, over the includer's lanes (cpu/lanes.h or cuda/lanes.cuh).
  *
  * Nothing here calls libm: every result is a fixed sequence of exactly rounded operations, so all
- * fast backends give the same bits. The errors are a few units in the last place. */
+ * fast backends give the same bits. The errors are a few units in the last place, and below one
+ * for log and for powers, whose results rules often compare with whole numbers. */
 #ifndef GS_STEP_FUNCTIONS_H
 #define GS_STEP_FUNCTIONS_H
 
@@ -38,11 +39,14 @@ enum {
 #endif
 
 #define GS_CONSTANT(value) gs_splat((gs_scalar)(value))
-/* What rounding to the lanes' precision takes from a constant whose double lacks `rest`. */
+/* A constant's true value less its value in the lanes' precision. `rest` is the true value less
+ * the double `value`. */
 #define GS_REMAINDER(value, rest) GS_CONSTANT(((value) - (double)(gs_scalar)(value)) + (rest))
 #define GS_PI 3.14159265358979323846
 #define GS_LN_2 0.69314718055994530942
+#define GS_LN_2_REMAINDER GS_REMAINDER(GS_LN_2, 2.3190468138462996e-17)
 
+/* These two are built from bits, since NVRTC has no <math.h>. */
 GS_INLINE gs_real gs_infinity(void) {
     return gs_from_bits(gs_bits(gs_splat(1)) | gs_bits(gs_splat(2)));
 }
@@ -53,6 +57,23 @@ GS_INLINE gs_real gs_not_a_number(void) {
 
 GS_INLINE gs_real gs_truth(gs_mask holds) {
     return gs_select(holds, gs_splat(1), gs_splat(0));
+}
+
+/* A choice that was made by looking at `a` and `b`. If either is NaN, so is the result: the
+ * processor's comparisons would answer "false", and the NaN would be lost. */
+GS_INLINE gs_real gs_choose(gs_mask holds, gs_real a, gs_real b, gs_real then, gs_real otherwise) {
+    return gs_select(gs_is_nan(a) | gs_is_nan(b), gs_not_a_number(),
+                     gs_select(holds, then, otherwise));
+}
+
+/* The same for a choice between 1 and 0. */
+GS_INLINE gs_real gs_decide(gs_mask holds, gs_real a, gs_real b) {
+    return gs_choose(holds, a, b, gs_splat(1), gs_splat(0));
+}
+
+/* See GS_SUM_OR_EMPTY in rule/tree.h. */
+GS_INLINE gs_real gs_sum_or_empty(gs_real load, gs_real sum, gs_real empty) {
+    return gs_select((load != 0) | (gs_abs(sum) < gs_infinity()), sum, empty);
 }
 
 GS_INLINE gs_real gs_sign(gs_real x) {
@@ -68,7 +89,7 @@ GS_INLINE gs_real gs_greater(gs_real a, gs_real b) {
     return gs_select(gs_is_nan(a), a, gs_max(a, b));
 }
 
-/* The nearest integer of a value that is far smaller than the rounder. */
+/* The nearest integer, for a value that is far smaller than GS_ROUNDER. */
 GS_INLINE gs_real gs_round(gs_real x) {
     return (x + GS_ROUNDER) - GS_ROUNDER;
 }
@@ -95,23 +116,37 @@ GS_INLINE gs_real gs_two_to(gs_real whole) {
     return gs_from_bits((gs_bits(whole + GS_ROUNDER) + GS_BIAS) << GS_FRACTION_BITS);
 }
 
+/* (exp(r) - 1 - r) / r^2, from the Taylor series up to r^terms. */
+GS_INLINE gs_real gs_exp_tail(gs_real r, int terms) {
+    gs_real series = gs_inverse_factorial(terms);
+    GS_UNROLL
+    for (int k = terms - 1; k > 1; k--)
+        series = gs_fma(r, series, gs_inverse_factorial(k));
+    return series;
+}
+
 /* exp(x) is 2^twos (1 + the result). */
 GS_INLINE gs_real gs_reduced_exp(gs_real x, gs_real *twos) {
     *twos = gs_round(x * GS_CONSTANT(1 / GS_LN_2));
-    const gs_real r = gs_fnma(*twos, GS_REMAINDER(GS_LN_2, 2.3190468138462996e-17),
-                              gs_fnma(*twos, GS_CONSTANT(GS_LN_2), x));
-    gs_real series = gs_inverse_factorial(GS_EXP_TERMS);
-    GS_UNROLL
-    for (int k = GS_EXP_TERMS - 1; k > 1; k--)
-        series = gs_fma(r, series, gs_inverse_factorial(k));
-    return gs_fma(r * r, series, r);
+    const gs_real r = gs_fnma(*twos, GS_LN_2_REMAINDER, gs_fnma(*twos, GS_CONSTANT(GS_LN_2), x));
+    return gs_fma(r * r, gs_exp_tail(r, GS_EXP_TERMS), r);
+}
+
+/* Beyond this bound, exp is 0 or infinite anyway. A NaN stays one. */
+GS_INLINE gs_real gs_bound_exponent(gs_real x) {
+    return gs_min(gs_splat(GS_BIAS), gs_max(gs_splat(-GS_BIAS), x));
+}
+
+/* x 2^twos, in two steps so that it overflows and underflows where it should. */
+GS_INLINE gs_real gs_scale(gs_real x, gs_real twos) {
+    const gs_real half = gs_round(twos * 0.5F);
+    return x * gs_two_to(half) * gs_two_to(twos - half);
 }
 
 GS_COSTLY gs_real gs_exp(gs_real x) {
     gs_real twos;
-    const gs_real bounded = gs_min(gs_splat(GS_BIAS), gs_max(gs_splat(-GS_BIAS), x));
-    const gs_real near_one = gs_reduced_exp(bounded, &twos) + 1, half = gs_round(twos * 0.5F);
-    return near_one * gs_two_to(half) * gs_two_to(twos - half); /* overflows where it should */
+    const gs_real near_one = gs_reduced_exp(gs_bound_exponent(x), &twos) + 1;
+    return gs_scale(near_one, twos);
 }
 
 GS_COSTLY gs_real gs_tanh(gs_real x) {
@@ -122,38 +157,95 @@ GS_COSTLY gs_real gs_tanh(gs_real x) {
     return gs_select(x < 0, -size, size);
 }
 
-/* log(x) - shift * log(2) for a normal x above 0: x = m 2^e with m near 1, and log m = 2 atanh s.
- */
-GS_INLINE gs_real gs_plain_log(gs_real x, gs_real shift) {
+/* Writes a positive x that is not subnormal as m 2^(twos + shift), and returns m, which lies
+ * between sqrt(1/2) and sqrt(2). */
+GS_INLINE gs_real gs_split(gs_real x, gs_real shift, gs_real *twos) {
     const gs_pattern root_half = gs_bits(GS_CONSTANT(0.70710678118654752));
     const gs_pattern biased = (gs_bits(x) + (gs_bits(gs_splat(1)) - root_half)) >> GS_FRACTION_BITS;
-    const gs_real m = gs_from_bits(gs_bits(x) - ((biased - GS_BIAS) << GS_FRACTION_BITS));
-    const gs_real twos =
-        gs_from_bits(biased + gs_bits(gs_splat(GS_ROUNDER))) - ((GS_ROUNDER + GS_BIAS) + shift);
-    const gs_real s = (m - 1) / (m + 1), s2 = s * s;
-    gs_real series = GS_CONSTANT(2.0 / (2 * GS_LOG_TERMS - 1));
+    *twos = gs_from_bits(biased + gs_bits(gs_splat(GS_ROUNDER))) - ((GS_ROUNDER + GS_BIAS) + shift);
+    return gs_from_bits(gs_bits(x) - ((biased - GS_BIAS) << GS_FRACTION_BITS));
+}
+
+/* With s = (m - 1) / (m + 1), log m is 2 s + 2 s^3 / 3 + ... This is what follows the first term,
+ * divided by s^3. */
+GS_INLINE gs_real gs_log_tail(gs_real s_squared, int terms) {
+    gs_real series = GS_CONSTANT(2.0 / (2 * terms - 1));
     GS_UNROLL
-    for (int k = GS_LOG_TERMS - 1; k > 0; k--)
-        series = gs_fma(s2, series, GS_CONSTANT(2.0 / (2 * k - 1)));
-    return gs_fma(twos, GS_CONSTANT(GS_LN_2), s * series);
+    for (int k = terms - 1; k > 1; k--)
+        series = gs_fma(s_squared, series, GS_CONSTANT(2.0 / (2 * k - 1)));
+    return series;
+}
+
+/* log(x / 2^shift), for the draws, where x is known to be positive and of an ordinary size. */
+GS_INLINE gs_real gs_plain_log(gs_real x, gs_real shift) {
+    gs_real twos;
+    const gs_real m = gs_split(x, shift, &twos), s = (m - 1) / (m + 1);
+    return gs_fma(twos, GS_CONSTANT(GS_LN_2),
+                  s * gs_fma(s * s, gs_log_tail(s * s, GS_LOG_TERMS), gs_splat(2)));
+}
+
+/* A number as the sum of two, of which `low` holds the digits that `high` has no room for. */
+typedef struct {
+    gs_real high, low;
+} gs_wide;
+
+/* a + b without rounding. `a` must be 0, or at least as large as `b`. */
+GS_INLINE gs_wide gs_exact_sum(gs_real a, gs_real b) {
+    const gs_wide sum = {a + b, (a - (a + b)) + b};
+    return sum;
+}
+
+/* log(x), with a few digits more than the lanes have. */
+GS_INLINE gs_wide gs_wide_log(gs_real x) {
+    const gs_mask tiny = x < GS_CONSTANT(0x1p-100); /* a subnormal is first made normal */
+    gs_real twos;
+    const gs_real m = gs_split(gs_select(tiny, x * GS_CONSTANT(0x1p64), x),
+                               gs_select(tiny, gs_splat(64), gs_splat(0)), &twos);
+    const gs_real divisor = m + 1, s = (m - 1) / divisor, s_squared = s * s;
+    const gs_real s_low = gs_fnma(s, m - (divisor - 1), gs_fnma(s, divisor, m - 1)) / divisor;
+    const gs_real of_twos = twos * GS_CONSTANT(GS_LN_2);
+    const gs_real of_twos_low =
+        gs_fma(twos, GS_LN_2_REMAINDER, gs_fma(twos, GS_CONSTANT(GS_LN_2), -of_twos));
+    const gs_wide head = gs_exact_sum(of_twos, 2 * s);
+    const gs_real small = gs_fma(2 * s_low, 1 + s_squared, head.low + of_twos_low);
+    gs_wide result = gs_exact_sum(
+        head.high, gs_fma(s * s_squared, gs_log_tail(s_squared, GS_LOG_TERMS + 1), small));
+    result.high = gs_select(x > 0, gs_select(x < gs_infinity(), result.high, x),
+                            gs_select(x == 0, -gs_infinity(), gs_not_a_number()));
+    return result;
 }
 
 GS_COSTLY gs_real gs_log(gs_real x) {
-    const gs_mask tiny = x < GS_CONSTANT(0x1p-100); /* lifts the subnormals */
-    const gs_real usual = gs_plain_log(gs_select(tiny, x * GS_CONSTANT(0x1p64), x),
-                                       gs_select(tiny, gs_splat(64), gs_splat(0)));
-    return gs_select(x > 0, gs_select(x < gs_infinity(), usual, x),
-                     gs_select(x == 0, -gs_infinity(), gs_not_a_number()));
+    return gs_wide_log(x).high;
 }
 
+/* exp(x.high + x.low), rounded only at the very end. */
+GS_INLINE gs_real gs_exp_of_wide(gs_wide x) {
+    const gs_real high = gs_bound_exponent(x.high),
+                  twos = gs_round(high * GS_CONSTANT(1 / GS_LN_2));
+    const gs_real r = gs_fnma(twos, GS_CONSTANT(GS_LN_2), high);
+    const gs_real r_low =
+        gs_fnma(twos, GS_LN_2_REMAINDER, gs_select(high == x.high, x.low, gs_splat(0)));
+    const gs_wide head = gs_exact_sum(gs_splat(1), r);
+    const gs_real tail = gs_fma(r * r, gs_exp_tail(r, GS_EXP_TERMS + 1), head.low);
+    return gs_scale(head.high + gs_fma(r_low, head.high + tail, tail), twos);
+}
+
+/* x^y as exp(y log |x|). The extra digits make a power that is a number of the lanes' precision,
+ * such as 2^3 or 81^0.25, come out exactly. */
 GS_COSTLY gs_real gs_pow(gs_real x, gs_real y) {
+    const gs_wide logarithm = gs_wide_log(gs_abs(x));
+    const gs_real high = y * logarithm.high;
+    const gs_wide exponent = {high, gs_fma(y, logarithm.low, gs_fma(y, logarithm.high, -high))};
     const gs_real size =
-        gs_select((y == 0) | (gs_abs(x) == 1), gs_splat(1), gs_exp(y * gs_log(gs_abs(x))));
-    const gs_real signed_size = gs_select(2 * gs_floor(y * 0.5F) == y, size, -size);
-    return gs_select(x < 0, gs_select(gs_floor(y) == y, signed_size, gs_not_a_number()), size);
+        gs_choose((y == 0) | (gs_abs(x) == 1), x, y, gs_splat(1), gs_exp_of_wide(exponent));
+    const gs_real with_sign_of_x = gs_from_bits(gs_bits(size) | (gs_bits(x) ^ gs_bits(gs_abs(x))));
+    const gs_real if_whole = gs_select(2 * gs_floor(y * 0.5F) == y, size, with_sign_of_x);
+    const gs_real if_fraction = gs_select((x < 0) & (x > -gs_infinity()), gs_not_a_number(), size);
+    return gs_select(gs_floor(y) == y, if_whole, if_fraction);
 }
 
-/* On [-pi/2, pi/2]. */
+/* sin(x), for x from -pi/2 to pi/2. */
 GS_INLINE gs_real gs_plain_sin(gs_real x) {
     const gs_real minus_x2 = -x * x;
     gs_real series = gs_inverse_factorial(2 * GS_SINE_TERMS - 1);
@@ -163,7 +255,8 @@ GS_INLINE gs_real gs_plain_sin(gs_real x) {
     return gs_fma(x * minus_x2, series, x);
 }
 
-/* sin(x + ahead * pi). Where an angle's last place is a good part of a turn, it is NaN. */
+/* sin(x + ahead * pi). Past GS_LARGEST_ANGLE the last digit of x is a good part of a turn, so the
+ * result would mean nothing, and is NaN. */
 GS_INLINE gs_real gs_wave(gs_real x, gs_scalar ahead) {
     const gs_real rounded = gs_fma(x, GS_CONSTANT(1 / GS_PI), gs_splat(ahead)) + GS_ROUNDER;
     const gs_real halves = (rounded - GS_ROUNDER) - ahead;
@@ -179,7 +272,8 @@ GS_COSTLY gs_real gs_sin(gs_real x) {
 }
 
 GS_COSTLY gs_real gs_cos(gs_real x) {
-    return gs_wave(x, 0.5F);
+    return gs_select(x == 0, gs_splat(1),
+                     gs_wave(x, 0.5F)); /* in a float, the series falls short */
 }
 
 #endif

@@ -281,7 +281,11 @@ static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t fe
 gs_model *gs_lower(const gs_batch *batch, gs_arena *arena) {
     gs_model *models = gs_new(arena, gs_model, (size_t)batch->parts);
     const uint32_t features = gs_features_of(batch);
-    for (int part = 0; part < batch->parts && !arena->failed; part++)
-        lower_problem(&batch->problems[part], batch->precision, features, &models[part], arena);
+    for (int part = 0; part < batch->parts && !arena->failed; part++) {
+        const gs_problem *problem = &batch->problems[part];
+        lower_problem(problem, batch->precision, features, &models[part], arena);
+        models[part].noise_scale = gs_number_of(batch->precision, gs_channel_unit(batch->problems) /
+                                                                      gs_channel_unit(problem));
+    }
     return arena->failed ? NULL : models;
 }

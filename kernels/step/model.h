@@ -67,7 +67,7 @@ typedef struct {
 
 /* What one step shares among all trajectories. Messages go round a ring of delay + 2 buffers. */
 typedef struct {
-    gs_number noise, next_noise; /* the standard deviation in units, now and a step later */
+    gs_number noise, next_noise; /* the deviation now and a step later; see gs_model.noise_scale */
     uint32_t t;                  /* GS_BEFORE_START for the row that makes the first states */
     int32_t heard, own, sent;    /* the buffers of t - delay, t and t + 1 */
     bool open;                   /* the delay is over */
@@ -107,6 +107,9 @@ typedef struct {
     gs_frame frame;
     gs_number weight, per_weight;   /* the weight that a gain of 1 stands for; its inverse */
     gs_number spacing, per_spacing; /* the channel's unit; its inverse */
+    /* A tick gives the noise in the unit of the batch's first problem. This turns it into this
+     * model's unit. It is a power of two, so a problem has the same bits in any batch. */
+    gs_number noise_scale;
     gs_number noise_mean, fading, asleep, tie;
     gs_number failure, stays_down, goes_down;
     gs_number air_noise, air_slope; /* s^2, and 1 / 2r */

@@ -5,7 +5,7 @@ target_compile_options(standin_grid PRIVATE -fno-sanitize=all)
 add_library(standin_runtime OBJECT memory.c stream.c cusparse.c nvrtc.c)
 list(JOIN CUDAToolkit_INCLUDE_DIRS " -isystem " toolkit)
 target_compile_definitions(standin_runtime PRIVATE
-  STANDIN_COMPILER="${CMAKE_CXX_COMPILER} -isystem ${toolkit} -include ${CMAKE_CURRENT_SOURCE_DIR}/builtins.h")
+  STANDIN_COMPILER="${CMAKE_CXX_COMPILER} ${SANITIZER_FLAGS} -isystem ${toolkit} -include ${CMAKE_CURRENT_SOURCE_DIR}/builtins.h")
 
 function(add_standin_kernels name method precision symbol)
   add_kernels(${name} ${symbol} kernels.cpp ${method} ${precision})
