@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(gpusweep VERSION 0.2.0 LANGUAGES C CXX
+project(gpusweep VERSION 0.2.1 LANGUAGES C CXX
         DESCRIPTION "Stepsize sweeps for average consensus over noisy links")
 
 option(GPUSWEEP_CUDA "Build the CUDA backend where nvcc is found" ON)

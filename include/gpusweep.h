@@ -73,7 +73,8 @@ GS_API void gs_sweep_free(gs_sweep *sweep);
  * `options` may be NULL. */
 GS_API bool gs_run(const gs_sweep *sweep, const gs_options *options, gs_context *context);
 
-/* The same tables and figures from theory alone. */
+/* The same tables and figures from theory alone. Where the folder holds a simulation's
+ * results.sqlite, they go into theory/ within it, and the simulation's stay. */
 GS_API bool gs_run_theory(const gs_sweep *sweep, const gs_options *options, gs_context *context);
 /* Draws a folder's figures and report again. `settings` is NULL, or a list that NULL ends, of
  * texts such as "figures.style=paper". */

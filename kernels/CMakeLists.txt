@@ -1,7 +1,7 @@
 # What every backend needs, the CUDA module included: the host's base and rules, and the lowering.
 set(host ${PROJECT_SOURCE_DIR}/host)
 file(GLOB common CONFIGURE_DEPENDS ${host}/base/*.c*  ${host}/rule/*.c ${host}/toml/*.c* step/*.c compile/*.c)
-add_library(gs_common STATIC ${common} problem.c address.c)
+add_library(gs_common STATIC ${common} problem.c address.c extras.c)
 # toml++ is used as headers alone, so that the adapter can set how it treats bad input.
 target_include_directories(gs_common SYSTEM PUBLIC ${RANDOM123_INCLUDE}
                            PRIVATE $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)

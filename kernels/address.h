@@ -23,7 +23,7 @@ typedef enum {
     GS_DRAW_FADE_DOWN, /* over the air, z = -r */
     GS_DRAW_GRAPH,
     GS_DRAW_INITIAL,
-    GS_DRAW_SEARCH, /* starting points of the eigensolver and the tuner */
+    GS_DRAW_SEARCH, /* starting points of the eigensolver and the tuner; shaking */
     GS_DRAW_FADE,   /* of messages after the first, by gs_noise_address */
     GS_DRAW_GOSSIP, /* word 0 of block 0 picks the link */
     GS_DRAW_SLEEP,  /* by agent */

@@ -3,6 +3,7 @@
 #define GS_BACKEND_H
 
 #include "base/base.h"
+#include "extras.h"
 #include "problem.h"
 #include "sums.h"
 
@@ -23,8 +24,10 @@ typedef struct {
     /* The agent updates that the whole run will make on this channel, and on this very graph.
      * They say whether compiling for either would pay. */
     double channel_updates, graph_updates;
-    gs_sample *samples; /* NULL, or [part][config][realization] for the last record's */
-    char *kernel_name;  /* NULL, or GS_NAME_BYTES to say what code ran, and on what tile */
+    /* The runner fills these two from read_samples, where they are not NULL. */
+    gs_sample *samples;        /* [part][config][realization], at the last recorded time */
+    double *extras[GS_EXTRAS]; /* [part][config][block][record][its width], added to like `sums` */
+    char *kernel_name;         /* NULL, or GS_NAME_BYTES to say what code ran, and on what tile */
 } gs_batch;
 
 enum { GS_NAME_BYTES = 96 };
@@ -42,6 +45,8 @@ typedef struct {
     gs_specialising specialise;
     const char *keep_source; /* a folder for generated code, or NULL */
     char hardware[160];
+    /* For the reference alone: see reference/shake.h. */
+    const gs_precision *shake_as;
     /* Asked now and then during a compile, on the thread that waits for it. False cancels it. May
      * be NULL. */
     bool (*go_on)(void *user);
@@ -68,9 +73,11 @@ typedef struct gs_backend {
                    gs_context *context);
     bool (*advance)(void *work, int64_t t, int64_t steps, gs_context *context);
     bool (*record)(void *work, int64_t t, int record, gs_context *context);
+    /* Copies out what the last `record` measured, [part][config][realization]. */
+    bool (*read_samples)(void *work, gs_sample *samples, gs_context *context);
     /* Copies the snapshot out of the work or, with `restore`, into it. */
     bool (*transfer)(void *work, void *bytes, bool restore, gs_context *context);
-    /* Writes the batch's sums and samples, which no other call touches. */
+    /* Writes the batch's sums, which no other call touches. */
     bool (*finish)(void *work, gs_context *context);
     void (*end)(void *work);
     /* Gives back what it kept from one batch for the next; may be NULL. */
@@ -84,6 +91,10 @@ static inline int64_t gs_batch_lanes(const gs_batch *batch) {
 static inline size_t gs_batch_sums(const gs_batch *batch) {
     return (size_t)batch->parts * (size_t)batch->configs *
            (size_t)gs_blocks(batch->first, batch->realizations) * (size_t)batch->records;
+}
+
+static inline size_t gs_extra_bytes(const gs_batch *batch, int extra) {
+    return gs_batch_sums(batch) * (size_t)gs_extras[extra].width * sizeof(double);
 }
 
 #endif

@@ -65,13 +65,17 @@ bool gs_host_transfer(void *opaque, void *bytes, bool restore, gs_context *conte
     return true;
 }
 
+bool gs_host_read_samples(void *opaque, gs_sample *samples, gs_context *context) {
+    (void)context;
+    const gs_host_work *work = opaque;
+    memcpy(samples, work->samples, (size_t)gs_batch_lanes(&work->batch) * sizeof *samples);
+    return true;
+}
+
 bool gs_host_finish(void *opaque, gs_context *context) {
     (void)context;
     const gs_host_work *work = opaque;
     memcpy(work->batch.sums, work->sums, gs_batch_sums(&work->batch) * sizeof(gs_sums));
-    if (work->batch.samples)
-        memcpy(work->batch.samples, work->samples,
-               (size_t)gs_batch_lanes(&work->batch) * sizeof(gs_sample));
     return true;
 }
 

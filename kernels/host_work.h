@@ -25,6 +25,7 @@ void *gs_host_begin(size_t size, const gs_device *device, const gs_batch *batch,
 /* Adds the samples to the sums of one record. */
 void gs_host_add_samples(gs_host_work *work, int record);
 bool gs_host_transfer(void *work, void *bytes, bool restore, gs_context *context);
+bool gs_host_read_samples(void *work, gs_sample *samples, gs_context *context);
 bool gs_host_finish(void *work, gs_context *context);
 void gs_host_end(void *work);
 

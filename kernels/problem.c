@@ -79,9 +79,7 @@ double gs_weight_grid(const gs_problem *problem) {
         c->fading > 0 || gs_goes_by_link(problem) ||
         (gs_has_noise(c) && c->noise_per == GS_PER_SENDER))
         return 0;
-    double least = INFINITY;
-    for (int32_t arc = 0; arc < problem->graph->arcs; arc++)
-        least = fmin(least, weights->of_arc[arc]);
+    const double least = weights->least;
     const double largest_sum = 1.001 * weights->max_load * ((1 << c->bits) - 1),
                  grid = least > 0 ? ldexp(1, ilogb(largest_sum) + 1 - 24) : 0;
     return grid <= 0x1p-15 * least ? grid : 0;

@@ -17,7 +17,7 @@ typedef struct {
     double common;
     double *load,
         *given; /* [agents]: the sums of an agent's row and column, without its own weight */
-    double max_load;
+    double max_load, least; /* the largest load, and the smallest weight of an arc */
     bool symmetric;
 } gs_weights;
 
@@ -59,6 +59,8 @@ typedef struct {
     const double *initial;
     gs_channel channel;
     gs_signal signal;
+    /* The names of the sweep keys that make its model, such as "noise.std"; see sweep/model.h. */
+    const char *const *model_keys;
     bool anchored_form;     /* its step is the anchored one, even if a rule carries it out */
     int64_t restart_period; /* the steps between restarts from the initial values; 0 for none */
     uint64_t seed;
@@ -105,7 +107,7 @@ double gs_problem_scale(const gs_problem *problem);
 bool gs_starts_within(const gs_problem *problem, double low, double high);
 /* In single precision, unequal weights on levels are rounded to multiples of this, so that their
  * sums are exact in any order. It is 0, and none is rounded, if one would change by 2^-16 of itself
- * or the weights would no longer keep the average. Costs a pass over the arcs. */
+ * or the weights would no longer keep the average. */
 double gs_weight_grid(const gs_problem *problem);
 /* The arc from `sender` to `receiver`, or -1. Costs a binary search. */
 int32_t gs_find_arc(const gs_graph *graph, int32_t receiver, int32_t sender);

@@ -10,6 +10,10 @@ void gs_digest_add(gs_digest *digest, const void *bytes, size_t size) {
     *digest = (gs_digest){whole.low64, whole.high64};
 }
 
+void gs_digest_text(gs_digest *digest, const char *text) {
+    gs_digest_add(digest, text, strlen(text));
+}
+
 void gs_digest_reals(gs_digest *digest, const double *values, size_t count) {
     gs_digest_add(digest, values, count * sizeof *values);
 }

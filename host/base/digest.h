@@ -11,6 +11,7 @@ typedef struct {
 
 /* Folds bytes into a digest. Start from {0}. */
 void gs_digest_add(gs_digest *digest, const void *bytes, size_t size);
+void gs_digest_text(gs_digest *digest, const char *text);
 void gs_digest_reals(gs_digest *digest, const double *values, size_t count);
 #define GS_DIGEST_REALS(digest, ...)                                                               \
     gs_digest_reals(digest, (const double[]){__VA_ARGS__},                                         \

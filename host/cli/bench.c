@@ -3,6 +3,7 @@
 #include "cpu/cpu.h"
 #include "engine/compare.h"
 #include "engine/runner.h"
+#include "engine/yardstick.h"
 #include "reference/reference.h"
 #include "view/json.h"
 
@@ -34,34 +35,46 @@ static bool time_slice(const timing *it, gs_sums *totals, double *seconds, gs_co
     return ok;
 }
 
-/* Checks the candidate against the reference's `expected`, then sizes its slice. That warms it up.
- */
-static bool prepare(timing *it, const gs_plan *plan, const gs_family *family, gs_sums *expected,
-                    gs_sums *totals, gs_context *context) {
+static bool check_candidate(timing *it, const gs_plan *plan, const gs_family *family,
+                            gs_context *context) {
+    gs_arena arena = {0};
+    gs_agreement agreement = {0};
+    gs_detailed_run run;
+    gs_cut_slice(&it->slice, plan, family, CHECKED_CONFIGS, CHECKED_REALIZATIONS, 5e5);
+    /* Whether single precision suits a rule is for a run's trials to say. */
+    if (family->settings.method->traits->own_rule &&
+        family->settings.precision == GS_AUTO_PRECISION)
+        it->slice.batch.precision = GS_DOUBLE;
+    gs_yardstick yardstick = {.batch = it->slice.batch,
+                              .times = it->slice.times,
+                              .threads = it->candidate.device.threads,
+                              .arena = &arena};
+    const bool ok = gs_run_in_detail(&run, &it->candidate.device, yardstick.batch, yardstick.times,
+                                     &arena, context) &&
+                    gs_measure_run(&yardstick, &run, NULL, &agreement, context);
+    it->agrees = !agreement.wrong_rows;
+    gs_arena_free(&arena);
+    return ok;
+}
+
+/* Checks the candidate against the reference, then sizes its slice. That warms it up. */
+static bool prepare(timing *it, const gs_plan *plan, const gs_family *family, gs_sums *totals,
+                    gs_context *context) {
     const gs_device *device = &it->candidate.device;
     const bool reference = device->backend == &gs_reference_backend,
                gpu = device->route != GS_ROUTE_AUTO;
     double seconds = 0;
-    gs_cut_slice(&it->slice, plan, family, CHECKED_CONFIGS, CHECKED_REALIZATIONS, 2e6);
-    /* Whether single precision suits a rule is for a run's pilots to say. */
-    if (family->settings.method->traits->own_rule &&
-        family->settings.precision == GS_AUTO_PRECISION)
-        it->slice.batch.precision = GS_DOUBLE;
-    if (!time_slice(it, reference ? expected : totals, &seconds, context)) {
+    it->agrees = reference;
+    if (!reference && !check_candidate(it, plan, family, context)) {
         it->skipped = context->status == GS_BAD_INPUT; /* the route does not suit */
         return it->skipped;
     }
-    it->agrees = reference || gs_compare_sums(expected, totals,
-                                              (size_t)it->slice.batch.configs * GS_SLICE_RECORDS,
-                                              family->problems)
-                                  .close;
     const int configs = GS_MIN(family->point_count, reference ? CHECKED_CONFIGS
                                                     : gpu     ? GS_SLICE_CONFIGS
                                                               : 256);
     const int realizations = reference
                                  ? CHECKED_REALIZATIONS
                                  : GS_MAX(1, (gpu ? 65536 : 8192 * device->threads) / configs);
-    seconds = 0;
     for (double updates = 2e6, before = 0; seconds < SECONDS / 2;) {
         gs_cut_slice(&it->slice, plan, family, configs, realizations, updates);
         /* Timed is the kernel that a long run would get, and not its compile. */
@@ -168,13 +181,13 @@ GS_COMMAND(gs_command_bench) {
         family = plan->families[k].point_count > family->point_count ? &plan->families[k] : family;
     gs_arena arena = {0};
     timing *timings = gs_new(&arena, timing, GS_MAX_CANDIDATES);
-    gs_sums *expected = gs_new(&arena, gs_sums, TOTALS), *totals = gs_new(&arena, gs_sums, TOTALS);
+    gs_sums *totals = gs_new(&arena, gs_sums, TOTALS);
     const int count =
         arena.failed ? gs_no_memory(context) : list_timings(timings, &call->options, context);
     bool ok = count > 0;
     double peak = 0;
     for (int k = 0; ok && k < count; k++)
-        ok = prepare(&timings[k], plan, family, expected, totals, context);
+        ok = prepare(&timings[k], plan, family, totals, context);
     ok = ok && race(timings, count, totals, &peak, context);
     if (ok)
         print_timings(timings, count, peak, call->json);

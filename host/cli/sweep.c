@@ -15,21 +15,22 @@ static bool close_with_outcome(const gs_invocation *call, const char *folder, gs
     return true;
 }
 
-static bool close_sweep(const gs_invocation *call, const gs_plan *plan, gs_context *context) {
+GS_COMMAND(gs_command_run) {
     gs_arena arena = {0};
     const bool ok =
+        gs_run_plan(plan, &call->options, call->remote, context) &&
         close_with_outcome(call, gs_output_folder(plan->sweep, &call->options, &arena), context);
     gs_arena_free(&arena);
     return ok;
 }
 
-GS_COMMAND(gs_command_run) {
-    return gs_run_plan(plan, &call->options, call->remote, context) &&
-           close_sweep(call, plan, context);
-}
-
 GS_COMMAND(gs_command_theory) {
-    return gs_predict_plan(plan, &call->options, context) && close_sweep(call, plan, context);
+    gs_arena arena = {0};
+    const bool ok =
+        gs_predict_plan(plan, &call->options, context) &&
+        close_with_outcome(call, gs_theory_folder(plan->sweep, &call->options, &arena), context);
+    gs_arena_free(&arena);
+    return ok;
 }
 
 GS_COMMAND(gs_command_tune) {

@@ -34,6 +34,7 @@ static int compare_needs(const gs_standing *a, const gs_standing *b, const gs_pl
                                        gs_point_of(plan, b->config)->family,
                                    (int)a->arithmetic - (int)b->arithmetic,
                                    (int)a->kind - (int)b->kind,
+                                   (int)a->release - (int)b->release,
                                    a->wanted - b->wanted,
                                    a->config % plan->instances - b->config % plan->instances,
                                    a->stored - b->stored};
@@ -55,7 +56,7 @@ static bool can_extend(const gs_chunk *last, const gs_chunk *next, const gs_plan
     const gs_family *family = &plan->families[b->family];
     const int64_t rows = (int64_t)(a->parts + 1) * b->configs;
     bool same = a->family == b->family && a->configs == b->configs && a->first == b->first &&
-                a->arithmetic == b->arithmetic && a->kind == b->kind &&
+                a->arithmetic == b->arithmetic && a->kind == b->kind && a->release == b->release &&
                 last->wanted == next->wanted && a->instance + a->parts == b->instance;
     for (int32_t c = 0; same && c < b->configs; c++)
         same = last->points[c] == next->points[c];
@@ -70,7 +71,7 @@ static bool add_chunk(gs_chunks *chunks, const gs_plan *plan, const gs_standing 
                       int32_t configs, gs_job_size size) {
     const gs_chunk next = {{(int32_t)chunks->count, gs_point_of(plan, needs->config)->family,
                             needs->config % plan->instances, 1, configs, needs->stored, 0,
-                            needs->arithmetic, needs->kind},
+                            needs->arithmetic, needs->kind, needs->release},
                            gs_new(&chunks->arena, int32_t, (size_t)configs),
                            needs->stored,
                            needs->wanted,
@@ -102,10 +103,10 @@ static bool add_up_updates(gs_chunks *chunks, const gs_plan *plan) {
         const double lanes = (double)batch.parts * batch.configs * (chunk->wanted - chunk->entered);
         batch.config = &first;
         batch.configs = batch.realizations = 1;
-        shares[k] =
-            (share){{0},
-                    lanes * batch.problems->graph->agents * batch.problems->constants.iterations,
-                    k % 2 ? &chunk->next.graph_updates : &chunk->next.channel_updates};
+        shares[k] = (share){{0},
+                            lanes * batch.problems->graph->agents *
+                                (double)plan->families[chunk->next.family].times[batch.records - 1],
+                            k % 2 ? &chunk->next.graph_updates : &chunk->next.channel_updates};
         const uintptr_t traits[] = {gs_features_of(&batch), chunk->next.arithmetic,
                                     (uintptr_t)batch.problems->rule,
                                     k % 2 ? (uintptr_t)batch.problems->graph : 0};

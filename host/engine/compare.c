@@ -1,10 +1,7 @@
 #include "engine/compare.h"
 
 #include "cpu/cpu.h"
-#include "reference/reference.h"
 #include "step/lower.h"
-
-#include <string.h>
 
 static int enter(gs_candidate *candidates, int count, gs_device device, const char *detail) {
     candidates[count].device = device;
@@ -76,32 +73,13 @@ double gs_slice_updates(const gs_slice *slice) {
            (double)slice->times[GS_SLICE_RECORDS - 1];
 }
 
-gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
-                             const gs_problem *problem) {
-    const double floor = 2e-6 * problem->scale;
-    gs_agreement result = {!memcmp((const void *)a, (const void *)b, count * sizeof *a), true, 0};
-    for (const gs_sums *end = a + count; a < end; a++, b++) {
-        /* An error that has grown a thousandfold amplifies rounding as much. */
-        if (a->diverged || b->diverged || a->ace > 5e8 * floor) {
-            result.close &=
-                (a->diverged || a->ace > 1e6 * floor) && (b->diverged || b->ace > 1e6 * floor);
-            continue;
-        }
-        const double gap = fabs(a->ace - b->ace),
-                     sem = a->count > 3 ? sqrt(a->ace_spread) / a->count : 0.1 * a->ace;
-        result.close &= a->count == b->count &&
-                        gap <= 1e-3 * a->ace + floor +
-                                   (problem->channel.bits || !problem->anchored_form ? 2 * sem : 0);
-        result.worst = fmax(result.worst, gap / fmax(a->ace, floor));
-    }
-    return result;
-}
-
-/* cuSPARSE adds in an order of its own, which changes nothing only where the terms are integers
- * whose sums a float holds. Links that fail or fade are summed by the project's own kernel. */
-bool gs_must_be_identical(const gs_device *device, const gs_problem *problem) {
-    const gs_channel *c = &problem->channel;
-    return device->backend != &gs_reference_backend &&
-           (device->route != GS_ROUTE_SPARSE || gs_sums_integers(problem) || gs_loses_links(c) ||
-            c->fading > 0 || gs_goes_by_link(problem));
+/* cuSPARSE adds in an order of its own, which changes nothing only where the sums
+ * are exact. Links that fail or fade are summed by the project's own kernel. */
+bool gs_must_be_identical(bool sparse, const gs_batch *batch) {
+    const gs_problem *problem = batch->problems;
+    bool exact = true;
+    for (int part = 0; part < batch->parts; part++)
+        exact &= gs_sums_exactly(&batch->problems[part], batch->precision);
+    return !sparse || exact || gs_loses_links(&problem->channel) || problem->channel.fading > 0 ||
+           gs_goes_by_link(problem);
 }

@@ -1,4 +1,4 @@
-/* Runs a slice of a sweep on several backends, and judges whether they agree. */
+/* What `verify` and `bench` compare: the backends of this machine, on a slice of a sweep. */
 #ifndef GS_COMPARE_H
 #define GS_COMPARE_H
 
@@ -29,16 +29,8 @@ void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family,
                   int realizations, double updates);
 double gs_slice_updates(const gs_slice *slice);
 
-typedef struct {
-    bool identical, close;
-    double worst; /* the largest relative difference of a mean ACE */
-} gs_agreement;
-
-/* Compares `count` totals of one problem. Close means within rounding or, where a rounding has
- * flipped a stochastic one, well within sampling error. */
-gs_agreement gs_compare_sums(const gs_sums *a, const gs_sums *b, size_t count,
-                             const gs_problem *problem);
-/* Whether a device must reproduce the CPU's bits on a problem. */
-bool gs_must_be_identical(const gs_device *device, const gs_problem *problem);
+/* Whether a fast backend must reproduce the CPU's bits on a batch, on the sparse route or off it.
+ */
+bool gs_must_be_identical(bool sparse, const gs_batch *batch);
 
 #endif

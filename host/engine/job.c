@@ -14,27 +14,39 @@ gs_batch gs_batch_of(const gs_job *job, const gs_plan *plan, gs_config *configs)
     const gs_family *family = &plan->families[shape->family];
     for (int32_t c = 0; configs && c < shape->configs; c++)
         configs[c] = plan->points[job->points[c]].config;
-    gs_batch batch = {family->problems + shape->instance,
-                      shape->parts,
-                      configs,
-                      shape->configs,
-                      shape->first,
-                      shape->realizations,
-                      family->records,
-                      job->sums,
-                      shape->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE,
-                      shape->channel_updates,
-                      shape->graph_updates};
-    if (job->sums && shape->kind == GS_SAMPLED_RESULT)
-        batch.samples = (gs_sample *)(job->sums + gs_batch_sums(&batch));
+    gs_batch batch = {.problems = family->problems + shape->instance,
+                      .parts = shape->parts,
+                      .config = configs,
+                      .configs = shape->configs,
+                      .first = shape->first,
+                      .realizations = shape->realizations,
+                      .records = gs_records_of(family, shape->kind),
+                      .sums = job->sums,
+                      .precision = shape->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE,
+                      .channel_updates = shape->channel_updates,
+                      .graph_updates = shape->graph_updates};
+    if (!job->sums)
+        return batch;
+    char *next = (char *)(job->sums + gs_batch_sums(&batch));
+    for (int extra = 0; extra < GS_EXTRAS; extra++)
+        if (gs_has_extra(shape->kind, extra)) {
+            batch.extras[extra] = (double *)next;
+            next += gs_extra_bytes(&batch, extra);
+        }
+    if (shape->kind == GS_SAMPLED_RESULT)
+        batch.samples = (gs_sample *)next;
     return batch;
 }
 
 size_t gs_job_bytes(const gs_job_shape *shape, const gs_plan *plan) {
     const gs_batch batch = gs_batch_of(&(gs_job){*shape}, plan, NULL);
-    return gs_batch_sums(&batch) * sizeof(gs_sums) +
-           (shape->kind == GS_SAMPLED_RESULT ? (size_t)gs_batch_lanes(&batch) * sizeof(gs_sample)
-                                             : 0);
+    size_t bytes = gs_batch_sums(&batch) * sizeof(gs_sums);
+    for (int extra = 0; extra < GS_EXTRAS; extra++)
+        if (gs_has_extra(shape->kind, extra))
+            bytes += gs_extra_bytes(&batch, extra);
+    if (shape->kind == GS_SAMPLED_RESULT)
+        bytes += (size_t)gs_batch_lanes(&batch) * sizeof(gs_sample);
+    return bytes;
 }
 
 bool gs_job_allocate(gs_job *job, const gs_plan *plan, gs_context *context) {

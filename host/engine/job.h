@@ -3,7 +3,7 @@
 #define GS_ENGINE_JOB_H
 
 #include "backend.h"
-#include "store/keys.h"
+#include "store/old_keys.h"
 
 /* Plain numbers, which mean the same in every process that has made the plan. */
 typedef struct {
@@ -11,6 +11,7 @@ typedef struct {
     int32_t family, instance, parts, configs, first, realizations;
     gs_arithmetic arithmetic;
     gs_result_kind kind;
+    gs_release release;                    /* whose keys its results continue */
     bool wait;                             /* there is no job now, but there may be one later */
     double channel_updates, graph_updates; /* as in gs_batch */
 } gs_job_shape;
@@ -18,7 +19,7 @@ typedef struct {
 typedef struct {
     gs_job_shape shape;
     int32_t *points; /* [config] */
-    gs_sums *sums;   /* as in gs_batch, and then the samples if there are any */
+    gs_sums *sums;   /* as in gs_batch, then its extras and its samples if it has any */
     void *checkpoint;
     size_t checkpoint_size;
 } gs_job;

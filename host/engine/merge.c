@@ -60,10 +60,12 @@ static bool join(shard_set *set, const gs_plan *plan, const gs_options *options,
                           gs_new(&set->arena, bool, (size_t)plan->family_count)};
     if (!results.no_compiler)
         return gs_no_memory(context);
-    if (strcmp(gs_fingerprint(plan, results.by_reference, false, &set->arena),
-               first->fingerprint) != 0 &&
-        strcmp(gs_fingerprint(plan, results.by_reference, true, &set->arena), first->fingerprint) !=
-            0)
+    bool matches = false;
+    for (gs_release release = GS_THIS_RELEASE; release < GS_RELEASES && !matches; release++)
+        matches = !strcmp(
+            first->fingerprint,
+            gs_fingerprint(gs_plan_digest_in(release, plan, results.by_reference), &set->arena));
+    if (!matches)
         return gs_refuse(context,
                          "the files that %s names have changed since the shards ran, or gpusweep "
                          "has; restore them, or run the shards again",

@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The defaults that rules and variants bring are their own, and must not be written over. */
 static char *resolved_text(const gs_plan *plan) {
     char *text = NULL;
     size_t size = 0;
@@ -16,8 +15,7 @@ static char *resolved_text(const gs_plan *plan) {
     if (!file)
         return NULL;
     fputs("# The sweep that these results belong to, with its axes and paths written out.\n", file);
-    gs_sweep_write(plan->sweep, plan->used, !plan->has_own_rule && !plan->sweep->variant_count,
-                   file);
+    gs_sweep_write(plan->sweep, gs_has_plain_defaults(plan) ? plan->used : NULL, file);
     fclose(file);
     return text;
 }
@@ -30,7 +28,8 @@ static void remove_stale(gs_output *output, const char *resolved) {
     gs_arena arena = {0};
     gs_record before;
     output->fingerprint = gs_fingerprint(
-        output->plan, output->results && output->results->by_reference, false, &folder->arena);
+        gs_plan_digest(output->plan, output->results && output->results->by_reference),
+        &folder->arena);
     const char *text =
         gs_read_text(gs_folder_path(folder, "resolved.toml"), GS_MAX_DATA_BYTES, &arena, &absent);
     const bool same = text && !strcmp(text, resolved) && !output->interim &&

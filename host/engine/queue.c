@@ -1,6 +1,8 @@
 /* The queue as a source of jobs. */
 #include "engine/queue.h"
 
+#include "store/samples.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,8 +11,11 @@ static gs_digest row_key(const gs_job_queue *queue, const gs_job_shape *shape, i
                          gs_result_kind kind) {
     const gs_plan *plan = queue->results->plan;
     const int32_t point = queue->chunks.chunk[shape->chunk].points[row % shape->configs];
-    return gs_result_key(plan, point * plan->instances + shape->instance + row / shape->configs,
-                         shape->arithmetic, kind);
+    gs_digest key;
+    gs_key_in(shape->release, plan,
+              point * plan->instances + shape->instance + row / shape->configs, shape->arithmetic,
+              kind, &key);
+    return key;
 }
 
 static gs_digest checkpoint_key(const gs_job_queue *queue, const gs_job_shape *shape) {
@@ -23,55 +28,87 @@ static gs_digest checkpoint_key(const gs_job_queue *queue, const gs_job_shape *s
     return digest;
 }
 
-static void add_blocks(gs_result *result, const gs_job_shape *shape, const gs_sums *block) {
-    gs_sums *whole = result->sums, *open = result->sums + result->records;
-    for (int k = gs_blocks(shape->first, shape->realizations); k > 0; k--)
-        for (int record = 0; record < result->records; record++, block++) {
-            if (block->count == GS_BLOCK)
-                gs_sums_merge(&whole[record], block);
-            open[record] = block->count == GS_BLOCK ? (gs_sums){0} : *block;
-        }
-    result->realizations += shape->realizations;
+/* What a job adds up for each row, block and recorded time: its gs_sums, or one of its extras. */
+enum { MAIN_SUMS = -1 };
+
+static size_t record_bytes(int series) {
+    return series == MAIN_SUMS ? sizeof(gs_sums) : (size_t)gs_extras[series].width * sizeof(double);
+}
+
+static void merge_block(int series, void *whole, const void *block, int records) {
+    if (series == MAIN_SUMS)
+        for (int k = 0; k < records; k++)
+            gs_sums_merge((gs_sums *)whole + k, (const gs_sums *)block + k);
+    else
+        for (int k = 0; k < records * gs_extras[series].width; k++)
+            ((double *)whole)[k] += ((const double *)block)[k];
+}
+
+/* The job's first block already holds the result's open one. Only its last can stay open. */
+static void add_blocks(gs_result *result, int series, const gs_batch *batch, const char *blocks) {
+    const int count = gs_blocks(batch->first, batch->realizations);
+    char *open = (char *)result->sums + result->bytes;
+    result->realizations += batch->realizations;
+    const int whole = count - (result->realizations % GS_BLOCK != 0);
+    for (int k = 0; k < whole; k++)
+        merge_block(series, result->sums, blocks + k * result->bytes, batch->records);
+    if (whole < count)
+        memcpy(open, blocks + whole * result->bytes, result->bytes);
+    else
+        memset(open, 0, result->bytes);
 }
 
 /* A result with samples serves a sweep without them too. */
-static bool enter_row(const gs_job_queue *queue, const gs_job *job, int32_t row, gs_result *result,
-                      gs_context *context) {
+static bool enter_row(const gs_job_queue *queue, const gs_job *job, int32_t row, int series,
+                      const gs_result *result, gs_context *context) {
     const gs_job_shape *shape = &job->shape;
     gs_store *store = queue->results->store;
     const bool wanted = result->realizations == queue->chunks.chunk[shape->chunk].wanted;
     if (!gs_store_save(store, result, wanted, shape->first, context))
         return false;
-    if (shape->kind != GS_SAMPLED_RESULT)
+    if (shape->kind != GS_SAMPLED_RESULT || series != MAIN_SUMS)
         return true;
     const gs_sample *samples =
         gs_batch_of(job, queue->results->plan, NULL).samples + (size_t)row * shape->realizations;
-    const gs_result plain = {row_key(queue, shape, row, GS_PLAIN_RESULT), result->realizations,
-                             result->records, result->sums};
+    gs_result plain = *result;
+    plain.key = row_key(queue, shape, row, GS_PLAIN_RESULT);
     return gs_save_samples(store, result->key, shape->first, shape->realizations, samples,
                            context) &&
            (!wanted || gs_store_save(store, &plain, true, 0, context));
 }
 
+static bool continue_series(const gs_job_queue *queue, const gs_job *job, int series, bool entering,
+                            gs_context *context) {
+    const gs_job_shape *shape = &job->shape;
+    const gs_batch batch = gs_batch_of(job, queue->results->plan, NULL);
+    const size_t bytes = (size_t)batch.records * record_bytes(series),
+                 per_row = (size_t)gs_blocks(shape->first, shape->realizations) * bytes;
+    char *blocks = series == MAIN_SUMS ? (char *)batch.sums : (char *)batch.extras[series];
+    char *stored = calloc(2, bytes);
+    bool ok = stored || gs_no_memory(context);
+    for (int32_t row = 0; ok && row < shape->parts * shape->configs; row++, blocks += per_row) {
+        gs_result result = {row_key(queue, shape, row, shape->kind), shape->first, bytes, stored};
+        if (series != MAIN_SUMS)
+            result.key = gs_extra_key(result.key, series);
+        ok = gs_store_load(queue->results->store, &result, context);
+        if (entering)
+            add_blocks(&result, series, &batch, blocks);
+        else
+            memcpy(blocks, stored + bytes, bytes);
+        ok = ok && (!entering || enter_row(queue, job, row, series, &result, context));
+    }
+    free(stored);
+    return ok;
+}
+
 /* Each row of a job continues a stored result: it starts from its open block, and is then added. */
 static bool continue_rows(const gs_job_queue *queue, const gs_job *job, bool entering,
                           gs_context *context) {
-    const gs_job_shape *shape = &job->shape;
-    const int records = queue->results->plan->families[shape->family].records;
-    const size_t per_row = (size_t)gs_blocks(shape->first, shape->realizations) * (size_t)records;
-    gs_sums *sums = calloc(2 * (size_t)records, sizeof *sums);
-    bool ok = sums || gs_no_memory(context);
-    for (int32_t row = 0; ok && row < shape->parts * shape->configs; row++) {
-        gs_result result = {row_key(queue, shape, row, shape->kind), shape->first, records, sums};
-        ok = gs_store_load(queue->results->store, &result, context);
-        if (entering)
-            add_blocks(&result, shape, job->sums + row * per_row);
-        else
-            memcpy(job->sums + row * per_row, sums + records, (size_t)records * sizeof *sums);
-        ok = ok && (!entering || enter_row(queue, job, row, &result, context));
-    }
-    free(sums);
-    return ok;
+    for (int series = MAIN_SUMS; series < GS_EXTRAS; series++)
+        if ((series == MAIN_SUMS || gs_has_extra(job->shape.kind, series)) &&
+            !continue_series(queue, job, series, entering, context))
+            return false;
+    return true;
 }
 
 static bool issue(gs_job_queue *queue, gs_job *job, gs_context *context) {

@@ -12,15 +12,35 @@ static int by_key(const void *a, const void *b) {
                                            : left->config - right->config;
 }
 
+static void note_replaced(const int64_t *replaced, gs_context *context) {
+    for (int fault = GS_NO_FAULT + 1; fault < GS_OLD_FAULTS; fault++)
+        if (replaced[fault])
+            gs_note(context,
+                    "warning: %s stored result%s may be wrong, because %s; %s kept, and computed "
+                    "again%s",
+                    gs_count_text(replaced[fault]).text, gs_plural(replaced[fault]),
+                    gs_old_fault_texts[fault], replaced[fault] == 1 ? "it is" : "they are",
+                    fault == GS_FAULT_OF_PRECISION ? " in double precision" : "");
+}
+
 static bool drop_finished(gs_job_queue *queue, gs_context *context) {
+    int64_t replaced[GS_OLD_FAULTS] = {0};
     size_t kept = 0;
     for (size_t k = 0; k < queue->open_count; k++) {
+        const gs_old_fault noted = queue->open[k].replaces;
         gs_standing *next = &queue->open[kept];
         if (!gs_look_up(queue->results, queue->open[k].config, next, context))
             return false;
-        kept += next->stored < next->wanted;
+        if (next->stored == next->wanted)
+            continue;
+        if (noted)
+            next->replaces = noted;
+        else
+            replaced[next->replaces]++;
+        kept++;
     }
     queue->open_count = kept;
+    note_replaced(replaced, context);
     return true;
 }
 
@@ -44,11 +64,12 @@ static bool form_round(gs_job_queue *queue, gs_context *context) {
         const gs_standing need = queue->open[k];
         const gs_family *family = gs_family_of(plan, need.config);
         const bool repeat = k && !gs_digest_compare(&need, &before);
-        const int64_t after_pilot =
-            need.kind != GS_PILOT_RESULT || repeat ? 0 : family->settings.realizations;
+        const int64_t after_trials =
+            need.kind != GS_TRIAL_RESULT || repeat ? 0 : family->settings.realizations;
+        const int64_t steps = family->times[gs_records_of(family, need.kind) - 1];
         queue->total +=
-            (double)(need.wanted - (repeat ? before.wanted : need.stored) + after_pilot) *
-            (double)family->settings.iterations * gs_problem_of(plan, need.config)->graph->agents;
+            (double)(need.wanted - (repeat ? before.wanted : need.stored) + after_trials) *
+            (double)steps * gs_problem_of(plan, need.config)->graph->agents;
         before = need;
         if (repeat)
             continue;
@@ -114,17 +135,9 @@ bool gs_queue_open(gs_job_queue *queue, gs_context *context) {
     if (!gs_next_round(queue, context))
         return false;
     queue->reused = queue->configs - (int32_t)queue->open_count;
-    int64_t replaced = 0;
-    for (size_t k = 0; k < queue->open_count; k++)
-        replaced += queue->open[k].replaces_single;
     if (queue->reused)
         gs_note(context, "%s of %s configurations are in the store already",
                 gs_count_text(queue->reused).text, gs_count_text(queue->configs).text);
-    if (replaced)
-        gs_note(context,
-                "warning: single precision may have decided %s stored result%s; they are kept, and "
-                "computed again in double precision",
-                gs_count_text(replaced).text, gs_plural(replaced));
     return true;
 }
 

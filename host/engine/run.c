@@ -3,6 +3,8 @@
 #include "compile/nvrtc.h"
 #include "reference/reference.h"
 
+#include <unistd.h>
+
 const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena) {
     if (options->out)
         return options->out;
@@ -107,6 +109,13 @@ bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote
     return ok;
 }
 
+const char *gs_theory_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena) {
+    const char *folder = gs_output_folder(sweep, options, arena);
+    if (access(gs_format(arena, "%s/" GS_STORE_NAME, folder), F_OK) != 0)
+        return folder;
+    return gs_format(arena, "%s/theory", folder);
+}
+
 bool gs_predict_plan(const gs_plan *plan, const gs_options *options, gs_context *context) {
     bool any = false;
     for (int32_t k = 0; k < plan->family_count * plan->instances; k++)
@@ -122,9 +131,11 @@ bool gs_predict_plan(const gs_plan *plan, const gs_options *options, gs_context 
     gs_arena arena = {0};
     gs_folder folder = {0};
     gs_output output = {plan, options, &folder, NULL, 1, gs_thread_count(options), "theory", ""};
-    const bool ok =
-        gs_folder_open(&folder, gs_output_folder(plan->sweep, options, &arena), context) &&
-        gs_publish(&output, context);
+    const char *path = gs_theory_folder(plan->sweep, options, &arena);
+    if (strcmp(path, gs_output_folder(plan->sweep, options, &arena)) != 0)
+        gs_note(context, "the folder holds a simulation, whose tables stay; the theory goes to %s",
+                path);
+    const bool ok = gs_folder_open(&folder, path, context) && gs_publish(&output, context);
     gs_folder_close(&folder);
     gs_arena_free(&arena);
     return ok;

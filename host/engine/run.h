@@ -14,5 +14,7 @@ bool gs_merge(const char *const *folders, int count, const gs_options *options,
               gs_context *context);
 /* The results folder of a sweep. */
 const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena);
+/* The same, unless a simulation has its store there: theory's tables then go into its theory/. */
+const char *gs_theory_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena);
 
 #endif

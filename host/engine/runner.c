@@ -3,14 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A checkpoint is a position, then the whole batch's sums and samples, then the piece's snapshot.
- */
+/* A checkpoint is a position, then the runner's regions, then the piece's snapshot. */
 typedef struct {
     int64_t lane;   /* the piece's first, counting [part][config][realization] */
     int64_t budget; /* the most lanes of a piece */
     int64_t t, record;
     gs_snapshot snapshot;
 } position;
+
+typedef struct {
+    void *bytes;
+    size_t size;
+} region;
 
 typedef struct {
     const gs_device *device;
@@ -21,6 +25,12 @@ typedef struct {
     const char *saved; /* a snapshot that is yet to be restored */
     double saved_at;
     int64_t stride;
+    /* A piece adds to a draft of the extras, so that starting it again counts nothing twice. */
+    double *drafts[GS_EXTRAS];
+    gs_sample *latest; /* the piece's samples at one recorded time, where there are extras */
+    region regions[2 + 2 * GS_EXTRAS]; /* the sums, the samples, and each extra with its draft */
+    int region_count;
+    size_t head_bytes; /* of a checkpoint, before the snapshot */
 } runner;
 
 /* Stopping must be prompt, so a larger state falls back on its last regular checkpoint. */
@@ -34,13 +44,15 @@ static gs_batch cut_piece(const gs_batch *whole, int64_t lane, int64_t budget) {
               part = (int)(row / whole->configs);
     const int64_t block =
         row * gs_blocks(whole->first, whole->realizations) + gs_blocks(whole->first, r + 1) - 1;
-    gs_batch piece = {whole->problems + part, 1,
-                      whole->config + config, 1,
-                      whole->first + r,       whole->realizations - r,
-                      whole->records,         whole->sums + block * whole->records,
-                      whole->precision,       whole->channel_updates,
-                      whole->graph_updates,   whole->samples ? whole->samples + lane : NULL,
-                      whole->kernel_name};
+    gs_batch piece = *whole;
+    piece.problems += part;
+    piece.config += config;
+    piece.parts = piece.configs = 1;
+    piece.first += r;
+    piece.realizations -= r;
+    piece.sums += block * whole->records;
+    if (whole->samples)
+        piece.samples += lane;
     if (r || budget < whole->realizations) {
         piece.realizations =
             (int)GS_MIN(piece.realizations, budget > 32 ? budget / 32 * 32 : budget);
@@ -55,25 +67,88 @@ static gs_batch cut_piece(const gs_batch *whole, int64_t lane, int64_t budget) {
     return piece;
 }
 
-static size_t sums_bytes(const runner *run) {
-    return gs_batch_sums(run->whole) * sizeof(gs_sums);
+static void add_region(runner *run, void *bytes, size_t size) {
+    if (!bytes)
+        return;
+    run->regions[run->region_count++] = (region){bytes, size};
+    run->head_bytes += size;
 }
 
-static size_t samples_bytes(const runner *run) {
-    return run->whole->samples ? (size_t)gs_batch_lanes(run->whole) * sizeof(gs_sample) : 0;
+/* False if memory runs out. */
+static bool lay_out(runner *run, gs_arena *arena) {
+    const gs_batch *whole = run->whole;
+    run->head_bytes = sizeof run->at;
+    add_region(run, whole->sums, gs_batch_sums(whole) * sizeof(gs_sums));
+    add_region(run, whole->samples, (size_t)gs_batch_lanes(whole) * sizeof(gs_sample));
+    for (int extra = 0; extra < GS_EXTRAS; extra++) {
+        if (!whole->extras[extra])
+            continue;
+        run->drafts[extra] = gs_allocate(arena, gs_extra_bytes(whole, extra), 1);
+        add_region(run, whole->extras[extra], gs_extra_bytes(whole, extra));
+        add_region(run, run->drafts[extra], gs_extra_bytes(whole, extra));
+        if (!run->latest)
+            run->latest = gs_new(arena, gs_sample, (size_t)gs_batch_lanes(whole));
+    }
+    return !arena->failed;
+}
+
+/* Where a piece's doubles of an extra start among the whole's. */
+static size_t start_of(const runner *run, const gs_batch *piece, int extra) {
+    return (size_t)(piece->sums - run->whole->sums) * (size_t)gs_extras[extra].width;
+}
+
+static void copy_extras(const runner *run, const gs_batch *piece, double *const *to,
+                        double *const *from) {
+    for (int extra = 0; extra < GS_EXTRAS; extra++)
+        if (run->drafts[extra])
+            memcpy(to[extra] + start_of(run, piece, extra),
+                   from[extra] + start_of(run, piece, extra), gs_extra_bytes(piece, extra));
+}
+
+static void add_to_extra(const runner *run, const gs_batch *piece, int extra, int record) {
+    const gs_extra *it = &gs_extras[extra];
+    const int64_t blocks = gs_blocks(piece->first, piece->realizations);
+    double *sums = run->drafts[extra] + start_of(run, piece, extra);
+    for (int64_t lane = 0; lane < gs_batch_lanes(piece); lane++) {
+        const int r = (int)(lane % piece->realizations);
+        const int64_t block =
+            lane / piece->realizations * blocks + gs_blocks(piece->first, r + 1) - 1;
+        it->add(it, sums + (block * piece->records + record) * it->width, piece->first + r,
+                run->latest[lane]);
+    }
+}
+
+static bool record_piece(runner *run, const gs_batch *piece, void *work, gs_context *context) {
+    const gs_backend *backend = run->device->backend;
+    const int record = (int)run->at.record++;
+    if (!backend->record(work, run->at.t, record, context) ||
+        (run->latest && !backend->read_samples(work, run->latest, context)))
+        return false;
+    for (int extra = 0; extra < GS_EXTRAS; extra++)
+        if (run->drafts[extra])
+            add_to_extra(run, piece, extra, record);
+    return true;
+}
+
+static bool finish_piece(const runner *run, const gs_batch *piece, void *work,
+                         gs_context *context) {
+    const gs_backend *backend = run->device->backend;
+    if ((piece->samples && !backend->read_samples(work, piece->samples, context)) ||
+        !backend->finish(work, context))
+        return false;
+    copy_extras(run, piece, run->whole->extras, run->drafts);
+    return true;
 }
 
 static bool save(runner *run, void *work, gs_context *context) {
-    const size_t head = sizeof run->at + sums_bytes(run) + samples_bytes(run),
-                 size = head + run->at.snapshot.bytes;
+    const size_t size = run->head_bytes + run->at.snapshot.bytes;
     char *checkpoint = malloc(size);
     bool ok = true; /* without memory for a copy the run goes on, and risks only this batch */
     if (checkpoint) {
-        memcpy(checkpoint, &run->at, sizeof run->at);
-        memcpy(checkpoint + sizeof run->at, run->whole->sums, sums_bytes(run));
-        if (run->whole->samples)
-            memcpy(checkpoint + head - samples_bytes(run), run->whole->samples, samples_bytes(run));
-        ok = run->device->backend->transfer(work, checkpoint + head, false, context) &&
+        char *end = mempcpy(checkpoint, &run->at, sizeof run->at);
+        for (const region *it = run->regions; it < run->regions + run->region_count; it++)
+            end = mempcpy(end, it->bytes, it->size);
+        ok = run->device->backend->transfer(work, end, false, context) &&
              run->watch->save(run->watch->user, checkpoint, size, context);
     }
     free(checkpoint);
@@ -105,7 +180,8 @@ static double updates_per_step(const gs_batch *batch, int64_t lanes) {
 }
 
 /* Strides adapt to about a tenth of a second. No result depends on them. */
-static bool step_piece(runner *run, void *work, double per_step, gs_context *context) {
+static bool step_piece(runner *run, const gs_batch *piece, void *work, double per_step,
+                       gs_context *context) {
     const gs_backend *backend = run->device->backend;
     position *at = &run->at;
     while (at->record < run->whole->records) {
@@ -119,13 +195,12 @@ static bool step_piece(runner *run, void *work, double per_step, gs_context *con
         else if (seconds < 0.05 && steps == run->stride)
             run->stride *= 2;
         at->t += steps;
-        if (at->t == run->times[at->record] &&
-            !backend->record(work, at->t, (int)at->record++, context))
+        if (at->t == run->times[at->record] && !record_piece(run, piece, work, context))
             return false;
         if (!report(run, work, per_step * (double)steps, context))
             return false;
     }
-    return backend->finish(work, context);
+    return finish_piece(run, piece, work, context);
 }
 
 static bool ask_watch(void *opaque) {
@@ -147,20 +222,22 @@ static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     run->saved = NULL;
     if (!work)
         return false;
-    if (!resumes)
-        run->at = (position){run->at.lane, run->at.budget, 0, 0, snapshot};
-    else
+    if (resumes) {
         run->watch->progress(run->watch->user, -per_step * (double)run->at.t);
+    } else {
+        run->at = (position){.lane = run->at.lane, .budget = run->at.budget, .snapshot = snapshot};
+        copy_extras(run, piece, run->drafts, run->whole->extras);
+    }
     run->stride = (int64_t)GS_MAX(1, 1e6 / per_step);
     const bool ok = (!resumes || backend->transfer(work, saved, true, context)) &&
-                    step_piece(run, work, per_step, context);
+                    step_piece(run, piece, work, per_step, context);
     backend->end(work);
     return ok;
 }
 
 static void load_checkpoint(runner *run) {
     const gs_watch *watch = run->watch;
-    const size_t head = sizeof run->at + sums_bytes(run) + samples_bytes(run);
+    const size_t head = run->head_bytes;
     position at;
     if (!watch || watch->size < head)
         return;
@@ -168,34 +245,42 @@ static void load_checkpoint(runner *run) {
     if (watch->size != head + at.snapshot.bytes)
         return;
     run->at = at;
-    run->saved = (const char *)watch->checkpoint + head;
-    memcpy(run->whole->sums, (const char *)watch->checkpoint + sizeof at, sums_bytes(run));
-    if (run->whole->samples)
-        memcpy(run->whole->samples, run->saved - samples_bytes(run), samples_bytes(run));
+    run->saved = (const char *)watch->checkpoint + sizeof at;
+    for (const region *it = run->regions; it < run->regions + run->region_count; it++) {
+        memcpy(it->bytes, run->saved, it->size);
+        run->saved += it->size;
+    }
     watch->progress(watch->user, -updates_per_step(run->whole, at.lane) *
                                      (double)run->times[run->whole->records - 1]);
 }
 
-bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t *times,
-                  const gs_watch *watch, gs_context *context) {
-    runner run = {device,
-                  batch,
-                  times,
-                  watch,
-                  .at.budget = device->backend->capacity(device, batch),
-                  .saved_at = gs_seconds()};
-    load_checkpoint(&run);
-    while (run.at.lane < gs_batch_lanes(batch)) {
-        const gs_batch piece = cut_piece(batch, run.at.lane, run.at.budget);
-        if (run_piece(&run, &piece, context))
-            run.at.lane += gs_batch_lanes(&piece);
+static bool run_pieces(runner *run, gs_context *context) {
+    load_checkpoint(run);
+    while (run->at.lane < gs_batch_lanes(run->whole)) {
+        const gs_batch piece = cut_piece(run->whole, run->at.lane, run->at.budget);
+        if (run_piece(run, &piece, context))
+            run->at.lane += gs_batch_lanes(&piece);
         else if (context->status == GS_NO_MEMORY && gs_batch_lanes(&piece) > 1)
-            run.at.budget = gs_batch_lanes(&piece) / 2;
+            run->at.budget = gs_batch_lanes(&piece) / 2;
         else
             return false;
         context->status = GS_OK;
     }
     return true;
+}
+
+bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t *times,
+                  const gs_watch *watch, gs_context *context) {
+    gs_arena arena = {0};
+    runner run = {.device = device,
+                  .whole = batch,
+                  .times = times,
+                  .watch = watch,
+                  .at.budget = device->backend->capacity(device, batch),
+                  .saved_at = gs_seconds()};
+    const bool ok = lay_out(&run, &arena) ? run_pieces(&run, context) : gs_no_memory(context);
+    gs_arena_free(&arena);
+    return ok;
 }
 
 bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times, gs_sums *totals,

@@ -26,6 +26,9 @@ static void settle(gs_weights *weights, const gs_graph *graph) {
         weights->of_arc = NULL;
     }
     weights->max_load = 0;
+    weights->least = gs_weight(weights, 0);
+    for (int32_t arc = 1; arc < graph->arcs && weights->of_arc; arc++)
+        weights->least = fmin(weights->least, weights->of_arc[arc]);
     for (int32_t i = 0; i < graph->agents; i++) {
         weights->load[i] = weights->of_arc ? 0 : gs_degree(graph, i) * weights->common;
         for (int32_t arc = graph->first[i]; arc < graph->first[i + 1] && weights->of_arc; arc++)

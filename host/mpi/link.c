@@ -58,8 +58,7 @@ static void hand_out(gs_server *server, gs_job_queue *queue, const request *aske
                      gs_context *context) {
     gs_job job = {0};
     if (queue && !server->fingerprint.low)
-        server->fingerprint =
-            gs_plan_digest(queue->results->plan, queue->results->by_reference, false);
+        server->fingerprint = gs_plan_digest(queue->results->plan, queue->results->by_reference);
     if (queue && gs_digest_compare(&server->fingerprint, &asked->fingerprint) != 0)
         gs_set_error(context, GS_FAILED,
                      "rank %d sees other input files, or another backend, than rank 0; give "

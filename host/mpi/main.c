@@ -61,9 +61,9 @@ static void follow(const gs_invocation *call, bool parsed, gs_context *context) 
     gs_devices devices;
     if (sweep && gs_make_plan(&plan, sweep, context) &&
         gs_choose_devices(&devices, &plan, &call->options, context)) {
-        gs_client client = {.plan = &plan,
-                            .fingerprint = gs_plan_digest(
-                                &plan, devices.device->backend == &gs_reference_backend, false)};
+        gs_client client = {
+            .plan = &plan,
+            .fingerprint = gs_plan_digest(&plan, devices.device->backend == &gs_reference_backend)};
         const gs_job_source source = gs_client_source(&client);
         gs_work(&plan, devices.device, &source, &call->options, context);
     }

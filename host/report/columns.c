@@ -1,7 +1,7 @@
 #include "report/columns.h"
 
 #include "report/files.h"
-#include "theory/rounding.h"
+#include "theory/floor.h"
 
 #include <string.h>
 
@@ -36,6 +36,19 @@ static double error_at(const line *at, gs_error_column column) {
 
 static gs_precision precision_of(const line *at) {
     return at->found->standing->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE;
+}
+
+static bool is_at_floor(const line *at) {
+    const gs_precision precision = precision_of(at);
+    const bool centred = !at->problem->rule && at->found->standing->arithmetic != GS_BY_REFERENCE;
+    const gs_curve curve = gs_curve_of(at->plan, at->found->config, at->found->totals);
+    if (at->sums->diverged)
+        return false;
+    if (at->sums->ace <= gs_error_floor(at->problem, precision, centred))
+        return true;
+    /* "auto" keeps single precision only where it has found that rounding decides nothing. */
+    const bool vouched_for = precision == GS_SINGLE && at->settings->precision == GS_AUTO_PRECISION;
+    return !vouched_for && gs_rests_on_piled_rounding(&curve, precision, centred);
 }
 
 static bool has_exact_theory(const line *at) {
@@ -286,8 +299,7 @@ void gs_write_line(const gs_table_writer *table, const gs_findings *findings, in
         gs_point_settings(plan, config / plan->instances, &settings);
         at.settings = &settings;
         at.conditions = gs_judge_config(plan, config);
-        at.at_floor =
-            at.sums && error_at(&at, GS_ACE_MEAN) <= gs_error_floor(at.problem, precision_of(&at));
+        at.at_floor = at.sums && is_at_floor(&at);
     }
     for (const column *it = COLUMNS; it < COLUMNS + GS_COUNT(COLUMNS); it++)
         if (is_shown(table, it))

@@ -97,8 +97,8 @@ bool gs_write_record(const gs_output *output, gs_context *context) {
         plan->configs, "shard", output->options->shard, "shards", output->options->shards,
         "fingerprint", output->fingerprint, "axes", axes, "conditions",
         gs_json_lines(explain, plan), "sweep",
-        layer_json(plan, &plan->sweep->base, !plan->has_own_rule && !plan->sweep->variant_count),
-        "variants", variants_json(plan), "rules", rules_json(plan));
+        layer_json(plan, &plan->sweep->base, gs_has_plain_defaults(plan)), "variants",
+        variants_json(plan), "rules", rules_json(plan));
     FILE *file = record || gs_no_memory(context)
                      ? gs_folder_draft(output->folder, "run.json", context)
                      : NULL;

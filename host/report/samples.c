@@ -1,4 +1,5 @@
 /* samples.csv: every realization's final error. */
+#include "store/samples.h"
 #include "report/files.h"
 
 static bool write_config(gs_output *output, int32_t config, FILE *file, gs_context *context) {

@@ -40,14 +40,21 @@ static bool simulate(trace *it, gs_context *context) {
 /* The store keeps a trace, so that a finished sweep simulates nothing. */
 static bool obtain(trace *it, gs_context *context) {
     const gs_plan *plan = it->output->plan;
-    gs_store *store = it->output->results->store;
+    gs_results *results = it->output->results;
+    gs_store *store = results->store;
     const size_t bytes =
         (size_t)gs_problem_of(plan, it->config)->graph->agents * (size_t)it->count * sizeof(double);
-    gs_digest keys[2] = {{0}, gs_result_key(plan, it->config, GS_BY_REFERENCE, GS_PLAIN_RESULT)};
-    for (int k = !gs_first_version_key(plan, it->config, GS_BY_REFERENCE, keys); k < 2; k++) {
+    const bool old_ones_hold =
+        results->has_old &&
+        !gs_judge_old_result(&results->old_memo, plan, it->config, GS_BY_REFERENCE).fault;
+    gs_digest keys[GS_RELEASES];
+    for (int release = GS_THIS_RELEASE; release < (old_ones_hold ? GS_RELEASES : 1); release++) {
         size_t stored = 0;
-        gs_digest_add(&keys[k], it->times, (size_t)it->count * sizeof *it->times);
-        if (!gs_store_get_blob(store, keys[k], (void **)&it->values, &stored, context))
+        if (!gs_key_in((gs_release)release, plan, it->config, GS_BY_REFERENCE, GS_PLAIN_RESULT,
+                       &keys[release]))
+            continue;
+        gs_digest_add(&keys[release], it->times, (size_t)it->count * sizeof *it->times);
+        if (!gs_store_get_blob(store, keys[release], (void **)&it->values, &stored, context))
             return false;
         if (stored == bytes)
             return true;
@@ -55,7 +62,8 @@ static bool obtain(trace *it, gs_context *context) {
     }
     it->values = malloc(bytes);
     return simulate(it, context) && gs_store_begin(store, context) &&
-           gs_store_end(store, gs_store_put_blob(store, keys[1], it->values, bytes, context),
+           gs_store_end(store,
+                        gs_store_put_blob(store, keys[GS_THIS_RELEASE], it->values, bytes, context),
                         context);
 }
 

@@ -57,40 +57,72 @@ static void write_claim(const gs_view *view, FILE *out) {
     fputs(".\n", out);
 }
 
-/* A tie is within two standard errors of the difference, on the same network and channel. */
-static void write_doubts(gs_view *view, const gs_view_point *best, const char *guarantee,
-                         FILE *out) {
-    const char *edges = "", *fixed[GS_MAX_KEYS];
-    int fixed_count = 0;
+/* Whether the error changes at all along an axis through the best point. */
+static bool matters(const gs_view *view, const gs_view_point *best, const char *axis) {
+    for (const gs_view_point *other = view->points; other < view->points + view->point_count;
+         other++)
+        if (other->error.value != best->error.value &&
+            gs_in_one_slice(view, best, other, axis, NULL))
+            return true;
+    return false;
+}
+
+static void write_edges(gs_view *view, const gs_view_point *best, FILE *out) {
+    const char *edges = "";
     for (int k = 0; k < view->record.axis_count; k++) {
         const char *axis = view->record.axes[k], *own = gs_text_at(view, best, axis);
-        gs_names values = gs_is_tunable(axis) && !isnan(gs_text_real(own))
-                              ? gs_axis_values(view, best->group, axis)
-                              : (gs_names){0};
+        if (!gs_is_tunable(axis) || isnan(gs_text_real(own)))
+            continue;
+        gs_names values = gs_axis_values(view, best->group, axis);
         if (values.count > 1 &&
-            (!strcmp(own, values.name[0]) || !strcmp(own, values.name[values.count - 1])))
+            (!strcmp(own, values.name[0]) || !strcmp(own, values.name[values.count - 1])) &&
+            matters(view, best, axis))
             edges = gs_format(&view->arena, "%s%s%s", edges, *edges ? " and " : "", axis);
-        if (!gs_is_tunable(axis) && strcmp(axis, "method") != 0)
-            fixed[fixed_count++] = axis;
         gs_names_free(&values);
-    }
-    int64_t ties = 0;
-    for (const gs_view_point *other = view->points; other < view->points + view->point_count;
-         other++) {
-        bool tied = other != best && other->group == best->group &&
-                    other->error.value <=
-                        best->error.value + 2 * hypot(other->error.sem, best->error.sem) &&
-                    isfinite(other->error.value);
-        for (int k = 0; tied && k < fixed_count; k++)
-            tied = !strcmp(gs_text_at(view, other, fixed[k]), gs_text_at(view, best, fixed[k]));
-        ties += tied && (!guarantee || gs_holds_at(view, other, "guarantee", guarantee));
     }
     if (*edges)
         fprintf(out, "  It lies on the grid's edge in %s, so a better one may lie beyond.\n",
                 edges);
+}
+
+/* A tie is within two standard errors of the difference, on the same network and channel. An axis
+ * that one of the two methods ignores has an empty cell. */
+static bool are_tied(const gs_view *view, const gs_view_point *best, const gs_view_point *other) {
+    const double margin = 2 * hypot(other->error.sem, best->error.sem);
+    if (!isfinite(other->error.value) ||
+        other->error.value > best->error.value + (isnan(margin) ? 0 : margin))
+        return false;
+    for (int k = 0; k < view->record.axis_count; k++) {
+        const char *axis = view->record.axes[k];
+        const char *own = gs_text_at(view, best, axis), *others = gs_text_at(view, other, axis);
+        if (!gs_is_tunable(axis) && strcmp(axis, "method") != 0 && *own && *others &&
+            strcmp(own, others) != 0)
+            return false;
+    }
+    return true;
+}
+
+static void write_ties(gs_view *view, const gs_view_point *best, bool any_method,
+                       const char *guarantee, FILE *out) {
+    const char *rivals = "";
+    int64_t ties = 0;
+    int32_t last_rival = best->group, named = 0;
+    for (const gs_view_point *other = view->points; other < view->points + view->point_count;
+         other++) {
+        if (other == best || !(any_method || other->group == best->group) ||
+            !are_tied(view, best, other) ||
+            (guarantee && !gs_holds_at(view, other, "guarantee", guarantee)))
+            continue;
+        ties++;
+        if (other->group != best->group && other->group != last_rival && named++ < MOST_GROUPS)
+            rivals = gs_format(&view->arena, "%s%s%s", rivals,
+                               *rivals ? ", " : "; so it is not shown to beat ",
+                               gs_group_name(view, other));
+        last_rival = other->group;
+    }
     if (ties)
-        fprintf(out, "  %s other cell%s with it, within two standard errors.\n",
-                gs_count_text(ties).text, ties == 1 ? " ties" : "s tie");
+        fprintf(out, "  %s other cell%s with it, within two standard errors%s.\n",
+                gs_count_text(ties).text, ties == 1 ? " ties" : "s tie", rivals);
 }
 
 /* `group` is -1 for the best of all. */
@@ -115,8 +147,24 @@ static void write_best(gs_view *view, const char *heading, const gs_view_point *
     fprintf(out, " (%s", gs_point_label(view, best));
     fprintf(out, gs_theorem_covers(view, best->row) ? "; guarantee %s)\n" : ")\n",
             gs_text_at(view, best, "guarantee"));
-    if (isfinite(best->error.value))
-        write_doubts(view, best, guarantee, out);
+    if (!isfinite(best->error.value))
+        return;
+    write_edges(view, best, out);
+    write_ties(view, best, group < 0 || guarantee, guarantee, out);
+}
+
+/* After n realizations without it, an event can still have a chance of 3 / n, at 95% confidence. */
+static void write_blind_spot(const gs_view *view, FILE *out) {
+    double fewest = INFINITY;
+    for (size_t row = 0; view->record.stops_early && row < view->count; row++)
+        fewest = fmin(fewest, gs_rows_number(view->rows, row, "realizations"));
+    if (isfinite(fewest) && fewest > 3)
+        fprintf(
+            out,
+            "Under relative_sem, no configuration has fewer than %s realizations. The standard "
+            "error of so many "
+            "cannot see an event that strikes fewer than about 1 run in %s, however large it is.\n",
+            gs_count_text((int64_t)fewest).text, gs_count_text((int64_t)(fewest / 3)).text);
 }
 
 void gs_write_verdict(gs_view *view, FILE *out) {
@@ -124,6 +172,7 @@ void gs_write_verdict(gs_view *view, FILE *out) {
                         *proved = gs_best_point(view, -1, "guarantee", "exact");
     write_theorem(view, out);
     write_claim(view, out);
+    write_blind_spot(view, out);
     if (!best)
         return;
     write_best(view, "Best", best, -1, NULL, out);

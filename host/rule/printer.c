@@ -253,7 +253,7 @@ bool gs_print_rule(gs_rule *rule, gs_arena *arena, gs_context *context) {
         print_stage(&p, stage);
     const bool printed = fclose(p.out) == 0 && !p.scratch.failed;
     print_sizes(&p, printed ? functions : "", arena);
-    gs_digest_add(&rule->digest, rule->code, strlen(rule->code));
+    gs_digest_text(&rule->digest, rule->code);
     free(functions);
     gs_arena_free(&p.scratch);
     if (!printed || arena->failed)

@@ -27,7 +27,7 @@ typedef struct {
     gs_coefficient coefficient[GS_MAX_COEFFICIENTS];
     int coefficients;
     const char *code;
-    gs_digest digest; /* of the code */
+    gs_digest digest; /* of the code; it finds a kernel that was built in */
 } gs_rule;
 
 static inline int gs_result_count(const gs_rule *rule, gs_stage stage) {

@@ -122,19 +122,3 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
     return node.uses ? intern(tree, node)
                      : gs_number_term(tree, gs_compute(operation, value[0], value[1], value[2]));
 }
-
-bool gs_digest_terms(gs_digest *digest, const gs_tree *tree, const gs_term *terms, int count) {
-    gs_digest *of = calloc((size_t)tree->count + 1, sizeof *of);
-    if (!of)
-        return false;
-    for (gs_term term = 0; term < tree->count; term++) {
-        const gs_node *node = &tree->node[term];
-        GS_DIGEST_REALS(&of[term], node->operation, node->index, node->number);
-        for (int k = 0; k < gs_operand_count(node->operation); k++)
-            gs_digest_add(&of[term], &of[node->operand[k]], sizeof *of);
-    }
-    for (int k = 0; k < count; k++)
-        gs_digest_add(digest, &of[terms[k]], sizeof *of);
-    free(of);
-    return true;
-}

@@ -10,6 +10,7 @@
 
 typedef int32_t gs_term;
 
+/* A new operation needs a name in rule/meaning.c. Its place here may be any within its group. */
 typedef enum {
     GS_NUMBER,
     /* Names that are the same for every agent, which the host evaluates. */
@@ -104,8 +105,6 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
 /* The value of an operation other than a sum. A NaN passes through all of them, except from the
  * branch that `if` does not take. */
 double gs_compute(gs_operation operation, double a, double b, double c);
-/* Adds terms to a digest by their structure, whatever else the tree holds. */
-bool gs_digest_terms(gs_digest *digest, const gs_tree *tree, const gs_term *terms, int count);
 
 static inline int gs_operand_count(gs_operation operation) {
     return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation >= GS_IF);

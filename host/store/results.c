@@ -1,82 +1,159 @@
 #include "store/results.h"
 
-#include "theory/rounding.h"
+#include "theory/moments.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-/* The bound on rounding is several times too large, and a finished result is not given up lightly.
- */
-static const double RISK_OF_STORED = 3;
+/* The estimate of rounding is several times too large, and 0.1.0 had no other precision, so its
+ * results are not given up lightly. */
+static const double RISK_IN_0_1 = 3;
 
 typedef struct {
     gs_results *results;
     gs_standing *standing;
     const gs_settings *settings;
-    gs_curve curve;
+    gs_curve curve; /* its totals are the results' */
+    bool only_old;  /* it looks only under the keys of 0.2.0 */
     gs_context *context;
     bool failed;
 } inquiry;
 
-/* Whether the standing's key has `wanted` realizations; if so, their totals are loaded. */
-static bool is_stored(inquiry *in, int64_t wanted, gs_sums *totals) {
-    gs_store *store = in->results->store;
-    gs_standing *standing = in->standing;
-    const int records = in->curve.records;
+typedef enum { UNFINISHED, FINISHED, TOO_COARSE } progress;
+
+static int64_t count_under(inquiry *in, gs_digest key, int64_t wanted) {
     int64_t stored = 0;
     in->failed =
-        in->failed || !gs_store_progress(store, standing->key, wanted, &stored, in->context);
-    standing->stored = (int32_t)stored;
+        in->failed || !gs_store_progress(in->results->store, key, wanted, &stored, in->context);
+    return stored;
+}
+
+static void load(inquiry *in, const gs_result *result) {
+    gs_store *store = in->results->store;
+    in->failed = in->failed || !gs_store_load(store, result, in->context) ||
+                 (in->results->keeping &&
+                  !gs_store_keep(store, result->key, result->realizations, in->context));
+}
+
+/* Points `standing` at a result, and finds how many of `wanted` realizations the store has. */
+static bool is_finished(inquiry *in, gs_standing *standing, gs_release release,
+                        gs_arithmetic arithmetic, gs_result_kind kind, int64_t wanted) {
+    standing->release = release;
+    standing->arithmetic = arithmetic;
+    standing->kind = kind;
     standing->wanted = (int32_t)wanted;
-    if (stored < wanted)
+    standing->stored = 0;
+    if (!gs_key_in(release, in->results->plan, standing->config, arithmetic, kind, &standing->key))
         return false;
-    in->failed =
-        !gs_store_load(store, &(gs_result){standing->key, wanted, records, totals}, in->context) ||
-        (in->results->keeping && !gs_store_keep(store, standing->key, wanted, in->context));
+    standing->stored = (int32_t)count_under(in, standing->key, wanted);
+    for (int extra = 0; extra < GS_EXTRAS && release == GS_THIS_RELEASE; extra++)
+        if (gs_has_extra(kind, extra) &&
+            count_under(in, gs_extra_key(standing->key, extra), wanted) != standing->stored)
+            standing->stored = 0; /* it was stored before that extra was measured */
+    return standing->stored == wanted && !in->failed;
+}
+
+/* `totals` needs room for twice the records. */
+static void load_totals(inquiry *in, const gs_standing *finished, gs_sums *totals) {
+    const int records =
+        gs_records_of(gs_family_of(in->results->plan, finished->config), finished->kind);
+    load(in,
+         &(gs_result){finished->key, finished->wanted, (size_t)records * sizeof *totals, totals});
     for (int k = 0; k < records; k++)
         gs_sums_merge(&totals[k], &totals[records + k]);
+}
+
+/* Repeats the first step of a result of 0.2.0, and sees whether it gives the stored bits. Until
+ * that step has run, the standing asks for it. */
+static progress audit(inquiry *in, const gs_standing *old, bool *passed) {
+    gs_sums first_step[4];
+    gs_standing repeat = *in->standing;
+    if (!is_finished(in, &repeat, GS_THIS_RELEASE, old->arithmetic, GS_AUDIT_RESULT, old->wanted)) {
+        *in->standing = repeat;
+        return UNFINISHED;
+    }
+    load_totals(in, &repeat, first_step);
+    load_totals(in, old, in->results->totals);
+    *passed = !memcmp((const void *)first_step, (const void *)in->results->totals,
+                      2 * sizeof *first_step);
+    return FINISHED;
+}
+
+/* Moves the standing to the result of 0.2.0, where that has come further and is right. */
+static void consider_0_2(inquiry *in) {
+    gs_standing *standing = in->standing, old = *standing;
+    const bool finished =
+        is_finished(in, &old, GS_RELEASE_0_2, old.arithmetic, old.kind, old.wanted);
+    if (old.stored <= standing->stored)
+        return;
+    const gs_old_verdict verdict =
+        gs_judge_old_result(&in->results->old_memo, in->results->plan, old.config, old.arithmetic);
+    bool right = !verdict.fault;
+    if (verdict.shows_at_once && finished && audit(in, &old, &right) == UNFINISHED)
+        return;
+    if (!right)
+        standing->replaces = verdict.fault;
+    else if (finished || !verdict.has_other_bits)
+        *standing = old;
+}
+
+/* Whether so many realizations are stored; if so, their totals are loaded. */
+static bool has_stage(inquiry *in, gs_arithmetic arithmetic, int64_t wanted) {
+    gs_standing *standing = in->standing;
+    is_finished(in, standing, GS_THIS_RELEASE, arithmetic,
+                (gs_result_kind)in->settings->output.samples, wanted);
+    if (in->only_old)
+        standing->stored = 0;
+    if (in->results->has_old && standing->stored < wanted)
+        consider_0_2(in);
+    if (standing->stored < standing->wanted)
+        return false;
+    load_totals(in, standing, in->results->totals);
     return !in->failed;
 }
 
-static void aim_at(const inquiry *in, gs_arithmetic arithmetic, gs_result_kind kind) {
-    in->standing->arithmetic = arithmetic;
-    in->standing->kind = kind;
-    in->standing->key = gs_result_key(in->results->plan, in->standing->config, arithmetic, kind);
+/* Whether stochastic rounding has a real choice at most steps. Values that start on the levels
+ * leave them only rarely. */
+static bool rounds_freely(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    double variance = 0;
+    for (int32_t i = 0; i < problem->graph->agents; i++) {
+        const double position = (problem->initial[i] - c->low) / gs_level_spacing(c),
+                     part = position - floor(position);
+        variance += part * (1 - part) / problem->graph->agents;
+    }
+    return variance > 0.05;
 }
 
-static bool is_served_by_first_version(inquiry *in, gs_arithmetic arithmetic) {
-    gs_standing *standing = in->standing;
-    const gs_curve *curve = &in->curve;
-    standing->arithmetic = arithmetic;
-    if (in->settings->relative_sem > 0 || in->settings->output.samples ||
-        !gs_first_version_key(in->results->plan, standing->config, arithmetic, &standing->key) ||
-        !is_stored(in, in->settings->realizations, in->results->totals))
-        return false;
-    standing->replaces_single = arithmetic == GS_IN_SINGLE &&
-                                in->settings->precision == GS_AUTO_PRECISION &&
-                                !(gs_rounding_risk(curve) <= RISK_OF_STORED);
-    return !standing->replaces_single;
+/* A standard error cannot see an event that has not happened yet. Where theory applies, the error
+ * is a sum of many small disturbances, and has no such events. */
+int64_t gs_first_stage(const gs_problem *problem) {
+    const bool light_tailed =
+        gs_theory_of(problem) != GS_NO_THEORY && (!problem->channel.bits || rounds_freely(problem));
+    return light_tailed ? GS_BLOCK : 16 * GS_BLOCK;
 }
 
-typedef enum { UNFINISHED, FINISHED, TOO_COARSE } progress;
+/* Whether a result in single precision fails the check that it was run under. */
+typedef bool coarseness(const inquiry *in);
 
-/* A rule that its pilot has cleared may still diverge in single precision alone. */
-static bool is_too_coarse(const inquiry *in) {
+static bool fails_estimate(const inquiry *in) {
+    return !(gs_rounding_risk(&in->curve) <= 1);
+}
+
+/* A realization that was no trial may diverge in single precision alone. */
+static bool diverges_unlike_trials(const inquiry *in) {
     const int last = in->curve.records - 1;
-    return in->curve.problem->rule
-               ? in->curve.totals[last].diverged && !in->results->pilot[last].diverged
-               : !(gs_rounding_risk(&in->curve) <= 1);
+    return in->curve.totals[last].diverged && !in->results->trials[GS_DOUBLE][last].diverged;
 }
 
-/* Goes through 64, 128, ... realizations under relative_sem, and else straight to all of them. */
-static progress follow_stages(inquiry *in, gs_arithmetic arithmetic, bool checked) {
+/* Doubles the realizations under relative_sem, and else goes straight to all of them. */
+static progress follow_stages(inquiry *in, gs_arithmetic arithmetic, coarseness *is_too_coarse) {
     const gs_settings *s = in->settings;
     const gs_sums *last = &in->results->totals[in->curve.records - 1];
-    aim_at(in, arithmetic, (gs_result_kind)s->output.samples);
-    for (int64_t stage = s->relative_sem > 0 ? GS_BLOCK : s->realizations;; stage *= 2) {
-        if (!is_stored(in, GS_MIN(stage, s->realizations), in->results->totals))
+    for (int64_t stage = s->relative_sem > 0 ? gs_first_stage(in->curve.problem) : s->realizations;;
+         stage *= 2) {
+        if (!has_stage(in, arithmetic, GS_MIN(stage, s->realizations)))
             return UNFINISHED;
-        if (checked && is_too_coarse(in))
+        if (is_too_coarse && is_too_coarse(in))
             return TOO_COARSE;
         if (stage >= s->realizations || last->diverged ||
             sqrt(last->ace_spread / (last->count - 1) / last->count) <= s->relative_sem * last->ace)
@@ -84,105 +161,135 @@ static progress follow_stages(inquiry *in, gs_arithmetic arithmetic, bool checke
     }
 }
 
-static progress run_pilots(inquiry *in) {
-    gs_curve in_double = in->curve;
-    in_double.totals = in->results->pilot;
-    if (in->settings->realizations <= 4 * (int64_t)GS_PILOT_REALIZATIONS)
-        return TOO_COARSE; /* they would cost more than they save */
-    aim_at(in, GS_IN_DOUBLE, GS_PILOT_RESULT);
-    if (!is_stored(in, GS_PILOT_REALIZATIONS, in->results->pilot))
-        return UNFINISHED;
-    if (gs_is_too_fine(&in_double))
-        return TOO_COARSE;
-    aim_at(in, GS_IN_SINGLE, GS_PILOT_RESULT);
-    if (!is_stored(in, GS_PILOT_REALIZATIONS, in->results->totals))
-        return UNFINISHED;
-    return gs_pilots_agree(&in_double, in->results->totals) ? FINISHED : TOO_COARSE;
+static bool has_trials(inquiry *in, gs_standing *standing, gs_release release,
+                       gs_precision precision) {
+    if (!is_finished(in, standing, release, (gs_arithmetic)precision, GS_TRIAL_RESULT,
+                     GS_TRIAL_REALIZATIONS))
+        return false;
+    load_totals(in, standing, in->results->trials[precision]);
+    return true;
 }
 
-static progress choose_precision(inquiry *in) {
-    const gs_curve *curve = &in->curve;
+/* The trials fill no whole block, so their errors are the second half of what is loaded. */
+static const gs_own_error *load_trial_errors(inquiry *in, gs_precision precision) {
+    const size_t count = (size_t)in->curve.records * GS_TRIAL_REALIZATIONS;
+    gs_own_error *errors = in->results->trial_errors[precision];
+    load(in, &(gs_result){gs_extra_key(in->standing->key, GS_TRIAL_ERRORS), GS_TRIAL_REALIZATIONS,
+                          count * sizeof *errors, errors});
+    return errors + count;
+}
+
+static progress run_trials(inquiry *in) {
+    gs_curve curve = in->curve;
+    curve.totals = in->results->trials[GS_DOUBLE];
+    if (!gs_repays_trials(in->settings->realizations))
+        return TOO_COARSE;
+    if (!has_trials(in, in->standing, GS_THIS_RELEASE, GS_DOUBLE))
+        return UNFINISHED;
+    if (gs_is_too_fine(&curve))
+        return TOO_COARSE;
+    const gs_own_error *in_double = load_trial_errors(in, GS_DOUBLE);
+    if (!has_trials(in, in->standing, GS_THIS_RELEASE, GS_SINGLE))
+        return UNFINISHED;
+    const gs_own_error *in_single = load_trial_errors(in, GS_SINGLE);
+    for (int k = 0; k < curve.records * GS_TRIAL_REALIZATIONS; k += GS_TRIAL_REALIZATIONS)
+        if (!gs_trials_agree(curve.problem, in_double + k, in_single + k))
+            return TOO_COARSE;
+    return FINISHED;
+}
+
+static progress try_single(inquiry *in) {
+    const gs_precision_check check = gs_check_for(&in->curve);
+    if (check == GS_BY_ESTIMATE)
+        return follow_stages(in, GS_IN_SINGLE, fails_estimate);
+    const progress trials = check == GS_BY_TRIALS ? run_trials(in) : TOO_COARSE;
+    return trials == FINISHED ? follow_stages(in, GS_IN_SINGLE, diverges_unlike_trials) : trials;
+}
+
+/* 0.1.0 had neither samples nor stages, and its unfinished results cannot be continued. */
+static bool is_finished_in_0_1(inquiry *in, gs_arithmetic arithmetic) {
+    const gs_settings *s = in->settings;
+    if (!in->results->has_old || s->relative_sem > 0 ||
+        !is_finished(in, in->standing, GS_RELEASE_0_1, arithmetic,
+                     (gs_result_kind)s->output.samples, s->realizations))
+        return false;
+    load_totals(in, in->standing, in->results->totals);
+    return !in->failed;
+}
+
+static bool old_single_holds(inquiry *in) {
+    gs_standing trials = *in->standing;
+    if (!in->curve.problem->rule)
+        return gs_old_estimate_holds(&in->curve);
+    return has_trials(in, &trials, GS_RELEASE_0_2, GS_DOUBLE) &&
+           has_trials(in, &trials, GS_RELEASE_0_2, GS_SINGLE) &&
+           gs_old_trials_hold(&in->curve, in->results->trials[GS_DOUBLE],
+                              in->results->trials[GS_SINGLE]);
+}
+
+/* Serves what "auto" chose in 0.2.0, without new trials. True if that settles the standing, which
+ * may be an audit that is due. `*doubted` says that a result in single precision was passed over.
+ */
+static bool is_settled_by_0_2(inquiry *in, bool *doubted) {
+    in->only_old = true;
+    *doubted = follow_stages(in, GS_IN_SINGLE, NULL) == FINISHED;
+    const bool settled =
+        (*doubted && old_single_holds(in)) || in->standing->kind == GS_AUDIT_RESULT ||
+        follow_stages(in, GS_IN_DOUBLE, NULL) == FINISHED || in->standing->kind == GS_AUDIT_RESULT;
+    in->only_old = false;
+    return settled;
+}
+
+static void choose_precision(inquiry *in) {
     const gs_precision_choice choice = (gs_precision_choice)in->settings->precision;
-    if (choice != GS_ONLY_DOUBLE && is_served_by_first_version(in, GS_IN_SINGLE))
-        return FINISHED;
-    if (choice != GS_AUTO_PRECISION)
-        return follow_stages(in, choice == GS_ONLY_SINGLE ? GS_IN_SINGLE : GS_IN_DOUBLE, false);
-    progress single = in->standing->replaces_single ||
-                              gs_needs_double(curve->problem, curve->config, curve->spectrum)
-                          ? TOO_COARSE
-                      : curve->problem->rule ? run_pilots(in)
-                                             : FINISHED;
-    if (single == FINISHED)
-        single = follow_stages(in, GS_IN_SINGLE, true);
-    return single == TOO_COARSE ? follow_stages(in, GS_IN_DOUBLE, false) : single;
+    const bool in_0_1 = choice != GS_ONLY_DOUBLE && is_finished_in_0_1(in, GS_IN_SINGLE);
+    bool doubted = false;
+    if (in_0_1 && (choice == GS_ONLY_SINGLE || gs_rounding_risk(&in->curve) <= RISK_IN_0_1))
+        return;
+    if (choice != GS_AUTO_PRECISION) {
+        follow_stages(in, choice == GS_ONLY_SINGLE ? GS_IN_SINGLE : GS_IN_DOUBLE, NULL);
+        return;
+    }
+    if (in->results->has_old && is_settled_by_0_2(in, &doubted))
+        return;
+    if (!in_0_1 && try_single(in) != TOO_COARSE)
+        return;
+    if (in_0_1 || doubted)
+        in->standing->replaces = GS_FAULT_OF_PRECISION;
+    follow_stages(in, GS_IN_DOUBLE, NULL);
+}
+
+static bool set_up(gs_results *results, gs_context *context) {
+    const size_t room = 2 * (size_t)GS_MAX_RECORDS;
+    results->totals = gs_new(&results->arena, gs_sums, room);
+    for (int precision = GS_SINGLE; precision <= GS_DOUBLE; precision++) {
+        results->trials[precision] = gs_new(&results->arena, gs_sums, room);
+        results->trial_errors[precision] =
+            gs_new(&results->arena, gs_own_error, room * GS_TRIAL_REALIZATIONS);
+    }
+    return gs_store_has_old(results->store, &results->has_old, context);
 }
 
 bool gs_look_up(gs_results *results, int32_t config, gs_standing *standing, gs_context *context) {
     const gs_plan *plan = results->plan;
-    const gs_point *point = gs_point_of(plan, config);
-    const gs_family *family = &plan->families[point->family];
-    if (!results->totals) {
-        results->totals = gs_new(&results->arena, gs_sums, 2 * (size_t)GS_MAX_RECORDS);
-        results->pilot = gs_new(&results->arena, gs_sums, 2 * (size_t)GS_MAX_RECORDS);
-    }
+    const int32_t family = gs_point_of(plan, config)->family;
+    if (!results->totals && !set_up(results, context))
+        return false;
     if (results->arena.failed)
         return gs_no_memory(context);
     *standing = (gs_standing){.config = config};
-    inquiry in = {results,
-                  standing,
-                  &family->settings,
-                  {gs_problem_of(plan, config), &point->config, gs_setup_of(plan, config)->spectrum,
-                   family->times, results->totals, family->records},
-                  context};
-    const bool by_reference =
-        results->by_reference || (choose_precision(&in) == UNFINISHED && results->no_compiler &&
-                                  results->no_compiler[point->family]);
-    if (by_reference && !is_served_by_first_version(&in, GS_BY_REFERENCE))
-        follow_stages(&in, GS_BY_REFERENCE, false);
+    inquiry in = {.results = results,
+                  .standing = standing,
+                  .settings = &plan->families[family].settings,
+                  .curve = gs_curve_of(plan, config, results->totals),
+                  .context = context};
+    if (results->has_old && gs_had_unnamed_reference(plan, config))
+        standing->replaces = GS_FAULT_OF_REFERENCE;
+    if (!results->by_reference)
+        choose_precision(&in);
+    const bool stands_in =
+        standing->stored < standing->wanted && results->no_compiler && results->no_compiler[family];
+    if ((results->by_reference || stands_in) && !is_finished_in_0_1(&in, GS_BY_REFERENCE))
+        follow_stages(&in, GS_BY_REFERENCE, NULL);
     return !in.failed;
-}
-
-static gs_digest block_key(gs_digest key, int32_t block) {
-    GS_DIGEST_REALS(&key, block);
-    return key;
-}
-
-static bool get_block(gs_store *store, gs_digest key, int32_t block,
-                      gs_final_error errors[GS_BLOCK], bool *found, gs_context *context) {
-    void *bytes = NULL;
-    size_t size = 0;
-    const bool ok = gs_store_get_blob(store, block_key(key, block), &bytes, &size, context);
-    *found = size == GS_BLOCK * sizeof *errors;
-    if (*found)
-        memcpy(errors, bytes, size);
-    free(bytes);
-    return ok;
-}
-
-bool gs_save_samples(gs_store *store, gs_digest key, int32_t first, int32_t count,
-                     const gs_sample *samples, gs_context *context) {
-    for (int32_t r = first, end = first + count; r < end;) {
-        const int32_t block = r / GS_BLOCK;
-        gs_final_error errors[GS_BLOCK] = {{0}};
-        bool found = false;
-        if (!get_block(store, key, block, errors, &found, context))
-            return false;
-        for (; r < end && r / GS_BLOCK == block; r++, samples++)
-            errors[r % GS_BLOCK] = (gs_final_error){
-                sqrt(samples->bias * samples->bias + samples->disagreement), samples->bias};
-        if (!gs_store_put_blob(store, block_key(key, block), errors, sizeof errors, context))
-            return false;
-    }
-    return true;
-}
-
-bool gs_load_samples(gs_store *store, gs_digest key, int32_t block, gs_final_error errors[GS_BLOCK],
-                     gs_context *context) {
-    bool found = false;
-    return get_block(store, key, block, errors, &found, context) &&
-           (found ||
-            gs_fail(
-                context,
-                "the samples in " GS_STORE_NAME
-                " are damaged; restore it from a backup, or run the sweep into another folder"));
 }

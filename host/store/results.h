@@ -6,7 +6,8 @@
 #ifndef GS_STORE_RESULTS_H
 #define GS_STORE_RESULTS_H
 
-#include "store/keys.h"
+#include "store/old_keys.h"
+#include "store/old_results.h"
 #include "store/store.h"
 
 /* Start from the first three fields, and free the arena afterwards. */
@@ -14,11 +15,17 @@ typedef struct {
     const gs_plan *plan;
     gs_store *store;
     bool by_reference;
-    bool *no_compiler; /* [family], or NULL: the reference stands in where the store has nothing
-                          better */
-    bool keeping;      /* marks what it finds as wanted */
+    /* [family], or NULL: the reference stands in where the store has nothing better. */
+    bool *no_compiler;
+    bool keeping; /* marks what it finds as wanted */
     gs_arena arena;
-    gs_sums *totals, *pilot; /* [record]; the first has a finished result's */
+    gs_sums *totals; /* [record], of the finished result that was looked up last */
+
+    /* The first look-up sets up the rest. */
+    bool has_old; /* results of releases 0.1.0 or 0.2.0 */
+    gs_old_memo old_memo;
+    gs_sums *trials[2];            /* [precision][record] */
+    gs_own_error *trial_errors[2]; /* [precision][record][realization] */
 } gs_results;
 
 typedef struct {
@@ -27,19 +34,12 @@ typedef struct {
     int32_t stored, wanted; /* realizations; equal once it is finished */
     gs_arithmetic arithmetic;
     gs_result_kind kind;
-    bool replaces_single; /* a finished result of version 1 was too coarse */
+    gs_release release;    /* whose key it is */
+    gs_old_fault replaces; /* why a stored result of this configuration is not used */
 } gs_standing;
 
+/* Where relative_sem first looks at the standard error. It then doubles the realizations. */
+int64_t gs_first_stage(const gs_problem *problem);
 bool gs_look_up(gs_results *results, int32_t config, gs_standing *standing, gs_context *context);
-
-/* Each realization's final error, kept in blocks of GS_BLOCK beside a GS_SAMPLED_RESULT. */
-typedef struct {
-    double ace, bias;
-} gs_final_error;
-
-bool gs_save_samples(gs_store *store, gs_digest key, int32_t first, int32_t count,
-                     const gs_sample *samples, gs_context *context);
-bool gs_load_samples(gs_store *store, gs_digest key, int32_t block, gs_final_error errors[GS_BLOCK],
-                     gs_context *context);
 
 #endif

@@ -202,6 +202,17 @@ static bool copy_intact(sqlite3_stmt *statement, void *to, size_t size) {
            (int64_t)gs_hash(memcpy(to, bytes, size), size) == sqlite3_column_int64(statement, 0);
 }
 
+bool gs_store_has_old(gs_store *store, bool *found, gs_context *context) {
+    int64_t answer = 0;
+    const bool ok = ask(
+        store,
+        "SELECT substr((SELECT min(key) FROM results), 1, 4) != CAST('" GS_KEY_MARK "' AS BLOB) OR "
+        "substr((SELECT max(key) FROM results), 1, 4) != CAST('" GS_KEY_MARK "' AS BLOB)",
+        &answer, context);
+    *found = answer != 0;
+    return ok;
+}
+
 bool gs_store_progress(gs_store *store, gs_digest key, int64_t wanted, int64_t *stored,
                        gs_context *context) {
     sqlite3_stmt *statement = start(store, PROGRESS, key, wanted);
@@ -212,18 +223,18 @@ bool gs_store_progress(gs_store *store, gs_digest key, int64_t wanted, int64_t *
 }
 
 /* A half that has no realizations is not stored. */
-static gs_sums *stored_part(const gs_result *result, size_t *size) {
+static void *stored_part(const gs_result *result, size_t *size) {
     const bool whole = result->realizations >= GS_BLOCK, open = result->realizations % GS_BLOCK;
-    *size = (size_t)(whole + open) * (size_t)result->records * sizeof(gs_sums);
-    return result->sums + (whole ? 0 : result->records);
+    *size = (size_t)(whole + open) * result->bytes;
+    return (char *)result->sums + (whole ? 0 : result->bytes);
 }
 
 bool gs_store_load(gs_store *store, const gs_result *result, gs_context *context) {
-    memset(result->sums, 0, 2 * (size_t)result->records * sizeof(gs_sums));
+    memset(result->sums, 0, 2 * result->bytes);
     if (!result->realizations)
         return true;
     size_t size = 0;
-    gs_sums *sums = stored_part(result, &size);
+    void *sums = stored_part(result, &size);
     sqlite3_stmt *statement = start(store, LOAD, result->key, result->realizations);
     const int code = sqlite3_step(statement);
     const bool ok = check(store, code, context) &&
@@ -236,7 +247,7 @@ bool gs_store_load(gs_store *store, const gs_result *result, gs_context *context
 bool gs_store_save(gs_store *store, const gs_result *result, bool wanted, int64_t previous,
                    gs_context *context) {
     size_t size = 0;
-    const gs_sums *sums = stored_part(result, &size);
+    const void *sums = stored_part(result, &size);
     return (!previous || finish(store, start(store, DROP, result->key, previous), context)) &&
            insert(store, start(store, SAVE, result->key, result->realizations), wanted, sums, size,
                   context) &&

@@ -10,6 +10,9 @@ enum { GS_STORE_FORMAT = 1 };
 
 #define GS_STORE_NAME "results.sqlite"
 
+/* The first bytes of every result's key but those of releases 0.1.0 and 0.2.0. */
+#define GS_KEY_MARK "gs03"
+
 typedef struct gs_store gs_store;
 
 /* Checks the file before it changes anything. With `create`, a missing file is made. */
@@ -21,13 +24,16 @@ void gs_store_close(gs_store *store);
 bool gs_store_begin(gs_store *store, gs_context *context);
 bool gs_store_end(gs_store *store, bool ok, gs_context *context);
 
-/* A configuration's statistics over its first `realizations`: `records` sums over the whole
- * blocks, then `records` over the open block. Unused sums are zero. */
+/* Whether it holds any result whose key lacks GS_KEY_MARK. */
+bool gs_store_has_old(gs_store *store, bool *found, gs_context *context);
+
+/* A configuration's sums over its first `realizations`, in two halves of `bytes` each: over the
+ * whole blocks, then over the open block. A half without realizations is zero. */
 typedef struct {
     gs_digest key;
     int64_t realizations;
-    int records;
-    gs_sums *sums;
+    size_t bytes;
+    void *sums;
 } gs_result;
 
 /* The most realizations, up to `wanted`, that are stored for a key; 0 if none. */

@@ -142,11 +142,10 @@ const char *gs_initial_key(const gs_settings *s) {
 static bool check_powers(const gs_layer *layer, const gs_settings *s, const gs_problem *problem,
                          gs_context *context) {
     const double amplitude = problem->channel.air_amplitude;
-    for (int32_t arc = 0; arc < problem->graph->arcs; arc++)
-        if (gs_weight(problem->weights, arc) < 0)
-            return gs_refuse(context, "graph.weights has a negative weight, which is no power "
-                                      "gain; choose another rule") ||
-                   gs_blame(layer, "over_the_air.amplitude", context);
+    if (problem->weights->least < 0)
+        return gs_refuse(context, "graph.weights has a negative weight, which is no power "
+                                  "gain; choose another rule") ||
+               gs_blame(layer, "over_the_air.amplitude", context);
     return s->method->traits->own_rule || gs_starts_within(problem, -amplitude, amplitude) ||
            gs_refuse(context, "%s has values beyond %g, which cannot be sent; raise the amplitude",
                      gs_initial_key(s), amplitude) ||

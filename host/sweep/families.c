@@ -93,6 +93,11 @@ static bool settle_family(gs_plan *plan, gs_family *family, gs_context *context)
         if (!gs_check_settings(&family->variant->layer, &family->settings, context))
             return false;
     }
+    int32_t choice[GS_MAX_KEYS];
+    for (int key = 0; key < gs_first_parameter; key++)
+        choice[key] = gs_choice_at(plan, family->points[0], key);
+    family->model =
+        gs_list_model_keys(&family->variant->layer, choice, &family->settings, &plan->arena);
     return true;
 }
 

@@ -28,8 +28,14 @@ bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
            GS_STEPSIZE_CONSTANT;
 }
 
+bool gs_names_reference(const gs_rule *rule) {
+    return rule->uses & (GS_BIT(GS_R) | GS_BIT(GS_R_NEXT));
+}
+
 bool gs_tracks(const gs_settings *s) {
-    return s->method->traits->tracks || (s->method->traits->own_rule && s->has_reference);
+    if (s->method->traits->own_rule)
+        return s->has_reference && gs_names_reference(&s->method->file->rule);
+    return s->method->traits->tracks;
 }
 
 const gs_formula *gs_condition_of(const gs_settings *s) {
@@ -79,66 +85,75 @@ WHERE(eta_decays, eta_law(s) && s->method->traits->eta == GS_STEPSIZE_DECAYS)
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): a member cannot have them */
 #define FILE_KEY(table, name, member) #table "." #name, offsetof(gs_settings, table.file.member)
 #define BIG 1e15
-#define FIGURE (GS_FIXED | GS_SHARED)
+#define FIGURE (GS_FIXED | GS_SHARED | GS_INCIDENTAL)
 
 /* Name, type, flags, bounds, default, where it applies, help. Axes vary fastest at the bottom. */
 static const gs_key KEYS[] = {
-    {KEY(title), GS_TEXT, GS_FIXED | GS_SHARED, .help = "a heading for the figures and the report"},
-    {KEY(method), GS_METHOD_NAME, .help = "a shipped method's name, or a rule file"},
-    {KEY(seed), GS_INTEGER, 0, 0, 0x1p63, 1, NULL, "the seed of every random draw"},
-    {KEY(iterations), GS_INTEGER, GS_REQUIRED, 1, GS_MAX_STEPS, 0, NULL, "the number of steps"},
-    {KEY(realizations), GS_INTEGER, 0, 1, GS_MAX_REALIZATIONS, 100, NULL,
+    {KEY(title), GS_TEXT, GS_FIXED | GS_SHARED | GS_INCIDENTAL,
+     .help = "a heading for the figures and the report"},
+    {KEY(method), GS_METHOD_NAME, GS_BY_CONTENT, .help = "a shipped method's name, or a rule file"},
+    {KEY(seed), GS_INTEGER, GS_BY_CONTENT, 0, 0x1p63, 1, NULL, "the seed of every random draw"},
+    {KEY(iterations), GS_INTEGER, GS_REQUIRED | GS_BY_CONTENT, 1, GS_MAX_STEPS, 0, NULL,
+     "the number of steps"},
+    {KEY(realizations), GS_INTEGER, GS_INCIDENTAL, 1, GS_MAX_REALIZATIONS, 100, NULL,
      "the runs of each configuration"},
-    {KEY(tolerance), GS_REAL, GS_ABOVE, 0, BIG, 0, NULL, "an ACE that counts as good enough"},
-    {KEY(relative_sem), GS_REAL, GS_ABOVE, 0, 1, 0, NULL,
+    {KEY(tolerance), GS_REAL, GS_ABOVE | GS_BY_CONTENT, 0, BIG, 0, NULL,
+     "an ACE that counts as good enough"},
+    {KEY(relative_sem), GS_REAL, GS_ABOVE | GS_INCIDENTAL, 0, 1, 0, NULL,
      "the standard error, as a share of the mean, at which to stop"},
-    {KEY(precision), GS_CHOICE, .help = "the arithmetic", .choices = gs_precision_names},
-    {KEY(condition), GS_FORMULA, GS_FIXED, .help = "your claim of where the method converges"},
+    {KEY(precision), GS_CHOICE, GS_INCIDENTAL, .help = "the arithmetic",
+     .choices = gs_precision_names},
+    {KEY(condition), GS_FORMULA, GS_FIXED | GS_INCIDENTAL,
+     .help = "your claim of where the method converges"},
 
-    {KEY(graph.kind), GS_CHOICE, GS_REQUIRED, .help = "the kind of network", .choices = KINDS},
-    {KEY(graph.agents), GS_INTEGER, GS_REQUIRED, 2, GS_MAX_AGENTS, 0, generated,
+    {KEY(graph.kind), GS_CHOICE, GS_REQUIRED | GS_BY_CONTENT, .help = "the kind of network",
+     .choices = KINDS},
+    {KEY(graph.agents), GS_INTEGER, GS_REQUIRED | GS_BY_CONTENT, 2, GS_MAX_AGENTS, 0, generated,
      "the number of agents"},
-    {KEY(graph.link_probability), GS_REAL, GS_REQUIRED | GS_ABOVE, 0, 1, 0, erdos_renyi,
-     "the chance of each link"},
-    {KEY(graph.radius), GS_REAL, GS_ABOVE, 0, BIG, 0, in_space,
+    {KEY(graph.link_probability), GS_REAL, GS_REQUIRED | GS_ABOVE | GS_BY_CONTENT, 0, 1, 0,
+     erdos_renyi, "the chance of each link"},
+    {KEY(graph.radius), GS_REAL, GS_ABOVE | GS_BY_CONTENT, 0, BIG, 0, in_space,
      "the distance up to which agents are linked"},
-    {KEY(graph.radius_km), GS_REAL, GS_ABOVE, 0, BIG, 0, placed,
+    {KEY(graph.radius_km), GS_REAL, GS_ABOVE | GS_BY_CONTENT, 0, BIG, 0, placed,
      "the same in kilometres, for latitudes and longitudes"},
-    {KEY(graph.degree), GS_REAL, GS_REQUIRED, 1, GS_MAX_AGENTS, 0, by_degree,
+    {KEY(graph.degree), GS_REAL, GS_REQUIRED | GS_BY_CONTENT, 1, GS_MAX_AGENTS, 0, by_degree,
      "the links of an agent (a geometric graph may have a radius instead)"},
-    {KEY(graph.rewiring), GS_REAL, 0, 0, 1, 0.1, small_world, "the chance that a link is rewired"},
-    {KEY(graph.attachments), GS_INTEGER, 0, 1, GS_MAX_AGENTS, 2, scale_free,
+    {KEY(graph.rewiring), GS_REAL, GS_BY_CONTENT, 0, 1, 0.1, small_world,
+     "the chance that a link is rewired"},
+    {KEY(graph.attachments), GS_INTEGER, GS_BY_CONTENT, 1, GS_MAX_AGENTS, 2, scale_free,
      "the links that each new agent brings"},
-    {KEY(graph.rows), GS_INTEGER, 0, 1, GS_MAX_AGENTS, 0, lattice, "the rows of the lattice"},
-    {FILE_KEY(graph, file, path), GS_FILE_NAME, GS_REQUIRED, .applies = read_in,
+    {KEY(graph.rows), GS_INTEGER, GS_BY_CONTENT, 1, GS_MAX_AGENTS, 0, lattice,
+     "the rows of the lattice"},
+    {FILE_KEY(graph, file, path), GS_FILE_NAME, GS_REQUIRED | GS_BY_CONTENT, .applies = read_in,
      .help = "the file of links or positions"},
-    {KEY(graph.format), GS_CHOICE, .applies = listed, .help = "the file's format",
+    {KEY(graph.format), GS_CHOICE, GS_BY_CONTENT, .applies = listed, .help = "the file's format",
      .choices = FORMATS},
-    {FILE_KEY(graph, variable, variable), GS_TEXT, .applies = read_in,
+    {FILE_KEY(graph, variable, variable), GS_TEXT, GS_BY_CONTENT, .applies = read_in,
      .help = "the array to read from a .mat or .npz file"},
-    {FILE_KEY(graph, columns, columns), GS_NAMES, GS_FIXED, .applies = read_in,
+    {FILE_KEY(graph, columns, columns), GS_NAMES, GS_FIXED | GS_BY_CONTENT, .applies = read_in,
      .help = "the columns of the two ends and the weight, or of the coordinates"},
-    {FILE_KEY(graph, skip_rows, skip_rows), GS_INTEGER, 0, 0, 1e9, -1, read_in,
+    {FILE_KEY(graph, skip_rows, skip_rows), GS_INTEGER, GS_BY_CONTENT, 0, 1e9, -1, read_in,
      "the rows above the data"},
-    {KEY(graph.directed), GS_BOOLEAN, .applies = listed,
+    {KEY(graph.directed), GS_BOOLEAN, GS_BY_CONTENT, .applies = listed,
      .help = "whether the line `a b` means only that a sends to b"},
-    {KEY(graph.largest_component), GS_BOOLEAN,
+    {KEY(graph.largest_component), GS_BOOLEAN, GS_BY_CONTENT,
      .help = "whether to keep only the largest connected part"},
-    {KEY(graph.weights), GS_CHOICE, .applies = weighted, .help = "the rule for the mixing weights",
-     .choices = gs_weight_names},
-    {KEY(graph.instances), GS_INTEGER, GS_FIXED | GS_SHARED, 1, GS_MAX_INSTANCES, 1, NULL,
-     "the draws of graph and initial values"},
+    {KEY(graph.weights), GS_CHOICE, GS_BY_CONTENT, .applies = weighted,
+     .help = "the rule for the mixing weights", .choices = gs_weight_names},
+    {KEY(graph.instances), GS_INTEGER, GS_FIXED | GS_SHARED | GS_BY_CONTENT, 1, GS_MAX_INSTANCES, 1,
+     NULL, "the draws of graph and initial values"},
 
-    {KEY(initial.range), GS_RANGE, GS_FIXED, -BIG, BIG, 0, NULL,
+    {KEY(initial.range), GS_RANGE, GS_FIXED | GS_BY_CONTENT, -BIG, BIG, 0, NULL,
      "the range of uniform initial values"},
-    {KEY(initial.values), GS_REALS, GS_FIXED, -BIG, BIG, 0, NULL,
+    {KEY(initial.values), GS_REALS, GS_FIXED | GS_BY_CONTENT, -BIG, BIG, 0, NULL,
      "an initial value for each agent"},
-    {FILE_KEY(initial, file, path), GS_FILE_NAME, .help = "a file of initial values"},
-    {FILE_KEY(initial, variable, variable), GS_TEXT, .applies = values_read,
+    {FILE_KEY(initial, file, path), GS_FILE_NAME, GS_BY_CONTENT,
+     .help = "a file of initial values"},
+    {FILE_KEY(initial, variable, variable), GS_TEXT, GS_BY_CONTENT, .applies = values_read,
      .help = "the array to read from a .mat or .npz file"},
-    {FILE_KEY(initial, columns, columns), GS_NAMES, GS_FIXED, .applies = values_read,
-     .help = "the column of the value, or of the id and the value"},
-    {FILE_KEY(initial, skip_rows, skip_rows), GS_INTEGER, 0, 0, 1e9, -1, values_read,
+    {FILE_KEY(initial, columns, columns), GS_NAMES, GS_FIXED | GS_BY_CONTENT,
+     .applies = values_read, .help = "the column of the value, or of the id and the value"},
+    {FILE_KEY(initial, skip_rows, skip_rows), GS_INTEGER, GS_BY_CONTENT, 0, 1e9, -1, values_read,
      "the rows above the data"},
 
     {KEY(quantizer.bits), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, 16, 0, NULL,
@@ -177,13 +192,13 @@ static const gs_key KEYS[] = {
      "the bound r on the states"},
     {KEY(over_the_air.noise_std), GS_REAL, GS_SWITCHED, 0, 1e6, 0, NULL, "the receiver's noise s"},
 
-    {FILE_KEY(reference, file, path), GS_FILE_NAME, .applies = gs_tracks,
+    {FILE_KEY(reference, file, path), GS_FILE_NAME, GS_BY_CONTENT, .applies = gs_tracks,
      .help = "readings: a row per time and a column per agent, or a row per reading"},
-    {FILE_KEY(reference, variable, variable), GS_TEXT, .applies = readings,
+    {FILE_KEY(reference, variable, variable), GS_TEXT, GS_BY_CONTENT, .applies = readings,
      .help = "the array to read from a .mat or .npz file"},
-    {FILE_KEY(reference, columns, columns), GS_NAMES, GS_FIXED, .applies = readings,
+    {FILE_KEY(reference, columns, columns), GS_NAMES, GS_FIXED | GS_BY_CONTENT, .applies = readings,
      .help = "the columns of the time, the id and the value"},
-    {FILE_KEY(reference, skip_rows, skip_rows), GS_INTEGER, 0, 0, 1e9, -1, readings,
+    {FILE_KEY(reference, skip_rows, skip_rows), GS_INTEGER, GS_BY_CONTENT, 0, 1e9, -1, readings,
      "the rows above the data"},
     {KEY(reference.hold), GS_INTEGER, 0, 1, GS_MAX_STEPS, 1, readings,
      "the steps that each row lasts"},
@@ -210,11 +225,11 @@ static const gs_key KEYS[] = {
     {KEY(eta.rate), GS_REAL, GS_STEPSIZE, 0, BIG, 0, eta_decays, "how soon eta starts to decay"},
     {KEY(eta.exponent), GS_REAL, GS_STEPSIZE, 0, 100, 0, eta_decays, "the exponent of eta's decay"},
 
-    {KEY(output.states), GS_BOOLEAN, GS_FIXED,
+    {KEY(output.states), GS_BOOLEAN, GS_FIXED | GS_INCIDENTAL,
      .help = "whether to write states.csv and its figures"},
-    {KEY(output.samples), GS_BOOLEAN, GS_FIXED,
+    {KEY(output.samples), GS_BOOLEAN, GS_FIXED | GS_INCIDENTAL,
      .help = "whether to write samples.csv and its histogram"},
-    {KEY(output.points_per_decade), GS_INTEGER, GS_FIXED, 1, 100, 10, NULL,
+    {KEY(output.points_per_decade), GS_INTEGER, GS_FIXED | GS_BY_CONTENT, 1, 100, 10, NULL,
      "the recorded times in a decade"},
 
     {KEY(figures.style), GS_CHOICE, FIGURE, .help = "what the figures are for", .choices = STYLES},

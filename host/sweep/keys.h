@@ -82,7 +82,7 @@ typedef struct {
     gs_figure_settings figures;
     gs_parameter parameters[GS_MAX_PARAMETERS];
 
-    bool has_reference; /* the sweep has that table */
+    bool has_reference; /* the sweep gives some key of that table */
 } gs_settings;
 
 typedef enum {
@@ -109,7 +109,11 @@ enum {
     GS_ABOVE = 4,     /* the lower bound is excluded */
     GS_SHARED = 8,    /* by all variants */
     GS_SWITCHED = 16, /* applies only where its table is present */
-    GS_STEPSIZE = 32  /* may differ within a batch */
+    GS_STEPSIZE = 32, /* may differ within a batch; it reaches the store's key through gs_config */
+    /* A key with neither of the next two flags is part of the model. Its value goes into the
+     * store's key, and it rules out all theory that does not list it; see sweep/model.h. */
+    GS_BY_CONTENT = 64, /* the store's key has what it gives, such as a graph, and not its value */
+    GS_INCIDENTAL = 128 /* it changes nothing that a realization does or records */
 };
 
 typedef struct {
@@ -147,6 +151,8 @@ bool gs_is_in_table(const char *key, const char *table);
 
 /* Whether a method has this schedule: GS_ALPHA or GS_ETA. */
 bool gs_has_schedule(const gs_method *method, gs_operation schedule);
+/* Whether a rule names r or r_next. */
+bool gs_names_reference(const gs_rule *rule);
 /* Whether the agents follow [reference]. */
 bool gs_tracks(const gs_settings *settings);
 /* What the kernels take of the settings. It points to their parameters. */

@@ -109,10 +109,17 @@ bool gs_value_in(const gs_layer *layer, int index, int32_t choice, const gs_sett
     return true;
 }
 
+static bool gives_table(const gs_layer *layer, const char *table) {
+    for (int key = 0; key < gs_first_parameter; key++)
+        if (layer->binding[key].count && gs_is_in_table(layer->keys->row[key].name, table))
+            return true;
+    return false;
+}
+
 void gs_apply(const gs_layer *layer, int index, int32_t choice, gs_settings *settings) {
     const gs_key *key = &layer->keys->row[index];
-    if (key->applies == gs_tracks)
-        settings->has_reference = layer->binding[index].table != NULL;
+    if (key->type == GS_METHOD_NAME) /* with the method, this decides whether later keys apply */
+        settings->has_reference = gives_table(layer, "reference");
     gs_value value;
     gs_value_in(layer, index, choice, settings, &value);
     void *field = (char *)settings + key->offset;

@@ -39,15 +39,43 @@ static bool check_spelling(const gs_plan *plan, const gs_layer *layer, int key,
            gs_blame(layer, plan->keys.row[key].name, context);
 }
 
+static bool is_always_zero(const gs_binding *binding) {
+    for (int32_t k = 0; k < binding->count; k++)
+        if (binding->values[k].real != 0)
+            return false;
+    return true;
+}
+
+/* The key whose being 0 throughout a layer leaves this one without an effect; or NULL. */
+static const char *silenced_by(const gs_layer *layer, int key) {
+    static const struct {
+        const char *key, *partner;
+    } pairs[] = {{"alpha.exponent", "alpha.rate"},
+                 {"alpha.rate", "alpha.exponent"},
+                 {"eta.exponent", "eta.rate"},
+                 {"eta.rate", "eta.exponent"},
+                 {"noise.growth", "noise.std"}};
+    for (size_t k = 0; k < GS_COUNT(pairs); k++)
+        if (!strcmp(layer->keys->row[key].name, pairs[k].key) &&
+            !is_always_zero(&layer->binding[key]) &&
+            is_always_zero(gs_binding_of(layer, pairs[k].partner)))
+            return pairs[k].partner;
+    return NULL;
+}
+
 static bool warn_of_unused(const gs_plan *plan, const gs_layer *given, gs_context *context) {
     for (int key = 0; key < given->keys->count; key++) {
         const gs_binding *binding = &given->binding[key];
+        const char *partner = NULL;
         bool used = false;
         for (const gs_variant *variant = plan->variants;
              variant < plan->variants + plan->variant_count; variant++) {
             const bool holds = variant->layer.binding[key].count &&
                                variant->layer.binding[key].origin == binding->origin;
-            used |= holds && variant->used[key];
+            if (holds && variant->used[key]) {
+                partner = silenced_by(&variant->layer, key);
+                used |= !partner;
+            }
             if (binding->count && !holds && !strcmp(binding->origin, "--set"))
                 gs_note(context, "warning: --set: the variant \"%s\" keeps its own %s",
                         variant->layer.name, plan->keys.row[key].name);
@@ -56,8 +84,13 @@ static bool warn_of_unused(const gs_plan *plan, const gs_layer *given, gs_contex
             continue;
         if (key >= gs_first_parameter && !check_spelling(plan, given, key, context))
             return false;
-        gs_note(context, "warning: %s: %s has no effect in this %s", binding->origin,
-                plan->keys.row[key].name, given->name ? "variant" : "sweep");
+        if (partner)
+            gs_note(context,
+                    "warning: %s: %s has no effect while %s is 0; give that a value above 0",
+                    binding->origin, plan->keys.row[key].name, partner);
+        else
+            gs_note(context, "warning: %s: %s has no effect in this %s", binding->origin,
+                    plan->keys.row[key].name, given->name ? "variant" : "sweep");
     }
     return true;
 }

@@ -8,6 +8,7 @@
 
 #include "base/digest.h"
 #include "graph/graph.h"
+#include "sweep/model.h"
 #include "sweep/sweep.h"
 
 /* A sweep without [[variant]] has one, without a name. */
@@ -32,6 +33,7 @@ typedef struct {
 typedef struct {
     const gs_variant *variant;
     gs_settings settings; /* of its first point */
+    gs_model_keys model;
     gs_problem *problems; /* [instance] */
     gs_setup *setups;     /* [instance] */
     int32_t *points, point_count;
@@ -70,6 +72,12 @@ bool gs_is_axis(const gs_plan *plan, int key);
 int gs_shard_of(const gs_plan *plan, int32_t config, int shards);
 /* The agent updates of the whole sweep. */
 double gs_plan_updates(const gs_plan *plan);
+
+/* Whether the sweep's defaults may be written out. Rules and variants bring defaults of their own,
+ * which must not be written over. */
+static inline bool gs_has_plain_defaults(const gs_plan *plan) {
+    return !plan->has_own_rule && !plan->sweep->variant_count;
+}
 
 static inline const gs_point *gs_point_of(const gs_plan *plan, int32_t config) {
     return &plan->points[config / plan->instances];

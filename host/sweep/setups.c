@@ -41,7 +41,7 @@ static entry *look_up(builder *build, gs_digest recipe) {
 }
 
 static gs_digest with_text(gs_digest digest, const char *text) {
-    gs_digest_add(&digest, text ? text : "", text ? strlen(text) : 0);
+    gs_digest_text(&digest, text ? text : "");
     return digest;
 }
 
@@ -265,6 +265,7 @@ static bool build_setup(builder *build, gs_family *family, uint32_t instance) {
                       .channel = channel_of(s),
                       .signal = {s->reference.slope, s->reference.amplitude, s->reference.period,
                                  signal->table.values, signal->table.rows, s->reference.hold},
+                      .model_keys = family->model.name,
                       .anchored_form = s->method->traits->anchored_form,
                       .restart_period = s->monte_carlo.period,
                       .seed = (uint64_t)s->seed,

@@ -25,7 +25,9 @@ bool gs_set_in_layer(gs_sweep *sweep, gs_layer *layer, const char *name, const c
 /* Reads the [figures] table, which needs no plan. */
 gs_figure_settings gs_figure_settings_of(const gs_sweep *sweep);
 
-/* Writes a sweep file with absolute paths. It has the keys marked in `used`, or with NULL all. */
-void gs_sweep_write(const gs_sweep *sweep, const bool *used, bool with_defaults, FILE *file);
+/* Writes a sweep file with absolute paths. It keeps every key that was given, even one without an
+ * effect, since another may name it. `defaults` is NULL, or marks the keys whose default is written
+ * out where they were not given. */
+void gs_sweep_write(const gs_sweep *sweep, const bool *defaults, FILE *file);
 
 #endif

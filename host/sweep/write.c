@@ -58,16 +58,16 @@ static bool are_together(const char *key, const char *other) {
     return !strncmp(key, other, strcspn(key, ".") + 1);
 }
 
-static void write_base(const gs_layer *layer, const bool *used, bool with_defaults, FILE *file) {
+static void write_base(const gs_layer *layer, const bool *defaults, FILE *file) {
     const char *previous = "";
     for (int index = 0; index < layer->keys->count; index++) {
         const gs_key *key = &layer->keys->row[index];
         gs_binding binding = layer->binding[index];
         gs_value fallback;
-        if (!binding.count && with_defaults && !gs_is_in_table(key->name, "figures") &&
-            gs_default_value(key, &fallback))
+        if (!binding.count && defaults && defaults[index] &&
+            !gs_is_in_table(key->name, "figures") && gs_default_value(key, &fallback))
             binding = (gs_binding){&fallback, 1};
-        if (!binding.count || (used && !used[index]))
+        if (!binding.count)
             continue;
         const char *dot = strchr(key->name, '.');
         if (dot && !are_together(key->name, previous))
@@ -97,8 +97,8 @@ static void write_variant(const gs_layer *layer, const gs_layer *base, FILE *fil
     }
 }
 
-void gs_sweep_write(const gs_sweep *sweep, const bool *used, bool with_defaults, FILE *file) {
-    write_base(&sweep->base, used, with_defaults, file);
+void gs_sweep_write(const gs_sweep *sweep, const bool *defaults, FILE *file) {
+    write_base(&sweep->base, defaults, file);
     for (int k = 0; k < sweep->variant_count; k++)
         write_variant(&sweep->variants[k], &sweep->base, file);
 }

@@ -1,25 +1,21 @@
 #include "theory/conditions.h"
 
+#include "theory/course.h"
 #include "theory/slope.h"
 
 #include <math.h>
 
 const char *const gs_guarantee_names[] = {"none", "unbiased", "exact"};
 
-/* The sums follow from the leading order. That a formula stays within (0, 1) and never rises is
- * tried at each of the first steps, and then at ever wider ones. */
-static uint32_t sampled_faults(const gs_problem *problem, const gs_config *config,
-                               const gs_schedule *schedule) {
-    uint32_t faults = 0;
-    double before = INFINITY;
-    for (int64_t t = 0; t < 1LL << 40; t += 1 + t / 16) {
-        const double value = gs_schedule_at(problem, config, schedule, t);
-        faults |= (uint32_t) !(value < 1 && (value > 0 || (value == 0 && before < 1e-20)))
-                      << GS_OUT_OF_RANGE |
-                  (uint32_t)(value > before * (1 + 1e-12)) << GS_RISES;
-        before = value;
-    }
-    return faults;
+/* A formula must stay within (0, 1) and never rise, during the run and long after it. */
+static uint32_t course_faults(const gs_problem *problem, const gs_config *config,
+                              const gs_schedule *schedule) {
+    const gs_course_limits limits = {
+        .low = 0, .high = 1, .must_not_rise = true, .last_step = 1LL << 40};
+    const gs_course course =
+        gs_follow_course(problem, config, &(gs_blend){{schedule}, {1}}, &limits);
+    return (uint32_t)course.leaves_range << GS_OUT_OF_RANGE | (uint32_t)course.rises << GS_RISES |
+           (uint32_t)course.undecided << GS_UNDECIDED;
 }
 
 /* Assumption 1, with a bit for each gs_stepsize_fault. */
@@ -34,7 +30,7 @@ static uint32_t stepsize_faults(const gs_problem *problem, const gs_config *conf
     }
     const gs_verdict sum = gs_is_summable(order),
                      squares = gs_is_summable(gs_order_product(order, order));
-    return sampled_faults(problem, config, schedule) |
+    return course_faults(problem, config, schedule) |
            (uint32_t)(squares == GS_FAILS) << GS_TOO_SLOW |
            (uint32_t)(sum == GS_HOLDS) << GS_TOO_FAST |
            (uint32_t)(sum < 0 || squares < 0) << GS_UNDECIDED;
@@ -43,6 +39,11 @@ static uint32_t stepsize_faults(const gs_problem *problem, const gs_config *conf
 static gs_verdict verdict_of(uint32_t faults) {
     return !faults ? GS_HOLDS : faults == 1U << GS_UNDECIDED ? GS_NOT_APPLICABLE : GS_FAILS;
 }
+
+/* The model keys whose effect on the theorem has been thought through. */
+static const char JUDGED_KEYS[] =
+    GS_NOISE_KEYS GS_QUANTIZER_KEYS GS_REFERENCE_KEYS GS_AIR_KEYS GS_LINK_KEYS
+    " quantizer.rounding monte_carlo.period ";
 
 /* Assumptions 2 and 3. A link that fades or is lost disturbs in proportion to the states, so its
  * variance is uniformly bounded only where they are. */
@@ -62,7 +63,8 @@ static uint32_t channel_obstacles(const gs_problem *problem, const gs_setup *set
         [GS_HELD] = c->hold,
         [GS_DELAYED] = c->delay > 0,
         [GS_SLEEPING] = c->asleep > 0,
-        [GS_PROJECTED] = c->air_amplitude > 0};
+        [GS_PROJECTED] = c->air_amplitude > 0,
+        [GS_UNKNOWN_KEY] = !gs_has_only(problem, JUDGED_KEYS)};
     uint32_t obstacles = 0;
     for (uint32_t k = 0; k < GS_OBSTACLES; k++)
         obstacles |= (uint32_t)found[k] << k;
@@ -110,7 +112,8 @@ gs_conditions gs_judge(const gs_method *method, const gs_config *config, const g
     const uint32_t obstacles = (traits->guarantee ? of_stepsizes : 1U << GS_OTHER_METHOD) |
                                channel_obstacles(problem, setup);
     const bool linear = traits->anchored_form && problem->weights->symmetric &&
-                        !problem->channel.delay && !problem->channel.hold;
+                        !problem->channel.delay && !problem->channel.hold &&
+                        !(obstacles & 1U << GS_UNKNOWN_KEY);
     const bool contracts = linear && !((alpha_faults | eta_faults) & 1U << GS_RISES) &&
                            !(gs_is_zero(alpha) && gs_is_zero(eta)) && !(alpha.high < 0) &&
                            !(eta.high < 0);

@@ -34,6 +34,7 @@ typedef enum {
     GS_DELAYED,
     GS_SLEEPING,
     GS_PROJECTED,
+    GS_UNKNOWN_KEY,
     GS_OTHER_METHOD,
     GS_OBSTACLES
 } gs_obstacle;

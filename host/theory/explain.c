@@ -13,7 +13,8 @@ static const char *const FAULTS[GS_STEPSIZE_FAULTS][2] = {
     [GS_TOO_FAST] = {".exponent > 1, so its sum is finite and its work stops early",
                      ".formula has a finite sum, so its work stops early"},
     [GS_RISES] = {NULL, ".formula must never rise"},
-    [GS_UNDECIDED] = {NULL, ".formula has no leading order that could be worked out"}};
+    [GS_UNDECIDED] = {
+        NULL, ".formula is too intricate for its course or its leading order to be worked out"}};
 
 static const char *const SENTENCES[GS_OBSTACLES] = {
     [GS_RATIO_DIVERGES] = "the sum of eta^2/alpha diverges: for power laws it needs 2 eta.exponent "
@@ -39,7 +40,8 @@ static const char *const SENTENCES[GS_OBSTACLES] = {
                    "disturbance has a memory",
     [GS_SLEEPING] =
         "the theorem assumes that every agent takes every step, which agents.asleep breaks",
-    [GS_PROJECTED] = "the theorem does not cover the projection of [over_the_air]"};
+    [GS_PROJECTED] = "the theorem does not cover the projection of [over_the_air]",
+    [GS_UNKNOWN_KEY] = "the theorem is not known to cover some key of this sweep"};
 
 /* Of one method in one variant. */
 typedef struct {

@@ -1,15 +1,18 @@
 /* Takes a problem into its eigenbasis. */
 #include "graph/graph.h"
+#include "sweep/model.h"
 #include "theory/moments.h"
 
 #include <math.h>
 
 gs_theory gs_theory_of(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
-    if (problem->tracks || !problem->anchored_form || !problem->weights->symmetric ||
-        gs_loses_links(c) || c->fading > 0 || c->delay || c->nearest || c->air_amplitude > 0 ||
-        problem->graph->agents > GS_MAX_THEORY_AGENTS ||
-        (c->bits && !gs_starts_within(problem, c->low, c->high)))
+    const bool covered =
+        gs_has_only(problem, GS_NOISE_KEYS GS_QUANTIZER_KEYS " monte_carlo.period ") &&
+        problem->anchored_form && !problem->tracks && problem->weights->symmetric &&
+        problem->graph->agents <= GS_MAX_THEORY_AGENTS &&
+        (!c->bits || gs_starts_within(problem, c->low, c->high));
+    if (!covered)
         return GS_NO_THEORY;
     return c->bits ? GS_APPROXIMATE_THEORY : GS_EXACT_THEORY;
 }

@@ -164,13 +164,6 @@ static void advance_one(void *user, int64_t item, int thread) {
             measure(&now->recursions[item], now->t + now->steps);
 }
 
-static bool has_negative_weight(const gs_problem *problem) {
-    for (int32_t arc = 0; problem->weights->of_arc && arc < problem->graph->arcs; arc++)
-        if (problem->weights->of_arc[arc] < 0)
-            return true;
-    return false;
-}
-
 static bool start(window *now, gs_arena *arena) {
     const gs_prediction *prediction = now->prediction;
     if (!gs_coefficients_init(&now->schedules, NULL, &prediction->modes->problem->constants,
@@ -186,7 +179,7 @@ static bool start(window *now, gs_arena *arena) {
         const size_t n = (size_t)modes->problem->graph->agents,
                      room = (size_t)gs_round_up((int64_t)n, MODES_AT_ONCE);
         const bool may_leave =
-            gs_has_noise(&modes->problem->channel) || has_negative_weight(modes->problem);
+            gs_has_noise(&modes->problem->channel) || modes->problem->weights->least < 0;
         double *m = gs_new(arena, double, ARRAYS *room *(size_t)prediction->configs);
         for (int config = 0; config < prediction->configs && !arena->failed;
              config++, m += ARRAYS * room)

@@ -1,52 +1,78 @@
 #include "theory/rounding.h"
 
+#include "theory/course.h"
+
 #include <math.h>
 
 static const double EPSILON = 0x1p-24; /* of single precision */
-/* Half of what is promised, and a quarter of the standard errors. */
+/* The estimate may reach half of the promised 0.5%, or one of the promised four standard errors
+ * as long as that is a small share of the mean. */
 static const double ALLOWED_SHARE = 0.0025, MOST_BY_SAMPLING = 0.05;
+/* A fifth of what is promised, since other realizations may fare worse than the trials. */
+static const double TRIAL_SHARE = 0.001;
 
-static bool is_disturbed(const gs_channel *c) {
-    return c->bits || c->noise_std > 0 || c->fading > 0 || c->air_amplitude > 0;
+static double largest_eigenvalue(const gs_curve *curve) {
+    const double fastest = curve->spectrum->fastest;
+    return isnan(fastest) ? curve->problem->weights->max_load : fastest;
 }
 
-/* How far a step pulls the fastest mode. Beyond 2 it grows. */
-static double pull_at(const gs_problem *problem, const gs_config *config,
-                      const gs_spectrum *spectrum, int64_t t) {
-    const double fastest =
-        isnan(spectrum->fastest) ? problem->weights->max_load : spectrum->fastest;
-    return gs_schedule_at(problem, config, &config->eta, t) +
-           gs_schedule_at(problem, config, &config->alpha, t) * fastest;
+/* A step multiplies the fastest mode by 1 - (eta + alpha mu_n), so beyond this it overshoots. */
+static const double OVERSHOOT = 2 + 1e-9;
+
+static bool overshoots_at(const gs_curve *curve, int64_t t) {
+    const gs_config *config = curve->config;
+    return !(gs_schedule_at(curve->problem, config, &config->eta, t) +
+                 gs_schedule_at(curve->problem, config, &config->alpha, t) *
+                     largest_eigenvalue(curve) <=
+             OVERSHOOT);
 }
 
-static bool contracts(const gs_problem *problem, const gs_config *config,
-                      const gs_spectrum *spectrum, int64_t t) {
-    return pull_at(problem, config, spectrum, t) <= 2 + 1e-9;
+bool gs_may_overshoot(const gs_curve *curve) {
+    const gs_config *config = curve->config;
+    if (!config->alpha.formula && !config->eta.formula) /* a power law never grows */
+        return overshoots_at(curve, 0);
+    const gs_blend pull = {{&config->eta, &config->alpha}, {1, largest_eigenvalue(curve)}};
+    const gs_course_limits limits = {
+        .low = -1e-9, .high = OVERSHOOT, .last_step = curve->times[curve->records - 1] - 1};
+    const gs_course course = gs_follow_course(curve->problem, config, &pull, &limits);
+    return course.leaves_range || course.undecided;
 }
 
-/* A mode that neither grows nor decays would, on weights that gs_weight_grid has rounded. */
-static bool feels_rounded_weights(const gs_problem *problem, const gs_config *config,
-                                  const gs_spectrum *spectrum) {
-    const int64_t last = (int64_t)problem->constants.iterations - 1;
-    return !problem->rule && problem->weights->of_arc && problem->channel.bits &&
-           (fabs(pull_at(problem, config, spectrum, 0) - 2) < 0.02 ||
-            fabs(pull_at(problem, config, spectrum, last) - 2) < 0.02) &&
-           gs_weight_grid(problem) > 0;
+/* Whether no step can enlarge a difference between two runs on the same draws. The stepsizes must
+ * be power laws, so that the first step is the largest. */
+static bool always_contracts(const gs_curve *curve) {
+    /* Rounded weights could tip a mode that lies at the very edge. */
+    static const double SAFE_PULL = 1.98;
+    static const char fixed_links[] = GS_NOISE_KEYS GS_QUANTIZER_KEYS GS_REFERENCE_KEYS,
+                      lost_links[] = GS_NOISE_KEYS GS_QUANTIZER_KEYS GS_REFERENCE_KEYS
+                      " links.failure links.one_way links.burst links.gossip ",
+                      late_links[] = GS_NOISE_KEYS GS_QUANTIZER_KEYS
+                      " links.failure links.one_way links.burst links.gossip links.on_loss "
+                      "links.delay agents.asleep ";
+    const gs_problem *problem = curve->problem;
+    const gs_schedule *alpha = &curve->config->alpha, *eta = &curve->config->eta;
+    if (problem->rule || alpha->formula || eta->formula)
+        return false;
+    /* On fixed, symmetric weights, every mode shrinks by itself. */
+    if (gs_has_only(problem, fixed_links) && problem->weights->symmetric &&
+        curve->spectrum->slowest >= 0 &&
+        eta->scale + alpha->scale * curve->spectrum->fastest <= SAFE_PULL)
+        return true;
+    /* A step that is a weighted mean stays one, whichever links are down or late. Late states would
+     * lag behind a moving reference, though, and the estimate takes them to be near it. */
+    return (gs_has_only(problem, lost_links) ||
+            (gs_has_only(problem, late_links) && !problem->tracks)) &&
+           problem->weights->least >= 0 &&
+           eta->scale + alpha->scale * problem->weights->max_load < 1;
 }
 
-/* Rounding to nearest turns on last bits, and never forgets one. An overshoot without noise grows
- * from rounding alone in a mode that the initial values leave empty. States that lag behind a
- * moving reference are far from where they are stored as zero. */
-bool gs_needs_double(const gs_problem *problem, const gs_config *config,
-                     const gs_spectrum *spectrum) {
-    const gs_channel *c = &problem->channel;
-    return c->nearest || feels_rounded_weights(problem, config, spectrum) ||
-           (!problem->rule && !is_disturbed(c) && !contracts(problem, config, spectrum, 0)) ||
-           (problem->tracks && (c->delay || c->hold || c->asleep > 0));
+gs_precision_check gs_check_for(const gs_curve *curve) {
+    if (curve->problem->channel.nearest)
+        return GS_NEVER_SINGLE;
+    return always_contracts(curve) ? GS_BY_ESTIMATE : GS_BY_TRIALS;
 }
 
-/* The standard deviation of what an agent hears, or less. */
-static double dither_at(const gs_problem *problem, int64_t t) {
+double gs_dither_at(const gs_problem *problem, int64_t t) {
     const gs_channel *c = &problem->channel;
     const double weight =
         problem->weights->max_load * problem->graph->agents / problem->graph->arcs;
@@ -86,7 +112,7 @@ static damage after_interval(damage so_far, const gs_curve *curve, int k, double
     const double size = problem->rule ? problem->scale / 2
                                       : sqrt(fmax(curve->totals[k - 1].mse, curve->totals[k].mse));
     const double offset = problem->tracks ? offset_at(problem, to) : first_offset;
-    const double lost = last * dither_at(problem, to) < 8 * EPSILON * size ? size : 0;
+    const double lost = last * gs_dither_at(problem, to) < 8 * EPSILON * size ? size : 0;
     return (damage){
         so_far.drift * keep +
             span * EPSILON *
@@ -108,11 +134,10 @@ double gs_rounding_risk(const gs_curve *curve) {
         const gs_sums *now = &curve->totals[k];
         /* A float overflows for good, where a double may come back. */
         if (now->diverged)
-            return contracts(problem, curve->config, curve->spectrum, 0) ||
-                           !contracts(problem, curve->config, curve->spectrum,
-                                      curve->times[curve->records - 1])
-                       ? risk
-                       : INFINITY;
+            return overshoots_at(curve, 0) &&
+                           !overshoots_at(curve, curve->times[curve->records - 1])
+                       ? INFINITY
+                       : risk;
         so_far = after_interval(so_far, curve, k, offset);
         of_pass = !problem->restart_period || curve->times[k - 1] < problem->restart_period
                       ? so_far
@@ -128,29 +153,37 @@ double gs_rounding_risk(const gs_curve *curve) {
     return risk;
 }
 
+double gs_size_of_states(const gs_problem *problem, bool centred) {
+    const gs_signal *signal = &problem->signal;
+    if (!centred || signal->readings)
+        return problem->scale + fabs(signal->slope) * problem->constants.iterations;
+    const double target = gs_target_at(problem, 0);
+    double size = 0;
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        size = fmax(size, fabs(problem->initial[i] - target));
+    return size + fabs(signal->amplitude) +
+           offset_at(problem, (int64_t)problem->constants.iterations);
+}
+
 bool gs_is_too_fine(const gs_curve *in_double) {
+    const double size = gs_size_of_states(in_double->problem, !in_double->problem->rule);
     for (int k = 1; k < in_double->records; k++)
         if (!in_double->totals[k].diverged &&
-            ALLOWED_SHARE * in_double->totals[k].ace < EPSILON * in_double->problem->scale)
+            ALLOWED_SHARE * in_double->totals[k].ace < EPSILON * size)
             return true;
     return false;
 }
 
-/* Both have the same draws. A last bit can flip a stochastic rounding, which moves a realization
- * by a little of the spread among them. */
-bool gs_pilots_agree(const gs_curve *in_double, const gs_sums *in_single) {
-    for (int k = 0; k < in_double->records; k++) {
-        const gs_sums *a = &in_double->totals[k], *b = &in_single[k];
-        const double flips =
-            in_double->problem->channel.bits ? 0.1 * sqrt(a->ace_spread / a->count) : 0;
-        if (a->diverged != b->diverged ||
-            !(fabs(a->ace - b->ace) <= 0.4 * ALLOWED_SHARE * a->ace + flips))
+bool gs_trials_agree(const gs_problem *problem, const gs_own_error *in_double,
+                     const gs_own_error *in_single) {
+    const double diverged_at = GS_DIVERGENCE * problem->scale;
+    for (int r = 0; r < GS_TRIAL_REALIZATIONS; r++) {
+        const gs_own_error *a = &in_double[r], *b = &in_single[r];
+        const bool both_diverged = !(a->ace <= diverged_at) && !(b->ace <= diverged_at);
+        const double allowed = TRIAL_SHARE * a->ace;
+        if (!both_diverged &&
+            !(fabs(a->ace - b->ace) <= allowed && fabs(a->bias - b->bias) <= allowed))
             return false;
     }
     return true;
-}
-
-double gs_error_floor(const gs_problem *problem, gs_precision precision) {
-    return (problem->scale + fabs(problem->signal.slope) * problem->constants.iterations) *
-           (precision == GS_DOUBLE ? 0x1p-44 : 0x1p-22);
 }

@@ -2,7 +2,7 @@
 
 #include "engine/devices.h"
 #include "engine/runner.h"
-#include "theory/rounding.h"
+#include "theory/floor.h"
 
 bool gs_trial_open(gs_trial *trial, int32_t instances, int parts, uint32_t stream,
                    gs_context *context) {
@@ -12,6 +12,7 @@ bool gs_trial_open(gs_trial *trial, int32_t instances, int parts, uint32_t strea
     for (int part = 0; part < parts && !trial->arena.failed; part++) {
         gs_problem *problem = &trial->problems[part];
         *problem = family->problems[part % instances];
+        trial->spectra[part] = family->setups[part % instances].spectrum;
         problem->instance = stream + (uint32_t)part;
         if (gs_draws_initial(&family->settings))
             problem->initial = gs_draw_initial(&family->settings, problem->graph->agents,
@@ -59,26 +60,41 @@ static bool predict(trial_run *run) {
     return true;
 }
 
-static bool is_too_coarse(const trial_run *run, const gs_batch *batch, const gs_sums *totals) {
-    const gs_spectrum *spectrum = run->trial->family->setups->spectrum;
+static gs_curve curve_of(const gs_trial *trial, const gs_batch *batch, int row,
+                         const gs_sums *totals) {
+    const gs_problem *problem = &batch->problems[row / batch->configs];
+    return (gs_curve){.problem = problem,
+                      .config = &batch->config[row % batch->configs],
+                      .spectrum = trial->spectra[problem - trial->problems],
+                      .times = trial->times,
+                      .totals = totals + (size_t)row * batch->records,
+                      .records = batch->records};
+}
+
+/* A search cannot afford to try both precisions, so "auto" takes single only where the estimate of
+ * rounding holds for the whole batch. */
+static gs_precision first_precision(const gs_trial *trial, const gs_batch *batch,
+                                    const gs_sums *totals) {
+    const int choice = trial->family->settings.precision;
+    for (int row = 0; choice == GS_AUTO_PRECISION && row < batch->parts * batch->configs; row++) {
+        const gs_curve curve = curve_of(trial, batch, row, totals);
+        if (gs_check_for(&curve) != GS_BY_ESTIMATE)
+            return GS_DOUBLE;
+    }
+    return choice == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE;
+}
+
+static bool is_too_coarse(const gs_trial *trial, const gs_batch *batch, const gs_sums *totals) {
     for (int row = 0; row < batch->parts * batch->configs; row++) {
-        const gs_curve curve = {&batch->problems[row / batch->configs],
-                                &batch->config[row % batch->configs],
-                                spectrum,
-                                run->trial->times,
-                                totals + (size_t)row * batch->records,
-                                batch->records};
+        const gs_curve curve = curve_of(trial, batch, row, totals);
         const gs_sums *last = &curve.totals[batch->records - 1];
-        /* What ends worse than it began cannot win, however it is rounded. */
-        if (!last->diverged && last->ace < curve.totals->ace / 2 &&
-            (gs_needs_double(curve.problem, curve.config, spectrum) ||
-             gs_rounding_risk(&curve) > 1))
+        /* What does not even halve its error cannot win, however it is rounded. */
+        if (!last->diverged && last->ace < curve.totals->ace / 2 && gs_rounding_risk(&curve) > 1)
             return true;
     }
     return false;
 }
 
-/* A search cannot afford pilots, so a user's rule runs in double precision throughout. */
 static bool simulate(trial_run *run, bool rms) {
     const gs_trial *trial = run->trial;
     const gs_settings *s = &trial->family->settings;
@@ -93,22 +109,18 @@ static bool simulate(trial_run *run, bool rms) {
     for (int part = 0; ok && part < trial->parts; part += together) {
         const double updates = trial->expected_runs * trial->parts * trial->realizations *
                                (double)s->iterations * trial->problems->graph->agents;
-        const bool in_double = s->precision == GS_ONLY_DOUBLE ||
-                               (s->precision == GS_AUTO_PRECISION && s->method->traits->own_rule);
-        gs_batch batch = {trial->problems + part,
-                          together,
-                          run->config,
-                          run->configs,
-                          0,
-                          trial->realizations,
-                          trial->records,
-                          NULL,
-                          in_double ? GS_DOUBLE : GS_SINGLE,
-                          updates};
+        gs_batch batch = {.problems = trial->problems + part,
+                          .parts = together,
+                          .config = run->config,
+                          .configs = run->configs,
+                          .realizations = trial->realizations,
+                          .records = trial->records,
+                          .channel_updates = updates};
+        batch.precision = first_precision(trial, &batch, totals + part * per_part);
         ok = gs_run_totals(trial->device, batch, trial->times, totals + part * per_part, &watch,
                            run->context);
-        if (!ok || in_double || s->precision == GS_ONLY_SINGLE ||
-            !is_too_coarse(run, &batch, totals + part * per_part))
+        if (!ok || batch.precision == GS_DOUBLE || s->precision == GS_ONLY_SINGLE ||
+            !is_too_coarse(trial, &batch, totals + part * per_part))
             continue;
         batch.precision = GS_DOUBLE;
         ok = gs_run_totals(trial->device, batch, trial->times, totals + part * per_part, &watch,
@@ -136,7 +148,7 @@ double gs_score(const gs_trial *trial, gs_objective objective, const double *cur
     const int last = trial->records - 1;
     const int64_t from =
         objective == GS_FINAL ? trial->times[last] : GS_MAX(1, trial->times[last] / 100);
-    const double floor = gs_error_floor(trial->problems, GS_DOUBLE);
+    const double floor = gs_error_floor(trial->problems, GS_DOUBLE, !trial->problems->rule);
     double sum = 0;
     int count = 0;
     for (int k = last; k > 0 && trial->times[k] >= from; k--, count++)

@@ -18,6 +18,7 @@ typedef struct {
     int realizations;
     gs_arena arena;
     gs_problem problems[GS_MAX_TRIAL_PARTS];
+    const gs_spectrum *spectra[GS_MAX_TRIAL_PARTS];
     gs_modes modes[GS_MAX_TRIAL_PARTS];
     int parts;
     bool by_theory;

@@ -33,7 +33,7 @@ static bool write_tuned(const gs_plan *plan, const gs_tuning *tunings, gs_folder
     if (file) {
         fprintf(file, "# From `gpusweep tune`, for the objective \"%s\".\n",
                 tunings->objective == GS_FINAL ? "final" : "anytime");
-        gs_sweep_write(copy, used, !plan->has_own_rule && !copy->variant_count, file);
+        gs_sweep_write(copy, gs_has_plain_defaults(plan) ? used : NULL, file);
     }
     gs_sweep_free(copy);
     return file && gs_folder_commit(folder, "tuned.toml", file, true, context);

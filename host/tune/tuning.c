@@ -74,27 +74,34 @@ static double mean_over_parts(const gs_trial *trial, const double *values, size_
     return pow(sum / trial->parts, 1 / power);
 }
 
+/* Each horizon is a run of its own, as a sweep of that length would be: a formula may name
+ * `iterations`. */
 static bool look_ahead(gs_tuning *tuning, gs_trial *trial, double *errors, gs_context *context) {
-    const int64_t last = trial->times[trial->records - 1], times[] = {0, 10 * last, 100 * last};
+    int64_t times[] = {0, trial->times[trial->records - 1]};
     trial->by_theory = tuning->theory != GS_NO_THEORY;
     trial->realizations = trial->problems->tracks ? 32 : 8;
     trial->parts = trial->by_theory || trial->realizations == 8 ? SEARCH_PARTS : 2;
     const double per_step =
         64.0 * GS_ROLES * trial->problems->graph->agents * (trial->by_theory ? 0.05 : 1);
     trial->times = times;
-    trial->records = 1;
-    while (trial->records <= GS_HORIZONS && times[trial->records] <= GS_MAX_STEPS &&
-           per_step * (double)times[trial->records] <= HORIZON_BUDGET)
-        trial->records++;
-    const bool ok = trial->records == 1 ||
-                    gs_trial_run(trial, tuning->settings, tuning->roles, true, errors, context);
-    for (int role = 0; ok && role < tuning->roles; role++)
-        for (int k = 0; k < GS_HORIZONS; k++)
-            tuning->showing[role].later[k] =
-                k + 1 < trial->records
-                    ? mean_over_parts(trial, errors + (size_t)role * trial->records + k + 1,
-                                      (size_t)tuning->roles * trial->records, 2)
+    trial->records = GS_COUNT(times);
+    bool ok = true;
+    for (int horizon = 0; ok && horizon < GS_HORIZONS; horizon++) {
+        times[1] *= 10;
+        for (int part = 0; part < trial->parts; part++)
+            trial->problems[part].constants.iterations = (double)times[1];
+        const bool affordable =
+            times[1] <= GS_MAX_STEPS && per_step * (double)times[1] <= HORIZON_BUDGET;
+        ok = !affordable ||
+             gs_trial_run(trial, tuning->settings, tuning->roles, true, errors, context);
+        for (int role = 0; ok && role < tuning->roles; role++) {
+            const double *final = errors + (size_t)role * trial->records + 1;
+            tuning->showing[role].later[horizon] =
+                affordable
+                    ? mean_over_parts(trial, final, (size_t)tuning->roles * trial->records, 2)
                     : NAN;
+        }
+    }
     trial->times = NULL;
     return ok;
 }
@@ -102,8 +109,7 @@ static bool look_ahead(gs_tuning *tuning, gs_trial *trial, double *errors, gs_co
 static bool confirm(gs_tuning *tuning, gs_trial *trial, gs_context *context) {
     const size_t per_part = (size_t)tuning->roles * (size_t)trial->records;
     double *errors =
-        gs_new(&trial->arena, double,
-               (size_t)trial->parts *GS_ROLES *(size_t)GS_MAX(trial->records, GS_HORIZONS + 1));
+        gs_new(&trial->arena, double, (size_t)trial->parts *GS_ROLES *(size_t)trial->records);
     if (!errors)
         return gs_no_memory(context);
     if (!gs_trial_run(trial, tuning->settings, tuning->roles, false, errors, context))

@@ -3,6 +3,12 @@
 #include "input/decode.h"
 #include "view/json.h"
 
+/* A key that a variant removes is false. */
+static bool has_relative_sem(const json_t *keys) {
+    const json_t *value = json_object_get(keys, "relative_sem");
+    return value && !json_is_false(value);
+}
+
 bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_context *context) {
     const char *path = gs_format(arena, "%s/run.json", folder);
     *record = (gs_record){.json = gs_read_text(path, GS_MAX_DATA_BYTES, arena, context)};
@@ -28,6 +34,10 @@ bool gs_read_record(gs_record *record, const char *folder, gs_arena *arena, gs_c
         if (name)
             record->axes[record->axis_count++] = gs_format(arena, "%s", name);
     }
+    const json_t *variants = json_object_get(root, "variants");
+    record->stops_early = has_relative_sem(json_object_get(root, "sweep"));
+    for (size_t k = 0; k < json_array_size(variants); k++)
+        record->stops_early |= has_relative_sem(json_array_get(variants, k));
     json_decref(root);
     if (!read || record->shard < 0 || record->shards < 0 ||
         record->shard >= GS_MAX(record->shards, 1))

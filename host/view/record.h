@@ -9,6 +9,7 @@ typedef struct {
     const char *name, *title, *backend, *hardware, *fingerprint;
     int precision;     /* 64 for the reference, and else 32 */
     int shard, shards; /* no shards: the whole sweep */
+    bool stops_early;  /* some variant has relative_sem */
     double seconds, updates;
     const char *axes[GS_MAX_KEYS];
     int axis_count;

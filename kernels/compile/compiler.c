@@ -53,7 +53,7 @@ static gs_compiler compiler_named(const char *command, gs_arena *arena) {
     else
         gs_add_flags(&compiler, command, arena);
     for (int k = 0; k < compiler.words; k++) {
-        gs_digest_add(&compiler.identity, compiler.word[k], strlen(compiler.word[k]));
+        gs_digest_text(&compiler.identity, compiler.word[k]);
         if (find_program(compiler.word[k], &status, arena))
             GS_DIGEST_REALS(&compiler.identity, status.st_size, status.st_mtim.tv_sec,
                             status.st_mtim.tv_nsec);

@@ -24,9 +24,9 @@ gs_source_name gs_name_source(const gs_kernel_source *source, const char *option
     const char *const texts[] = {source->main, source->rule, options};
     gs_digest digest = {0};
     for (size_t k = 0; k < GS_COUNT(texts); k++)
-        gs_digest_add(&digest, texts[k], strlen(texts[k]));
+        gs_digest_text(&digest, texts[k]);
     for (const gs_embedded *file = gs_kernel_files; file->name; file++)
-        gs_digest_add(&digest, file->text, strlen(file->text));
+        gs_digest_text(&digest, file->text);
     gs_source_name name;
     snprintf(name.text, sizeof name.text, "%016" PRIx64 "%016" PRIx64, digest.high, digest.low);
     return name;

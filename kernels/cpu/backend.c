@@ -177,6 +177,16 @@ static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     return true;
 }
 
-const gs_backend gs_cpu_backend = {"cpu",          probe,       prepare, capacity,
-                                   begin,          advance,     record,  gs_host_transfer,
-                                   gs_host_finish, gs_host_end, NULL};
+const gs_backend gs_cpu_backend = {
+    .name = "cpu",
+    .probe = probe,
+    .prepare = prepare,
+    .capacity = capacity,
+    .begin = begin,
+    .advance = advance,
+    .record = record,
+    .read_samples = gs_host_read_samples,
+    .transfer = gs_host_transfer,
+    .finish = gs_host_finish,
+    .end = gs_host_end,
+};

@@ -302,18 +302,31 @@ static bool transfer(void *opaque, void *bytes, bool restore, gs_context *contex
                        work->state_bytes, restore, context);
 }
 
+static bool read_samples(void *opaque, gs_sample *samples, gs_context *context) {
+    const gs_gpu_work *work = opaque;
+    return gs_gpu_copy(work, work->launch.samples, samples,
+                       (size_t)gs_batch_lanes(&work->batch) * sizeof *samples, false, context);
+}
+
 static bool finish(void *opaque, gs_context *context) {
     const gs_gpu_work *work = opaque;
-    const gs_batch *batch = &work->batch;
-    if (!gs_gpu_copy(work, work->launch.sums, work->pinned_sums, work->sums_bytes, false,
-                     context) ||
-        (batch->samples &&
-         !gs_gpu_copy(work, work->launch.samples, batch->samples,
-                      (size_t)gs_batch_lanes(batch) * sizeof(gs_sample), false, context)))
+    if (!gs_gpu_copy(work, work->launch.sums, work->pinned_sums, work->sums_bytes, false, context))
         return false;
-    memcpy(batch->sums, work->pinned_sums, work->sums_bytes);
+    memcpy(work->batch.sums, work->pinned_sums, work->sums_bytes);
     return true;
 }
 
-const gs_backend gs_cuda_backend = {"cuda", probe,    prepare, capacity, begin,         advance,
-                                    record, transfer, finish,  end,      gs_gpu_release};
+const gs_backend gs_cuda_backend = {
+    .name = "cuda",
+    .probe = probe,
+    .prepare = prepare,
+    .capacity = capacity,
+    .begin = begin,
+    .advance = advance,
+    .record = record,
+    .read_samples = read_samples,
+    .transfer = transfer,
+    .finish = finish,
+    .end = end,
+    .release = gs_gpu_release,
+};

@@ -1,6 +1,7 @@
 /* The reference as a backend: one trajectory after another. */
 #include "host_work.h"
 #include "reference/reference.h"
+#include "reference/shake.h"
 #include "step/lower.h"
 
 #include <stdio.h>
@@ -10,7 +11,8 @@ typedef struct {
     size_t agents, doubles; /* of a trajectory */
     gs_scratch **scratch;   /* [thread] */
     double *estimates;      /* [thread][agent] */
-    int64_t t, steps;       /* of the call in progress */
+    const gs_precision *shake_as;
+    int64_t t, steps; /* of the call in progress */
 } reference_work;
 
 static gs_trajectory trajectory_of(const reference_work *work, int64_t lane, int thread) {
@@ -39,9 +41,12 @@ static int64_t capacity(const gs_device *device, const gs_batch *batch) {
         (double)(gs_trajectory_doubles(batch->problems, gs_most_arcs(batch)) * sizeof(double)));
 }
 
-static void start_lane(void *work, int64_t lane, int thread) {
+static void start_lane(void *opaque, int64_t lane, int thread) {
+    const reference_work *work = opaque;
     const gs_trajectory trajectory = trajectory_of(work, lane, thread);
     gs_reference_start(&trajectory);
+    if (work->shake_as)
+        gs_shake(&trajectory, 0, *work->shake_as);
 }
 
 static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
@@ -54,6 +59,7 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
         gs_arena *arena = &work->host.arena;
         work->agents = (size_t)batch->problems->graph->agents;
         work->doubles = doubles;
+        work->shake_as = device->shake_as;
         work->estimates = gs_new(arena, double, threads * work->agents);
         work->scratch = gs_new(arena, gs_scratch *, threads);
         for (size_t k = 0; k < threads && !arena->failed; k++)
@@ -71,8 +77,11 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
 static void advance_lane(void *opaque, int64_t lane, int thread) {
     const reference_work *work = opaque;
     const gs_trajectory trajectory = trajectory_of(work, lane, thread);
-    for (int64_t step = 0; step < work->steps; step++)
+    for (int64_t step = 0; step < work->steps; step++) {
         gs_reference_step(&trajectory, work->t + step);
+        if (work->shake_as)
+            gs_shake(&trajectory, work->t + step + 1, *work->shake_as);
+    }
 }
 
 static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context) {
@@ -108,6 +117,16 @@ static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     return true;
 }
 
-const gs_backend gs_reference_backend = {"reference",    probe,       prepare, capacity,
-                                         begin,          advance,     record,  gs_host_transfer,
-                                         gs_host_finish, gs_host_end, NULL};
+const gs_backend gs_reference_backend = {
+    .name = "reference",
+    .probe = probe,
+    .prepare = prepare,
+    .capacity = capacity,
+    .begin = begin,
+    .advance = advance,
+    .record = record,
+    .read_samples = gs_host_read_samples,
+    .transfer = gs_host_transfer,
+    .finish = gs_host_finish,
+    .end = gs_host_end,
+};

@@ -12,7 +12,8 @@
 
 #include "step/portable.h"
 
-/* Raise this with any change that alters a result's bits: stored results are keyed by it. */
+/* Stored results are keyed by this. Raise it with any change that alters their bits, and teach
+ * host/store/old_keys.c to find the old ones. */
 enum { GS_ARITHMETIC_VERSION = 2 };
 
 /* What the channel does. A specialised kernel has these as constants. */

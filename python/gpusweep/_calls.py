@@ -49,7 +49,10 @@ class _Call:
 
     def fill_folder(self, function: str) -> Result:
         self.session.call(function, self.sweep, self.options)
-        return Result(self.folder, self.session.text("outcome", _engine.encode(self.folder)))
+        folder = self.folder
+        if function == "run_theory" and (folder / "results.sqlite").exists():
+            folder /= "theory"  # the engine leaves a simulation's tables alone
+        return Result(folder, self.session.text("outcome", _engine.encode(folder)))
 
 
 @contextmanager

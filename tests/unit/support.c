@@ -128,6 +128,29 @@ bool same_sums(const gs_sums *a, const gs_sums *b, size_t count) {
     return !memcmp((const void *)a, (const void *)b, count * sizeof *a);
 }
 
+double largest_gap(const gs_sums *a, const gs_sums *b, size_t count, const gs_problem *problem) {
+    double largest = 0;
+    for (size_t k = 0; k < count; k++) {
+        if (a[k].count != b[k].count || a[k].diverged != b[k].diverged)
+            return INFINITY;
+        largest = fmax(largest, fabs(a[k].ace - b[k].ace) / fmax(a[k].ace, 2e-6 * problem->scale));
+    }
+    return largest;
+}
+
+gs_agreement against_reference(const gs_plan *plan, const gs_device *device) {
+    gs_context context = {0};
+    gs_arena scratch = {0};
+    gs_yardstick yardstick = {batch_of(plan), plan->families->times, 2, &scratch};
+    gs_agreement agreement = {0};
+    gs_detailed_run run;
+    require(gs_run_in_detail(&run, device, yardstick.batch, yardstick.times, &scratch, &context) &&
+                gs_measure_run(&yardstick, &run, NULL, &agreement, &context),
+            device->backend->name, context.error);
+    gs_arena_free(&scratch);
+    return agreement;
+}
+
 const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records) {
     const gs_batch batch = batch_of(plan);
     gs_context context = {0};

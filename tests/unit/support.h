@@ -4,6 +4,7 @@
 
 #include "engine/compare.h"
 #include "engine/runner.h"
+#include "engine/yardstick.h"
 #include "theory/moments.h"
 
 #include <CUnit/CUnit.h>
@@ -56,6 +57,10 @@ const gs_sums *final_sums(const gs_plan *plan, const gs_device *device);
 /* It compiles only what it must. */
 gs_device device_named(const char *backend, const char *isa, int threads);
 bool same_sums(const gs_sums *a, const gs_sums *b, size_t count);
+/* The largest relative difference of a mean ACE; infinite if other realizations diverge. */
+double largest_gap(const gs_sums *a, const gs_sums *b, size_t count, const gs_problem *problem);
+/* Holds every realization of the first family against the reference. */
+gs_agreement against_reference(const gs_plan *plan, const gs_device *device);
 
 /* [point][record], of the first instance. */
 const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records);

@@ -25,8 +25,7 @@ TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
         const gs_sums *fast = simulate(plan, &cpu), *slow = simulate(plan, &reference);
         /* A rounding that flips moves one trajectory by a level, and more of them flip on rounded
          * weights. Anything else is float rounding. */
-        const gs_agreement agreement =
-            gs_compare_sums(slow, fast, total_count(plan), plan->families->problems);
+        const gs_agreement agreement = against_reference(plan, &cpu);
         const double least_near = gs_weight_grid(plan->families->problems) > 0 ? 0.85 : 0.98;
         size_t near = 0, saturation = 0;
         for (size_t at = 0; at < total_count(plan); at++) {
@@ -34,7 +33,7 @@ TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
                     fabs(fast[at].bias - slow[at].bias) < 1e-3;
             saturation += fast[at].saturated == slow[at].saturated;
         }
-        CHECK(agreement.close &&
+        CHECK(!agreement.wrong_rows && !agreement.rows_decided_by_rounding &&
                   (batch_of(plan).precision == GS_SINGLE || agreement.worst < 1e-6) &&
                   near > least_near * total_count(plan) && saturation == total_count(plan),
               "%s: %g, %zu and %zu of %zu", VARIANTS[k / 2], agreement.worst, near, saturation,
@@ -101,9 +100,8 @@ TEST(backends, threads_share_the_nodes_of_a_large_graph) {
             gs_format(test_arena(),
                       "graph.kind=scale_free graph.agents=9001 iterations=5 realizations=3 %s",
                       channels[k]));
-        CHECK(gs_compare_sums(simulate(plan, &reference), simulate(plan, &three), total_count(plan),
-                              plan->families->problems)
-                      .worst < 1e-6,
+        CHECK(largest_gap(simulate(plan, &reference), simulate(plan, &three), total_count(plan),
+                          plan->families->problems) < 1e-6,
               "%s", channels[k]);
     }
 }

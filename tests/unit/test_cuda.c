@@ -23,12 +23,14 @@ static void compare(const char *settings, gs_route route) {
     write_variant_files();
     const gs_plan *plan = plan_of(NULL, settings);
     const gs_problem *problem = plan->families->problems;
-    const gs_agreement found =
-        gs_compare_sums(simulate(plan, &cpu), simulate(plan, &device), total_count(plan), problem);
-    const bool ok = gs_must_be_identical(&device, problem)
-                        ? found.identical
-                        : found.close && (problem->channel.bits || found.worst < 1e-5);
-    CHECK(ok, "%s: apart by %g", settings, found.worst);
+    const gs_batch batch = batch_of(plan);
+    const gs_sums *expected = simulate(plan, &cpu), *found = simulate(plan, &device);
+    const double gap = largest_gap(expected, found, total_count(plan), problem);
+    const bool ok = gs_must_be_identical(route == GS_ROUTE_SPARSE, &batch)
+                        ? same_sums(expected, found, total_count(plan))
+                    : problem->channel.bits ? !against_reference(plan, &device).wrong_rows
+                                            : gap < 1e-5;
+    CHECK(ok, "%s: apart by %g", settings, gap);
 }
 
 /* A real GPU needs far more trajectories before the wide kernels are chosen. */

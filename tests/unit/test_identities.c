@@ -9,10 +9,9 @@ static void check_same(const char *one, const char *other) {
     for (size_t k = 0; k < GS_COUNT(BACKENDS); k++) {
         const gs_device device = device_named(BACKENDS[k], NULL, 1);
         const gs_plan *a = plan_of(NULL, one), *b = plan_of(NULL, other);
-        const gs_agreement found = gs_compare_sums(simulate(a, &device), simulate(b, &device),
-                                                   total_count(a), a->families->problems);
-        CHECK(found.close && found.worst < 1e-6, "%s: %s is %g from %s", BACKENDS[k], one,
-              found.worst, other);
+        const double gap = largest_gap(simulate(a, &device), simulate(b, &device), total_count(a),
+                                       a->families->problems);
+        CHECK(gap < 1e-6, "%s: %s is %g from %s", BACKENDS[k], one, gap, other);
     }
 }
 
@@ -178,9 +177,8 @@ TEST(identities, the_anchored_rule_is_aac_on_every_channel) {
         const gs_plan *built_in = plan_of(NULL, VARIANTS[k]),
                       *rule =
                           plan_of(NULL, gs_format(test_arena(), "%s method=anchored", VARIANTS[k]));
-        CHECK(gs_compare_sums(simulate(built_in, &reference), simulate(rule, &reference),
-                              total_count(rule), rule->families->problems)
-                      .worst < 1e-10,
+        CHECK(largest_gap(simulate(built_in, &reference), simulate(rule, &reference),
+                          total_count(rule), rule->families->problems) < 1e-10,
               "%s", VARIANTS[k]);
     }
 }

@@ -174,10 +174,9 @@ static void check_random_rules(int count) {
                                             k % 2 ? "alpha.scale={from=0.1,to=0.6,count=19}"
                                                   : "realizations=37",
                                             channels[k % GS_COUNT(channels)])));
-        const gs_agreement found = gs_compare_sums(simulate(plan, &reference), simulate(plan, &cpu),
-                                                   total_count(plan), plan->families->problems);
-        CHECK(found.close && found.worst < 1e-6, "%s\non %s: %g", text,
-              channels[k % GS_COUNT(channels)], found.worst);
+        const double gap = largest_gap(simulate(plan, &reference), simulate(plan, &cpu),
+                                       total_count(plan), plan->families->problems);
+        CHECK(gap < 1e-6, "%s\non %s: %g", text, channels[k % GS_COUNT(channels)], gap);
     }
 }
 
@@ -192,12 +191,10 @@ TEST(many_rules, more_random_rules_agree) {
 TEST(rules, every_function_has_the_same_bits_on_every_instruction_set) {
     const gs_plan *plan = plan_of(NULL, EVERY_FUNCTION QUANTIZER "noise.std=1 iterations=9");
     const gs_device widest = device_named("cpu", NULL, 1),
-                    portable = device_named("cpu", "portable", 3),
-                    reference = device_named("reference", NULL, 2);
+                    portable = device_named("cpu", "portable", 3);
     const gs_sums *expected = simulate(plan, &widest);
     CU_ASSERT(same_sums(expected, simulate(plan, &portable), total_count(plan)));
-    CU_ASSERT(gs_compare_sums(simulate(plan, &reference), expected, total_count(plan),
-                              plan->families->problems)
-                  .close &&
+    const gs_agreement agreement = against_reference(plan, &widest);
+    CU_ASSERT(!agreement.wrong_rows && !agreement.rows_decided_by_rounding &&
               !expected[total_count(plan) - 1].diverged);
 }

@@ -99,11 +99,10 @@ TEST(sweep, the_resolved_file_is_the_same_sweep) {
                             VARIANTS[k]));
         char text[4096] = "";
         FILE *file = fmemopen(text, sizeof text, "w");
-        gs_sweep_write(plan->sweep, plan->used, true, file);
+        gs_sweep_write(plan->sweep, plan->used, file);
         fclose(file);
         const gs_plan *again = plan_of(text, "");
-        const gs_digest digests[] = {gs_plan_digest(plan, false, false),
-                                     gs_plan_digest(again, false, false)};
+        const gs_digest digests[] = {gs_plan_digest(plan, false), gs_plan_digest(again, false)};
         CHECK(!gs_digest_compare(digests, digests + 1) &&
                   !strcmp(again->families->settings.title, "a\"\n\\"),
               "%s", text);
@@ -174,10 +173,10 @@ TEST(sweep, variants_are_a_union_and_survive_the_resolved_file) {
     CU_ASSERT_STRING_EQUAL(plan->variants[2].layer.name, "heavy_ball");
     char text[4096] = "";
     FILE *file = fmemopen(text, sizeof text, "w");
-    gs_sweep_write(plan->sweep, plan->used, false, file);
+    gs_sweep_write(plan->sweep, NULL, file);
     fclose(file);
-    const gs_digest digests[] = {gs_plan_digest(plan, false, false),
-                                 gs_plan_digest(plan_of(text, ""), false, false)};
+    const gs_digest digests[] = {gs_plan_digest(plan, false),
+                                 gs_plan_digest(plan_of(text, ""), false)};
     CHECK(!gs_digest_compare(digests, digests + 1), "%s", text);
     CU_ASSERT_EQUAL(plan_of(VARIED, "variant=leak")->configs, 2);
 }

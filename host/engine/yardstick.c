@@ -1,0 +1,134 @@
+#include "engine/yardstick.h"
+
+#include "engine/runner.h"
+#include "reference/reference.h"
+#include "theory/floor.h"
+
+/* Fewer shaken realizations might all stay near the plain ones by luck. */
+enum { FEWEST_SHAKEN = 8, SHAKES_ALLOWED = 4 };
+/* A gap of this share of the error always passes. */
+static const double TOLERANCE[] = {[GS_SINGLE] = 1e-3, [GS_DOUBLE] = 1e-8};
+
+bool gs_run_in_detail(gs_detailed_run *run, const gs_device *device, gs_batch batch,
+                      const int64_t *times, gs_arena *arena, gs_context *context) {
+    batch.extras[GS_BLOCK_ERRORS] = gs_allocate(arena, gs_extra_bytes(&batch, GS_BLOCK_ERRORS), 1);
+    *run = (gs_detailed_run){
+        batch, gs_new(arena, gs_sums, (size_t)batch.parts * batch.configs * batch.records)};
+    if (arena->failed)
+        return gs_no_memory(context);
+    return gs_run_totals(device, batch, times, run->totals, NULL, context);
+}
+
+const gs_own_error *gs_error_in(const gs_detailed_run *run, int row, int record, int realization) {
+    const gs_batch *batch = &run->batch;
+    const size_t block = (size_t)row * gs_blocks(0, batch->realizations) + realization / GS_BLOCK;
+    return (const gs_own_error *)batch->extras[GS_BLOCK_ERRORS] +
+           (block * batch->records + record) * GS_BLOCK + realization % GS_BLOCK;
+}
+
+static bool run_reference(const gs_yardstick *yardstick, gs_detailed_run *run,
+                          const gs_precision *shake_as, gs_context *context) {
+    const gs_device device = {
+        .backend = &gs_reference_backend, .threads = yardstick->threads, .shake_as = shake_as};
+    gs_batch batch = yardstick->batch;
+    batch.realizations = GS_MAX(batch.realizations, FEWEST_SHAKEN);
+    batch.kernel_name = NULL;
+    return run->totals ||
+           gs_run_in_detail(run, &device, batch, yardstick->times, yardstick->arena, context);
+}
+
+/* Two errors that have both diverged are alike, and one that has is infinitely far from one that
+ * has not, unless both are near the threshold. */
+static double gap_between(const gs_own_error *a, const gs_own_error *b, const gs_problem *problem) {
+    const double diverged_at = GS_DIVERGENCE * problem->scale;
+    const double gap = fabs(a->ace - b->ace) + fabs(a->bias - b->bias);
+    if (!(a->ace <= diverged_at) && !(b->ace <= diverged_at))
+        return 0;
+    return isnan(gap) ? INFINITY : gap;
+}
+
+/* One row at one recorded time. */
+typedef struct {
+    const gs_detailed_run *plain, *shaken, *run;
+    const gs_problem *problem;
+    int row, record;
+    double floor;
+} cell;
+
+/* Returns whether it passes. */
+static bool measure_cell(const cell *at, gs_agreement *agreement) {
+    const gs_batch *batch = &at->run->batch;
+    double shake = 0;
+    bool saturation_is_sensitive = false;
+    for (int r = 0; r < at->plain->batch.realizations; r++) {
+        const gs_own_error *plain = gs_error_in(at->plain, at->row, at->record, r),
+                           *shaken = gs_error_in(at->shaken, at->row, at->record, r);
+        shake = fmax(shake, gap_between(plain, shaken, at->problem));
+        saturation_is_sensitive |= plain->saturated != shaken->saturated;
+    }
+    int strays = 0;
+    for (int r = 0; r < batch->realizations; r++) {
+        const gs_own_error *expected = gs_error_in(at->plain, at->row, at->record, r),
+                           *found = gs_error_in(at->run, at->row, at->record, r);
+        const double size = fmin(expected->ace, found->ace),
+                     gap = gap_between(expected, found, at->problem);
+        const double room = SHAKES_ALLOWED * shake + at->floor;
+        const bool sensitive = SHAKES_ALLOWED * shake > 0.1 * size;
+        strays +=
+            gap > TOLERANCE[batch->precision] * size + room ||
+            (expected->saturated != found->saturated && !saturation_is_sensitive && !sensitive);
+        agreement->compared++;
+        agreement->too_sensitive += sensitive;
+        if (!sensitive && gap > at->floor)
+            agreement->worst = fmax(agreement->worst, gap / size);
+    }
+    /* In single precision, a last bit now and then tips a rounding or a comparison in a realization
+     * where the shaking happened not to. A fault does not keep to so few. */
+    const bool may_tip =
+        batch->precision == GS_SINGLE && (at->problem->channel.bits || !at->problem->anchored_form);
+    return strays <= (may_tip ? GS_MAX(2, batch->realizations / 4) : 0);
+}
+
+/* Whether the mean ACE is further from the reference's than docs/precision.md allows. */
+static bool has_other_mean(const cell *at) {
+    enum { ABOVE_THE_FLOOR = 256 };
+    const double diverged_at = GS_DIVERGENCE * at->problem->scale;
+    gs_sums expected = {0};
+    for (int r = 0; r < at->run->batch.realizations; r++) {
+        const double ace = gs_error_in(at->plain, at->row, at->record, r)->ace;
+        gs_sums_add(&expected, (gs_sample){.bias = ace}, diverged_at, 0);
+    }
+    const gs_sums *found = &at->run->totals[(size_t)at->row * at->run->batch.records + at->record];
+    if (expected.diverged || found->diverged)
+        return !expected.diverged != !found->diverged;
+    const double standard_error = sqrt(expected.ace_spread + found->ace_spread) / expected.count;
+    return fabs(expected.ace - found->ace) >
+           fmax(fmax(0.005 * expected.ace, 4 * standard_error), ABOVE_THE_FLOOR * at->floor);
+}
+
+bool gs_measure_run(gs_yardstick *yardstick, const gs_detailed_run *run, const bool *skipped,
+                    gs_agreement *agreement, gs_context *context) {
+    const gs_batch *batch = &run->batch;
+    gs_detailed_run *shaken = &yardstick->shaken[batch->precision];
+    if (!run_reference(yardstick, &yardstick->plain, NULL, context) ||
+        !run_reference(yardstick, shaken, &batch->precision, context))
+        return false;
+    for (int row = 0; row < batch->parts * batch->configs; row++) {
+        if (skipped && skipped[row])
+            continue;
+        cell at = {.plain = &yardstick->plain,
+                   .shaken = shaken,
+                   .run = run,
+                   .problem = &batch->problems[row / batch->configs],
+                   .row = row};
+        at.floor = gs_error_floor(at.problem, batch->precision, !at.problem->rule) +
+                   gs_error_floor(at.problem, GS_DOUBLE, false);
+        bool right = true;
+        for (at.record = 0; at.record < batch->records; at.record++)
+            right &= measure_cell(&at, agreement);
+        at.record = batch->records - 1;
+        agreement->wrong_rows += !right;
+        agreement->rows_decided_by_rounding += right && has_other_mean(&at);
+    }
+    return true;
+}

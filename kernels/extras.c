@@ -1,0 +1,16 @@
+#include "extras.h"
+
+enum { OWN_ERROR_WIDTH = sizeof(gs_own_error) / sizeof(double) };
+
+/* Each realization has a place of its own, so its sum is just its error. */
+static void add_own_error(const gs_extra *extra, double *sums, int realization, gs_sample sample) {
+    gs_own_error *own = (gs_own_error *)sums + realization % (extra->width / OWN_ERROR_WIDTH);
+    own->ace += sqrt(sample.bias * sample.bias + sample.disagreement);
+    own->bias += sample.bias;
+    own->saturated += sample.saturated;
+}
+
+const gs_extra gs_extras[GS_EXTRAS] = {
+    [GS_TRIAL_ERRORS] = {"trial errors", GS_TRIAL_REALIZATIONS *OWN_ERROR_WIDTH, add_own_error},
+    [GS_BLOCK_ERRORS] = {"block errors", GS_BLOCK *OWN_ERROR_WIDTH, add_own_error},
+};
