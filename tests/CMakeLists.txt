@@ -13,11 +13,10 @@ list(FILTER unit_sources EXCLUDE REGEX "test_cuda|test_curand|test_standin")
 add_executable(unit_tests ${unit_sources})
 target_compile_definitions(unit_tests PRIVATE PROJECT="${PROJECT_SOURCE_DIR}" TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_link_libraries(unit_tests PRIVATE gs_host PkgConfig::CUNIT)
-foreach(suite backends cases draws graphs identities machine networks readers rule_cases rules specialised sweep theory)
+foreach(suite backends cases draws graphs identities machine networks readers rule_cases rules specialised store sweep theory)
   add_suite(unit.${suite} unit_tests ${suite})
 endforeach()
 add_suite(exhaustive.specialised unit_tests all_specialised)
-add_suite(exhaustive.rules unit_tests many_rules)
 
 # The AVX-512 source on emulated intrinsics, for the anchored step and for a rule that calls
 # every function. A machine that has the instructions tests the real ones.
@@ -52,6 +51,25 @@ if(TARGET gs_cuda_host)
 else()
   add_suite(cuda sh -c "echo skipped: no CUDA Toolkit && exit 77")
 endif()
+
+# Random sweeps. They run on the stand-in too, where the build has one.
+file(GLOB random_sources CONFIGURE_DEPENDS random/*.c)
+add_executable(random_tests ${random_sources} unit/main.c unit/support.c)
+target_compile_definitions(random_tests PRIVATE PROJECT="${PROJECT_SOURCE_DIR}" TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_link_libraries(random_tests PRIVATE gs_host PkgConfig::CUNIT)
+if(TARGET gpusweep_standin)
+  set(on_standin GPUSWEEP_CUDA_MODULE=$<TARGET_FILE:gpusweep_standin> GPUSWEEP_NVRTC=$<TARGET_FILE:gpusweep_standin>)
+endif()
+function(add_random_suite name first count)
+  add_suite(${name} ${CMAKE_COMMAND} -E env ${on_standin} "GPUSWEEP_SEEDS=${first} ${count}" $<TARGET_FILE:random_tests> sweeps)
+endfunction()
+add_suite(random.generators random_tests generators)
+add_random_suite(random.sweeps 0 40)
+add_random_suite(thorough.random.first 40 130)
+add_random_suite(thorough.random.second 170 130)
+foreach(first RANGE 1000 3750 250)
+  add_random_suite(exhaustive.random.${first} ${first} 250)
+endforeach()
 
 if(GPUSWEEP_SANITIZE MATCHES fuzzer)
   # The readers alone: instrumenting the kernels would take minutes.

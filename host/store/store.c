@@ -19,8 +19,19 @@ static const char SCHEMA[] =
     "CREATE TABLE blobs (key BLOB NOT NULL, piece INTEGER NOT NULL, size INTEGER NOT NULL,"
     " checksum INTEGER NOT NULL, bytes BLOB NOT NULL, PRIMARY KEY (key, piece));";
 
-/* Each takes a key and a number; the two that insert also take a number, a checksum and bytes. */
-typedef enum { PROGRESS, LOAD, SAVE, DROP, KEEP, GET_BLOB, PUT_BLOB, DROP_BLOB, QUERIES } query;
+/* Each takes a key and a number; those that insert also take a number, a checksum and bytes. */
+typedef enum {
+    PROGRESS,
+    LOAD,
+    SAVE,
+    DROP,
+    KEEP,
+    GET_BLOB,
+    PUT_BLOB,
+    JOIN_BLOB,
+    DROP_BLOB,
+    QUERIES
+} query;
 
 static const char *const SQL[QUERIES] = {
     [PROGRESS] = "SELECT max(realizations) FROM results WHERE key = ?1 AND realizations <= ?2",
@@ -30,6 +41,12 @@ static const char *const SQL[QUERIES] = {
     [KEEP] = "UPDATE results SET wanted = 1 WHERE key = ?1 AND realizations = ?2 AND NOT wanted",
     [GET_BLOB] = "SELECT checksum, bytes, size FROM blobs WHERE key = ?1 AND piece = ?2",
     [PUT_BLOB] = "INSERT OR REPLACE INTO blobs VALUES (?1, ?2, ?3, ?4, ?5)",
+    /* Two shards may hold the same block of samples, filled to different lengths and padded with
+     * zeros. The fuller one compares higher, and stays. */
+    [JOIN_BLOB] =
+        "INSERT OR REPLACE INTO blobs SELECT ?1, ?2, ?3, ?4, ?5 WHERE NOT EXISTS (SELECT 1 FROM "
+        "blobs "
+        "WHERE key = ?1 AND piece = ?2 AND size = ?3 AND size = length(bytes) AND bytes > ?5)",
     [DROP_BLOB] = "DELETE FROM blobs WHERE key = ?1 AND piece >= ?2"};
 
 struct gs_store {
@@ -297,7 +314,7 @@ bool gs_store_copy(gs_store *store, gs_store *from, gs_context *context) {
     static const struct {
         const char *rows;
         query insert;
-    } tables[] = {{"SELECT * FROM results WHERE wanted", SAVE}, {"SELECT * FROM blobs", PUT_BLOB}};
+    } tables[] = {{"SELECT * FROM results WHERE wanted", SAVE}, {"SELECT * FROM blobs", JOIN_BLOB}};
     bool ok = true;
     for (size_t k = 0; ok && k < GS_COUNT(tables); k++) {
         sqlite3_stmt *rows = NULL, *copy = store->statement[tables[k].insert];

@@ -95,12 +95,30 @@ static bool warn_of_unused(const gs_plan *plan, const gs_layer *given, gs_contex
     return true;
 }
 
+static void warn_of_missed_restarts(const gs_plan *plan, gs_context *context) {
+    for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
+         family++)
+        if (family->settings.method->traits->restarts && family->settings.agents.asleep > 0) {
+            gs_note(context,
+                    "warning: %s: agents.asleep: under %s, an agent that sleeps through the end of "
+                    "a pass misses "
+                    "that pass and its restart, and a missed first pass counts as 0, which pulls "
+                    "its estimate there; "
+                    "make the links fail instead, or centre the values on 0",
+                    gs_binding_of(&family->variant->layer, "agents.asleep")->origin,
+                    family->settings.method->name);
+            return;
+        }
+}
+
 bool gs_make_plan(gs_plan *plan, const gs_sweep *sweep, gs_context *context) {
     *plan = (gs_plan){.sweep = sweep};
     bool ok = lay_out_variants(plan, context) && gs_list_points(plan, context) &&
               gs_form_families(plan, context) && warn_of_unused(plan, &sweep->base, context);
     for (int k = 0; ok && k < sweep->variant_count; k++)
         ok = warn_of_unused(plan, &sweep->variants[k], context);
+    if (ok)
+        warn_of_missed_restarts(plan, context);
     return ok && gs_build_setups(plan, context) && gs_try_formulas(plan, context);
 }
 

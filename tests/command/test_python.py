@@ -125,6 +125,24 @@ class Package(Case):
         self.assertIn("eta.scale has no effect", str(warning.message))
         self.assertEqual(warning.filename, __file__)
 
+    def test_options_of_other_types_are_converted_or_refused(self):
+        quick = {"figures": False, "backend": "cpu"}
+        for options in ({"specialise": True}, {"specialise": False}, {"devices": [0, 1]}):
+            self.assertTrue(len(gpusweep.run(SWEEP, **quick, **options).summary))
+        self.assertTrue(len(gpusweep.run(SWEEP, **quick, threads=np.int64(1), checkpoint=9).summary))
+        with self.assertRaisesRegex(gpusweep.EngineError, "cannot use CUDA"):
+            gpusweep.run(SWEEP, devices=31)
+        wrong = {"backend": 1, "isa": True, "devices": 0.5, "keep_source": 7, "threads": 2**32 + 1, "batch": "9"}
+        for name, value in wrong.items():
+            with self.assertRaisesRegex(gpusweep.InputError, f"{name}=.*this option takes"):
+                gpusweep.run(SWEEP, **{name: value})
+
+    def test_theory_into_a_simulations_folder_returns_the_theory(self):
+        out = self.folder / "out"
+        simulated = gpusweep.run(SWEEP, out=out, figures=False).summary
+        self.assertTrue(gpusweep.theory(SWEEP, out=out, figures=False).summary.ace_mean.isna().all())
+        self.assertTrue(gpusweep.load(out).summary.equals(simulated))
+
     def test_ctrl_c_keeps_the_work_even_while_states_are_traced(self):
         for change in (
             {"realizations": 10**8},

@@ -46,7 +46,7 @@ static void require(bool ok, const char *what, const char *why) {
     }
 }
 
-static const char *scratch_path(const char *name) {
+const char *scratch_path(const char *name) {
     has_folder = has_folder || mkdtemp(folder);
     return gs_format(&arena, "%s/%s", folder, name);
 }
@@ -164,7 +164,13 @@ const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records
     return moments;
 }
 
+static uint64_t seed_of_picks = 7, picks_made;
+
+void seed_picks(int seed) {
+    seed_of_picks = (uint64_t)seed;
+    picks_made = 0;
+}
+
 int pick(int choices) {
-    static uint64_t position;
-    return (int)(choices * gs_random_real(7, 0, GS_DRAW_SEARCH, position++));
+    return (int)(choices * gs_random_real(seed_of_picks, 0, GS_DRAW_SEARCH, picks_made++));
 }

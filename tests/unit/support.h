@@ -26,7 +26,9 @@ _Noreturn void skip_suite(const char *reason);
 
 /* Memory that lasts until the program ends. */
 gs_arena *test_arena(void);
-/* Writes a file into a scratch folder, which sweeps are relative to, and returns its path. */
+/* The path of a name in a scratch folder, which sweeps are relative to. */
+const char *scratch_path(const char *name);
+/* Writes a file there, and returns its path. */
 const char *write_bytes(const char *name, const void *bytes, size_t size);
 const char *write_file(const char *name, const char *text);
 
@@ -66,6 +68,7 @@ gs_agreement against_reference(const gs_plan *plan, const gs_device *device);
 const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records);
 /* A seeded choice from 0 to `choices` - 1. */
 int pick(int choices);
+void seed_picks(int seed);
 
 /* Settings that between them reach every method, channel and path of the kernels. */
 extern const char *const VARIANTS[];

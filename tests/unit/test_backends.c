@@ -1,4 +1,5 @@
 /* The CPU against the reference, and against itself however the work is divided. */
+#include "cpu/adder.h"
 #include "cpu/cpu.h"
 #include "cpu/work.h"
 #include "step/lower.h"
@@ -191,6 +192,8 @@ TEST(backends, pieces_and_checkpoints_change_no_bit) {
     whole.first = cut.first = 50;
     whole.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&whole));
     whole.samples = gs_new(test_arena(), gs_sample, (size_t)gs_batch_lanes(&whole));
+    const size_t extra_bytes = gs_extra_bytes(&whole, GS_BLOCK_ERRORS);
+    whole.extras[GS_BLOCK_ERRORS] = gs_allocate(test_arena(), extra_bytes, 1);
     CU_ASSERT(gs_run_batch(&cpu, &whole, plan->families->times, NULL, &context));
     gs_backend small = gs_cpu_backend;
     small.capacity = tiny_capacity;
@@ -204,14 +207,30 @@ TEST(backends, pieces_and_checkpoints_change_no_bit) {
             it.calls_left = 11;
             cut.sums = gs_new(test_arena(), gs_sums, gs_batch_sums(&cut));
             cut.samples = gs_new(test_arena(), gs_sample, (size_t)gs_batch_lanes(&cut));
+            cut.extras[GS_BLOCK_ERRORS] = gs_allocate(test_arena(), extra_bytes, 1);
             done = gs_run_batch(&device, &cut, plan->families->times, &watch, &context);
         }
         CHECK(runs > 1 && same_sums(whole.sums, cut.sums, gs_batch_sums(&whole)), "capacity %d",
               capacities[k]);
+        CU_ASSERT(!memcmp((const void *)whole.extras[GS_BLOCK_ERRORS],
+                          (const void *)cut.extras[GS_BLOCK_ERRORS], extra_bytes));
         for (int64_t lane = 0; lane < gs_batch_lanes(&whole); lane++)
             CU_ASSERT(whole.samples[lane].bias == cut.samples[lane].bias &&
                       cut.samples[lane].disagreement > 0);
     }
+}
+
+TEST(backends, the_last_agent_of_the_largest_graph_has_its_own_offset) {
+    enum { AGENT_BYTES = GS_MAX_MESSAGES * GS_MAX_LANES };
+    gs_arena arena = {0};
+    int32_t *first_quad = gs_new(&arena, int32_t, GS_MAX_AGENTS + 1);
+    first_quad[GS_MAX_AGENTS] = 1;
+    const gs_model model = {
+        .agents = GS_MAX_AGENTS, .first_quad = first_quad, .quads = &(gs_quad){{GS_MAX_AGENTS}}};
+    const gs_adder adder = gs_adder_for(&(gs_problem){0}, &model, AGENT_BYTES, false, &arena);
+    CU_ASSERT((uint64_t)adder.quads->sender[0] * GS_QUAD_STEP ==
+              (uint64_t)GS_MAX_AGENTS * AGENT_BYTES);
+    gs_arena_free(&arena);
 }
 
 static void check_specialised(const gs_plan *plan, const char *settings) {

@@ -81,12 +81,101 @@ TEST(rules, limits_are_enforced) {
         gs_format(test_arena(), "step = \"x += 1\"\nstart = \"\"\"x = 0\n%s\"\"\"",
                   repeated("s%d = 0\n", 20)),
         gs_format(test_arena(), "step = \"x += 1\"\n[send]\n%s", repeated("m%d = \"x\"\n", 9)),
-        gs_format(test_arena(), "step = \"\"\"\n%s\"\"\"", repeated("x = x * x + %d\n", 900)),
+        gs_format(test_arena(), "step = \"\"\"\n%s\"\"\"",
+                  repeated("x = x * x + %d\n", GS_MAX_OPERATIONS / 2 + 1)),
         gs_format(test_arena(), "step = \"x = 1%s\"", repeated(" + normal()", 17))};
     for (size_t k = 0; k < GS_COUNT(rules); k++) {
         const fixture *it = try_plan(PLAIN_SWEEP, with_rule(rules[k], ""));
         CHECK(!it->ok && strstr(it->context.error, "limit"), "%zu gave %s", k, it->context.error);
     }
+}
+
+TEST(rules, the_limit_counts_operations_and_not_their_operands) {
+    const char *longest = gs_format(test_arena(), "step = \"\"\"\n%s\"\"\"",
+                                    repeated("x = x * x + %d\n", GS_MAX_OPERATIONS / 2));
+    CU_ASSERT(try_plan(PLAIN_SWEEP, with_rule(longest, ""))->ok);
+    const char *in_parts = gs_format(test_arena(), "estimate = \"x + 0.5\"\n%s", longest);
+    CU_ASSERT(!try_plan(PLAIN_SWEEP, with_rule(in_parts, ""))->ok);
+    for (int extra = 0; extra < 2; extra++) {
+        const char *formula = gs_format(test_arena(), "alpha.formula=t%s",
+                                        repeated("+%d", GS_MAX_FORMULA_OPERATIONS + extra));
+        CU_ASSERT_EQUAL(try_plan(PLAIN_SWEEP, formula)->ok, !extra);
+    }
+}
+
+/* Runs `x = x0 + (expression)` once on the CPU and on the reference, with k as the agent's number.
+ */
+static void run_expression(const char *expression, const char *settings, gs_sums found[2]) {
+    const char *rule =
+        gs_format(test_arena(), "start = \"x = x0\\nk = agent\"\nstep = \"x += %s\"", expression);
+    const gs_plan *plan = plan_of(
+        NULL,
+        with_rule(rule, gs_format(test_arena(), "iterations=1 initial.range=[0,1] %s", settings)));
+    for (int k = 0; k < 2; k++) {
+        const gs_device device = device_named(k ? "reference" : "cpu", NULL, 1);
+        found[k] = *final_sums(plan, &device);
+    }
+}
+
+TEST(rules, results_that_are_whole_numbers_come_out_exactly) {
+    static const char all_hold[] =
+        "1e3 * ((3^(floor(k / 3) + 1) != 3 * 3^floor(k / 3)) + (2^k / 2^(k - 3) != 8) + "
+        "(10^floor(k / 6) != floor(10^floor(k / 6))) + ((k * k)^(0.5 + 0 * k) != k) + ((k^4)^0.25 "
+        "!= k) + "
+        "((-2)^k != (1 - 2 * (k - 2 * floor(k / 2))) * 2^k) + (cos(0 * k) != 1) + (log(1 + 0 * k) "
+        "!= 0))";
+    for (int k = 0; k < 2; k++) {
+        gs_sums found[2];
+        run_expression(all_hold, k ? "precision=double" : "precision=single", found);
+        CU_ASSERT(!found[0].diverged && found[0].ace < 1 && found[1].ace < 1);
+    }
+}
+
+TEST(rules, a_nan_passes_through_all_but_the_branch_that_is_not_taken) {
+    static const char nan[] = "sqrt(-1 - k)";
+    static const char *const forms[] = {
+        "(%s < 1)",       "(1 >= %s)",  "(%s == 1)",    "(%s != 1)",        "(not %s)",
+        "(0 * k and %s)", "(%s or 1)",  "if(%s, 1, 2)", "if(%s > 0, 1, 2)", "%s^0",
+        "1^%s",           "min(1, %s)", "max(%s, k)",   "sign(%s)"};
+    /* One compile serves all: form number `which` is taken, and the others stand in branches that
+     * are not. */
+    const char *expression = "0";
+    for (size_t k = 0; k < GS_COUNT(forms); k++)
+        expression = gs_format(test_arena(), "%s + if(which == %zu, %s, 0)", expression, k,
+                               gs_format(test_arena(), forms[k], nan)); /* NOLINT */
+    for (size_t k = 0; k <= GS_COUNT(forms); k++) {
+        gs_sums found[2];
+        run_expression(expression, gs_format(test_arena(), "parameters.which=%zu", k), found);
+        const uint32_t diverged = k < GS_COUNT(forms) ? found->count : 0;
+        CHECK(found[0].diverged == diverged && found[1].diverged == diverged, "form %zu", k);
+    }
+}
+
+TEST(rules, a_link_that_is_down_passes_no_nan_and_an_empty_sum_is_zero) {
+    static const char rule[] = "send = \"sqrt(-1 - x * x)\"\nstep = \"x += heard + sum(y / load)\"";
+    const gs_plan *plan = plan_of(NULL, with_rule(rule, "links.failure=1"));
+    for (int k = 0; k < 2; k++) {
+        const gs_device device = device_named(k ? "reference" : "cpu", NULL, 1);
+        const gs_sums *sums = simulate(plan, &device), *last = sums + plan->families->records - 1;
+        CU_ASSERT(!last->diverged && last->ace == sums->ace);
+    }
+}
+
+TEST(rules, a_sum_over_weights_that_cancel_is_not_empty) {
+    static const char *const rules[] = {"step = \"x += sum(y - x)\"",
+                                        "step = \"x += sum(y - 1 * x)\""};
+    const gs_device reference = device_named("reference", NULL, 1);
+    double ace[2];
+    for (int k = 0; k < 2; k++) {
+        gs_plan *plan = (gs_plan *)plan_of(
+            NULL, with_rule(rules[k], "graph.kind=complete graph.agents=3 iterations=3"));
+        static double cancelling[] = {0.25, -0.25, 0.25, 0.6, -0.25, 0.6};
+        gs_weights weights = *plan->families->problems->weights;
+        weights.of_arc = cancelling;
+        plan->families->problems->weights = &weights;
+        ace[k] = final_sums(plan, &reference)->ace;
+    }
+    CU_ASSERT_DOUBLE_EQUAL(ace[0], ace[1], 1e-9);
 }
 
 static gs_digest key_of(const char *text, const char *settings) {
@@ -121,71 +210,6 @@ TEST(rules, a_nan_diverges_and_harms_no_neighbour) {
     CU_ASSERT(same_sums(among, simulate(alone, &cpu), total_count(alone)));
     CU_ASSERT(among[total_count(alone) - 1].diverged == 0 &&
               among[total_count(grid) - 1].diverged == 5);
-}
-
-/* A bounded, smooth expression, so that two ways of rounding stay near each other. */
-static const char *random_term(int depth, bool in_sum) {
-    static const char *const leaves[] = {
-        "x / 50",      "z",      "x0 / 50",   "alpha",    "given",        "agent / 36",
-        "degree / 20", "t / 30", "p",         "0.7",      "heard.a / 50", "heard.b",
-        "load",        "sent.b", "uniform()", "normal()", "laplace()"};
-    static const char *const forms[] = {"(%s + %s)",
-                                        "(%s - %s)",
-                                        "tanh(%s * %s)",
-                                        "%s / (1 + (%s)^2)",
-                                        "min(%s, %s)",
-                                        "max(%s, -%s)",
-                                        "sin(%s) * cos(%s)",
-                                        "log(1 + abs(%s)) * exp(-abs(%s))",
-                                        "sqrt(1 + (%s)^2) * clamp(%s, -1, 1)",
-                                        "if(t < 4 or agent > 20, %s, %s)",
-                                        "(2 + tanh(%s))^tanh(%s)"};
-    if (!depth)
-        return in_sum && pick(2) ? (pick(2) ? "y.a / 50" : "y.b")
-                                 : leaves[pick((int)GS_COUNT(leaves) - 3 * in_sum)];
-    if (!in_sum && !pick(5))
-        return gs_format(test_arena(), "sum(%s)", random_term(depth - 1, true));
-    const char *a = random_term(depth - 1, in_sum), *b = random_term(pick(depth), in_sum);
-    return gs_format(test_arena(), forms[pick(GS_COUNT(forms))], a, b); /* NOLINT */
-}
-
-static void check_random_rules(int count) {
-    static const char *const channels[] = {
-        "",
-        QUANTIZER,
-        "noise.std=2 links.failure=0.2 links.fading=0.1",
-        QUANTIZER "noise.std=1 noise.per=sender agents.asleep=0.2 graph.weights=metropolis",
-        "noise.std=2 noise.kind=laplace noise.mean=1 links.failure=0.3 links.burst=3 "
-        "links.on_loss=hold links.delay=2",
-        "graph.kind=exponential graph.weights=column_stochastic reference.slope=0.2",
-        "links.gossip=true links.failure=0.1 noise.std=1"};
-    const gs_device cpu = device_named("cpu", NULL, 2),
-                    reference = device_named("reference", NULL, 2);
-    for (int k = 0; k < count; k++) {
-        const char *first = random_term(3, false), *second = random_term(3, false);
-        const char *text = gs_format(
-            test_arena(),
-            "start = \"\"\"\nx = x0\nz = normal()\n\"\"\"\nsend = {a = \"x\", b = \"z + "
-            "p\"}\nestimate = \"x + z\"\nstep = \"\"\"\nz = tanh(%s) / 2\nx += alpha * (heard.a - "
-            "load * x) + (r_next - r) + %s\n\"\"\"\n[parameters]\np = \"0.9^t\"",
-            first, second);
-        const gs_plan *plan = plan_of(
-            NULL, with_rule(text, gs_format(test_arena(), "iterations=12 precision=double %s %s",
-                                            k % 2 ? "alpha.scale={from=0.1,to=0.6,count=19}"
-                                                  : "realizations=37",
-                                            channels[k % GS_COUNT(channels)])));
-        const double gap = largest_gap(simulate(plan, &reference), simulate(plan, &cpu),
-                                       total_count(plan), plan->families->problems);
-        CHECK(gap < 1e-6, "%s\non %s: %g", text, channels[k % GS_COUNT(channels)], gap);
-    }
-}
-
-TEST(rules, random_rules_agree_between_the_evaluator_and_the_compiled_code) {
-    check_random_rules(3);
-}
-
-TEST(many_rules, more_random_rules_agree) {
-    check_random_rules(28);
 }
 
 TEST(rules, every_function_has_the_same_bits_on_every_instruction_set) {

@@ -1,6 +1,7 @@
 /* The conditions, the predicted slope and the moment recursion. */
 #include "support.h"
 #include "theory/conditions.h"
+#include "theory/rounding.h"
 
 #include <string.h>
 
@@ -222,4 +223,58 @@ TEST(theory, it_does_not_depend_on_the_choice_of_eigenvectors) {
         mse[by_columns] = predict(plan, &plan->families->settings.iterations, 1)->mse;
     }
     CHECK(fabs(mse[0] / mse[1] - 1) < 1e-9, "%.12g and %.12g", mse[0], mse[1]);
+}
+
+TEST(theory, a_formula_is_judged_at_every_step) {
+    static const struct {
+        const char *formula;
+        gs_verdict alpha_ok;
+    } cases[] = {{"0.5/(t+1)^0.7", GS_HOLDS},
+                 {"0.5/(1+floor(t/10))", GS_HOLDS},
+                 {"min(0.3,(t+1)/(t+2)^2)", GS_HOLDS},
+                 {"if(t<20,0.5,1/t)", GS_HOLDS},
+                 {"0.5/((t+2)*log(t+2))", GS_HOLDS},
+                 {"if(t==31,3,0.5/(t+1))", GS_FAILS},
+                 {"if(t==123456789,0,0.5/(t+1))", GS_FAILS},
+                 {"0.5/(t+1)*(1+0.01*(t==7654321))", GS_FAILS},
+                 {"0.5/(t+1)+0.01*exp(-(t-5000.2)^2)", GS_FAILS},
+                 {"0.5/(t+1)+max(0,0.1-abs(t-77777))", GS_FAILS}};
+    for (size_t k = 0; k < GS_COUNT(cases); k++) {
+        const gs_plan *plan = plan_of(
+            NULL, gs_format(test_arena(), "iterations=30 alpha.formula=%s", cases[k].formula));
+        CHECK(gs_judge_config(plan, 0).alpha_ok == cases[k].alpha_ok, "%s", cases[k].formula);
+    }
+}
+
+TEST(theory, the_estimate_of_rounding_is_trusted_only_where_every_step_contracts) {
+    static const struct {
+        const char *settings;
+        gs_precision_check check;
+    } cases[] = {{QUANTIZER "noise.std=1", GS_BY_ESTIMATE},
+                 {"alpha.scale=1.5 eta.scale=0", GS_BY_ESTIMATE},
+                 {"links.failure=0.3 links.one_way=true links.delay=2", GS_BY_ESTIMATE},
+                 {"alpha.scale=2.5", GS_BY_TRIALS},
+                 {"alpha.scale=1.5 eta.scale=0 links.delay=1", GS_BY_TRIALS},
+                 {"alpha.formula=0.1", GS_BY_TRIALS},
+                 {"links.fading=0.1", GS_BY_TRIALS},
+                 {"method=anchored", GS_BY_TRIALS},
+                 {"method=dynamic links.delay=1", GS_BY_TRIALS},
+                 {QUANTIZER "quantizer.rounding=nearest", GS_NEVER_SINGLE}};
+    for (size_t k = 0; k < GS_COUNT(cases); k++) {
+        const gs_curve curve = gs_curve_of(plan_of(NULL, cases[k].settings), 0, NULL);
+        CHECK(gs_check_for(&curve) == cases[k].check, "%s", cases[k].settings);
+    }
+}
+
+TEST(theory, trials_must_agree_in_each_realizations_error_and_bias) {
+    const gs_problem problem = {.scale = 1};
+    const gs_own_error in_double[] = {{1, 0.1}, {2, -1}, {NAN, NAN}, {1, 0}};
+    const gs_own_error same[] = {{1.0001, 0.1}, {2, -1.0001}, {INFINITY, NAN}, {1, 0}};
+    const gs_own_error same_mean[] = {{1.01, 0.1}, {1.99, -1}, {NAN, NAN}, {1, 0}};
+    const gs_own_error drifted[] = {{1, 0.1}, {2, -1}, {NAN, NAN}, {1, 0.01}};
+    const gs_own_error recovered[] = {{1, 0.1}, {2, -1}, {1, 0}, {1, 0}};
+    CU_ASSERT(gs_trials_agree(&problem, in_double, same));
+    CU_ASSERT(!gs_trials_agree(&problem, in_double, same_mean));
+    CU_ASSERT(!gs_trials_agree(&problem, in_double, drifted));
+    CU_ASSERT(!gs_trials_agree(&problem, in_double, recovered));
 }

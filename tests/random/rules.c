@@ -1,0 +1,108 @@
+/* Random rules. Thresholds are odd numbers, so that no comparison is an exact tie. */
+#include "draw.h"
+
+typedef struct {
+    gs_arena *arena;
+    bool two_messages;
+    bool jumps, may_fail; /* it has comparisons and the like; it may give NaN */
+    int draws;
+} dice;
+
+typedef enum { OUTSIDE_STEP, IN_STEP, IN_SUM } place;
+
+static const char *message(const dice *in, const char *name) {
+    if (!in->two_messages)
+        return gs_format(in->arena, "(%s / size)", name);
+    return gs_format(in->arena, pick(2) ? "(%s.a / size)" : "%s.b", name); /* NOLINT */
+}
+
+static const char *draw_leaf(dice *in, place where) {
+    static const char *const names[] = {"(x / size)",
+                                        "z",
+                                        "(x0 / size)",
+                                        "(r / size)",
+                                        "alpha",
+                                        "eta",
+                                        "given",
+                                        "(agent / agents)",
+                                        "(degree / 5)",
+                                        "(t / iterations)",
+                                        "p",
+                                        "q",
+                                        "0.7",
+                                        "(k / 3)"};
+    static const char *const draws[] = {"uniform()", "normal()", "laplace()"};
+    if (where == IN_SUM && pick(2))
+        return message(in, "y");
+    if (where != OUTSIDE_STEP && chance(0.25))
+        return pick(3) ? message(in, pick(3) ? "heard" : "sent") : "load";
+    return chance(0.1) && in->draws++ < 8 ? ONE_OF(draws) : ONE_OF(names);
+}
+
+static const char *draw_term(dice *in, int depth, place where) {
+    static const char *const smooth[] = {"(%s + %s)",
+                                         "(%s - %s)",
+                                         "(%s * %s)",
+                                         "tanh(%s * %s)",
+                                         "(%s / (1 + %s^2))",
+                                         "min(%s, %s)",
+                                         "max(%s, -%s)",
+                                         "(sin(tanh(%s)) * cos(3 * tanh(%s)))",
+                                         "(log(1 + abs(%s)) * exp(-abs(%s)))",
+                                         "(sqrt(1 + %s^2) * clamp(%s, -1, 1))",
+                                         "if(t < 4 or agent > 2, %s, %s)",
+                                         "((2 + tanh(%s))^tanh(%s))"};
+    static const char *const jumping[] = {"if(%s > 0.317, %s, 0.2)",
+                                          "((%s <= 0.1713) * %s)",
+                                          "(sign(%s - 0.0931) + %s)",
+                                          "(floor(3 * tanh(%s) + 0.377) * %s)",
+                                          "(%s < 0.4137 and not %s >= -0.2113)",
+                                          "(%s > 0.5311 or %s == 0.7129)"};
+    static const char *const failing[] = {
+        "(sqrt(%s + 0.913) + %s)", "(log(%s + 1.171) * %s)", "((%s + 1.313)^0.7 - %s)",
+        "if(sqrt(%s + 0.813) > 0.61, %s, 0)", "if(t > 2, %s, sqrt(%s + 0.713))"};
+    if (!depth)
+        return draw_leaf(in, where);
+    if (where == IN_STEP && chance(0.2))
+        return gs_format(in->arena, "sum(%s)", draw_term(in, depth - 1, IN_SUM));
+    const char *form = ONE_OF(smooth);
+    if (in->jumps && chance(0.3))
+        form = ONE_OF(jumping);
+    if (in->may_fail && chance(0.2))
+        form = ONE_OF(failing);
+    const char *a = draw_term(in, depth - 1, where), *b = draw_term(in, pick(depth), where);
+    return gs_format(in->arena, form, a, b); /* NOLINT */
+}
+
+const char *draw_rule(gs_arena *arena) {
+    static const char *const mixings[] = {"heard%s - load * x",
+                                          "heard%s - given * x",
+                                          "sum(y%s - x)",
+                                          "sum((y%s - x) / (1 + z^2))",
+                                          "sum((y%s - x) / load) / 2",
+                                          "sum(size * tanh((y%s - x) / size))",
+                                          "heard%s - x * tanh(load)"};
+    static const char *const pulls[] = {"0", "eta * (x0 - x)", "eta * (r - x) + (r_next - r)"};
+    dice in = {arena};
+    in.two_messages = pick(2);
+    in.jumps = chance(0.4);
+    in.may_fail = chance(0.3);
+    const char *second = draw_term(&in, pick(3), OUTSIDE_STEP);
+    const char *send =
+        in.two_messages
+            ? gs_format(arena, "{ a = \"x\", b = \"%s\" }", second)
+            : gs_format(arena, pick(2) ? "\"x\"" : "\"x + size * %s / 9\"", second); /* NOLINT */
+    const char *mixing =
+        gs_format(arena, ONE_OF(mixings), in.two_messages ? ".a" : ""); /* NOLINT */
+    const char *inner = draw_term(&in, 1 + pick(3), IN_STEP),
+               *outer = draw_term(&in, pick(3), IN_STEP);
+    const char *start = pick(2) ? "normal()" : "0.3", *pull = ONE_OF(pulls),
+               *estimate = pick(2) ? "x" : "x + size * z / 7";
+    return gs_format(
+        arena,
+        "start = \"\"\"\nx = x0\nz = %s\nk = 0\n\"\"\"\nsend = %s\nestimate = \"%s\"\nstep = "
+        "\"\"\"\n"
+        "z = tanh(%s) / 2\nx += alpha * (%s) + %s + size * %s / 20\nk += (t + 1 == 2^k)\n\"\"\"\n"
+        "[parameters]\nsize = 50\np = 0.4\nq = \"0.9^t\"\n",
+        start, send, estimate, inner, mixing, pull, outer);
+}
