@@ -14,7 +14,8 @@
 
 #include "step/portable.h"
 
-/* Message m of agent j is node j * messages + m. */
+/* What a random word is for. A node is one message of one agent: message m of agent j is node j *
+ * messages + m. A block is the four words that Philox gives for one counter. */
 typedef enum {
     GS_DRAW_ROUNDING,  /* node j rounds by word j % 4 of block j / 4 */
     GS_DRAW_NOISE,     /* likewise, by node or by gs_noise_address */
@@ -35,7 +36,8 @@ typedef enum {
 #define GS_SIBLINGS 32U
 #define GS_SIBLING_FACTOR 0xE494D395U
 
-/* Where a message's noise on an arc is. `address` is the arc's gs_link_address. */
+/* The index of the draw for one message on one arc. With a single message it is the arc's
+ * gs_link_address, which `address` holds. */
 GS_INLINE uint32_t gs_noise_address(uint32_t address, int32_t arc, int messages, int message) {
     return messages == 1 ? address : (uint32_t)arc * (uint32_t)messages + (uint32_t)message;
 }

@@ -9,8 +9,9 @@
 
 typedef enum { GS_SINGLE, GS_DOUBLE } gs_precision;
 
-/* Every combination of a problem, a configuration and a realization is one trajectory.
- * The problems are instances of one model, which gs_can_share_batch. */
+/* Trajectories that advance together: one for each problem, configuration and realization. The
+ * problems, or parts, are instances of one model, and must pass gs_can_share_batch. The
+ * realizations are `realizations` in number, from number `first` on. */
 typedef struct {
     const gs_problem *problems;
     int parts;
@@ -56,7 +57,7 @@ typedef struct {
 /* The memory of a batch in progress, as opaque bytes for checkpoints. */
 typedef struct {
     size_t bytes;
-    char layout[32]; /* the bytes suit any work that reports the same layout */
+    char layout[32]; /* a checkpoint fits any work that gives the same text here */
 } gs_snapshot;
 
 typedef struct gs_backend {

@@ -84,7 +84,8 @@ void gs_host_end(void *work) {
     gs_arena_free(&((gs_host_work *)work)->arena);
 }
 
-/* More memory buys no speed once every thread has a few tiles, and it slows checkpoints. */
+/* A batch gets 128 MB, or room for a tile of 64 trajectories for each thread if that is more, up
+ * to 768 MB or one tile. More would buy no speed, and would slow the checkpoints. */
 int64_t gs_host_capacity(const gs_device *device, double bytes_per_trajectory) {
     const double wanted = fmax(128e6, fmin(bytes_per_trajectory * 64 * GS_MAX(device->threads, 2),
                                            fmax(bytes_per_trajectory * 64, 768e6)));

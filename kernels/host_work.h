@@ -5,7 +5,8 @@
 #include "backend.h"
 #include "base/threads.h"
 
-/* The first member of a host backend's work, which lives in its own arena. */
+/* What a host backend keeps of a batch in progress. It is the first member of the backend's own
+ * struct, and `arena` owns that struct too. */
 typedef struct {
     gs_arena arena;
     gs_batch batch;

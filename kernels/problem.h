@@ -52,8 +52,9 @@ typedef struct {
     const gs_rule
         *rule; /* NULL: the anchored step, which aac, pac, linear, leakage and dynamic share */
     gs_constants constants;
-    bool tracks;         /* the signal */
-    bool names_spectrum; /* so a formula differs from one instance to the next */
+    bool tracks; /* the agents follow `signal` */
+    /* some formula names rho, mu_2 or mu_n, and so differs from one instance to the next */
+    bool names_spectrum;
     const gs_graph *graph;
     const gs_weights *weights;
     const double *initial;
@@ -74,14 +75,16 @@ typedef struct {
 /* A state counts as clamped beyond this share of the range, so that rounding never does. */
 #define GS_SATURATION_SLACK 1e-6
 
-/* Under nearest rounding, a value so many ranges below a half still goes up. */
+/* A value that lies halfway between two levels can fall just short through rounding. Within this
+ * share of the range, it counts as halfway and rounds up. */
 #define GS_TIE 0x1p-46
 
 double gs_schedule_at(const gs_problem *problem, const gs_config *config,
                       const gs_schedule *schedule, int64_t t);
 /* The noise's standard deviation. */
 double gs_noise_at(const gs_problem *problem, int64_t t);
-/* Whether two instances of one model may advance in one batch. */
+/* Whether two instances of one model may advance in one batch. A batch works out its stepsizes,
+ * noise and reference once, from its first problem, so they must not differ in those. */
 bool gs_can_share_batch(const gs_problem *one, const gs_problem *other);
 /* The chance that a link is down at a step after the first, given whether it was down before. */
 double gs_burst_chance(const gs_channel *channel, bool was_down);
@@ -105,13 +108,14 @@ double gs_target_at(const gs_problem *problem, int64_t t);
 /* The largest magnitude among the values, the noise and the channel's ranges; never zero. */
 double gs_problem_scale(const gs_problem *problem);
 bool gs_starts_within(const gs_problem *problem, double low, double high);
-/* In single precision, unequal weights on levels are rounded to multiples of this, so that their
- * sums are exact in any order. It is 0, and none is rounded, if one would change by 2^-16 of itself
- * or the weights would no longer keep the average. */
+/* In single precision, unequal weights are rounded to multiples of this number, so that a weighted
+ * sum of quantizer levels is exact in any order. It is 0 where they are not rounded: where one
+ * would change by more than 2^-16 of itself, or they would no longer keep the average. */
 double gs_weight_grid(const gs_problem *problem);
 /* The arc from `sender` to `receiver`, or -1. Costs a binary search. */
 int32_t gs_find_arc(const gs_graph *graph, int32_t receiver, int32_t sender);
-/* Where a link's draws are: twice its first arc, plus one for the opposite direction. */
+/* The number from which an arc's draws are found. The two arcs of a link share a block of words,
+ * so it is twice the index of the link's first arc, plus one for the opposite arc. */
 uint32_t gs_link_address(const gs_graph *graph, int32_t receiver, int32_t arc);
 
 static inline double gs_weight(const gs_weights *weights, int32_t arc) {
@@ -139,7 +143,8 @@ static inline bool gs_loses_links(const gs_channel *channel) {
     return channel->failure > 0 || channel->gossip || channel->asleep > 0;
 }
 
-/* Whether what each link delivers counts by itself, so that no sum can stand in for it. */
+/* Whether the step must visit each link. It must where a link has a memory, and where the rule
+ * takes a sum that is not affine in y; otherwise one weighted sum of the messages will do. */
 static inline bool gs_goes_by_link(const gs_problem *problem) {
     return problem->channel.hold || problem->channel.burst > 0 ||
            (problem->rule && problem->rule->uses & GS_BIT(GS_SUM));

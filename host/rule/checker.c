@@ -1,5 +1,6 @@
-/* Statements are run on terms instead of numbers, which leaves one term for each new state. Every
- * function that gives a term gives FAILED after an error. */
+/* The checker runs a rule's statements once, with terms of the tree in place of numbers. After a
+ * stage, each state holds the term for its new value, and the variables are gone. Every function
+ * that returns a term returns FAILED after an error. */
 #include "rule/checker.h"
 
 #include "rule/sums.h"
@@ -43,7 +44,8 @@ static const builtin NAMES[] = {{"t", GS_T, IN_RULE | IN_FORMULA},
                                 {"load", GS_LOAD, IN_STEP},
                                 {"y", GS_DELIVERED, IN_STEP}};
 
-/* clamp stands here as GS_OPERATIONS. The draws are in the order of gs_distribution. */
+/* clamp has no operation of its own, since it becomes a min and a max; GS_OPERATIONS stands in for
+ * it. The three draws come first, in the order of gs_distribution. */
 static const builtin FUNCTIONS[] = {{"normal", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
                                     {"uniform", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
                                     {"laplace", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
@@ -149,7 +151,7 @@ static gs_term refuse_unknown(checker *in, const gs_syntax *syntax) {
                   in->rule ? ", or assign it in `start`" : "");
 }
 
-/* sent, heard and y, with or without the name of a message. */
+/* Checks `sent`, `heard` or `y`, which may be followed by a message's name, as in heard.x. */
 static gs_term check_message(checker *in, const gs_syntax *syntax, const builtin *it) {
     const gs_rule_sources *sources = in->sources;
     const char *member = strchr(syntax->name, '.'), *first = sources->message_name[0];
@@ -172,6 +174,8 @@ static gs_term check_message(checker *in, const gs_syntax *syntax, const builtin
                   near.typed, it->name, near.name ? near.name : first);
 }
 
+/* A name means, in this order: y inside a sum, a variable, a parameter, a name of the language,
+ * and in a condition a sweep key. */
 static gs_term check_name(checker *in, const gs_syntax *syntax) {
     const char *name = syntax->name;
     const builtin *it = find(NAMES, GS_COUNT(NAMES), name, strcspn(name, "."));
@@ -342,6 +346,8 @@ static gs_term assign(checker *in, const gs_syntax *statement) {
     return in->value[variable] = value;
 }
 
+/* Runs the statements of `start` or `step`, and takes the states' terms as that stage's results.
+ * The variables that `start` assigns are the states. */
 static bool run_statements(checker *in, const gs_source *source, const gs_syntax *statement,
                            gs_stage stage) {
     in->source = source;

@@ -17,8 +17,9 @@ typedef struct {
     int32_t link_count;
 } gs_agent_values;
 
-/* Remembers each term's value while it holds: a shared one's for the step, any other's for the
- * agent or the link. Zeroed memory will do to start with. */
+/* Works out each term once, and reuses its value while that is valid: for a whole step if all
+ * agents share the term, for one link if it holds y, and else for one agent. `clock` counts those
+ * spans, and `found_at` says in which one a value was found. Start from zeroed memory. */
 typedef struct {
     const gs_rule *rule;
     gs_scope scope;

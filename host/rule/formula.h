@@ -33,7 +33,8 @@ typedef struct {
     double iterations, agents, rho, mu_2, mu_n, air_limit;
 } gs_constants;
 
-/* The shared names at one time. Start from the first three fields. */
+/* What a formula's names stand for at one time. Start from the first three fields. `known` has a
+ * bit for each parameter whose value has been worked out. */
 typedef struct {
     const gs_constants *constants;
     const gs_config *config;
@@ -47,8 +48,8 @@ double gs_shared_value(gs_scope *scope, const gs_node *name);
 double gs_formula_value(gs_scope *scope, const gs_formula *formula);
 double gs_schedule_value(gs_scope *scope, const gs_schedule *schedule);
 
-/* Copies shared terms into a tree with the parameters and schedules written out, which leaves
- * expressions in t alone. Start from the first four fields. */
+/* Copies terms that all agents share into another tree, with each parameter and stepsize replaced
+ * by its own number or formula. The only name left is t. Start from the first four fields. */
 typedef struct {
     gs_tree *to;
     const gs_constants *constants; /* NULL leaves them as names */

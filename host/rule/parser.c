@@ -1,4 +1,5 @@
-/* Precedence climbing. Every function returns NULL after an error. */
+/* A recursive parser that climbs the operators' precedence. Every function returns NULL after an
+ * error. */
 #include "rule/parser.h"
 
 #include "base/limits.h"
@@ -50,6 +51,7 @@ static bool advance(parser *in) {
     return ok;
 }
 
+/* Copies a piece of syntax into the arena, within the limits on a rule's size. */
 static gs_syntax *keep(parser *in, gs_syntax syntax) {
     in->operations += syntax.kind == GS_CALL || syntax.kind == GS_OPERATOR;
     if (in->operations > GS_MAX_OPERATIONS)
@@ -85,6 +87,8 @@ static const gs_syntax *refuse_leftover(parser *in) {
     return REFUSE(in, in->token.at, "%s", cure);
 }
 
+/* Expects the `)` after `inside`. A word at the start of a line more likely begins the next
+ * statement, so the error then points at the open bracket. */
 static const gs_syntax *close_bracket(parser *in, int opened_at, const gs_syntax *inside) {
     if (inside && (in->token.kind == GS_END || (in->token.kind == GS_WORD && in->token.at > 0 &&
                                                 in->source->text[in->token.at - 1] == '\n')))

@@ -17,7 +17,7 @@ typedef struct {
     bool too_many_coefficients;
 } printer;
 
-/* An operand stands in for each $0, $1 and $2. */
+/* The C for each operation. $0, $1 and $2 stand for its operands. */
 static const char *const FORMS[GS_OPERATIONS] = {
     [GS_NEGATE] = "-$0",
     [GS_NOT] = "gs_decide($0 == 0, $0, $0)",
@@ -63,12 +63,15 @@ static const char *fill(printer *p, const char *form, const gs_term *operands) {
     return gs_format(&p->scratch, "%s%s", text, form);
 }
 
+/* The C for a term that all agents share. A number that fits a float is printed. Anything else
+ * becomes a coefficient, which the host works out in double precision for every step. */
 static const char *shared_value(printer *p, gs_term term) {
     gs_rule *rule = p->rule;
     const double number = p->node[term].number;
     if (!p->node[term].uses && (number == 0 || (fabs(number) > 1e-30 && fabs(number) < 1e30)))
         return gs_format(&p->scratch, "gs_splat((gs_scalar)%a)", number);
-    /* All but the step run at the end of the step before their own. */
+    /* A kernel runs `start`, `send` and `estimate` at the end of the step before theirs, so they
+     * need a coefficient's value one step ahead. */
     const bool varies = p->node[term].uses &
                         (GS_BIT(GS_T) | GS_BIT(GS_PARAMETER) | GS_BIT(GS_ALPHA) | GS_BIT(GS_ETA));
     const gs_coefficient wanted = {term, varies && p->stage != GS_STEP};
@@ -106,6 +109,8 @@ static bool has_y(const gs_node *node) {
     return node->uses & GS_BIT(GS_DELIVERED);
 }
 
+/* Prints the parts of a summand that do not depend on y, so that they stand before the loop over
+ * the links. */
 static void print_outside_loop(printer *p, gs_term term) {
     const gs_node *node = &p->node[term];
     if (!has_y(node))
@@ -129,7 +134,8 @@ static const char *print_sum(printer *p, gs_term summand) {
     return sum;
 }
 
-/* Whether an operand can be merged into its only user. */
+/* Whether operand k is an operation from `low` to `high` that nothing else uses, so that it can be
+ * printed as part of its user: a product within an FMA, or a comparison within a choice. */
 static bool merges(const printer *p, const gs_node *user, int k, gs_operation low,
                    gs_operation high) {
     const gs_node *node = &p->node[user->operand[k]];
@@ -137,7 +143,8 @@ static bool merges(const printer *p, const gs_node *user, int k, gs_operation lo
            p->users[user->operand[k]] == 1 && has_y(node) == has_y(user);
 }
 
-/* A bound that is no NaN needs only the processor's own minimum or maximum. */
+/* Whether a bound is known not to be NaN. min and max with such a bound need only the processor's
+ * own instruction, which passes on a NaN from one side alone. */
 static bool is_plain_bound(const gs_node *node) {
     return node->uses == GS_BIT(GS_AIR_LIMIT) ? node->operation <= GS_NEGATE
                                               : !node->uses && !isnan(node->number);

@@ -5,7 +5,8 @@
 #include "rule/formula.h"
 #include "rule/stages.h"
 
-/* A whole branch that is the same for all agents: the host works it out for the kernels. */
+/* A part of a rule that is the same for all agents, such as a stepsize. The host works it out, and
+ * the kernels read its value. */
 typedef struct {
     gs_term term;
     int ahead; /* 1 where a kernel needs its value for the step to come */
@@ -21,9 +22,9 @@ typedef struct {
     } draw[GS_MAX_PRIVATE_DRAWS];
     uint32_t uses; /* as in gs_node, over all stages. GS_SUM is a sum that is not affine in y. */
     uint64_t parameters;
-    bool says_sum; /* of any kind */
+    bool says_sum; /* its text calls sum(), whether or not that is affine */
 
-    /* The printer's part. */
+    /* gs_print_rule fills in the rest. */
     gs_coefficient coefficient[GS_MAX_COEFFICIENTS];
     int coefficients;
     const char *code;

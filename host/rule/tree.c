@@ -55,7 +55,8 @@ double gs_compute(gs_operation operation, double a, double b, double c) {
 /* The fields up to `uses` say what a node is; the rest follow from them. */
 enum { IDENTITY_BYTES = offsetof(gs_node, uses) };
 
-/* Open addressing. A bucket holds a term plus one. */
+/* Finds a node in the hash table, or the empty bucket where it belongs. A bucket holds a term plus
+ * one, so that 0 is empty. */
 static int32_t *bucket_of(const gs_tree *tree, const gs_node *node) {
     const size_t mask = 2 * (size_t)tree->capacity - 1;
     size_t at = gs_hash(node, IDENTITY_BYTES) & mask;
@@ -80,6 +81,7 @@ static bool grow(gs_tree *tree) {
     return true;
 }
 
+/* The term for a node, which is added unless the tree has an equal one. */
 static gs_term intern(gs_tree *tree, gs_node node) {
     static gs_node zero;
     if (tree->count == tree->capacity && !grow(tree)) {

@@ -83,7 +83,9 @@ typedef struct {
     gs_operation operation;
     int32_t index; /* which parameter, key, state, draw or message */
     gs_term operand[3];
-    uint32_t uses;       /* a bit for each kind of name below it, and for GS_SUM; a sum binds y */
+    /* A GS_BIT for each kind of name in its branch, and for GS_SUM. Outside a sum, its y no longer
+     * counts. */
+    uint32_t uses;
     uint64_t parameters; /* a bit for each parameter below it */
 } gs_node;
 

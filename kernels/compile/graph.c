@@ -9,7 +9,7 @@
 /* Longer code falls out of the processor's cache of decoded instructions. */
 enum { MAX_FLOAT_TERMS = 1400, SUMS_IN_REGISTERS = 12, MAX_GAINS = 128 };
 
-/* The first arc of each different weight. */
+/* The different weights of a graph, each given by the first arc that has it. */
 typedef struct {
     int32_t arc[MAX_GAINS + 1], count;
 } gain_list;
@@ -39,7 +39,8 @@ bool gs_can_print_graph(const gs_batch *batch) {
                : problem->graph->arcs <= MAX_FLOAT_TERMS && list_gains(problem).count <= MAX_GAINS;
 }
 
-/* Sums that share their pairs. Its names start with `prefix`. */
+/* Prints the agents' sums so that a pair of senders that several agents hear is added once; see
+ * step/pairs.h. The variables that it prints start with `prefix`. */
 typedef struct {
     FILE *out;
     const char *prefix;
@@ -76,7 +77,8 @@ static void define_symbol(pair_printer *p, int32_t symbol) {
     }
 }
 
-/* With `own_gain`, [receiver], each sum is multiplied by it and added to what is there. */
+/* Prints every agent's sum. `own_gain` is NULL, or [receiver]: the sum is then multiplied by that
+ * gain, and added to what an earlier call has printed for the agent. */
 static void print_shared_sums(pair_printer *p, const int32_t *own_gain) {
     gs_share_pairs(&p->shared, 1, 2);
     for (int32_t i = 0; i < p->agents; i++) {
@@ -104,8 +106,11 @@ static void print_equal_weights(const gs_graph *graph, FILE *out) {
     print_shared_sums(&p, NULL);
 }
 
-/* Under `metropolis` and its like, a link has either its receiver's largest weight or one that
- * belongs to its sender. Each kind then shares its pairs. For other weights this prints nothing. */
+/* Under `metropolis` and its like, a link's weight is set by the degree of one of its ends. So it
+ * is either the receiver's largest weight, or a weight that all such links of its sender have. The
+ * links of the second kind are summed over weighted messages, and those of the first are weighted
+ * after summing, so both can share pairs. For other weights this prints nothing, and returns
+ * false. */
 static bool print_agents_weights(const gs_problem *problem, const gain_list *gains, FILE *out) {
     const gs_graph *graph = problem->graph;
     const double *weight = problem->weights->of_arc;
@@ -135,7 +140,8 @@ static bool print_agents_weights(const gs_problem *problem, const gain_list *gai
     return true;
 }
 
-/* `gains` is NULL where they are drawn. */
+/* Prints the sums of receivers `first` to `end` - 1, sender by sender, so that each message is
+ * loaded once. `gains` is NULL on a lossy channel, where every arc has a drawn gain of its own. */
 static void print_block(const gs_problem *problem, const gain_list *gains, int32_t first,
                         int32_t end, FILE *out) {
     const gs_graph *graph = problem->graph;

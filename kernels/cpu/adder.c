@@ -8,6 +8,8 @@ enum { TERMS = 8 };
 _Static_assert((GS_MAX_AGENTS + 1ULL) * GS_MAX_MESSAGES * GS_MAX_LANES / GS_QUAD_STEP <= UINT32_MAX,
                "the offset of any agent's levels must fit a quad");
 
+/* On a small dense graph, shared pairs can leave every agent with at most eight terms. The kernel
+ * then needs no loop over neighbours. This lists those terms, or leaves the adder as it is. */
 static void list_eights(gs_adder *adder, const gs_graph *graph, uint64_t agent_bytes,
                         gs_arena *arena) {
     gs_pairs shared;
@@ -16,7 +18,7 @@ static void list_eights(gs_adder *adder, const gs_graph *graph, uint64_t agent_b
         return;
     adder->pairs = shared.pairs;
     adder->pair = gs_new(arena, uint64_t, (size_t)shared.pairs);
-    /* One row more, of agent 0 eight times, since the kernel reads a row ahead. */
+    /* The kernel sums one agent ahead, so the list has a spare entry at its end. */
     adder->eight = gs_allocate(arena, (size_t)graph->agents + 1, sizeof *adder->eight);
     for (int32_t k = 0; k < shared.pairs && !arena->failed; k++)
         adder->pair[k] = (uint64_t)shared.pair[k][0] * agent_bytes |
@@ -31,7 +33,8 @@ static void list_eights(gs_adder *adder, const gs_graph *graph, uint64_t agent_b
         }
 }
 
-/* NULL where the list would not pay, or a hub's sum might overflow a byte. */
+/* Lists the agent that each quad belongs to, leaving out every agent's first. Returns NULL where
+ * the list would not pay, or where a hub's sum might overflow a byte. */
 static int32_t *list_owners(const gs_model *model, gs_arena *arena) {
     const int32_t *first = model->first_quad, further = first[model->agents] - model->agents;
     if (model->agents > GS_CACHED_AGENTS || further > model->agents)

@@ -33,7 +33,8 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
     return kernel ? gs_cpu_begin(kernel, device, batch, snapshot, context) : NULL;
 }
 
-/* The rows of a window that the threads are at. */
+/* What the threads are working on: some rows of a window. `taken` counts the tiles handed out so
+ * far. */
 typedef struct {
     gs_cpu_work *work;
     int64_t t;
@@ -57,7 +58,7 @@ static void run_task(const gs_cpu_work *work, const gs_cpu_task *task, int threa
     work->kernel->advance(&work->tiled, task, work->scratch + (size_t)thread * work->scratch_bytes);
 }
 
-/* The tiles that one set of draws can serve. */
+/* How many tiles can share one set of draws: all those of the realizations that one draw makes. */
 static int tiles_per_draw(const gs_cpu_work *work) {
     return work->tiled.columns * (work->tiled.lanes_are_configs ? work->kernel->width : 1);
 }

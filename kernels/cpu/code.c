@@ -59,8 +59,8 @@ double gs_fma_peak(gs_isa isa) {
     return peak;
 }
 
-/* What a compile and a look into the cache take, and what they save of an update, on a core of a
- * few GHz. */
+/* Rough times on a core of a few GHz: of a compile, of a look into the cache, and of what
+ * specialising saves in one agent update. */
 static const double COMPILE_SECONDS = 1.2, LOOKUP_SECONDS = 0.002;
 static const double SAVED_BY_CHANNEL = 0.4e-9, SAVED_FOR_EACH_ARC = 0.025e-9,
                     SAVED_FOR_EACH_DRAW = 1.5e-9;

@@ -23,6 +23,8 @@ GS_INLINE gs_scalar coefficient_of(const gs_cpu_batch *batch, int row, int confi
                         batch->index_of[config * GS_COEFFICIENTS + which]);
 }
 
+/* Where a tile's lanes are configurations, each lane has coefficients of its own. This gathers
+ * those of one row of the window into vectors, once for all tiles of a column. */
 static void spread(const gs_cpu_batch *batch, int row) {
     for (int vector = 0; vector < batch->columns * VECTORS; vector++) {
         gs_real coefficient[GS_COEFFICIENTS];
@@ -65,7 +67,9 @@ GS_INLINE gs_real *tile_memory(const gs_cpu_batch *batch, int part, int index) {
     return (gs_real *)(batch->tiles + gs_tile_index(batch, part, index) * batch->tile_bytes);
 }
 
-/* Threads may share a large tile's agents. They are all at the same step, so any may write. */
+/* Marks the lanes whose messages at t were clamped or NaN, unless they were marked earlier.
+ * Several threads may be working on one large tile, but all are at the same step, so they can only
+ * write the same value. */
 GS_OUTLINE void set_marks(uint32_t *marks, int vector, gs_real reach, gs_scalar limit, uint32_t t) {
     for (int lane = 0; lane < GS_WIDTH; lane++)
         for (int mark = 0; mark < GS_MARKS; mark++) {
@@ -76,6 +80,7 @@ GS_OUTLINE void set_marks(uint32_t *marks, int vector, gs_real reach, gs_scalar 
         }
 }
 
+/* Checks how far this step's messages reached. Nearly always all are within the range. */
 GS_INLINE void note_reach(const tile_step *tile, uint32_t *marks) {
     const gs_scalar limit = GS_GET(tile->step.next.reach);
     gs_mask within = ~(gs_mask){0};
@@ -109,7 +114,9 @@ GS_INLINE void step_segments(tile_step *tile, size_t first, size_t end) {
     }
 }
 
-/* With `first_row`, it only sends the states as they are, after making them at the start. */
+/* Takes one tile through the pass's rows of the window. `features`, `tuned` and `configs` are
+ * constants where speed matters; see tile_step. `first_row` is for row 0, which takes no step: it
+ * sends the states as they are, and at the very start makes them first. */
 GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned, bool configs,
                         bool first_row) {
     const gs_cpu_batch *batch = p->batch;
@@ -167,7 +174,8 @@ GS_INLINE bool run_tile_if(const pass *p, int tile, uint32_t features) {
     return FEATURES(p->model) == features;
 }
 
-/* Where no compiler has been at work, the commonest channels still get code of their own. */
+/* The general kernel tests its features at run time, which is slow. So it carries a copy of the
+ * step for each of the commonest channels, with the features as constants. */
 GS_OUTLINE void step_tile(const pass *p, int tile) {
 #ifdef GS_FEATURES
     run_tile_if(p, tile, GS_FEATURES);
@@ -236,9 +244,10 @@ static void measure(const gs_cpu_batch *batch, int part, int index, int row, dou
     tile_step tile = {.step = gs_step_at(model, FEATURES(model), &batch->window, row),
                       .configs = LANES_ARE_CONFIGS(batch),
                       .states = memory + GS_MARKS * VECTORS};
-    tile.draws =
-        (const gs_scalar *)(tile.memory =
-                                (gs_real *)(tile.heard = (char *)memory)); /* none is read */
+    tile.draws = (const gs_scalar *)(tile.memory =
+                                         /* `estimate` reads no draws, links or messages, so any
+                                          * valid address will do for them. */
+                                     (gs_real *)(tile.heard = (char *)memory));
     load_coefficients(&tile, batch, index % batch->columns, row);
     double pivot[LANES] = {0}, sum[2][LANES] = {{0}},
            squares[2][LANES] = {{0}}; /* of a span, and of all */

@@ -19,16 +19,19 @@ enum {
  * index by 8 at no cost. */
 enum { GS_QUAD_STEP = 8 };
 
-/* How the general kernel adds up every agent's neighbours' levels. Its terms are byte offsets into
- * a tile's messages: the agents', then a zero, then the sums of pairs; see step/pairs.h. */
+/* How the general kernel adds up the levels of every agent's neighbours. A term is the offset of
+ * some levels within a tile's buffer of messages. That buffer holds the agents' levels, then a
+ * zero for padding, and then the sums of shared pairs (step/pairs.h). */
 typedef struct {
-    /* Either eight terms an agent, of 16 bits each, after the pairs, of 32 bits each ... */
+    /* On a small dense graph: `pair` has two offsets of 32 bits for each pair to add first, and
+     * `eight` has eight offsets of 16 bits for each agent. Otherwise these are NULL. */
     uint64_t (*eight)[2];
     uint64_t *pair;
     int32_t pairs;
-    /* ... or the model's quads, whose offsets count in steps of GS_QUAD_STEP bytes. */
+    /* For any graph: the model's quads, with offsets in steps of GS_QUAD_STEP bytes. */
     gs_quad *quads;
-    /* Where most agents have one quad: whose each further quad is. Otherwise NULL. */
+    /* Where most agents have one quad: the agent of each quad that is not its agent's first.
+     * Otherwise NULL. */
     int32_t *owner;
 } gs_adder;
 

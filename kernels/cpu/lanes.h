@@ -45,7 +45,7 @@ typedef float gs_floats __attribute__((vector_size(4 * GS_WIDTH)));
 typedef uint32_t gs_word __attribute__((vector_size(4 * GS_WIDTH)));
 typedef int32_t gs_int __attribute__((vector_size(4 * GS_WIDTH)));
 typedef long long gs_integers
-    __attribute__((vector_size(4 * GS_WIDTH))); /* as intrinsics have it */
+    __attribute__((vector_size(4 * GS_WIDTH))); /* the type that the intrinsics take */
 /* The levels of four vectors' lanes, in an order that only gs_pack and gs_unpack know. */
 typedef uint8_t gs_bytes __attribute__((vector_size(4 * GS_WIDTH)));
 

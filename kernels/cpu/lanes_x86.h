@@ -53,8 +53,10 @@ GS_INLINE void gs_multiply(gs_word a, uint32_t b, gs_word *high, gs_word *low) {
     *low = (gs_word)GS_ON_WORDS(shuffle_ps)(front, back, 0x88);
 }
 
-/* Rounds to the nearest levels, and clamps them by saturation: adding `rise` stops at 127, and
- * taking `fall` away stops at 0. Values that may be `far` beyond the range need two guards more. */
+/* Turns four vectors of positions into one vector of bytes, each a level counted from the lowest.
+ * Saturating arithmetic does the clamping: adding `rise` takes the highest level to 127, where it
+ * stops, and taking `fall` away takes the lowest to 0. That is enough for a position just outside
+ * the range. With `far`, positions may lie anywhere, and are bounded on both sides first. */
 GS_INLINE gs_bytes gs_pack(const gs_real value[4], const gs_packing *to, bool far) {
     gs_integers whole[4];
     GS_UNROLL

@@ -8,9 +8,10 @@ enum {
     WINDOW_STEPS = 511, /* with row 0, a multiple of GS_STEPS_AT_ONCE */
     SPREAD_BYTES = 4 << 20,
     MAX_DEPTH = 64,
-    CHUNK_AGENTS = 96, /* whole runs of the generator, and more than GS_SMALL_GRAPH */
-    /* Drawing ahead keeps a tile in its cache for several steps, but draws with a lane for each
-     * trajectory must stay near too. Those that a whole tile shares are read sparingly. */
+    CHUNK_AGENTS = 96, /* a multiple of what Philox draws at once, and more than GS_SMALL_GRAPH */
+    /* Room for draws. Drawing several steps ahead lets a tile take them all while it is in the
+     * cache. Where every lane has draws of its own, they must fit a near cache too. Where a tile's
+     * lanes share them, few are read for each update, so they may lie further away. */
     OWN_DRAWS_BYTES = 96 << 10,
     SHARED_DRAWS_BYTES = 8 << 20
 };

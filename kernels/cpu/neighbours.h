@@ -20,7 +20,8 @@ GS_INLINE gs_bytes add_eight(const tile_step *tile, size_t agent) {
            add_four(tile->heard, tile->adder.eight[agent][1]);
 }
 
-/* A graph this small is never cut into chunks. */
+/* The step where every agent has eight terms; see gs_adder. Such a graph is never cut into chunks,
+ * so its agents start at 0. */
 GS_INLINE void step_by_eights(tile_step *tile, size_t end) {
     gs_bytes *pairs = (gs_bytes *)tile->heard + end + 1;
 #pragma GCC unroll 4
@@ -52,7 +53,8 @@ GS_INLINE gs_bytes add_quads(const char *heard, const gs_quad *quad, const gs_qu
     return sum;
 }
 
-/* A hub's levels are widened whenever another quad might overflow a byte. */
+/* The sum of an agent with so many neighbours that a byte could overflow. Its quads are added in
+ * runs that fit a byte, and the runs are added as floats. */
 GS_INLINE void add_runs(const tile_step *tile, const char *heard, size_t agent,
                         gs_real sum[VECTORS]) {
     const gs_model *model = tile->step.model;
@@ -189,7 +191,8 @@ GS_INLINE void step_by_floats(tile_step *tile, size_t first, size_t end) {
     }
 }
 
-/* Setting the features changes none of them, but spares the compiler dead code. */
+/* Chooses the loop. The assignments to `features` only restate what is already so, which lets the
+ * compiler drop the branches that cannot be taken. */
 GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end) {
     if (!(gs_features(&tile->step) & GS_BYTES)) {
         tile->step.features &= ~GS_BYTES;

@@ -1,4 +1,5 @@
-/* One batch of draws, and the tiles, rows of the window and agents that it serves. */
+/* A pass makes the draws for some realizations, steps and agents, and then takes every tile that
+ * needs them through those steps. This file makes the draws. */
 #ifndef GS_CPU_PASS_H
 #define GS_CPU_PASS_H
 
@@ -92,7 +93,9 @@ GS_INLINE void draw_dithers(const pass *p, int row, int vector, int count, gs_re
     }
 }
 
-/* A link's two directions share their blocks, which the compiler then works out once. */
+/* The second pass of step/draws.h. The two arcs of a link take their words from the same Philox
+ * blocks. A specialised kernel draws them side by side, so that the compiler computes each block
+ * once. */
 GS_INLINE void draw_arcs(const gs_step_data *step, const gs_drawing *out, int32_t first,
                          int32_t end) {
     const gs_model *model = step->model;
@@ -109,7 +112,7 @@ GS_INLINE void draw_arcs(const gs_step_data *step, const gs_drawing *out, int32_
     }
 }
 
-/* Any draws, with a realization in each of Philox's lanes. */
+/* All three passes of step/draws.h, for one vector of realizations. */
 static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_real *at,
                         size_t stride) {
     const gs_model model = *p->model; /* a copy, so that its fields stay in registers */
@@ -126,8 +129,9 @@ static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_rea
         gs_pool_arcs(&step, &out, agent);
 }
 
-/* For the first `count` of the `stride` vectors in each slot. A vector that is not all siblings,
- * as where a sweep was extended, has its dithers drawn lane by lane. */
+/* Makes one step's draws for `count` vectors of realizations. A slot has room for `stride`
+ * vectors. Dithers take the quick way of draw_dithers where all lanes of a vector are siblings
+ * (address.h). They are not where a sweep was extended from an odd count of realizations. */
 static void draw(const pass *p, int row, int count, gs_real *at, size_t stride) {
     enum { FAMILY = GS_SIBLINGS / GS_WIDTH < VECTORS ? GS_SIBLINGS / GS_WIDTH : VECTORS };
     const uint32_t f = FEATURES(p->model);
@@ -147,7 +151,9 @@ static void draw(const pass *p, int row, int count, gs_real *at, size_t stride) 
     }
 }
 
-/* Draws are made with realizations as lanes; rows of configurations get them transposed. */
+/* Draws are always made with a realization in each lane. Where a tile's lanes are configurations,
+ * it needs one number a slot, so each realization's draws are then copied into an array of their
+ * own. */
 static void draw_pass(const pass *p) {
     const gs_cpu_batch *batch = p->batch;
     const int rows = (p->span.end_tile - 1) / batch->columns - p->first_row + 1;

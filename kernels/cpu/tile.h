@@ -6,10 +6,10 @@
 #include "cpu/kernel.h"
 #include "cpu/lanes.h"
 
-/* The method builds on the lanes, ... */
+/* The order of these includes matters: the method needs the lanes. */
 #include GS_METHOD
 
-/* ... and the step on the method. */
+/* The step needs the method. */
 
 #include "step/agent.h"
 
@@ -35,7 +35,8 @@ enum { ONE_BUFFER = false, SENDS_STATES = false };
     for (int m = 0; (m) < GS_MESSAGES; (m)++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* Copies, since a store of bytes might alias anything that is behind a pointer. */
+/* What one tile needs at one step. It holds copies and not pointers to the batch: a store of bytes
+ * may alias anything, so the compiler would load whatever is behind a pointer again after each. */
 typedef struct {
     gs_real coefficient[VECTORS][GS_COEFFICIENTS];
     gs_real reach[VECTORS]; /* of this step's messages, from the frame's middle */
@@ -44,7 +45,8 @@ typedef struct {
     gs_slots slots;
     gs_adder adder;
     bool configs;
-    bool tuned; /* the features are constants, so further loops cost little to compile */
+    /* the features are constants, so the special loops of cpu/neighbours.h are compiled in */
+    bool tuned;
     const gs_scalar *draws; /* [slot], or [slot][lane] */
     gs_real *states, *memory;
     char *heard, *own, *sent;
@@ -131,7 +133,8 @@ GS_INLINE gs_real own_message(const tile_step *tile, size_t node, int k) {
     return ((const gs_real *)tile->own)[node * VECTORS + k];
 }
 
-/* Sums of bytes come centred. */
+/* One agent's step, from the sums of its neighbours' messages. Sums of bytes must have been
+ * through centre_levels. */
 GS_INLINE void update(const tile_step *tile, size_t agent, const sums *sum) {
     gs_real state[VECTORS][GS_STATES];
     EACH_VECTOR (k) {

@@ -48,9 +48,13 @@ GS_INLINE gs_real gain_at(const gs_scalar *gains, size_t number) {
 #define GS_PAIR(name, sum) const gs_real name = (sum);
 #define GS_ALSO_HEARD(agent, gain, sum) GS_HEARD(agent, gs_fma(gain, sum, all[(agent)*PITCH]))
 
-/* Others keep their order: a block of receivers holds its sums in registers while the senders pass
- * by. Hiding the addresses stops the compiler from keeping what it has loaded, on the stack. A gain
- * of 1 changes nothing, and lets the multipliers share the adders' work. */
+/* All other sums must keep the order of their arcs. A block of receivers holds its sums in
+ * registers, and each sender's message is loaded once and added to those that hear it.
+ *
+ * The empty asm hides the pointers from the compiler. Otherwise it would keep every message that
+ * it has loaded for the next block, and spill them to the stack. With equal weights, every other
+ * term is an FMA with a gain of 1. That gives the same bits, and keeps the multipliers busy beside
+ * the adders. */
 #define GS_BLOCK_BEGINS __asm__ volatile("" : "+r"(heard), "+r"(gains));
 #define GS_OPEN(sum) gs_real sum = GS_EMPTY_SUM;
 #define GS_FROM(sender) message = GS_LEVEL(sender);

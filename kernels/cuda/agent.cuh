@@ -5,10 +5,10 @@
 #include "cuda/lanes.cuh"
 #include "cuda/launch.h"
 
-// The method builds on the lanes, ...
+// The order of these includes matters: the method needs the lanes.
 #include GS_METHOD
 
-// ... and the step on the method.
+// The step needs the method.
 #include "step/agent.h"
 #include "step/draws.h"
 
@@ -52,7 +52,7 @@ GS_INLINE gs_slots slots_of(const gs_launch &launch, const gs_step_data &step) {
             launch.most_arcs};
 }
 
-// The first two passes of step/draws.h have so many items.
+// How many items the first two passes of step/draws.h have together: groups of agents, then arcs.
 GS_INLINE int draw_items(const gs_model *model, uint32_t features) {
     return groups_of(model) + (features & GS_ARC_DRAWS ? model->arcs : 0);
 }
@@ -73,7 +73,8 @@ GS_INLINE gs_inputs inputs_of(const gs_lane &lane, int agent) {
     return in;
 }
 
-// gs_compose, with the marks. `lane` is negative for padding.
+// gs_compose, which also marks a trajectory whose message is clamped or NaN. A negative `lane` only
+// pads a tile, and gets no marks.
 GS_INLINE void compose(const gs_launch &launch, int part, int lane, const gs_inputs &in,
                        const gs_real *state, gs_outgoing *out) {
     const gs_step_data *step = in.lane->step;

@@ -4,18 +4,21 @@
 
 #include "cuda/tile.cuh"
 
-// GS_BYTE_BASE plus byte k, less `base`, which is GS_BYTE_BASE or a gs_byte_centre. Either way its
-// upper half is the constant's, and taking that from a register saves an instruction.
+// Byte k of a word as a float, plus GS_BYTE_BASE and less `base`. `base` is GS_BYTE_BASE or a
+// gs_byte_centre, and both have the same upper 16 bits. The float takes those bits from `base`,
+// which is in a register already, and that saves an instruction.
 GS_INLINE float level_above(uint32_t word, float base, int k) {
     return __uint_as_float(__byte_perm(word, __float_as_uint(base), 0x7606 + 16 * k)) - base;
 }
 
-// The bits of a rounded value are the rounder's plus the level, so four of them shifted and added
-// are four levels, give or take a constant.
+// Rounds four positions to levels, and packs them into the bytes of a word.
 //
-// A position that is `within` the range can pass it by one level at most, through float rounding.
-// With 128 added, both such levels have the bit above the top set, and flipping the rest clamps
-// them: four instructions for four levels, not eight.
+// Adding ROUNDER to a position leaves its level in the low bits of the float. The four floats' bits
+// are shifted and added, and the word starts from a value that cancels ROUNDER's own bits.
+//
+// `within` promises positions inside the range, which rounding can still take one level past either
+// end. With 128 added, exactly those two levels have the bit above the top level set. Flipping
+// their lower bits clamps them, in four instructions for all four levels.
 GS_INLINE uint32_t pack_levels(const gs_real *position, const gs_frame *frame, bool within) {
     constexpr uint32_t ONES = 0x01010101U;
     constexpr float ROUNDER = 0x1.8p23F;

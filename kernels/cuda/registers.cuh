@@ -1,6 +1,7 @@
 // The fused route for one small graph, which compile/graph.c has printed as GS_SUMS. A thread holds
 // every agent of four configurations in registers, and their levels in a word each, so no message
-// passes through memory. A block is one realization, and meets only to draw.
+// passes through memory. A block of threads is one realization, and waits at a barrier only around
+// its draws.
 #ifndef GS_CUDA_REGISTERS_CUH
 #define GS_CUDA_REGISTERS_CUH
 
@@ -23,8 +24,9 @@ class register_block {
         return shared<gs_real>(launch.tile.draws) + (s + 1) * launch.tile.slots - 3 * PADDED;
     }
 
-    // Likewise where the block lies, which would take registers or a division a step. It has the
-    // room of the coefficients, which this kernel keeps in registers.
+    // The block's first configuration and realization live in shared memory for the same reason:
+    // they would otherwise take registers, or a division at every step. They use the space that
+    // other kernels give to the coefficients.
     struct place {
         int first_config, realization;
     };

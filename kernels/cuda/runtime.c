@@ -136,7 +136,7 @@ bool gs_gpu_upload(gs_gpu_work *work, void *pointer, const void *bytes, size_t s
     return ok;
 }
 
-/* Without memory it only measures. */
+/* Packs arrays into one upload. While `host` is NULL it only counts their bytes. */
 typedef struct {
     char *host, *device;
     size_t used;

@@ -46,7 +46,7 @@ static size_t lanes_of(const gs_gpu_work *work) {
     return (size_t)work->batch.configs * (size_t)work->batch.realizations;
 }
 
-/* Of one buffer of messages. */
+/* The scalars in one buffer of messages. */
 static size_t block_scalars(const gs_gpu_work *work) {
     return (size_t)work->models->agents * (size_t)gs_message_count(work->batch.problems) *
            lanes_of(work);

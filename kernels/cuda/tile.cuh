@@ -24,7 +24,8 @@ namespace { // each method and precision has its own
 template <int V> struct alignas(V == 4 ? 16 : sizeof(gs_real)) reals { gs_real of[V]; };
 
 template <int K> struct tile_block {
-    // Floats move in pieces of 16 bytes at most, a row of threads side by side: no bank conflicts.
+    // A thread's K floats are stored as pieces of at most 16 bytes, and the same piece of
+    // neighbouring threads lies side by side. That avoids bank conflicts in shared memory.
     static constexpr int PIECES = (K + 3) / 4, V = K / PIECES;
     using piece = reals<V>;
     // Coefficients are laid out for the longest row, so that their offsets are constants.
@@ -123,7 +124,8 @@ template <int K> struct tile_block {
         }
     }
 
-    // Of row `s` of what was prepared.
+    // The draws and the coefficients of step `s`, among the steps that `prepare` was last called
+    // for.
     __device__ const gs_real *draws(int s) const {
         return shared<gs_real>(tile.draws) + s * tile.slots * tile.realizations + own_realization;
     }

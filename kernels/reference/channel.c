@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* All that was sent at t. */
+/* The messages that were sent at t, [agent][message]. */
 static double *messages_of(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
     const int64_t buffer = t % (problem->channel.delay + 1);

@@ -1,9 +1,9 @@
-/* One agent's step, for every fast backend: the channel on either side of the method, which the
- * includer has included.
+/* One agent's step, for every fast backend: what the channel does before and after the method. The
+ * file that includes this one must have included a method.
  *
  * The backend adds up the neighbours' messages. That sum is defined as one chain of FMAs over the
- * agent's arcs in order, from GS_EMPTY_SUM. Any kernel that keeps to it gives the same bits, and so
- * does any order at all for levels with equal weights. */
+ * agent's arcs in order, from GS_EMPTY_SUM. Any kernel that keeps to it gives the same bits.
+ * Levels with equal weights add up exactly, so for them any order will do. */
 #ifndef GS_STEP_AGENT_H
 #define GS_STEP_AGENT_H
 
@@ -12,11 +12,13 @@
 /* Adding anything to -0 changes nothing, so a compiler may skip the first addition. */
 #define GS_EMPTY_SUM gs_splat(-0.0F)
 
-/* Turns one step's coefficients into what the method reads: first for all graphs alike, ... */
+/* The anchored step reads alpha and eta / alpha, which saves it an operation. This turns alpha and
+ * eta into those; a rule's coefficients stay as they are. */
 GS_INLINE void gs_prepare_coefficients(gs_real *coefficient) {
     if (!GS_ANCHORED)
         return;
-    /* The floor under alpha keeps the ratio finite, and is far below what the lanes can tell. */
+    /* An alpha of 0 would make the ratio infinite. It is raised to a value too small to change any
+     * result. */
     const gs_real alpha = coefficient[0], eta = coefficient[GS_COEFFICIENTS - 1];
     const gs_real least = gs_abs(eta) * GS_CONSTANT(GS_DOUBLE_LANES ? 0x1p-100 : 0x1p-48) +
                           GS_CONSTANT(GS_DOUBLE_LANES ? 1e-250 : 1e-25);
@@ -24,20 +26,22 @@ GS_INLINE void gs_prepare_coefficients(gs_real *coefficient) {
     coefficient[GS_COEFFICIENTS - 1] = eta / coefficient[0];
 }
 
-/* ... and then for one. */
+/* Folds the weight that all links of a graph share into those two coefficients, so that the step
+ * can add up unweighted messages. */
 GS_INLINE gs_real gs_weigh_coefficient(const gs_model *model, int which, gs_real coefficient) {
     return GS_ANCHORED ? coefficient * GS_GET(which ? model->per_weight : model->weight)
                        : coefficient;
 }
 
-/* GS_BYTE_BASE plus an agent's sum of levels, when its neighbours are all at the centre. It is
- * exact, so taking it away gives the bits that summing floats would. */
+/* What an agent's byte sum would read, as a float with GS_BYTE_BASE in it, if all its neighbours
+ * were at the centre. Taking this away centres the sum in one exact operation, with the bits that
+ * summing floats would give. */
 GS_INLINE gs_scalar gs_byte_centre(const gs_frame *frame, gs_scalar degree) {
     return GS_BYTE_BASE + degree * (GS_GET(frame->fraction) - GS_GET(frame->lowest));
 }
 
-/* An arc's factor in the sum of a message, where `features` say that it is not 1. With GS_BY_LINK
- * the backend adds up nothing, since gs_update walks the links. */
+/* What a message is multiplied by on an arc: a gain that was drawn on a lossy channel, and else
+ * the arc's weight. Call it only with GS_LOSSY or GS_WEIGHTED. */
 GS_INLINE gs_real gs_gain(const gs_lane *lane, uint32_t features, int32_t arc, int message) {
     return features & GS_LOSSY ? gs_arc_drawn(lane, arc, features & GS_FADING ? message : 0)
                                : gs_splat(gs_entry(lane->step->model->gain, arc));
@@ -52,6 +56,8 @@ GS_INLINE gs_real gs_add_message(uint32_t features, gs_real gain, gs_real messag
     return added;
 }
 
+/* With GS_BY_LINK the backend adds up nothing. This visits the links instead, moves their memories
+ * on, and fills in `heard` and `load`. */
 GS_INLINE void gs_walk_links(gs_inputs *in) {
     in->load = gs_splat(0);
     GS_UNROLL
@@ -66,7 +72,9 @@ GS_INLINE void gs_walk_links(gs_inputs *in) {
     }
 }
 
-/* E_z - s^2 for z = r and z = -r. A rule gets their sums over z, with and without the factor z. */
+/* Turns the weighted sums into what is received over the air (docs/channel.md): the energies less
+ * the noise floor, E_z - s^2, for z = r (`up`) and z = -r (`down`). A rule sees their sum as
+ * `load`, and their sum weighted by z as `heard`. */
 GS_INLINE void gs_hear_over_the_air(gs_inputs *in) {
     const gs_step_data *step = in->lane->step;
     const gs_real noise = gs_splat(GS_GET(step->model->air_noise)),
@@ -85,7 +93,8 @@ GS_INLINE void gs_hear_over_the_air(gs_inputs *in) {
     in->load = in->up + in->down;
 }
 
-/* From the channel's units to a rule's. */
+/* Turns `heard`, `load` and `sent` from the channel's units into the plain values that a rule
+ * expects. */
 GS_INLINE void gs_hear_plain_values(gs_inputs *in) {
     const gs_step_data *step = in->lane->step;
     const gs_scalar weight = gs_features(step) & GS_WEIGHTED ? 1 : GS_GET(step->model->weight);
@@ -138,7 +147,7 @@ GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
 /* A message on its way out. */
 typedef struct {
     gs_real position; /* with a quantizer, in levels and with its dither */
-    gs_real offset;   /* from the frame's middle; with GS_MAY_CLAMP, it sets the marks */
+    gs_real offset;   /* from the middle of the range, which tells whether it saturates */
 } gs_outgoing;
 
 /* What an agent sends at t + 1, from its states then. */
@@ -166,13 +175,14 @@ GS_INLINE void gs_compose(const gs_inputs *in, const gs_real *state, gs_outgoing
     }
 }
 
-/* A NaN goes to the top. */
+/* Keeps a position within the range. A NaN becomes the highest level; the NaN mark remembers it. */
 GS_INLINE gs_real gs_clamp(gs_real position, const gs_frame *frame) {
     return gs_max(gs_min(position, gs_splat(GS_GET(frame->highest))),
                   gs_splat(GS_GET(frame->lowest)));
 }
 
-/* A message as a float. */
+/* The message for a position, where messages are floats: its level if there is a quantizer, plus
+ * the noise of its sender. */
 GS_INLINE gs_real gs_message(const gs_inputs *in, int message, gs_real position) {
     const gs_step_data *step = in->lane->step;
     if (gs_features(step) & GS_QUANTIZED)

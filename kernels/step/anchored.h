@@ -25,8 +25,9 @@ GS_INLINE void gs_send(const gs_inputs *in, const gs_real *state, gs_real *resul
     *result = *state;
 }
 
-/* x + alpha (g + (eta / alpha) (r - x)) + (r' - r). The increments meet before they meet the
- * state: late in a run the anchor's alone would be lost to rounding. */
+/* The step is x + alpha (g + (eta / alpha) (r - x)) + (r' - r). Its small terms are added to each
+ * other before they are added to x. Late in a run the anchor's term is so small that, added to x
+ * alone, it would be lost to rounding. */
 GS_INLINE void gs_step(const gs_inputs *in, const gs_real *state, gs_real *result) {
     const gs_step_data *step = in->lane->step;
     const gs_real x = *state, alpha = in->lane->coefficient[0], ratio = in->lane->coefficient[1];

@@ -23,7 +23,8 @@ bool gs_coefficients_init(gs_coefficients *coefficients, const gs_rule *rule,
             : rule->coefficients ? gs_expand(&expansion, &rule->tree, rule->coefficient[k].term)
                                  : gs_number_term(tree, 0);
     }
-    int32_t *number = gs_new(arena, int32_t, (size_t)tree->count); /* plus one */
+    /* [term]: its place among the distinct ones, plus one */
+    int32_t *number = gs_new(arena, int32_t, (size_t)tree->count);
     for (size_t at = 0; at < count && !arena->failed; at++) {
         const gs_term term = coefficients->index_of[at];
         if (!number[term]) {

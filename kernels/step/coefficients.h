@@ -9,7 +9,7 @@
 enum { GS_STEPS_AT_ONCE = 32 };
 
 typedef struct {
-    gs_tree tree; /* in t alone */
+    gs_tree tree; /* all the expressions, with no name left but t */
     int per_config;
     int32_t distinct;
     gs_term *term;     /* [distinct] */
@@ -19,8 +19,8 @@ typedef struct {
 
 typedef double gs_step_values[GS_STEPS_AT_ONCE];
 
-/* Those of `rule` or, without one, alpha and eta. `quick` trades the last few bits of a double for
- * speed. False if memory runs out. */
+/* Gathers the coefficients of `rule` or, without one, alpha and eta. `quick` takes powers through
+ * a vectorised exp, which costs the last few bits of a double. False if memory runs out. */
 bool gs_coefficients_init(gs_coefficients *coefficients, const gs_rule *rule,
                           const gs_constants *constants, const gs_config *config, int configs,
                           bool quick, gs_arena *arena);

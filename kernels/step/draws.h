@@ -72,7 +72,8 @@ GS_INLINE void gs_draw_sending(const gs_step_data *step, const gs_drawing *out, 
     }
 }
 
-/* Independent normals add up to a normal, so one draw stands for all of a receiver's links. */
+/* A weighted sum of independent normals is a normal, so one draw stands for all of a receiver's
+ * links. `spread` is the root of the sum of their squared weights. */
 GS_INLINE gs_real gs_pooled_noise(const gs_step_data *step, gs_real normal, gs_real spread,
                                   gs_real load) {
     return gs_fma(normal, spread * gs_own_std(step, step->tick.noise),
@@ -84,7 +85,8 @@ GS_INLINE gs_real gs_receiver_noise(const gs_step_data *step, gs_block block, in
     if (gs_features(step) & GS_AGENT_NOISE)
         return gs_noise(step, block, k, step->tick.noise) * GS_GET(model->per_weight);
     const gs_real normal = gs_variate(GS_GAUSSIAN, block, k);
-    if (gs_features(step) & GS_LOSSY) /* the third pass scales it */
+    /* the links that are up are not known yet, so gs_pool_arcs scales it */
+    if (gs_features(step) & GS_LOSSY)
         return normal;
     const int32_t agent = node / GS_MESSAGES;
     return gs_is_open(step)
@@ -117,7 +119,8 @@ GS_INLINE gs_mask gs_sleeps(const gs_step_data *step, gs_block block, uint32_t a
     return gs_uniform(gs_word_of(block, agent), 0) < GS_GET(step->model->asleep);
 }
 
-/* A rule's own draws. Those of `start` and `send` belong to the step to come. */
+/* A rule's private draws. A kernel runs `start` and `send` at the end of the step before theirs,
+ * so their draws are those of t + 1. */
 GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, int32_t group,
                                bool first_row) {
     for (int call = 0; call < GS_PRIVATE_DRAWS; call++) {
@@ -136,8 +139,9 @@ GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, 
     }
 }
 
-/* The first pass, for agents 4 * group to 4 * group + 3. A window's first row receives nothing.
- * Without `dithers`, the caller draws those. */
+/* The first pass, for agents 4 * group to 4 * group + 3. Row 0 of a window only sends, so with
+ * `first_row` nothing is drawn for receiving. `dithers` is false where the caller draws the
+ * quantizer's dithers in a quicker way. */
 GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, int32_t group,
                              bool first_row, bool dithers) {
     for (int32_t nodes = group * GS_MESSAGES; nodes < (group + 1) * GS_MESSAGES; nodes++) {
@@ -180,8 +184,12 @@ GS_INLINE gs_real gs_open_weight(const gs_step_data *step, gs_word realization, 
     return weight;
 }
 
-/* Failure and fading. A burst depends on what the link remembers, so its chance is only kept.
- * Link by link, a fade is h - 1; for a plain sum, it is the weight times h. */
+/* Draws an arc's failure and fading, and returns its weight, or 0 if it has failed.
+ *
+ * Under bursts, failing depends on the link's memory, which each trajectory has for itself. The
+ * uniform number is then stored for gs_advance_link to judge.
+ *
+ * A fade h is stored as h - 1 where the step visits each link, and else as the weight times h. */
 GS_INLINE gs_real gs_draw_gain(const gs_step_data *step, const gs_drawing *out, int32_t arc,
                                uint32_t address, gs_real weight) {
     const gs_model *model = step->model;
@@ -232,7 +240,9 @@ GS_INLINE bool gs_pools_arcs(uint32_t features) {
     return features & GS_ARC_DRAWS && !(features & GS_BY_LINK);
 }
 
-/* The third pass, where gs_pools_arcs: all that does not depend on a message is added up. */
+/* The third pass, which runs where gs_pools_arcs says so. It adds up, for one agent, whatever its
+ * arcs contribute regardless of the messages: the load and the noise. All configurations then
+ * share those sums. */
 GS_INLINE void gs_pool_arcs(const gs_step_data *step, const gs_drawing *out, int32_t agent) {
     const gs_fields fields = gs_step_fields(step);
     const uint32_t f = gs_features(step);
@@ -256,8 +266,8 @@ GS_INLINE void gs_pool_arcs(const gs_step_data *step, const gs_drawing *out, int
         gs_real *own = gs_node_draw(step, out, agent * GS_MESSAGES + m, fields.noise);
         if (f & (GS_POOLED_NOISE | GS_AGENT_NOISE))
             noise = f & GS_AGENT_NOISE ? *own : gs_pooled_noise(step, *own, gs_sqrt(squares), load);
-        /* Fading scales the whole value, of which messages carry only the part beyond the origin.
-         */
+        /* A fade multiplies the whole value, but a message holds only its distance from the
+         * origin. What the fades do to the origin itself is added here. */
         *own = f & GS_FADING ? gs_fma(excess, gs_splat(GS_GET(step->frame.origin)), noise) : noise;
     }
 }

@@ -10,6 +10,7 @@ typedef struct {
     gs_real y[GS_MESSAGES];
 } gs_link_values;
 
+/* One number of what a trajectory remembers of an arc; gs_link_memory has their order. */
 GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) {
     return &lane->memory[((size_t)arc * gs_link_memory(gs_features(lane->step), GS_MESSAGES) +
                           row) *
@@ -20,7 +21,7 @@ GS_INLINE gs_real gs_arc_drawn(const gs_lane *lane, int32_t arc, int32_t plane) 
     return gs_drawn(lane, gs_arc_slot(&lane->slots, arc, plane));
 }
 
-/* y = h Q(x) + n, in the channel's units. */
+/* What an arc delivers at this step, y = h Q(x) + n, in the channel's units. */
 GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
     const gs_step_data *step = lane->step;
     const gs_fields fields = gs_step_fields(step);
@@ -42,6 +43,7 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
     return link;
 }
 
+/* What an arc last delivered. Its weight is 0 if it never has. */
 GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
     const int32_t first = gs_features(lane->step) & GS_BURSTS ? 1 : 0;
     gs_link_values link;

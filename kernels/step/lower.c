@@ -36,7 +36,8 @@ static uint32_t noise_features(const gs_problem *problem) {
     const uint32_t kind = c->noise_kind == GS_UNIFORM   ? GS_UNIFORM_NOISE
                           : c->noise_kind == GS_LAPLACE ? GS_LAPLACE_NOISE
                                                         : 0;
-    /* Noise cannot ride on a message that fades, waits, or comes back to its sender as `sent`. */
+    /* A sender's noise can be added to its message once, before it is sent. That fails where the
+     * message is then faded or delayed, or where its sender reads it back as `sent`. */
     const bool rides = !gs_goes_by_link(problem) && c->fading == 0 && !c->delay &&
                        !(problem->rule && problem->rule->uses & GS_BIT(GS_SENT));
     if (!gs_has_noise(c))
@@ -112,7 +113,8 @@ gs_trajectory_size gs_size_of(const gs_batch *batch) {
                                 agents * (size_t)messages, (size_t)problem->channel.delay + 2};
 }
 
-/* The centre follows the target, unless old messages or sleeping agents would be left behind. */
+/* The anchored step's centre follows the target. It stays where it began if messages can be old or
+ * agents can sleep, since those would still be relative to an earlier centre. */
 static double centre_value(const gs_problem *problem, int64_t t, double target) {
     const gs_channel *c = &problem->channel;
     if (problem->rule)
@@ -137,7 +139,8 @@ gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_
         const double top = (1 << c->bits) - 1,
                      position = problem->rule ? top / 2 : (value - c->low) / unit;
         const double inside = fmin(fmax(position, 0), top), level = round(inside);
-        /* Eight bits, so that gs_byte_centre is exact and puts no bias on the sum. */
+        /* The centre is moved to a 256th of a level. gs_byte_centre is then exact in a float, and
+         * puts no bias on the sum. */
         const double fraction = round((inside - level) * 256) / 256,
                      reach = top * (0.5 + GS_SATURATION_SLACK);
         centre.shift = level + fraction - position;
@@ -243,7 +246,8 @@ static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t fe
     const gs_channel *c = &problem->channel;
     const gs_centre centre = gs_centre_at(problem, p, 0);
     const double common = features & GS_WEIGHTED ? 1 : problem->weights->common;
-    const double weight = features & GS_AIR ? 1 : common; /* the air's slope takes it instead */
+    /* over the air, air_slope holds the weight */
+    const double weight = features & GS_AIR ? 1 : common;
     *model = (gs_model){
         .first = problem->graph->first,
         .sender = problem->graph->sender,

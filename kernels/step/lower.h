@@ -1,4 +1,4 @@
-/* The host's side of the fast backends: problems into models. */
+/* Lowering: turns problems into the models that the fast backends' kernels read. */
 #ifndef GS_STEP_LOWER_H
 #define GS_STEP_LOWER_H
 
@@ -17,6 +17,8 @@ bool gs_sums_exactly(const gs_problem *problem, gs_precision precision);
 /* Whether no agent's sum of levels can overflow a byte. */
 bool gs_fits_bytes(const gs_problem *problem);
 
+/* The unit of step/model.h. Without a quantizer, the anchored step takes a power of two near the
+ * size of the values, which keeps a float far from overflow and changes no bit. */
 static inline double gs_channel_unit(const gs_problem *problem) {
     return problem->channel.bits ? gs_level_spacing(&problem->channel)
            : problem->rule       ? 1
@@ -37,12 +39,13 @@ double gs_as_state(const gs_problem *problem, const gs_centre *centre, double va
 
 /* How many scalars one trajectory has. */
 typedef struct {
-    size_t states, link_memory; /* which a checkpoint keeps, ... */
-    size_t messages, buffers;   /* ... as it does the ring of messages under a delay */
+    size_t states, link_memory; /* a checkpoint keeps these */
+    /* of one buffer, and of their ring, which a checkpoint keeps only under a delay */
+    size_t messages, buffers;
 } gs_trajectory_size;
 
 gs_trajectory_size gs_size_of(const gs_batch *batch);
-/* Of the part that has most. */
+/* The arcs of the largest graph in a batch. */
 int32_t gs_most_arcs(const gs_batch *batch);
 
 static inline gs_fields gs_batch_fields(const gs_batch *batch, uint32_t features) {

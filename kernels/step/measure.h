@@ -14,7 +14,9 @@ typedef struct {
     double sum, squares;
 } gs_tally;
 
-/* `marks` are the trajectory's two, `stride` apart. Only messages before t have been sent. */
+/* A trajectory's sample at t, from the tally of its estimates. `marks` are its two marks, `stride`
+ * apart. A kernel prepares the messages of t a step early, so only marks before t count. A NaN
+ * that was sent has reached the others as a level, so it shows here as a huge bias. */
 GS_INLINE gs_sample gs_sample_of(const gs_model *model, double residual, double pivot,
                                  gs_tally tally, const uint32_t *marks, size_t stride, uint32_t t) {
     const double mean = tally.sum / model->agents,

@@ -23,7 +23,8 @@ typedef struct {
     const gs_scalar *anchors, *drifts; /* [agent], with later rows of anchors after them */
 } gs_step_data;
 
-/* Where they are constants, a compiler drops the other channels before it has worked on them. */
+/* The channel's features. In a specialised kernel they are a constant, so the compiler drops the
+ * code of all other channels early, which also shortens the compile. */
 GS_INLINE uint32_t gs_features(const gs_step_data *step) {
 #ifdef GS_FEATURES
     (void)step;
@@ -68,6 +69,7 @@ GS_INLINE bool gs_is_dithered(uint32_t features) {
     return (features & (GS_QUANTIZED | GS_NEAREST)) == GS_QUANTIZED;
 }
 
+/* Whether any link can deliver yet. Under a delay, all are down at first. */
 GS_INLINE bool gs_is_open(const gs_step_data *step) {
     return !(gs_features(step) & GS_DELAYED) || step->tick.open;
 }
@@ -76,7 +78,8 @@ GS_INLINE gs_real gs_fixed_weight(const gs_step_data *step, int32_t arc) {
     return gs_splat(gs_features(step) & GS_WEIGHTED ? gs_entry(step->model->gain, arc) : 1);
 }
 
-/* Which nodes and arcs some draws cover; gs_fields has the order of the slots. */
+/* Where a set of draws begins. It may cover only some of the agents, and then starts at their
+ * first node and their first arc. gs_fields has the order of the slots. */
 typedef struct {
     int32_t first_node;
     int64_t arc_zero, plane; /* the slot that arc 0 would have; the slots of a plane */
@@ -98,7 +101,7 @@ typedef struct {
     const gs_real *coefficient;
     const gs_scalar *draws; /* [slot] */
     size_t draw_stride;
-    bool draws_shared; /* by a vector's lanes */
+    bool draws_shared; /* all lanes of a vector read the same draw */
     gs_slots slots;
     const gs_real *heard; /* [node]; only read link by link */
     size_t message_stride;

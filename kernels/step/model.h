@@ -1,12 +1,13 @@
-/* A problem as the CPU's and the GPU's kernels read it.
+/* A problem as the CPU's and the GPU's kernels read it. docs/development.md defines the words that
+ * the kernels use.
  *
- * The channel works on (value - centre) / unit. With a quantizer the unit is its spacing and a
- * message is a whole number of levels from the level nearest the centre; sums of messages are then
- * exact, as floats or as bytes.
+ * The channel does not work on plain values, but on (value - centre) / unit. With a quantizer the
+ * unit is the spacing of its levels, and a message is a whole number of levels, counted from the
+ * level nearest the centre. Sums of messages are then exact, as floats or as bytes.
  *
  * The anchored step keeps its states in the same units, with the centre at the target, so that
- * rounding shrinks with the error. A rule's states are plain values, since a rule need not commute
- * with a shift; its centre is the middle of the quantizer's range, or 0. */
+ * rounding shrinks with the error. A rule's states are plain values, since shifting them could
+ * change what the rule does. Its centre is the middle of the quantizer's range, or 0. */
 #ifndef GS_STEP_MODEL_H
 #define GS_STEP_MODEL_H
 
@@ -24,11 +25,11 @@ enum {
     GS_WEIGHTED = 1 << 3,  /* arcs differ in weight */
     GS_BYTES = 1 << 4,     /* messages are levels that bytes can sum */
 
-    GS_SENDER_NOISE = 1 << 5, /* rides on the message */
+    GS_SENDER_NOISE = 1 << 5, /* added to the message before it is sent */
     GS_POOLED_NOISE = 1 << 6, /* Gaussian on every link: one draw for the receiver */
     GS_AGENT_NOISE = 1 << 7,
-    GS_ARC_NOISE = 1 << 8,       /* any other noise: a draw for every arc, ... */
-    GS_NOISE_BY_SENDER = 1 << 9, /* ... which its sender's arcs may share */
+    GS_ARC_NOISE = 1 << 8,       /* any other noise is drawn for each arc */
+    GS_NOISE_BY_SENDER = 1 << 9, /* and the arcs of one sender get the same draw */
     GS_UNIFORM_NOISE = 1 << 10,
     GS_LAPLACE_NOISE = 1 << 11,
 
@@ -49,24 +50,28 @@ enum {
     GS_ARC_DRAWS = GS_LOSSY | GS_ARC_NOISE
 };
 
-/* A number in the kernel's precision, which GS_GET reads. A GPU would be slow to convert it. */
+/* A number in the kernel's own precision, so that a GPU need not convert it at every step. The
+ * host writes it with gs_number_of, and a kernel reads it with GS_GET. */
 typedef union {
     double as_double;
     float as_float;
 } gs_number;
 
-/* Where the channel's fixed points lie, seen from the centre at one time. */
+/* The quantizer's range, or the amplitude over the air, as seen from the centre and in the
+ * channel's units. It changes with time only where the centre follows a moving reference. */
 typedef struct {
-    gs_number fraction;        /* the centre, as a message */
+    gs_number fraction;        /* how far the centre lies above message 0 */
     gs_number lowest, highest; /* the range of messages, or the amplitude's over the air */
     gs_number middle, reach;   /* a value further than `reach` from `middle` is saturated */
     gs_number origin;          /* the value that message 0 stands for, in units */
 } gs_frame;
 
-/* A byte becomes a float by being put into the second byte of this one's bits. */
+/* Putting a byte b into the second byte of this float's bits gives the float 32768 + b. That is
+ * quicker than converting an integer. */
 #define GS_BYTE_BASE 32768.0F
 
-/* What one step shares among all trajectories. Messages go round a ring of delay + 2 buffers. */
+/* What all trajectories share at one step. Messages are kept in a ring of delay + 2 buffers, so
+ * that those under way are not overwritten. */
 typedef struct {
     gs_number noise, next_noise; /* the deviation now and a step later; see gs_model.noise_scale */
     uint32_t t;                  /* GS_BEFORE_START for the row that makes the first states */
@@ -76,19 +81,22 @@ typedef struct {
 
 #define GS_BEFORE_START 0xFFFFFFFFU
 
-/* What changes from step to step. Row s is step t + s - 1. Row 0 only sends the messages that the
- * first step reads. The untyped arrays are of the kernel's gs_scalar. */
+/* A window holds what changes with time, for a run of steps from t on. Its row s is for step t + s
+ * - 1. Row 0 is no full step: it only sends the messages that step t will read. The untyped arrays
+ * are of the kernel's gs_scalar. */
 typedef struct {
     gs_tick *ticks;     /* [row] */
     void *coefficients; /* [row][distinct] */
-    /* With GS_MOVING. Frames have one row more, and anchors two. */
+    /* These three are there only with GS_MOVING. A step also reads the frame of the next row, and
+     * a rule the anchors of the next two, so those arrays have one and two rows more. */
     gs_frame *frames;
     void *anchors, *drifts; /* [row][agent] */
     int32_t distinct;
 } gs_window;
 
-/* Neighbour lists in fours for the byte sums, padded with `agents`, whose messages are 0. A list
- * starts with its highest and its lowest sender, which are the likeliest to miss a cache. */
+/* Four of an agent's neighbours, for the byte sums. The last quad of a list is padded with the
+ * agent number `agents`, whose messages are 0. A list starts with its highest and its lowest
+ * sender, which are the likeliest to miss a cache and so are the ones prefetched. */
 typedef struct {
     uint32_t sender[4];
 } gs_quad;
@@ -117,12 +125,18 @@ typedef struct {
     uint32_t features;
     uint32_t key[2], stream;     /* the seed, and GS_PURPOSES * instance */
     int32_t agents, arcs, links; /* a directed graph has no links */
-    int32_t quads_per_run;       /* so many add up within a byte */
+    int32_t quads_per_run;       /* how many quads can be added before a byte might overflow */
 } gs_model;
 
-/* Where one step's draws are. A node (see address.h) has `per_node` slots, the dither first, and
- * an agent's first node holds what all its messages share. After the nodes come planes with a slot
- * for each arc, of which the step reads only the first `kept`. */
+/* The layout of one step's draws, in slots of one number each.
+ *
+ * First every node (see address.h) has `per_node` slots. Slot 0 is its dither, and the fields of
+ * the first line below give the other slots. What all of an agent's messages share is in its first
+ * node.
+ *
+ * Then come `planes` arrays with a slot for each arc, which the fields of the second line number.
+ * The step reads only the first `kept` of them; the others are just added up into the nodes'
+ * slots. */
 typedef struct {
     int32_t sender_noise, noise, air, load, asleep, private_draws, per_node;
     int32_t fade, weight, chance, arc_noise, kept, planes;

@@ -2,7 +2,8 @@
 
 #include "base/vectorised.h"
 
-/* Finds the two symbols that most of the crowded agents have in common, and returns how many. */
+/* Finds the two symbols that most of the `crowded` agents both hear, and returns how many do. An
+ * agent is crowded while it still has too many symbols to add. */
 GS_VECTORISED static int commonest_pair(const gs_pairs *shared, uint64_t crowded, int32_t pair[2]) {
     int most = 0;
     for (int32_t a = 0; a < shared->symbols; a++) {

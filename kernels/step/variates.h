@@ -21,8 +21,8 @@ GS_INLINE gs_word gs_sibling_factor(gs_word realization) {
     return factor;
 }
 
-/* The frame's fraction plus a uniform on (-1/2, 1/2). Adding it makes rounding to the nearest
- * level stochastic rounding. */
+/* The quantizer's dither: a uniform number on (-1/2, 1/2), plus the frame's fraction. Adding it to
+ * a position and rounding to the nearest level is stochastic rounding. */
 GS_INLINE gs_real gs_dither(gs_word shared, gs_word factor, gs_scalar fraction) {
     return gs_uniform(shared * factor, fraction - 0.5F);
 }
@@ -32,7 +32,8 @@ GS_BULKY gs_real gs_exponential(gs_word word) {
     return gs_abs(gs_plain_log(gs_from_int(word >> 1) + 0.5F, gs_splat(31)));
 }
 
-/* Box and Muller's first or second normal. The cosine is a sine on [-pi/2, pi/2]. */
+/* The first or the second normal of the Box-Muller method. The second takes the angle a quarter
+ * turn on, and the angle is folded so that a sine from -pi/2 to pi/2 gives its cosine. */
 GS_BULKY gs_real gs_normal(gs_word radius, gs_word angle, bool second) {
     const gs_real turn = gs_abs(gs_from_int(angle - (second ? 1U << 30 : 0U)));
     return gs_sqrt(2 * gs_exponential(radius)) *

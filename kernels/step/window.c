@@ -34,7 +34,9 @@ size_t gs_place_window(const gs_window_filler *filler, gs_window *window, void *
     return used;
 }
 
-/* A drift is the change of an anchor as the states hold it, so it makes up for a moving centre. */
+/* Fills the frames, anchors and drifts. A drift is how much an anchor moves in a step, in the
+ * units of the states. Those are relative to a centre that moves too, so the drift also makes up
+ * for that. */
 static void fill_signal(const gs_batch *batch, const gs_window *window, int64_t t, int steps) {
     const gs_problem *problem = batch->problems;
     const size_t agents = (size_t)problem->graph->agents;

@@ -55,6 +55,14 @@ class Faults(Case):
         done, _ = self.fault("unnamed_reference", {"method": "anchored"})
         self.assertIn("reference.slope has no effect", done.stderr)
 
+    def test_a_rule_that_names_the_reference_follows_it_in_any_variant(self):
+        self.write("rule.toml", self.call("methods", "dynamic").stdout)
+        plain = (DATA / "faults/unnamed_reference/sweep.toml").read_text().replace("reference", "#")
+        variants = '\n[[variant]]\nmethod = "aac"\n[[variant]]\nmethod = "rule.toml"\n'
+        self.write("sweep.toml", plain + variants + "reference.slope = 0.1\n")
+        self.quick("sweep.toml", {"output.states": "true"})
+        self.assertAlmostEqual(*(float(self.rows("out", "states")[k]["target"]) - rise for k, rise in ((0, 0), (-1, 50))))
+
     def test_the_floor_ignores_an_offset_that_the_states_do_not_carry(self):
         for precision in ("auto", "single"):
             done, rows = self.fault("false_floor", {"precision": precision})

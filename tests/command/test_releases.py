@@ -39,7 +39,7 @@ class SecondRelease(Case):
         for name, reason in reasons.items():
             chosen = {"variant": f"wrong: {name}"}
             done, rows = self.quick(SWEEP, chosen, out="old")
-            self.assertRegex(done.stderr, f"4 stored results may be wrong, because.*{reason}")
+            self.assertRegex(done.stderr, f"{len(rows)} stored results may be wrong, because.*{reason}")
             self.assertNotEqual([*map(measured, rows)], [*map(measured, self.rows_before(chosen["variant"]))])
             self.quick(SWEEP, chosen, out="fresh")
             self.assert_same_tables("old", "fresh")

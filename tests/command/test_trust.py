@@ -44,12 +44,16 @@ class Precision(Case):
         )
         self.assertIn("Best: not ranked", done.stdout)
 
-    def test_a_mode_on_the_margin_gets_weights_that_are_not_rounded(self):
+    def test_a_mode_on_the_margin_is_measured_and_not_estimated(self):
         # Here I - W has the largest eigenvalue 1.0955, so alpha = 1.82 barely damps its mode.
         graph = {"graph.kind": "barbell", "graph.agents": 9, "graph.weights": "metropolis"}
-        steps = {"alpha.scale": "[1.7,1.82]", "alpha.exponent": 0, "iterations": 200}
-        rows = self.quick(PAPER, {"method": "pac", "output": ""} | graph | steps)[1]
-        self.assertEqual([row["precision"] for row in rows], ["single", "double"])
+        sweep = {"method": "pac", "output": "", "alpha.exponent": 0, "iterations": 200} | graph
+        for alpha, has_trials in ((1.7, False), (1.82, True)):
+            (row,) = self.quick(PAPER, sweep | {"alpha.scale": alpha})[1]
+            runs = self.record("out")["agent_updates"] / (9 * 200)
+            self.assertEqual(runs > int(row["realizations"]), has_trials)
+            (exact,) = self.quick(PAPER, sweep | {"alpha.scale": alpha, "precision": "double"})[1]
+            self.assertAlmostEqual(float(row["ace_mean"]) / float(exact["ace_mean"]), 1, delta=0.005)
 
     def test_the_papers_experiment_keeps_single_precision(self):
         self.assertEqual(
