@@ -74,9 +74,14 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
                      gap = gap_between(expected, found, at->problem);
         const double room = SHAKES_ALLOWED * shake + at->floor;
         const bool sensitive = SHAKES_ALLOWED * shake > 0.1 * size;
-        strays +=
-            gap > TOLERANCE[batch->precision] * size + room ||
-            (expected->saturated != found->saturated && !saturation_is_sensitive && !sensitive);
+        /* Where a rule divides by what is only rounding, the shaken error is wild, but finite. A
+         * backend may well get exactly 0 there, and so no number at all. */
+        const bool at_pole = at->problem->rule && isinf(gap) &&
+                             SHAKES_ALLOWED * shake > fmax(size, 0.01 * at->problem->scale);
+        const bool too_far = gap > TOLERANCE[batch->precision] * size + room && !at_pole;
+        const bool other_saturation =
+            expected->saturated != found->saturated && !saturation_is_sensitive && !sensitive;
+        strays += too_far || other_saturation;
         agreement->compared++;
         agreement->too_sensitive += sensitive;
         if (!sensitive && gap > at->floor)

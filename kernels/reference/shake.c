@@ -6,6 +6,14 @@
 static const double SHARE[] = {[GS_SINGLE] = 0x1p-20, [GS_DOUBLE] = 0x1p-46};
 /* See gs_weight_grid. */
 static const double SHARE_OF_ROUNDED_WEIGHTS = 0x1p-16;
+/* A float's range ends within a few operations of this, and of its inverse. */
+static const double NEAR_OVERFLOW = 1e32;
+
+static double within_range_of_float(double value) {
+    if (fabs(value) > NEAR_OVERFLOW)
+        return value * INFINITY;
+    return fabs(value) < 1 / NEAR_OVERFLOW ? 0 : value;
+}
 
 /* A counter or a flag is exact in any precision, and a rule may rightly compare it with ==. */
 static bool is_counter(const gs_rule *rule, int state, double value) {
@@ -31,5 +39,7 @@ void gs_shake(const gs_trajectory *trajectory, int64_t t, gs_precision precision
         const double size = share * (fabs(*x - centre) + of_channel) + SHARE[GS_DOUBLE] * fabs(*x);
         if (isfinite(*x) && !(problem->rule && is_counter(problem->rule, (int)(k % states), *x)))
             *x += size * (lean + 2 * gs_stream_uniform(&draws, (uint64_t)k) - 1);
+        if (precision == GS_SINGLE)
+            *x = within_range_of_float(*x);
     }
 }
