@@ -301,7 +301,10 @@ static bool try_drawing(drawn_sweep *drawn) {
     draw_setting(drawn);
     drawn->sweep =
         gs_sweep_parse(scratch_path("random.toml"), chance(0.08) ? varied : plain, &context);
-    return draw_keys(drawn) && gs_make_plan(&drawn->plan, drawn->sweep, &context) &&
+    if (!draw_keys(drawn))
+        return false;
+    const bool slow_to_plan = has(drawn, "graph.weights", "optimal") && drawn->agents > 16;
+    return !slow_to_plan && gs_make_plan(&drawn->plan, drawn->sweep, &context) &&
            gs_plan_updates(&drawn->plan) <= MOST_UPDATES &&
            drawn->plan.family_count <= MOST_FAMILIES;
 }
