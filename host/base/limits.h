@@ -24,8 +24,8 @@ enum {
     GS_MAX_RULE_BYTES = 64 << 10,
     GS_MAX_OPERATIONS = 1024,
     GS_MAX_FORMULA_OPERATIONS = 256,
-    /* Room for them in a tree, with their names and numbers and what sum() and clamp() expand to.
-     */
+    /* Room for them in a tree, with their names and numbers and what sum() and clamp() expand
+     * to. */
     GS_MAX_TERMS = 8 * GS_MAX_OPERATIONS,
     GS_MAX_FORMULA_TERMS = 8 * GS_MAX_FORMULA_OPERATIONS,
     GS_MAX_RULE_NESTING = 64,

@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-/* The reference's work is shared out among the families, which keeps a wide sweep within minutes.
- */
+/* The reference's work is shared out among the families, which keeps a wide sweep within
+ * minutes. */
 enum { FAMILIES_IN_FULL = 8 };
 static const double UPDATES_OF_A_FAMILY = 1e7;
 
@@ -60,9 +60,8 @@ GS_COMMAND(gs_command_verify) {
             check.mismatches);
     if (check.decided_by_rounding)
         return gs_fail(context, "the backends' mean errors differ, because the last digits of the "
-                                "arithmetic decide them; "
-                                "if that is so in double precision too, no backend's numbers are "
-                                "more right than another's");
+                                "arithmetic decide them; if that is so in double precision too, no "
+                                "backend's numbers are more right than another's");
     puts("All backends that ran agree.");
     return true;
 }

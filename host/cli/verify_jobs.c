@@ -108,8 +108,8 @@ static bool compare_job(comparison *in, gs_job job) {
     return ok;
 }
 
-/* The jobs that take every configuration of the family from one count of realizations to another.
- */
+/* The jobs that take every configuration of the family from one count of realizations to
+ * another. */
 static bool compare_round(comparison *in, gs_precision precision, int64_t stored, int64_t wanted) {
     const gs_verifier *check = in->check;
     const gs_plan *plan = check->plan;

@@ -145,8 +145,8 @@ static void print_findings(const comparison *in, int64_t steps) {
     }
 }
 
-/* Runs the slice on the instances from `first` on that share a batch, as they would in the sweep.
- */
+/* Runs the slice on the instances from `first` on that share a batch, as they would in the
+ * sweep. */
 static bool try_instances(comparison *in, const gs_slice *slice, int32_t first) {
     const gs_problem *problems = in->family->problems + first;
     gs_arena arena = {0};

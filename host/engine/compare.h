@@ -29,8 +29,8 @@ void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family,
                   int realizations, double updates);
 double gs_slice_updates(const gs_slice *slice);
 
-/* Whether a fast backend must reproduce the CPU's bits on a batch, on the sparse route or off it.
- */
+/* Whether a fast backend must reproduce the CPU's bits on a batch, on the sparse route or off
+ * it. */
 bool gs_must_be_identical(bool sparse, const gs_batch *batch);
 
 #endif

@@ -17,8 +17,8 @@ typedef struct {
 bool gs_choose_devices(gs_devices *chosen, const gs_plan *plan, const gs_options *options,
                        gs_context *context);
 /* Compiles a user's rule for a batch, while the options' progress callback may cancel. False with
- * a warning if `method` must run on the reference instead; false with an error if it is cancelled.
- */
+ * a warning if `method` must run on the reference instead; false with an error if it is
+ * cancelled. */
 bool gs_prepare_rule(const gs_device *device, const gs_batch *batch, const gs_method *method,
                      const gs_options *options, gs_context *context);
 /* Refuses names and numbers that no machine could accept, without looking for a GPU. */

@@ -36,8 +36,8 @@ typedef struct {
 
 /* Close the queue whether or not this succeeds. */
 bool gs_queue_open(gs_job_queue *queue, gs_context *context);
-/* Finds what the store still lacks, while no job is out. If that is nothing, it closes the queue.
- */
+/* Finds what the store still lacks, while no job is out. If that is nothing, it closes the
+ * queue. */
 bool gs_next_round(gs_job_queue *queue, gs_context *context);
 void gs_queue_close(gs_job_queue *queue);
 

@@ -113,8 +113,8 @@ bool gs_write_tables(gs_output *output, gs_context *context) {
     bool ok = curves && (!store || gs_store_begin(store, context)) && write_rows(&out);
     if (store)
         ok = gs_store_end(store, ok, context);
-    /* A full disk must show before either table is replaced; the summary's own commit reports it.
-     */
+    /* A full disk must show before either table is replaced; the summary's own commit reports
+     * it. */
     const bool whole = summary && fflush(summary) == 0 && !ferror(summary);
     if (curves && !gs_folder_commit(output->folder, "curves.csv", curves, ok && whole, context))
         ok = ok && !whole;

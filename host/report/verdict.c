@@ -159,12 +159,11 @@ static void write_blind_spot(const gs_view *view, FILE *out) {
     for (size_t row = 0; view->record.stops_early && row < view->count; row++)
         fewest = fmin(fewest, gs_rows_number(view->rows, row, "realizations"));
     if (isfinite(fewest) && fewest > 3)
-        fprintf(
-            out,
-            "Under relative_sem, no configuration has fewer than %s realizations. The standard "
-            "error of so many "
-            "cannot see an event that strikes fewer than about 1 run in %s, however large it is.\n",
-            gs_count_text((int64_t)fewest).text, gs_count_text((int64_t)(fewest / 3)).text);
+        fprintf(out,
+                "Under relative_sem, no configuration has fewer than %s realizations. The standard "
+                "error of so many cannot see an event that strikes fewer than about 1 run in %s, "
+                "however large it is.\n",
+                gs_count_text((int64_t)fewest).text, gs_count_text((int64_t)(fewest / 3)).text);
 }
 
 void gs_write_verdict(gs_view *view, FILE *out) {

@@ -28,8 +28,8 @@ static bool is_affine(const gs_tree *tree, gs_term term) {
     }
 }
 
-/* The sum of an affine term: each y becomes `heard`, and each part without y is taken `load` times.
- */
+/* The sum of an affine term: each y becomes `heard`, and each part without y is taken `load`
+ * times. */
 static gs_term distribute(gs_tree *tree, gs_term term) {
     gs_node node = tree->node[term];
     if (node.operation == GS_DELIVERED)

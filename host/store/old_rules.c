@@ -123,8 +123,8 @@ static bool pass_over(inspection *in) {
     in->found = (gs_old_rule){0};
     for (gs_term term = 0; term < rule->tree.count; term++) {
         const gs_node *node = &rule->tree.node[term];
-        /* The host worked out what all agents share. Its names count as positive, as stepsizes are.
-         */
+        /* The host worked out what all agents share. Its names count as positive, as stepsizes
+         * are. */
         if (gs_is_shared(node))
             in->of[term] =
                 node->uses || node->number > 0 ? POSITIVE : (node->number == 0) * NOT_NEGATIVE;

@@ -228,8 +228,8 @@ static bool old_single_holds(inquiry *in) {
 }
 
 /* Serves what "auto" chose in 0.2.0, without new trials. True if that settles the standing, which
- * may be an audit that is due. `*doubted` says that a result in single precision was passed over.
- */
+ * may be an audit that is due. `*doubted` says that a result in single precision was passed
+ * over. */
 static bool is_settled_by_0_2(inquiry *in, bool *doubted) {
     in->only_old = true;
     *doubted = follow_stages(in, GS_IN_SINGLE, NULL) == FINISHED;

@@ -1,5 +1,5 @@
-/* The keys of a sweep file. One table drives parsing, --set, axes, messages and the resolved file.
- */
+/* The keys of a sweep file. One table drives parsing, --set, axes, messages and the resolved
+ * file. */
 #ifndef GS_SWEEP_KEYS_H
 #define GS_SWEEP_KEYS_H
 

@@ -45,8 +45,8 @@ void gs_lay_over(gs_layer *layer, const gs_layer *variant);
 uint64_t gs_follow_parameters(const gs_layer *layer, const gs_method *method, uint64_t named);
 /* Whether a key applies, given the keys above it. */
 bool gs_applies(const gs_layer *layer, int index, const gs_settings *settings);
-/* Value number `choice` of a key, or else its default. False if it has neither, or does not apply.
- */
+/* Value number `choice` of a key, or else its default. False if it has neither, or does not
+ * apply. */
 bool gs_value_in(const gs_layer *layer, int index, int32_t choice, const gs_settings *settings,
                  gs_value *value);
 /* Stores that value in the settings. */

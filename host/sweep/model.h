@@ -19,8 +19,8 @@ typedef struct {
 gs_model_keys gs_list_model_keys(const gs_layer *layer, const int32_t *choice,
                                  const gs_settings *settings, gs_arena *arena);
 
-/* Whether all of a problem's model keys are in `known`, where each name has a space on both sides.
- */
+/* Whether all of a problem's model keys are in `known`, where each name has a space on both
+ * sides. */
 bool gs_has_only(const gs_problem *problem, const char *known);
 
 /* Parts of such lists. A new key goes into none of these, but into each list that handles it. */

@@ -101,10 +101,9 @@ static void warn_of_missed_restarts(const gs_plan *plan, gs_context *context) {
         if (family->settings.method->traits->restarts && family->settings.agents.asleep > 0) {
             gs_note(context,
                     "warning: %s: agents.asleep: under %s, an agent that sleeps through the end of "
-                    "a pass misses "
-                    "that pass and its restart, and a missed first pass counts as 0, which pulls "
-                    "its estimate there; "
-                    "make the links fail instead, or centre the values on 0",
+                    "a pass misses that pass and its restart, and a missed first pass counts as 0, "
+                    "which pulls its estimate there; make the links fail instead, or centre the "
+                    "values on 0",
                     gs_binding_of(&family->variant->layer, "agents.asleep")->origin,
                     family->settings.method->name);
             return;

@@ -78,8 +78,8 @@ static bool overshoots(const gs_problem *problem, const gs_config *config, doubl
              2 - 1e-12);
 }
 
-/* |1 - eta - alpha mu| < 1 for every mode. The stepsizes never grow, so bisection finds the time.
- */
+/* |1 - eta - alpha mu| < 1 for every mode. The stepsizes never grow, so bisection finds the
+ * time. */
 static double contracts_from(const gs_problem *problem, const gs_config *config, double fastest) {
     int64_t low = 0, high = 1LL << 53;
     if (overshoots(problem, config, fastest, high))

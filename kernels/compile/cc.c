@@ -157,8 +157,8 @@ const void *gs_load_compiled(const gs_kernel_order *order, const gs_device *devi
     const gs_compiler compiler = gs_find_compiler(&arena);
     const gs_source_name source = gs_name_source(
         &order->source, gs_format(&arena, "%s %s " GS_PROCESSOR, FLAGS, order->flags));
-    /* A cluster's nodes may lack the compiler that filled the cache, so they take any one's code.
-     */
+    /* A cluster's nodes may lack the compiler that filled the cache, so they take any one's
+     * code. */
     const char *name = compiler.words ? gs_format(&arena, "%s-%016" PRIx64 ".so", source.text,
                                                   compiler.identity.low)
                                       : gs_format(&arena, "%s-*.so", source.text);

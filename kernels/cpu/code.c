@@ -82,8 +82,8 @@ static double seconds_saved(const gs_device *device, const gs_batch *batch, bool
 
 /* The guards of GCC's and Clang's immintrin.h spare them reading thousands of AVX-512 functions. */
 static const char AVX2_FLAGS[] =
-    "-DGS_ISA_AVX2 -mavx2 -mfma -D_IMMINTRIN_H_INCLUDED -D__IMMINTRIN_H "
-    "-include smmintrin.h -include avxintrin.h -include avx2intrin.h -include fmaintrin.h";
+    "-DGS_ISA_AVX2 -mavx2 -mfma -D_IMMINTRIN_H_INCLUDED -D__IMMINTRIN_H -include smmintrin.h "
+    "-include avxintrin.h -include avx2intrin.h -include fmaintrin.h";
 
 #ifdef __x86_64__ /* where it is only a last resort */
 static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE -DGS_COMPACT";

@@ -2,8 +2,8 @@
  *
  * A method is a header: step/anchored.h, or what host/rule/printer.c makes of a rule. It defines
  * its sizes (GS_STATES, GS_MESSAGES, GS_COEFFICIENTS, ...), includes this file, and then defines
- * gs_start, gs_send, gs_step and gs_estimate. The lanes come before it, and a lane is a trajectory.
- */
+ * gs_start, gs_send, gs_step and gs_estimate. The lanes come before it, and a lane is a
+ * trajectory. */
 #ifndef GS_STEP_METHOD_H
 #define GS_STEP_METHOD_H
 

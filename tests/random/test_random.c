@@ -52,9 +52,8 @@ TEST(sweeps, random_sweeps_keep_every_promise) {
     for (int seed = first; seed < first + count; seed++)
         check_sweep(seed);
     printf("\n%d sweeps, %d with a compiled rule. %lld errors held against the reference, %lld of "
-           "them too sensitive to judge; "
-           "%lld rows diverged. %d runs specialised, %d on a GPU or its stand-in. auto kept %d of "
-           "%d rows in single. %d changed keys.\n",
+           "them too sensitive to judge; %lld rows diverged. %d runs specialised, %d on a GPU or "
+           "its stand-in. auto kept %d of %d rows in single. %d changed keys.\n",
            count, counted.rules, (long long)counted.errors, (long long)counted.too_sensitive,
            (long long)counted.diverged, counted.specialised, counted.on_standin,
            counted.rows_in_single, counted.rows, counted.changed_keys);

@@ -77,8 +77,8 @@ static double variance_heard(const gs_problem *p, int32_t i) {
 }
 
 /* After one step the mean square is the noise-free one plus alpha^2 times the mean variance. A bias
- * would add a term in alpha, which shows at the second, ten times larger stepsize or in the mean.
- */
+ * would add a term in alpha, which shows at the second, ten times larger stepsize or in the
+ * mean. */
 TEST(identities, each_channel_is_unbiased_with_its_own_variance) {
     static const char *const channels[] = {
         QUANTIZER,

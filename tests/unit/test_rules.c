@@ -103,8 +103,8 @@ TEST(rules, the_limit_counts_operations_and_not_their_operands) {
     }
 }
 
-/* Runs `x = x0 + (expression)` once on the CPU and on the reference, with k as the agent's number.
- */
+/* Runs `x = x0 + (expression)` once on the CPU and on the reference, with k as the agent's
+ * number. */
 static void run_expression(const char *expression, const char *settings, gs_sums found[2]) {
     const char *rule =
         gs_format(test_arena(), "start = \"x = x0\\nk = agent\"\nstep = \"x += %s\"", expression);
