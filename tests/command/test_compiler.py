@@ -57,13 +57,18 @@ class Compiler(Case):
     def test_a_failed_compile_is_not_cached_though_it_left_a_library(self):
         said = self.run_with(self.script("cc", f'cc "$@" {QUICK}\necho "error: quota"\nexit 1'))
         self.assertRegex(said, "reference backend.*./cc failed .error: quota")
-        said = self.run_with(self.script("cc", 'while [ "$1" != -o ]; do shift; done; echo x > "$2"'))
+        said = self.run_with(
+            self.script("cc", 'while [ "$1" != -o ]; do shift; done; echo x > "$2"')
+        )
         self.assertIn("cannot be loaded", said)
         self.assertFalse(self.cached())
 
     def test_fast_math_is_switched_off_or_else_found_out(self):
         for flags in ("-ffast-math", "-Ofast"):
-            self.assertNotIn("reference", self.run_with(self.script("cc", f'exec cc {flags} "$@" -O1 -DGS_COMPACT')))
+            self.assertNotIn(
+                "reference",
+                self.run_with(self.script("cc", f'exec cc {flags} "$@" -O1 -DGS_COMPACT')),
+            )
         sound = self.cached()
         for flags in ("-ffast-math", "-ffinite-math-only", "-O2 -ffp-contract=fast -march=native"):
             said = self.run_with(self.script("cc", f'exec cc "$@" -O1 -DGS_COMPACT {flags}'))
@@ -96,13 +101,24 @@ class Compiler(Case):
 
     def start(self, env, *words):
         command = [GPUSWEEP, SWEEP, "--no-figures", "--quiet", *words]
-        run = subprocess.Popen(command, cwd=self.folder, env=self.environment(self.env | env), stderr=subprocess.DEVNULL)
+        run = subprocess.Popen(
+            command,
+            cwd=self.folder,
+            env=self.environment(self.env | env),
+            stderr=subprocess.DEVNULL,
+        )
         self.addCleanup(run.wait)
         self.addCleanup(run.kill)
         return run
 
     def test_the_caches_file_is_never_mapped(self):
-        run = self.start(self.script("cc", f'exec cc "$@" {QUICK}'), "--set", "iterations=2e9", "--specialise", "never")
+        run = self.start(
+            self.script("cc", f'exec cc "$@" {QUICK}'),
+            "--set",
+            "iterations=2e9",
+            "--specialise",
+            "never",
+        )
         self.assertTrue(wait_until(self.cached))
         maps = Path(f"/proc/{run.pid}/maps").read_text()
         self.assertIn("gpusweep kernel", maps)

@@ -27,7 +27,9 @@ class Faults(Case):
     def test_every_instance_has_its_own_noise(self):
         rows = self.assert_as_reference("noise_of_instances")
         self.assertAlmostEqual(float(rows[1]["mse_mean"]), 17.1, delta=0.005)
-        self.assert_as_reference("noise_of_instances", {"links.failure": 0.2, "noise.per": "sender"})
+        self.assert_as_reference(
+            "noise_of_instances", {"links.failure": 0.2, "noise.per": "sender"}
+        )
 
     def test_a_late_overshoot_runs_in_double(self):
         _, (row,) = self.fault("late_overshoot")
@@ -61,7 +63,12 @@ class Faults(Case):
         variants = '\n[[variant]]\nmethod = "aac"\n[[variant]]\nmethod = "rule.toml"\n'
         self.write("sweep.toml", plain + variants + "reference.slope = 0.1\n")
         self.quick("sweep.toml", {"output.states": "true"})
-        self.assertAlmostEqual(*(float(self.rows("out", "states")[k]["target"]) - rise for k, rise in ((0, 0), (-1, 50))))
+        self.assertAlmostEqual(
+            *(
+                float(self.rows("out", "states")[k]["target"]) - rise
+                for k, rise in ((0, 0), (-1, 50))
+            )
+        )
 
     def test_the_floor_ignores_an_offset_that_the_states_do_not_carry(self):
         for precision in ("auto", "single"):
@@ -103,9 +110,13 @@ class Faults(Case):
 
     def test_an_exponent_without_a_rate_is_pointed_out(self):
         done, _ = self.fault("exponent_without_rate")
-        self.assertRegex(done.stderr, "warning: .*:5: alpha.exponent has no effect while alpha.rate")
+        self.assertRegex(
+            done.stderr, "warning: .*:5: alpha.exponent has no effect while alpha.rate"
+        )
         self.assertNotIn("beyond", done.stdout)
-        self.assertNotIn("no effect", self.fault("exponent_without_rate", {"alpha.rate": 1})[0].stderr)
+        self.assertNotIn(
+            "no effect", self.fault("exponent_without_rate", {"alpha.rate": 1})[0].stderr
+        )
 
     def test_shards_merge_though_a_parameter_has_no_effect(self):
         self.fault("merge_parameter", out="whole")
@@ -124,14 +135,22 @@ class Faults(Case):
     def test_theory_leaves_a_simulations_tables_alone(self):
         self.fault("false_floor")
         before = self.tables("out")
-        done = self.call("theory", DATA / "faults/false_floor/sweep.toml", "--out", "out", "--no-figures")
+        done = self.call(
+            "theory", DATA / "faults/false_floor/sweep.toml", "--out", "out", "--no-figures"
+        )
         self.assertEqual(self.tables("out"), before)
         self.assertIn("Results are in out/theory", done.stdout)
-        self.assertEqual(self.column(self.rows("out/theory"), "mse_mean"), self.column(self.rows("out"), "mse_theory"))
+        self.assertEqual(
+            self.column(self.rows("out/theory"), "mse_mean"),
+            self.column(self.rows("out"), "mse_theory"),
+        )
 
     def test_sleep_under_monte_carlo_gets_a_warning(self):
         sleepy = {"method": "monte_carlo", "monte_carlo.period": 5, "agents.asleep": 0.1}
-        self.assertIn("a missed first pass counts as 0", self.fault("false_floor", sleepy | {"iterations": 9})[0].stderr)
+        self.assertIn(
+            "a missed first pass counts as 0",
+            self.fault("false_floor", sleepy | {"iterations": 9})[0].stderr,
+        )
 
 
 class Verify(Case):
@@ -140,13 +159,15 @@ class Verify(Case):
     def verify(self, name, edit=None, settings=None, *flags, status=0):
         compiler = self.folder / "cc"
         compiler.write_text(
-            '#!/bin/sh\nfor word; do case $word in *main.c) folder=${word%/*};; esac; done\n'
+            "#!/bin/sh\nfor word; do case $word in *main.c) folder=${word%/*};; esac; done\n"
             f'(cd "$folder" && {edit or "true"}) && exec cc "$@" -O0 -DGS_COMPACT\n'
         )
         compiler.chmod(0o755)
         env = {"CC": str(compiler), "XDG_CACHE_HOME": str(self.folder)}
         sweep = DATA / "faults" / name / "sweep.toml"
-        return self.call("verify", sweep, *sets(settings or {}), *flags, env=env, status=status).stdout
+        return self.call(
+            "verify", sweep, *sets(settings or {}), *flags, env=env, status=status
+        ).stdout
 
     def test_it_sees_noise_that_is_wrong_in_later_instances_alone(self):
         few = {"iterations": 20, "realizations": 10, "precision": "single"}

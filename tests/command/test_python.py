@@ -129,10 +129,19 @@ class Package(Case):
         quick = {"figures": False, "backend": "cpu"}
         for options in ({"specialise": True}, {"specialise": False}, {"devices": [0, 1]}):
             self.assertTrue(len(gpusweep.run(SWEEP, **quick, **options).summary))
-        self.assertTrue(len(gpusweep.run(SWEEP, **quick, threads=np.int64(1), checkpoint=9).summary))
+        self.assertTrue(
+            len(gpusweep.run(SWEEP, **quick, threads=np.int64(1), checkpoint=9).summary)
+        )
         with self.assertRaisesRegex(gpusweep.EngineError, "cannot use CUDA"):
             gpusweep.run(SWEEP, devices=31)
-        wrong = {"backend": 1, "isa": True, "devices": 0.5, "keep_source": 7, "threads": 2**32 + 1, "batch": "9"}
+        wrong = {
+            "backend": 1,
+            "isa": True,
+            "devices": 0.5,
+            "keep_source": 7,
+            "threads": 2**32 + 1,
+            "batch": "9",
+        }
         for name, value in wrong.items():
             with self.assertRaisesRegex(gpusweep.InputError, f"{name}=.*this option takes"):
                 gpusweep.run(SWEEP, **{name: value})
@@ -140,7 +149,9 @@ class Package(Case):
     def test_theory_into_a_simulations_folder_returns_the_theory(self):
         out = self.folder / "out"
         simulated = gpusweep.run(SWEEP, out=out, figures=False).summary
-        self.assertTrue(gpusweep.theory(SWEEP, out=out, figures=False).summary.ace_mean.isna().all())
+        self.assertTrue(
+            gpusweep.theory(SWEEP, out=out, figures=False).summary.ace_mean.isna().all()
+        )
         self.assertTrue(gpusweep.load(out).summary.equals(simulated))
 
     def test_ctrl_c_keeps_the_work_even_while_states_are_traced(self):

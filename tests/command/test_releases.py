@@ -35,12 +35,22 @@ class SecondRelease(Case):
             self.assertEqual([*map(measured, rows)], [*map(measured, self.rows_before(variant))])
 
     def test_wrong_results_are_computed_again_with_a_note(self):
-        reasons = {"overshoot": "single precision", "power": "powers", "NaN": "NaN", "sum": "sums", "reference": "never name r"}
+        reasons = {
+            "overshoot": "single precision",
+            "power": "powers",
+            "NaN": "NaN",
+            "sum": "sums",
+            "reference": "never name r",
+        }
         for name, reason in reasons.items():
             chosen = {"variant": f"wrong: {name}"}
             done, rows = self.quick(SWEEP, chosen, out="old")
-            self.assertRegex(done.stderr, f"{len(rows)} stored results may be wrong, because.*{reason}")
-            self.assertNotEqual([*map(measured, rows)], [*map(measured, self.rows_before(chosen["variant"]))])
+            self.assertRegex(
+                done.stderr, f"{len(rows)} stored results may be wrong, because.*{reason}"
+            )
+            self.assertNotEqual(
+                [*map(measured, rows)], [*map(measured, self.rows_before(chosen["variant"]))]
+            )
             self.quick(SWEEP, chosen, out="fresh")
             self.assert_same_tables("old", "fresh")
             self.assertNotIn("computed again", self.quick(SWEEP, chosen, out="old")[0].stderr)
@@ -48,7 +58,10 @@ class SecondRelease(Case):
 
     def test_only_the_instances_with_wrong_noise_are_computed_again(self):
         done, rows = self.quick(SWEEP, {"variant": "mixed"}, out="old")
-        changed = [measured(new) != measured(old) for new, old in zip(rows, self.rows_before("mixed"), strict=True)]
+        changed = [
+            measured(new) != measured(old)
+            for new, old in zip(rows, self.rows_before("mixed"), strict=True)
+        ]
         self.assertIn([True, False], [changed[k : k + 2] for k in range(3)])
         self.assertRegex(done.stderr, f"{sum(changed)} stored results? may be wrong.*noise")
         steps = self.record("old")["agent_updates"] / 70 / 12
@@ -58,7 +71,11 @@ class SecondRelease(Case):
 
     def test_more_realizations_continue_what_has_the_same_bits(self):
         for variant, continues in (("right: a rule", True), ("right: a power", False)):
-            more = {"variant": variant, "realizations": 100, "precision": self.rows_before(variant)[0]["precision"]}
+            more = {
+                "variant": variant,
+                "realizations": 100,
+                "precision": self.rows_before(variant)[0]["precision"],
+            }
             self.quick(SWEEP, more, out="old")
             self.quick(SWEEP, more, out="fresh")
             self.assert_same_tables("old", "fresh")

@@ -53,7 +53,9 @@ class Precision(Case):
             runs = self.record("out")["agent_updates"] / (9 * 200)
             self.assertEqual(runs > int(row["realizations"]), has_trials)
             (exact,) = self.quick(PAPER, sweep | {"alpha.scale": alpha, "precision": "double"})[1]
-            self.assertAlmostEqual(float(row["ace_mean"]) / float(exact["ace_mean"]), 1, delta=0.005)
+            self.assertAlmostEqual(
+                float(row["ace_mean"]) / float(exact["ace_mean"]), 1, delta=0.005
+            )
 
     def test_the_papers_experiment_keeps_single_precision(self):
         self.assertEqual(
