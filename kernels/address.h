@@ -14,8 +14,8 @@
 
 #include "step/portable.h"
 
-/* What a random word is for. A node is one message of one agent: message m of agent j is node j *
- * messages + m. A block is the four words that Philox gives for one counter. */
+/* What a random word is for. A node is one message of one agent, and an agent's nodes follow each
+ * other. A block is the four words that Philox gives for one counter. */
 typedef enum {
     GS_DRAW_ROUNDING,  /* node j rounds by word j % 4 of block j / 4 */
     GS_DRAW_NOISE,     /* likewise, by node or by gs_noise_address */

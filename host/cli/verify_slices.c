@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* Odd numbers, so that no tile or block is full. */
+/* The first two fill no whole tile or block, so that partial ones are tried too. */
 enum {
     CONFIGS = 19,
     REALIZATIONS = 70,
@@ -113,7 +113,7 @@ static void print_finding(gs_verifier *check, const char *name, const finding *f
         fprintf(check->out, " %-20s", "not compared");
     fprintf(check->out, " %s", wrong ? "MISMATCH" : verdict);
     if (agreement->too_sensitive)
-        fprintf(check->out, "; %.2g%% of the errors are too sensitive to judge",
+        fprintf(check->out, "; %.3g%% of the errors are too sensitive to judge",
                 100.0 * (double)agreement->too_sensitive / (double)agreement->compared);
     if (found->rows_left_to_double)
         fprintf(check->out, "; \"auto\" takes double for %s row%s",
@@ -129,12 +129,13 @@ static void print_findings(const comparison *in, int64_t steps) {
     const gs_family *family = in->family;
     const char *variant = family->variant->layer.name;
     fprintf(check->out,
-            "%s on %s agents: %s instance%s, %d configurations, %d realizations, %s of %s steps\n",
+            "%s on %s agents: %s instance%s, %d configuration%s, %d realizations, %s of %s steps\n",
             variant ? variant : family->settings.method->name,
             gs_count_text(family->problems->graph->agents).text,
             gs_count_text(check->plan->instances).text, gs_plural(check->plan->instances),
-            in->yardstick.batch.configs, in->yardstick.batch.realizations,
-            gs_count_text(steps).text, gs_count_text(family->settings.iterations).text);
+            in->yardstick.batch.configs, gs_plural(in->yardstick.batch.configs),
+            in->yardstick.batch.realizations, gs_count_text(steps).text,
+            gs_count_text(family->settings.iterations).text);
     for (gs_precision precision = GS_SINGLE; precision <= GS_DOUBLE; precision++) {
         if (!gs_may_run_in(family, precision))
             continue;

@@ -22,12 +22,12 @@ static bool read_shards(shard_set *set, gs_context *context) {
             return gs_refuse(context, "%s was not run with --shard; name only the shards' folders",
                              set->folders[k]);
         if (strcmp(record->fingerprint, first->fingerprint) != 0 || record->shards != first->shards)
-            return gs_refuse(
-                context,
-                "%s (shard %d/%d) does not match %s (shard %d/%d): their sweep, "
-                "inputs, precision or number of shards differ; run it again like the others",
-                set->folders[k], record->shard, record->shards, set->folders[0], first->shard,
-                first->shards);
+            return gs_refuse(context,
+                             "%s (shard %d/%d) does not match %s (shard %d/%d): their sweep, "
+                             "inputs, precision, release of gpusweep or number of shards differ; "
+                             "run it again like the others",
+                             set->folders[k], record->shard, record->shards, set->folders[0],
+                             first->shard, first->shards);
     }
     set->holder = gs_new(&set->arena, int, (size_t)first->shards);
     if (!set->holder)

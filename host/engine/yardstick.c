@@ -55,6 +55,17 @@ typedef struct {
     double floor;
 } cell;
 
+/* Whether a small change of a state can make a large one of the next. */
+static bool has_jumps(const gs_problem *problem) {
+    bool found = problem->channel.bits > 0;
+    for (gs_term term = 0; problem->rule && term < problem->rule->tree.count; term++) {
+        const gs_node *node = &problem->rule->tree.node[term];
+        found |= !gs_is_shared(node) && (gs_compares(node->operation) ||
+                                         node->operation == GS_SIGN || node->operation == GS_FLOOR);
+    }
+    return found;
+}
+
 /* Returns whether it passes. */
 static bool measure_cell(const cell *at, gs_agreement *agreement) {
     const gs_batch *batch = &at->run->batch;
@@ -66,13 +77,22 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
         shake = fmax(shake, gap_between(plain, shaken, at->problem));
         saturation_is_sensitive |= plain->saturated != shaken->saturated;
     }
+    /* A tie of rounding to nearest may tip in all realizations at once, since they can be alike.
+     * That is why "auto" never takes single precision for it. */
+    const gs_channel *channel = &at->problem->channel;
+    const double tie =
+        batch->precision == GS_SINGLE && channel->nearest ? gs_level_spacing(channel) : 0;
     int strays = 0;
     for (int r = 0; r < batch->realizations; r++) {
         const gs_own_error *expected = gs_error_in(at->plain, at->row, at->record, r),
                            *found = gs_error_in(at->run, at->row, at->record, r);
         const double size = fmin(expected->ace, found->ace),
                      gap = gap_between(expected, found, at->problem);
-        const double room = SHAKES_ALLOWED * shake + at->floor;
+        /* Two errors that have both diverged count as alike, but how far apart they are still
+         * shows whether rounding made them diverge. */
+        const double own_shake =
+            fabs(expected->ace - gs_error_in(at->shaken, at->row, at->record, r)->ace);
+        const double room = SHAKES_ALLOWED * fmax(shake, own_shake) + at->floor + tie;
         const bool sensitive = SHAKES_ALLOWED * shake > 0.1 * size;
         /* Where a rule divides by what is only rounding, the shaken error is wild, but finite. A
          * backend may well get exactly 0 there, and so no number at all. */
@@ -89,9 +109,8 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
     }
     /* In single precision, a last bit now and then tips a rounding or a comparison in a realization
      * where the shaking happened not to. A fault does not keep to so few. */
-    const bool may_tip =
-        batch->precision == GS_SINGLE && (at->problem->channel.bits || !at->problem->anchored_form);
-    return strays <= (may_tip ? GS_MAX(2, batch->realizations / 4) : 0);
+    const bool may_tip = batch->precision == GS_SINGLE && has_jumps(at->problem);
+    return strays <= (may_tip ? 2 + batch->realizations / 32 : 0);
 }
 
 /* Whether the mean ACE is further from the reference's than docs/precision.md allows. */

@@ -2,8 +2,8 @@
  *
  * How close the two must be is measured, not assumed. The reference runs again with its states
  * shaken by more than rounding would (reference/shake.h), and a backend may stray only about as far
- * as that run does. So a method that is sensitive to rounding needs no exception, and one that is
- * not gets no room. */
+ * as that run does. So a method that is sensitive to rounding gets room, and one that is not gets
+ * none. */
 #ifndef GS_ENGINE_YARDSTICK_H
 #define GS_ENGINE_YARDSTICK_H
 
@@ -18,7 +18,7 @@ typedef struct {
 /* Runs a batch that has no sums of its own, and keeps each realization's errors in the arena. */
 bool gs_run_in_detail(gs_detailed_run *run, const gs_device *device, gs_batch batch,
                       const int64_t *times, gs_arena *arena, gs_context *context);
-/* Those of one block's realizations follow each other. */
+/* The pointer may be indexed up to the end of that realization's block. */
 const gs_own_error *gs_error_in(const gs_detailed_run *run, int row, int record, int realization);
 
 /* Start from the first four fields. */

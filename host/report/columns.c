@@ -111,9 +111,11 @@ static const char *theory(const line *at) {
 static const char *theory_departs(const line *at) {
     if (!has_exact_theory(at) || !at->sums || at->at_floor)
         return NULL;
-    return truth_if(true,
-                    gs_departs(error_at(at, GS_MSE_MEAN), error_at(at, GS_MSE_SEM),
-                               error_at(at, GS_MSE_THEORY), at->sums->count, at->plan->configs));
+    const double mse = error_at(at, GS_MSE_MEAN), sem = error_at(at, GS_MSE_SEM),
+                 expected = error_at(at, GS_MSE_THEORY);
+    if (!gs_has_noise(&at->problem->channel) || (isfinite(mse) && sem <= 1e-6 * mse))
+        return truth_if(true, gs_departs_without_chance(mse, expected, at->problem->scale));
+    return truth_if(true, gs_departs(mse, sem, expected, at->sums->count, at->plan->configs));
 }
 
 static const char *theory_withheld(const line *at) {

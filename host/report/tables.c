@@ -34,9 +34,11 @@ static bool write_config(writer *out, int32_t config, const gs_moments *moments)
     if (standing.stored < standing.wanted)
         return out->output->interim ||
                gs_fail(out->context,
-                       "the store lacks a result for configuration %d that can be trusted; run the "
-                       "sweep with --out %s to complete it",
-                       config, out->output->folder->path);
+                       "the store lacks a result for configuration %d that can be trusted%s%s; run "
+                       "the sweep with --out %s, which computes only what is lacking",
+                       config, standing.replaces ? ", because " : "",
+                       standing.replaces ? gs_old_fault_texts[standing.replaces] : "",
+                       out->output->folder->path);
     for (int k = 0; k <= last; k++) {
         out->curve[k] =
             gs_errors_of(results ? &results->totals[k] : NULL, moments ? &moments[k] : NULL);

@@ -85,12 +85,12 @@ static void write_edges(gs_view *view, const gs_view_point *best, FILE *out) {
                 edges);
 }
 
-/* A tie is within two standard errors of the difference, on the same network and channel. An axis
- * that one of the two methods ignores has an empty cell. */
+/* A tie is within two standard errors of the difference, at the same values on the axes of the
+ * network and the channel. An axis that one of the two methods ignores has an empty cell. */
 static bool are_tied(const gs_view *view, const gs_view_point *best, const gs_view_point *other) {
-    const double margin = 2 * hypot(other->error.sem, best->error.sem);
-    if (!isfinite(other->error.value) ||
-        other->error.value > best->error.value + (isnan(margin) ? 0 : margin))
+    const double by_rounding = 1e-5 * best->error.value;
+    const double margin = fmax(2 * hypot(other->error.sem, best->error.sem), by_rounding);
+    if (!isfinite(other->error.value) || other->error.value > best->error.value + margin)
         return false;
     for (int k = 0; k < view->record.axis_count; k++) {
         const char *axis = view->record.axes[k];
@@ -182,6 +182,10 @@ void gs_write_verdict(gs_view *view, FILE *out) {
                        group, NULL, out);
         proved = proved == own ? NULL : proved;
     }
+    if (view->group_count > MOST_GROUPS)
+        fprintf(out,
+                "Only the first %d of %d methods and variants are listed; summary.csv has all.\n",
+                MOST_GROUPS, view->group_count);
     if (proved)
         write_best(view, "Best proved exact", proved, proved->group, "exact", out);
 }
@@ -199,7 +203,8 @@ void gs_write_warnings(const gs_view *view, FILE *out) {
          "the error is at the floor of the arithmetic, so its value is rounding alone and is not "
          "ranked"},
         {"theory_departs", "true",
-         "the simulation departs from exact theory by more than chance allows; check it with "
+         "the simulation departs from exact theory by more than chance allows, as it does where "
+         "rounding decides it; check it with "
          "`gpusweep verify`"},
         {"theory_withheld", "locking",
          "some of the theory is left empty, because the states may lock onto a level of the "

@@ -61,8 +61,9 @@ static const char *const DISTRIBUTIONS[] = {
 static const char *const STAGES[GS_STAGES] = {
     [GS_START] = "start", [GS_SEND] = "send", [GS_STEP] = "step", [GS_ESTIMATE] = "estimate"};
 
-/* A walk through one rule or formula, and the formulas that it leads to. What it meets again goes
- * into the digest as the number of its first visit, so the order of the text does not matter. */
+/* A walk through one rule or formula, and the formulas that it leads to. A term that it meets again
+ * goes into the digest as the number of its first visit. The digest thus follows the walk, and not
+ * the terms' places in the tree, which depend on the order of the text. */
 typedef struct {
     gs_digest *digest;
     const gs_config *config;

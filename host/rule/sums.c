@@ -4,8 +4,8 @@ static bool has_y(const gs_tree *tree, gs_term term) {
     return tree->node[term].uses & GS_BIT(GS_DELIVERED);
 }
 
-/* Whether a term is a y + b, with a and b free of y. No variable can hold a y, so the recursion
- * stays within one expression as the user wrote it, and cannot blow up. */
+/* Whether a term has the form c * y + d, with c and d free of y. No variable can hold a y, so the
+ * recursion stays within one expression as the user wrote it, and cannot blow up. */
 static bool is_affine(const gs_tree *tree, gs_term term) {
     const gs_node *node = &tree->node[term];
     const gs_term a = node->operand[0], b = node->operand[1];
@@ -50,8 +50,9 @@ static bool may_fail(const gs_tree *tree, gs_term term) {
     const gs_node *node = &tree->node[term];
     if (gs_is_shared(node) || node->operation < GS_SUM)
         return false;
-    if (!has_y(tree,
-               term)) /* it may come from a variable, so its size is not bounded: look no further */
+    /* A branch without y may come from a variable, and so be huge. It is assumed to fail, which
+     * saves walking it. */
+    if (!has_y(tree, term))
         return true;
     bool fails = node->operation == GS_DIVIDE && !gs_is_shared(&tree->node[node->operand[1]]);
     for (int k = 0; k < gs_operand_count(node->operation); k++)

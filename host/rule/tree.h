@@ -10,7 +10,8 @@
 
 typedef int32_t gs_term;
 
-/* A new operation needs a name in rule/meaning.c. Its place here may be any within its group. */
+/* A new operation needs a name in rule/meaning.c. Add it at the end of its group, since some code
+ * takes the comparisons as a range. No stored key depends on these numbers. */
 typedef enum {
     GS_NUMBER,
     /* Names that are the same for every agent, which the host evaluates. */
@@ -67,8 +68,8 @@ typedef enum {
     GS_GREATER,
     /* Three. */
     GS_IF,
-    /* (load, sum, empty), which rule/sums.c makes: `sum`, unless no link delivered and it is not
-     * finite. A sum of y / load over no links is then empty, and not 0 / 0. */
+    /* Its operands are (load, sum, 0), and rule/sums.c makes it. It gives the third where the load
+     * is 0 and the sum is not finite, and else the sum. So sum(y / load) over no links is 0. */
     GS_SUM_OR_EMPTY,
     GS_OPERATIONS
 } gs_operation;
@@ -110,6 +111,11 @@ double gs_compute(gs_operation operation, double a, double b, double c);
 
 static inline int gs_operand_count(gs_operation operation) {
     return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation >= GS_IF);
+}
+
+/* Whether it gives 0 or 1. */
+static inline bool gs_compares(gs_operation operation) {
+    return operation == GS_NOT || (operation >= GS_LESS && operation <= GS_OR);
 }
 
 static inline bool gs_is_shared(const gs_node *node) {

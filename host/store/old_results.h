@@ -12,6 +12,7 @@ typedef enum {
     GS_FAULT_OF_NOISE,
     GS_FAULT_OF_POWERS,
     GS_FAULT_OF_NAN,
+    GS_FAULT_OF_LOST_LINKS, /* it leaves alone a result in which nothing diverged */
     GS_FAULT_OF_SUMS,
     GS_FAULT_OF_REFERENCE,
     GS_OLD_FAULTS
@@ -21,8 +22,8 @@ typedef enum {
 extern const char *const gs_old_fault_texts[GS_OLD_FAULTS];
 
 typedef struct {
-    gs_old_fault fault;  /* that may have touched it */
-    bool shows_at_once;  /* if that fault did, the first step's sums are wrong already */
+    gs_old_fault fault;       /* that may have touched it */
+    bool shows_in_first_step; /* if that fault did, the first step's sums are wrong already */
     bool has_other_bits; /* it is right, but today's arithmetic cannot continue it to the bit */
 } gs_old_verdict;
 
@@ -37,6 +38,8 @@ gs_old_verdict gs_judge_old_result(gs_old_memo *memo, const gs_plan *plan, int32
 /* Whether 0.2.0 measured a configuration against a reference that its rule never names. */
 bool gs_had_unnamed_reference(const gs_plan *plan, int32_t config);
 
+/* Whether anchored steps may have enlarged their rounding, which its estimate does not know. */
+bool gs_may_enlarge_rounding(const gs_curve *curve);
 /* Whether a result in single precision can stand under "auto": that of the anchored step ... */
 bool gs_old_estimate_holds(const gs_curve *in_single);
 /* ... and that of a rule, by the totals of 0.2.0's trials, [record]. */

@@ -12,8 +12,9 @@ typedef struct {
     gs_results *results;
     gs_standing *standing;
     const gs_settings *settings;
-    gs_curve curve; /* its totals are the results' */
-    bool only_old;  /* it looks only under the keys of 0.2.0 */
+    gs_curve curve;      /* its totals are the results' */
+    bool only_in_0_2;    /* it looks only under the keys of release 0.2.0 */
+    bool has_old_single; /* an earlier release finished it in single precision */
     gs_context *context;
     bool failed;
 } inquiry;
@@ -78,6 +79,14 @@ static progress audit(inquiry *in, const gs_standing *old, bool *passed) {
     return FINISHED;
 }
 
+static bool has_diverged(inquiry *in, const gs_standing *finished) {
+    bool any = false;
+    load_totals(in, finished, in->results->totals);
+    for (int k = 0; k < in->curve.records; k++)
+        any |= in->results->totals[k].diverged > 0;
+    return any;
+}
+
 /* Moves the standing to the result of 0.2.0, where that has come further and is right. */
 static void consider_0_2(inquiry *in) {
     gs_standing *standing = in->standing, old = *standing;
@@ -88,7 +97,9 @@ static void consider_0_2(inquiry *in) {
     const gs_old_verdict verdict =
         gs_judge_old_result(&in->results->old_memo, in->results->plan, old.config, old.arithmetic);
     bool right = !verdict.fault;
-    if (verdict.shows_at_once && finished && audit(in, &old, &right) == UNFINISHED)
+    if (verdict.fault == GS_FAULT_OF_LOST_LINKS && finished)
+        right = !has_diverged(in, &old);
+    if (verdict.shows_in_first_step && finished && audit(in, &old, &right) == UNFINISHED)
         return;
     if (!right)
         standing->replaces = verdict.fault;
@@ -101,7 +112,7 @@ static bool has_stage(inquiry *in, gs_arithmetic arithmetic, int64_t wanted) {
     gs_standing *standing = in->standing;
     is_finished(in, standing, GS_THIS_RELEASE, arithmetic,
                 (gs_result_kind)in->settings->output.samples, wanted);
-    if (in->only_old)
+    if (in->only_in_0_2)
         standing->stored = 0;
     if (in->results->has_old && standing->stored < wanted)
         consider_0_2(in);
@@ -139,10 +150,16 @@ static bool fails_estimate(const inquiry *in) {
     return !(gs_rounding_risk(&in->curve) <= 1);
 }
 
-/* A realization that was no trial may diverge in single precision alone. */
-static bool diverges_unlike_trials(const inquiry *in) {
-    const int last = in->curve.records - 1;
-    return in->curve.totals[last].diverged && !in->results->trials[GS_DOUBLE][last].diverged;
+/* The trials vouch only for realizations like them. One that diverges where they do not, or whose
+ * error is many times theirs, may have met a rare event that single precision gets wrong. */
+static bool is_unlike_trials(const inquiry *in) {
+    enum { MANY_TIMES = 8 };
+    for (int k = 0; k < in->curve.records; k++) {
+        const gs_sums *all = &in->curve.totals[k], *trials = &in->results->trials[GS_DOUBLE][k];
+        if (!trials->diverged && (all->diverged || all->ace_max > MANY_TIMES * trials->ace_max))
+            return true;
+    }
+    return false;
 }
 
 /* Doubles the realizations under relative_sem, and else goes straight to all of them. */
@@ -182,7 +199,7 @@ static const gs_own_error *load_trial_errors(inquiry *in, gs_precision precision
 static progress run_trials(inquiry *in) {
     gs_curve curve = in->curve;
     curve.totals = in->results->trials[GS_DOUBLE];
-    if (!gs_repays_trials(in->settings->realizations))
+    if (!gs_repays_trials(in->settings->realizations) && !in->has_old_single)
         return TOO_COARSE;
     if (!has_trials(in, in->standing, GS_THIS_RELEASE, GS_DOUBLE))
         return UNFINISHED;
@@ -203,7 +220,7 @@ static progress try_single(inquiry *in) {
     if (check == GS_BY_ESTIMATE)
         return follow_stages(in, GS_IN_SINGLE, fails_estimate);
     const progress trials = check == GS_BY_TRIALS ? run_trials(in) : TOO_COARSE;
-    return trials == FINISHED ? follow_stages(in, GS_IN_SINGLE, diverges_unlike_trials) : trials;
+    return trials == FINISHED ? follow_stages(in, GS_IN_SINGLE, is_unlike_trials) : trials;
 }
 
 /* 0.1.0 had neither samples nor stages, and its unfinished results cannot be continued. */
@@ -228,33 +245,46 @@ static bool old_single_holds(inquiry *in) {
 }
 
 /* Serves what "auto" chose in 0.2.0, without new trials. True if that settles the standing, which
- * may be an audit that is due. `*doubted` says that a result in single precision was passed
- * over. */
-static bool is_settled_by_0_2(inquiry *in, bool *doubted) {
-    in->only_old = true;
-    *doubted = follow_stages(in, GS_IN_SINGLE, NULL) == FINISHED;
+ * may be an audit that is due. */
+static bool is_settled_by_0_2(inquiry *in) {
+    in->only_in_0_2 = true;
+    const bool has_single = follow_stages(in, GS_IN_SINGLE, NULL) == FINISHED;
     const bool settled =
-        (*doubted && old_single_holds(in)) || in->standing->kind == GS_AUDIT_RESULT ||
+        (has_single && old_single_holds(in)) || in->standing->kind == GS_AUDIT_RESULT ||
         follow_stages(in, GS_IN_DOUBLE, NULL) == FINISHED || in->standing->kind == GS_AUDIT_RESULT;
-    in->only_old = false;
+    in->only_in_0_2 = false;
+    in->has_old_single |= has_single;
     return settled;
+}
+
+/* Serves the result of 0.1.0 that has just been found, unless rounding may have decided it. True if
+ * that settles the standing, which may be trials that are due. */
+static bool is_settled_by_0_1(inquiry *in) {
+    const gs_curve *curve = &in->curve;
+    in->has_old_single = true;
+    if (!(gs_rounding_risk(curve) <= RISK_IN_0_1))
+        return false;
+    if (curve->problem->rule || curve->totals[curve->records - 1].diverged ||
+        !gs_may_enlarge_rounding(curve))
+        return true;
+    const progress trials = run_trials(in);
+    return trials == UNFINISHED || (trials == FINISHED && is_finished_in_0_1(in, GS_IN_SINGLE));
 }
 
 static void choose_precision(inquiry *in) {
     const gs_precision_choice choice = (gs_precision_choice)in->settings->precision;
     const bool in_0_1 = choice != GS_ONLY_DOUBLE && is_finished_in_0_1(in, GS_IN_SINGLE);
-    bool doubted = false;
-    if (in_0_1 && (choice == GS_ONLY_SINGLE || gs_rounding_risk(&in->curve) <= RISK_IN_0_1))
+    if (in_0_1 && (choice == GS_ONLY_SINGLE || is_settled_by_0_1(in)))
         return;
     if (choice != GS_AUTO_PRECISION) {
         follow_stages(in, choice == GS_ONLY_SINGLE ? GS_IN_SINGLE : GS_IN_DOUBLE, NULL);
         return;
     }
-    if (in->results->has_old && is_settled_by_0_2(in, &doubted))
+    if (in->results->has_old && is_settled_by_0_2(in))
         return;
     if (!in_0_1 && try_single(in) != TOO_COARSE)
         return;
-    if (in_0_1 || doubted)
+    if (in->has_old_single)
         in->standing->replaces = GS_FAULT_OF_PRECISION;
     follow_stages(in, GS_IN_DOUBLE, NULL);
 }

@@ -28,13 +28,13 @@ bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
            GS_STEPSIZE_CONSTANT;
 }
 
-bool gs_names_reference(const gs_rule *rule) {
+static bool names_reference(const gs_rule *rule) {
     return rule->uses & (GS_BIT(GS_R) | GS_BIT(GS_R_NEXT));
 }
 
 bool gs_tracks(const gs_settings *s) {
     if (s->method->traits->own_rule)
-        return s->has_reference && gs_names_reference(&s->method->file->rule);
+        return s->has_reference && names_reference(&s->method->file->rule);
     return s->method->traits->tracks;
 }
 

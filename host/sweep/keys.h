@@ -151,8 +151,6 @@ bool gs_is_in_table(const char *key, const char *table);
 
 /* Whether a method has this schedule: GS_ALPHA or GS_ETA. */
 bool gs_has_schedule(const gs_method *method, gs_operation schedule);
-/* Whether a rule names r or r_next. */
-bool gs_names_reference(const gs_rule *rule);
 /* Whether the agents follow [reference]. */
 bool gs_tracks(const gs_settings *settings);
 /* What the kernels take of the settings. It points to their parameters. */

@@ -110,14 +110,37 @@ static void warn_of_missed_restarts(const gs_plan *plan, gs_context *context) {
         }
 }
 
+/* Without [initial], only the methods that follow the readings start from their first row. */
+static void warn_of_other_starts(const gs_plan *plan, gs_context *context) {
+    const gs_family *from_readings = NULL, *from_draws = NULL;
+    for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
+         family++) {
+        const gs_settings *s = &family->settings;
+        if (s->initial.range.count || s->initial.values.count || s->initial.file.path)
+            continue;
+        if (gs_draws_initial(s))
+            from_draws = family;
+        else
+            from_readings = family;
+    }
+    if (from_readings && from_draws)
+        gs_note(context,
+                "warning: %s: reference.file: %s starts from the first readings, but %s ignores "
+                "them and starts from random values; give [initial] to compare them",
+                gs_binding_of(&from_readings->variant->layer, "reference.file")->origin,
+                from_readings->settings.method->name, from_draws->settings.method->name);
+}
+
 bool gs_make_plan(gs_plan *plan, const gs_sweep *sweep, gs_context *context) {
     *plan = (gs_plan){.sweep = sweep};
     bool ok = lay_out_variants(plan, context) && gs_list_points(plan, context) &&
               gs_form_families(plan, context) && warn_of_unused(plan, &sweep->base, context);
     for (int k = 0; ok && k < sweep->variant_count; k++)
         ok = warn_of_unused(plan, &sweep->variants[k], context);
-    if (ok)
+    if (ok) {
         warn_of_missed_restarts(plan, context);
+        warn_of_other_starts(plan, context);
+    }
     return ok && gs_build_setups(plan, context) && gs_try_formulas(plan, context);
 }
 

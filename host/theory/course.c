@@ -5,7 +5,9 @@
 #include <math.h>
 
 /* How many stretches may be bounded, within the run and after it. */
-enum { BUDGET_IN_RUN = 200000, BUDGET_AFTER_RUN = 1000 };
+enum { BUDGET_IN_RUN = 100000, BUDGET_AFTER_RUN = 200 };
+/* Trying so many steps costs less than halving them further. */
+enum { SHORT_STRETCH = 64 };
 /* A value that has fallen below this may underflow to 0. */
 static const double VANISHED = 1e-20;
 
@@ -54,14 +56,31 @@ static bool is_settled(search *in, point from, point to) {
            (in->found.rises || !in->limits->must_not_rise || falls);
 }
 
+static void judge_point(search *in, point before, point now) {
+    in->found.rises |= in->limits->must_not_rise && now.value > before.value * (1 + 1e-12);
+    if (now.value != 0 || now.t - before.t <= 1) /* a 0 is judged by what comes just before it */
+        in->found.leaves_range |=
+            !is_within(in, now.value, now.value == 0 ? before.value : now.value);
+}
+
+static void try_every_step(search *in, point from, int64_t last) {
+    while (from.t < last) {
+        const point next = point_at(in, from.t + 1);
+        judge_point(in, from, next);
+        from = next;
+    }
+}
+
 static void search_between(search *in, point from, point to) {
-    const bool next_to_each_other = to.t - from.t <= 1, in_run = from.t < in->iterations;
+    const bool in_run = from.t < in->iterations;
     int *budget = in_run ? &in->budget_in_run : &in->budget_after_run;
-    in->found.rises |= in->limits->must_not_rise && to.value > from.value * (1 + 1e-12);
-    if (to.value != 0 || next_to_each_other) /* a 0 is judged by what comes just before it */
-        in->found.leaves_range |= !is_within(in, to.value, to.value == 0 ? from.value : to.value);
-    if (next_to_each_other || (*budget > 0 && is_settled(in, from, to)))
+    judge_point(in, from, to);
+    if (to.t - from.t <= 1 || (*budget > 0 && is_settled(in, from, to)))
         return;
+    if (to.t - from.t <= SHORT_STRETCH) {
+        try_every_step(in, from, to.t);
+        return;
+    }
     /* With the budget spent, it only tries sixteen steps in each doubling of t. */
     if (--*budget < 0 && to.t - from.t <= from.t / 16) {
         in->found.undecided |= in_run;

@@ -56,5 +56,7 @@ bool gs_predict(const gs_prediction *prediction, gs_moments *out, gs_context *co
 /* Whether a simulated mean square lies further from exact theory than chance allows anywhere
  * among `comparisons` configurations. */
 bool gs_departs(double mse, double mse_sem, double theory, double realizations, double comparisons);
+/* The same for realizations that are all alike, where only rounding or a fault can part the two. */
+bool gs_departs_without_chance(double mse, double theory, double scale);
 
 #endif

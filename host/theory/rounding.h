@@ -29,8 +29,7 @@ static inline gs_curve gs_curve_of(const gs_plan *plan, int32_t config, const gs
 typedef enum {
     GS_BY_ESTIMATE, /* every step is known to contract, so gs_rounding_risk holds */
     GS_BY_TRIALS,   /* a few realizations run in both precisions, on the same draws */
-    GS_NEVER_SINGLE /* rounding to nearest turns on last bits, at ties too rare for a trial to meet
-                     */
+    GS_NEVER_SINGLE /* last bits decide the ties of rounding to nearest, which trials may miss */
 } gs_precision_check;
 
 /* This and the next need no totals. */

@@ -25,7 +25,8 @@ static bool write_tuned(const gs_plan *plan, const gs_tuning *tunings, gs_folder
     gs_sweep *copy = gs_copy_sweep(plan->sweep, context);
     bool used[GS_MAX_KEYS], ok = copy != NULL;
     for (int key = 0; key < GS_MAX_KEYS; key++)
-        used[key] = plan->used[key] || plan->keys.row[key].flags & GS_STEPSIZE;
+        used[key] = plan->used[key] ||
+                    (tunings->box.of_schedules && plan->keys.row[key].flags & GS_STEPSIZE);
     for (int k = 0; ok && k < plan->variant_count; k++)
         ok = set_tuned(copy, copy->variant_count ? &copy->variants[k] : &copy->base, &tunings[k],
                        context);

@@ -61,7 +61,7 @@ static const void *load_and_try(const gs_kernel_order *order, const void *bytes,
                      "compiled code cannot be loaded (%s); check CC, and point TMPDIR at a folder "
                      "that may hold programs",
                      cause ? cause : "it cannot be written");
-    else if (order->is_sound(kernel, order->judge))
+    else if (order->is_sound(kernel, order->trusted))
         return kernel;
     else
         gs_set_error(context, GS_FAILED,

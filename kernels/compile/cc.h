@@ -14,9 +14,10 @@ typedef struct {
     gs_kernel_source source;
     const char *flags; /* for its instruction set */
     gs_effort effort;
-    /* Tries a kernel on a known answer. One that fails is neither used nor cached. */
-    bool (*is_sound)(const void *kernel, const void *judge);
-    const void *judge;
+    /* Tries a kernel on a known answer, which the `trusted` kernel gives. One that fails is neither
+     * used nor cached. */
+    bool (*is_sound)(const void *kernel, const void *trusted);
+    const void *trusted;
 } gs_kernel_order;
 
 /* The address of the source's gs_kernel, which lasts as long as the process; or NULL. */

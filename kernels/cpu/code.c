@@ -91,11 +91,11 @@ static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE -DGS_COMPACT";
 static const char PORTABLE_FLAGS[] = "-DGS_ISA_PORTABLE";
 #endif
 
-/* The judge is a kernel that was built with gpusweep itself. */
-static bool answers_alike(const void *kernel, const void *judge) {
+/* The trusted kernel was built with gpusweep itself. */
+static bool answers_alike(const void *kernel, const void *trusted) {
     double found[GS_ANSWERS], expected[GS_ANSWERS];
     ((const gs_cpu_kernel *)kernel)->answer(1, found);
-    ((const gs_cpu_kernel *)judge)->answer(1, expected);
+    ((const gs_cpu_kernel *)trusted)->answer(1, expected);
     return !memcmp((const void *)found, (const void *)expected, sizeof found);
 }
 
@@ -109,7 +109,7 @@ static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch 
     const double saved = seconds_saved(device, batch, for_graph);
     gs_kernel_order order = {.flags = flags[isa],
                              .is_sound = answers_alike,
-                             .judge = built_in(GS_PORTABLE, batch->precision, NULL)};
+                             .trusted = built_in(GS_PORTABLE, batch->precision, NULL)};
     if (needed)
         order.effort = GS_NEEDED;
     else if (device->specialise == GS_ALWAYS || saved > COMPILE_SECONDS)

@@ -244,13 +244,13 @@ static void measure(const gs_cpu_batch *batch, int part, int index, int row, dou
     tile_step tile = {.step = gs_step_at(model, FEATURES(model), &batch->window, row),
                       .configs = LANES_ARE_CONFIGS(batch),
                       .states = memory + GS_MARKS * VECTORS};
-    tile.draws = (const gs_scalar *)(tile.memory =
-                                         /* `estimate` reads no draws, links or messages, so any
-                                          * valid address will do for them. */
-                                     (gs_real *)(tile.heard = (char *)memory));
+    /* `estimate` reads no draws, links or messages, so any valid address will do for them. */
+    tile.draws = (const gs_scalar *)memory;
+    tile.memory = memory;
+    tile.heard = (char *)memory;
     load_coefficients(&tile, batch, index % batch->columns, row);
-    double pivot[LANES] = {0}, sum[2][LANES] = {{0}},
-           squares[2][LANES] = {{0}}; /* of a span, and of all */
+    double pivot[LANES] = {0};
+    double sum[2][LANES] = {{0}}, squares[2][LANES] = {{0}}; /* of a span, and of all */
     for (int32_t agent = 0; agent < model->agents; agent++) {
         union {
             gs_real vectors[VECTORS];

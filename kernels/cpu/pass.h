@@ -131,7 +131,8 @@ static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_rea
 
 /* Makes one step's draws for `count` vectors of realizations. A slot has room for `stride`
  * vectors. Dithers take the quick way of draw_dithers where all lanes of a vector are siblings
- * (address.h). They are not where a sweep was extended from an odd count of realizations. */
+ * (address.h). That fails when a batch starts in the middle of a group of siblings, as it may
+ * when a sweep is extended. */
 static void draw(const pass *p, int row, int count, gs_real *at, size_t stride) {
     enum { FAMILY = GS_SIBLINGS / GS_WIDTH < VECTORS ? GS_SIBLINGS / GS_WIDTH : VECTORS };
     const uint32_t f = FEATURES(p->model);

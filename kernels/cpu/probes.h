@@ -39,10 +39,10 @@ static void answer(double one, double *answers) {
         third * 3 - unit,                              /* a product fused with a sum */
         gs_fma(third, gs_splat(3), -unit),             /* an FMA taken apart */
         (unit + 2) / 7 + (unit + 4) / 49,              /* a division made a product */
-        gs_truth(gs_is_nan(gs_sqrt(-unit))),           /* no NaNs */
-        gs_truth(gs_abs(unit / zero) < gs_infinity()), /* no infinities */
+        gs_truth(gs_is_nan(gs_sqrt(-unit))),           /* NaNs assumed away */
+        gs_truth(gs_abs(unit / zero) < gs_infinity()), /* infinities assumed away */
         -unit * zero + 0,                              /* zeros without a sign */
-        tiny * third * third,                          /* no subnormals */
+        tiny * third * third,                          /* subnormals flushed to 0 */
         third * GS_CONSTANT(GS_PI),                    /* constants of less precision */
         gs_exponential(block.word[3])};
     for (int k = 0; k < GS_ANSWERS; k++)

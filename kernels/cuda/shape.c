@@ -28,9 +28,8 @@ static int per_thread(gs_kernel_kind kernel) {
 static int64_t lay_out(gs_shape *shape, const gs_batch *batch, int64_t slots) {
     gs_tile *tile = &shape->tile;
     const gs_trajectory_size size = gs_size_of(batch);
-    const bool shares =
-        /* whether its states and messages are in shared memory */
-        shape->kernel != GS_KERNEL_REGISTERS;
+    /* Whether its states and messages are in shared memory. */
+    const bool shares = shape->kernel != GS_KERNEL_REGISTERS;
     const int64_t lanes = shares ? (int64_t)tile->configs * tile->realizations : 0,
                   scalar = (int64_t)gs_scalar_bytes(batch->precision);
     const int64_t each = per_thread(shape->kernel),
@@ -136,8 +135,8 @@ bool gs_fit_tile(gs_shape *shape, const gs_batch *batch, const gs_gpu_kernels *k
 }
 
 double gs_step_seconds(const gs_shape *shape, const gs_batch *batch, const gs_gpu_limits *limits) {
-    const double clock = 1.4e9, launch = 5e-6,
-                 latency = 4; /* latency is how many threads it takes to keep one issue slot busy */
+    const double clock = 1.4e9, launch = 5e-6;
+    const double latency = 4; /* how many threads it takes to keep one issue slot busy */
     const gs_trajectory_size size = gs_size_of(batch);
     const uint32_t features = gs_features_of(batch);
     const double arcs = (double)gs_most_arcs(batch) * gs_message_count(batch->problems);

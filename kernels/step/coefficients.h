@@ -19,8 +19,9 @@ typedef struct {
 
 typedef double gs_step_values[GS_STEPS_AT_ONCE];
 
-/* Gathers the coefficients of `rule` or, without one, alpha and eta. `quick` takes powers through
- * a vectorised exp, which costs the last few bits of a double. False if memory runs out. */
+/* Gathers the coefficients of `rule` or, without one, alpha and eta. With `quick`, power-law
+ * stepsizes and every exp go through a vectorised exp, which costs the last few bits of a double.
+ * False if memory runs out. */
 bool gs_coefficients_init(gs_coefficients *coefficients, const gs_rule *rule,
                           const gs_constants *constants, const gs_config *config, int configs,
                           bool quick, gs_arena *arena);

@@ -271,9 +271,9 @@ GS_COSTLY gs_real gs_sin(gs_real x) {
     return gs_wave(x, 0);
 }
 
+/* In single precision, the series gives just under 1 for cos(0). */
 GS_COSTLY gs_real gs_cos(gs_real x) {
-    return gs_select(x == 0, gs_splat(1),
-                     gs_wave(x, 0.5F)); /* in a float, the series falls short */
+    return gs_select(x == 0, gs_splat(1), gs_wave(x, 0.5F));
 }
 
 #endif

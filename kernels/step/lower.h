@@ -40,8 +40,8 @@ double gs_as_state(const gs_problem *problem, const gs_centre *centre, double va
 /* How many scalars one trajectory has. */
 typedef struct {
     size_t states, link_memory; /* a checkpoint keeps these */
-    /* of one buffer, and of their ring, which a checkpoint keeps only under a delay */
-    size_t messages, buffers;
+    size_t messages;            /* in one buffer, which holds what was sent at one step */
+    size_t buffers; /* how many of those form the ring; a checkpoint keeps it only under a delay */
 } gs_trajectory_size;
 
 gs_trajectory_size gs_size_of(const gs_batch *batch);

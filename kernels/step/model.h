@@ -14,7 +14,8 @@
 #include "step/portable.h"
 
 /* Stored results are keyed by this. Raise it with any change that alters their bits, and teach
- * host/store/old_keys.c to find the old ones. */
+ * host/store/old_keys.c to find the old ones. Release 0.2.0 had the number 2 too; its powers, log
+ * and cos have other bits, and its keys are told apart by GS_KEY_MARK. */
 enum { GS_ARITHMETIC_VERSION = 2 };
 
 /* What the channel does. A specialised kernel has these as constants. */
@@ -81,9 +82,9 @@ typedef struct {
 
 #define GS_BEFORE_START 0xFFFFFFFFU
 
-/* A window holds what changes with time, for a run of steps from t on. Its row s is for step t + s
- * - 1. Row 0 is no full step: it only sends the messages that step t will read. The untyped arrays
- * are of the kernel's gs_scalar. */
+/* A window holds what changes with time, for a run of steps from t on. Row 1 is for step t, row 2
+ * for the next, and so on. Row 0 is no full step: it only sends the messages that step t will read.
+ * The untyped arrays are of the kernel's gs_scalar. */
 typedef struct {
     gs_tick *ticks;     /* [row] */
     void *coefficients; /* [row][distinct] */
@@ -130,13 +131,13 @@ typedef struct {
 
 /* The layout of one step's draws, in slots of one number each.
  *
- * First every node (see address.h) has `per_node` slots. Slot 0 is its dither, and the fields of
- * the first line below give the other slots. What all of an agent's messages share is in its first
- * node.
+ * First every node (see address.h) has `per_node` slots. Slot 0 is its dither, and the fields from
+ * `sender_noise` to `private_draws` give the others. What all of an agent's messages share is in
+ * its first node.
  *
- * Then come `planes` arrays with a slot for each arc, which the fields of the second line number.
- * The step reads only the first `kept` of them; the others are just added up into the nodes'
- * slots. */
+ * Then come `planes` arrays with a slot for each arc, which the fields from `fade` to `arc_noise`
+ * number. The step reads only the first `kept` of them; the others are just added up into the
+ * nodes' slots. */
 typedef struct {
     int32_t sender_noise, noise, air, load, asleep, private_draws, per_node;
     int32_t fade, weight, chance, arc_noise, kept, planes;

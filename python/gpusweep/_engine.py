@@ -12,6 +12,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 
 class InputError(ValueError):
     """A file, key or option is wrong. The message names it, and the cure."""
@@ -87,7 +89,7 @@ def encode(text: str | os.PathLike[str]) -> bytes:
 
 def _option_text(name: str, value: Any) -> Any:
     """The Python values that stand for the command's words, as those words."""
-    if name == "specialise" and isinstance(value, bool):
+    if name == "specialise" and isinstance(value, bool | np.bool_):
         return "always" if value else "never"
     if name == "devices" and not isinstance(value, str | bytes | bool):
         ordinals = list(value) if isinstance(value, Iterable) else [value]

@@ -3,6 +3,8 @@
 import math
 import re
 
+import numpy as np
+
 from support import DATA, SANITIZED, Case, main, sets
 
 
@@ -84,6 +86,69 @@ class Faults(Case):
         self.assertLess(float(row["ace_mean"]), 2e-9)
         self.assertEqual(row["at_floor"], "false")
 
+    def test_a_floor_that_was_only_just_reached_is_one(self):
+        late = {"graph.agents": 30, "iterations": [3000, 4000], "links.failure": 0.1}
+        _, rows = self.fault("missed_floor", late | {"realizations": 2}, "--backend", "reference")
+        self.assertEqual([row["at_floor"] for row in rows], ["true"] * 2)
+
+    def test_a_true_plateau_is_no_floor_however_long_it_lasts(self):
+        leak = {"method": "anchored", "links": "", "alpha.scale": 0.5, "eta.scale": 5e-6}
+        offset = {"initial.range": [999999, 1000001], "iterations": 20000, "realizations": 1}
+        _, (row,) = self.fault("missed_floor", leak | offset, "--backend", "reference")
+        self.assertAlmostEqual(float(row["ace_mean"]), 1.255e-5, delta=1e-8)
+        self.assertEqual(row["at_floor"], "false")
+
+    def test_states_that_were_huge_for_a_while_raise_the_floor(self):
+        blown_up = {"method": "pac", "links": "", "alpha.formula": "if(t < 8, 8, 0.9)"}
+        _, (row,) = self.fault("missed_floor", blown_up | {"iterations": 400})
+        self.assertGreater(float(row["ace_mean"]), 1e-10)
+        self.assertEqual(row["at_floor"], "true")
+
+    def test_theory_shows_an_overshoot_that_is_too_much_for_double_precision(self):
+        longer = {"graph.agents": 40, "iterations": [12, 40, 80]}
+        done, rows = self.fault("late_overshoot", longer)
+        self.assertEqual([row["theory_departs"] for row in rows], ["false", "true", "true"])
+        self.assertIn("rounding decides", done.stderr)
+
+    def test_a_rare_event_that_the_trials_missed_runs_in_double(self):
+        (self.folder / "masks.toml").write_text(
+            'start = "x = x0\\nm = 0"\nsend = "x - m"\nestimate = "x - m"\nstep = """\n'
+            "k = if(uniform() < 3e-4 and t < 50, 1e9, 0)\n"
+            'x += k - m\nx += 0.5 * (heard - load * (x - k))\nm = k"""'
+        )
+        masks = {"method": self.folder / "masks.toml", "links": "", "noise.std": 0.01}
+        size = {"initial.values": [1, 2, 3, 4, 5, 9], "iterations": 200, "realizations": 500}
+        _, (row,) = self.fault("missed_floor", masks | size)
+        self.assertEqual(row["precision"], "double")
+        self.assertAlmostEqual(float(row["ace_mean"]), 0.0117, delta=0.002)
+
+    def test_statistics_are_those_of_the_samples(self):
+        many = {"output.samples": "true", "realizations": 200, "graph.instances": 3}
+        _, rows = self.fault("noise_of_instances", many)
+        samples = self.rows("out", "samples")
+        for row in rows:
+            own = [sample for sample in samples if sample["config"] == row["config"]]
+            ace, bias = np.array(self.column(own, "ace")), np.array(self.column(own, "bias"))
+            expected = {
+                "ace_mean": ace.mean(),
+                "ace_sem": ace.std(ddof=1) / 200**0.5,
+                "ace_max": ace.max(),
+                "mse_mean": (ace**2).mean(),
+                "mse_sem": (ace**2).std(ddof=1) / 200**0.5,
+                "bias_mean": bias.mean(),
+                "bias_sq_mean": (bias**2).mean(),
+                "disagreement_mean": (ace**2 - bias**2).mean(),
+            }
+            for name, value in expected.items():
+                self.assertAlmostEqual(float(row[name]) / value, 1, delta=1e-9, msg=name)
+
+    def test_methods_that_start_from_other_values_get_a_warning(self):
+        (self.folder / "readings.csv").write_text("1.5,2,3,4,5,6\n2.5,3,4,5,6,7\n")
+        both = {"method": "[aac,dynamic]", "links": "", "alpha.scale": 0.3, "eta.scale": 0.1}
+        readings = {"reference.file": self.folder / "readings.csv", "iterations": 5}
+        done, _ = self.fault("missed_floor", both | readings)
+        self.assertIn("dynamic starts from the first readings, but aac ignores", done.stderr)
+
     def test_relative_sem_does_not_stop_before_a_rare_event(self):
         done, rows = self.fault("rare_event")
         self.assert_near(self.column(rows), [0.4] * 5, 0.25)
@@ -101,7 +166,7 @@ class Faults(Case):
     def test_a_draw_in_a_sum_is_one_draw_and_says_so(self):
         done, (row,) = self.fault("draw_in_sum")
         self.assertRegex(done.stderr, r"r.toml:1:22: .*normal\(\) is drawn once for the agent")
-        # Each step gives an agent 0.9 times one draw, of which the average keeps a tenth of the variance.
+        # Each step gives an agent 0.9 times one draw. The average keeps a tenth of that variance.
         self.assertAlmostEqual(float(row["bias_sq_mean"]), 100 * 0.81 / 10, delta=1.5)
 
     def test_a_short_excursion_breaks_the_assumption(self):

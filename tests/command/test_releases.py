@@ -40,6 +40,7 @@ class SecondRelease(Case):
             "power": "powers",
             "NaN": "NaN",
             "sum": "sums",
+            "lost link": "links that were down",
             "reference": "never name r",
         }
         for name, reason in reasons.items():

@@ -1,6 +1,7 @@
 /* The store's keys: they stay as they are, and what they do not know gets no old answer. */
 #include "rule/meaning.h"
 #include "store/old_keys.h"
+#include "store/old_results.h"
 #include "store/old_rules.h"
 #include "support.h"
 #include "theory/conditions.h"
@@ -14,7 +15,7 @@
 TEST(store, keys_are_those_that_were_released) {
     const gs_plan *plan = plan_of(SECOND_RELEASE, "");
     const char *now = gs_fingerprint(gs_plan_digest(plan, false), test_arena());
-    CHECK(!strcmp(now, "75d751272ce279a4a596a019d47c61b1"), "%s", now);
+    CHECK(!strcmp(now, "c9a8638098c82dfb1f967f69a52bb693"), "%s", now);
     plan = plan_of(SECOND_RELEASE, "variant=mixed");
     CU_ASSERT_STRING_EQUAL(
         gs_fingerprint(gs_plan_digest_in(GS_RELEASE_0_2, plan, false), test_arena()),
@@ -73,22 +74,50 @@ TEST(store, only_rules_that_a_fault_could_touch_are_suspected) {
     static const struct {
         const char *step;
         bool compares_inexact, may_lose_nan;
+        const char *settings;
     } cases[] = {
         {"x += (heard > x)", false, false},
         {"x += heard^2 + sqrt(heard) + 2^k", false, false},
         {"x += (abs(heard)^0.7 > 1) + (sqrt(x * x + 1) > 2) + (x / degree > 1)", false, false},
         {"x += (t == 2^k)", true, false},
         {"x += floor(log(1 + abs(k)) / log(2))", true, false},
+        {"x += floor(2^min(abs(x), 3))", true, false},
+        {"x += (min(abs(x)^0.7, 3) > 1)", false, false},
         {"x += (k == t)\\nk = 2^agent", true, false},
-        {"x += (heard / load > 1)", false, true},
+        {"x += (heard / load > 1)", false, false},
+        {"x += (heard / load > 1)", false, true, "links.failure=0.1"},
+        {"x += (heard^0.3 == 2)", false, true},
+        {"x += (abs(heard)^0.3 == 2)", true, false,
+         "graph.kind=ring graph.agents=3 initial.values=[1,8,0]"},
+        {"x += if(sqrt(t - 5) > 1, heard, 0)", false, true},
+        {"x += if(t > 5, sqrt(t - 5), 1) * (x > log(t + 1) / (1 - rho))", false, false},
+        {"x += (sqrt((5 - t) * abs(x)) > 1)", false, true},
         {"x += if(k, 1, 0)\\nk = sqrt(heard)", false, true}};
     for (size_t k = 0; k < GS_COUNT(cases); k++) {
         write_file("rule.toml", gs_format(test_arena(), "start = \"x = x0\\nk = 0\"\nstep = \"%s\"",
                                           cases[k].step));
+        const gs_plan *plan = plan_of(NULL, gs_format(test_arena(), "method=rule.toml %s",
+                                                      cases[k].settings ? cases[k].settings : ""));
         const gs_old_rule found =
-            gs_inspect_old_rule(plan_of(NULL, "method=rule.toml")->families->problems->rule);
+            gs_inspect_old_rule(plan->families->problems, &plan->points->config);
         CHECK(found.compares_inexact == cases[k].compares_inexact &&
                   found.may_lose_nan == cases[k].may_lose_nan,
               "%s", cases[k].step);
+    }
+}
+
+TEST(store, an_old_estimate_is_doubted_wherever_a_step_may_enlarge_rounding) {
+    static const struct {
+        const char *settings;
+        bool doubted;
+    } cases[] = {{"alpha.formula=1/(t+1)", false},
+                 {"alpha.formula=t/10", true},
+                 {"alpha.scale=3", true},
+                 {"alpha.scale=3 noise.std=1", false},
+                 {"graph.kind=exponential graph.weights=row_stochastic", false},
+                 {"graph.kind=exponential graph.weights=row_stochastic alpha.scale=1.5", true}};
+    for (size_t k = 0; k < GS_COUNT(cases); k++) {
+        const gs_curve curve = gs_curve_of(plan_of(NULL, cases[k].settings), 0, NULL);
+        CHECK(gs_may_enlarge_rounding(&curve) == cases[k].doubted, "%s", cases[k].settings);
     }
 }

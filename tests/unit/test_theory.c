@@ -256,6 +256,7 @@ TEST(theory, the_estimate_of_rounding_is_trusted_only_where_every_step_contracts
                  {"alpha.scale=2.5", GS_BY_TRIALS},
                  {"alpha.scale=1.5 eta.scale=0 links.delay=1", GS_BY_TRIALS},
                  {"alpha.formula=0.1", GS_BY_TRIALS},
+                 {"eta.formula=0.1", GS_BY_TRIALS},
                  {"links.fading=0.1", GS_BY_TRIALS},
                  {"method=anchored", GS_BY_TRIALS},
                  {"method=dynamic links.delay=1", GS_BY_TRIALS},
