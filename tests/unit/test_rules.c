@@ -120,10 +120,9 @@ static void run_expression(const char *expression, const char *settings, gs_sums
 TEST(rules, results_that_are_whole_numbers_come_out_exactly) {
     static const char all_hold[] =
         "1e3 * ((3^(floor(k / 3) + 1) != 3 * 3^floor(k / 3)) + (2^k / 2^(k - 3) != 8) + "
-        "(10^floor(k / 6) != floor(10^floor(k / 6))) + ((k * k)^(0.5 + 0 * k) != k) + ((k^4)^0.25 "
-        "!= k) + "
-        "((-2)^k != (1 - 2 * (k - 2 * floor(k / 2))) * 2^k) + (cos(0 * k) != 1) + (log(1 + 0 * k) "
-        "!= 0))";
+        "(10^floor(k / 6) != floor(10^floor(k / 6))) + ((k * k)^(0.5 + 0 * k) != k) + "
+        "((k^4)^0.25 != k) + ((-2)^k != (1 - 2 * (k - 2 * floor(k / 2))) * 2^k) + "
+        "(cos(0 * k) != 1) + (log(1 + 0 * k) != 0))";
     for (int k = 0; k < 2; k++) {
         gs_sums found[2];
         run_expression(all_hold, k ? "precision=double" : "precision=single", found);
@@ -134,9 +133,10 @@ TEST(rules, results_that_are_whole_numbers_come_out_exactly) {
 TEST(rules, a_nan_passes_through_all_but_the_branch_that_is_not_taken) {
     static const char nan[] = "sqrt(-1 - k)";
     static const char *const forms[] = {
-        "(%s < 1)",       "(1 >= %s)",  "(%s == 1)",    "(%s != 1)",        "(not %s)",
-        "(0 * k and %s)", "(%s or 1)",  "if(%s, 1, 2)", "if(%s > 0, 1, 2)", "%s^0",
-        "1^%s",           "min(1, %s)", "max(%s, k)",   "sign(%s)"};
+        "(%s < 1)",       "(1 >= %s)",      "(%s == 1)",    "(%s != 1)",        "(not %s)",
+        "(0 * k and %s)", "(%s or 1)",      "if(%s, 1, 2)", "if(%s > 0, 1, 2)", "%s^0",
+        "1^%s",           "min(1, %s)",     "max(%s, k)",   "sign(%s)",         "min(%s, 1)",
+        "max(%s, 1)",     "clamp(%s, 0, 1)"};
     /* One compile serves all: form number `which` is taken, and the others stand in branches that
      * are not. */
     const char *expression = "0";
@@ -158,6 +158,26 @@ TEST(rules, a_link_that_is_down_passes_no_nan_and_an_empty_sum_is_zero) {
         const gs_device device = device_named(k ? "reference" : "cpu", NULL, 1);
         const gs_sums *sums = simulate(plan, &device), *last = sums + plan->families->records - 1;
         CU_ASSERT(!last->diverged && last->ace == sums->ace);
+    }
+}
+
+/* All backends share the rewriting of affine sums, so the reference cannot judge it. Adding
+ * 0 * abs(y) makes the same sum visit each link. */
+TEST(rules, a_sum_is_the_same_link_by_link) {
+    static const char *const summands[] = {
+        "y / (x + 2)",           "x / (y + 2)",       "y / (y + 2)",           "y * y",
+        "-(x - y) * x",          "2 - y / 3 + agent", "if(x > 0.5, y, 2 * x)", "if(y > 0.5, y, x)",
+        "if(x > 0.5, x, y * y)", "x * (y - 1) * y"};
+    const gs_device reference = device_named("reference", NULL, 1);
+    for (size_t k = 0; k < GS_COUNT(summands); k++) {
+        double bias[2];
+        for (int by_link = 0; by_link < 2; by_link++) {
+            const char *rule = gs_format(test_arena(), "step = \"x += sum(%s%s)\"", summands[k],
+                                         by_link ? " + 0 * abs(y)" : "");
+            const char *settings = "iterations=1 initial.range=[0,1] links.failure=0.3";
+            bias[by_link] = final_sums(plan_of(NULL, with_rule(rule, settings)), &reference)->bias;
+        }
+        CHECK(bias[0] != 0 && fabs(bias[0] - bias[1]) < 1e-12, "%s", summands[k]);
     }
 }
 
