@@ -62,7 +62,8 @@ GS_INLINE gs_real gs_truth(gs_mask holds) {
 /* A choice that was made by looking at `a` and `b`. If either is NaN, so is the result: the
  * processor's comparisons would answer "false", and the NaN would be lost. */
 GS_INLINE gs_real gs_choose(gs_mask holds, gs_real a, gs_real b, gs_real then, gs_real otherwise) {
-    return gs_select(gs_is_nan(a) | gs_is_nan(b), gs_not_a_number(),
+    const gs_mask first_is_nan = gs_is_nan(a), second_is_nan = gs_is_nan(b);
+    return gs_select(first_is_nan | second_is_nan, gs_not_a_number(),
                      gs_select(holds, then, otherwise));
 }
 

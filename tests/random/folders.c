@@ -49,7 +49,7 @@ static void check_resolved(drawn_sweep *drawn) {
 static void check_shards(drawn_sweep *drawn) {
     static const char *const names[] = {"shard 0", "shard 1", "shard 2"};
     const char *folders[GS_COUNT(names)];
-    const int shards = 2 + pick(2);
+    const int shards = pick(2) ? 3 : 2;
     gs_context context = {0};
     for (int k = 0; k < shards; k++) {
         folders[k] = folder_for(drawn, names[k]);

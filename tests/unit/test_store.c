@@ -24,9 +24,11 @@ TEST(store, keys_are_those_that_were_released) {
 
 TEST(store, every_operation_has_a_name_of_its_own) {
     for (int one = 0; one < GS_OPERATIONS; one++) {
-        CU_ASSERT_FATAL(gs_operation_names[one] != NULL);
-        for (int other = 0; other < one; other++)
-            CU_ASSERT_STRING_NOT_EQUAL(gs_operation_names[one], gs_operation_names[other]);
+        const char *name = gs_operation_names[one];
+        CHECK(name, "operation %d needs a name in host/rule/meaning.c", one);
+        for (int other = 0; name && other < one; other++)
+            CHECK(!gs_operation_names[other] || strcmp(name, gs_operation_names[other]) != 0, "%s",
+                  name);
     }
 }
 
