@@ -1,6 +1,6 @@
 # unit/ is CUnit on the modules; command/ is Python on the built programs. Status 77 is a skip.
 # scripts/test leaves out the suites named thorough.*, which .ci/run adds, and exhaustive.*.
-set(slow_suites "^(unit.emulated|unit.rule_cases|cuda.compiled|command.(cuda|limits|manual|report|resume|trust|tune))$")
+set(slow_suites "^(unit.agreement|unit.emulated|unit.rule_cases|cuda.compiled|command.(cuda|limits|manual|report|resume|trust|tune))$")
 function(add_suite name)
   string(REGEX REPLACE "${slow_suites}" "thorough.\\1" name ${name})
   add_test(NAME ${name} COMMAND ${ARGN})
@@ -13,7 +13,7 @@ list(FILTER unit_sources EXCLUDE REGEX "test_cuda|test_curand|test_standin")
 add_executable(unit_tests ${unit_sources})
 target_compile_definitions(unit_tests PRIVATE PROJECT="${PROJECT_SOURCE_DIR}" TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_link_libraries(unit_tests PRIVATE gs_host PkgConfig::CUNIT)
-foreach(suite backends cases draws graphs identities machine networks readers rule_cases rules specialised store sweep theory)
+foreach(suite agreement backends cases draws graphs identities machine networks readers rule_cases rules specialised store sweep theory)
   add_suite(unit.${suite} unit_tests ${suite})
 endforeach()
 add_suite(exhaustive.specialised unit_tests all_specialised)
@@ -102,5 +102,6 @@ if(GPUSWEEP_SANITIZE MATCHES thread)
 endif()
 
 # The longest start first, so that no core waits for them at the end.
-set_tests_properties(unit.backends unit.rules command.run thorough.command.trust thorough.command.tune
+set_tests_properties(command.faults random.sweeps thorough.unit.agreement thorough.random.first
+                     thorough.random.second thorough.command.trust thorough.command.tune
                      PROPERTIES COST 100)

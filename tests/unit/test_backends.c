@@ -18,7 +18,7 @@ static const gs_plan *variant(size_t index) {
                              VARIANTS[index / 2]));
 }
 
-TEST(backends, cpu_follows_the_reference_on_the_same_draws) {
+TEST(agreement, cpu_follows_the_reference_on_the_same_draws) {
     const gs_device cpu = device_named("cpu", NULL, 2),
                     reference = device_named("reference", NULL, 2);
     for (size_t k = 0; k < 2 * VARIANT_COUNT; k++) {
