@@ -1,7 +1,7 @@
 #include "engine/yardstick.h"
 
 #include "engine/runner.h"
-#include "reference/reference.h"
+#include "reference/shake.h"
 #include "theory/floor.h"
 
 /* Fewer shaken realizations might all stay near the plain ones by luck. */
@@ -55,17 +55,6 @@ typedef struct {
     double floor;
 } cell;
 
-/* Whether a small change of a state can make a large one of the next. */
-static bool has_jumps(const gs_problem *problem) {
-    bool found = problem->channel.bits > 0;
-    for (gs_term term = 0; problem->rule && term < problem->rule->tree.count; term++) {
-        const gs_node *node = &problem->rule->tree.node[term];
-        found |= !gs_is_shared(node) && (gs_compares(node->operation) ||
-                                         node->operation == GS_SIGN || node->operation == GS_FLOOR);
-    }
-    return found;
-}
-
 /* Returns whether it passes. */
 static bool measure_cell(const cell *at, gs_agreement *agreement) {
     const gs_batch *batch = &at->run->batch;
@@ -109,7 +98,8 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
     }
     /* In single precision, a last bit now and then tips a rounding or a comparison in a realization
      * where the shaking happened not to. A fault does not keep to so few. */
-    const bool may_tip = batch->precision == GS_SINGLE && has_jumps(at->problem);
+    const bool may_tip =
+        batch->precision == GS_SINGLE && (channel->bits || gs_has_jumps(at->problem->rule));
     return strays <= (may_tip ? 2 + batch->realizations / 32 : 0);
 }
 

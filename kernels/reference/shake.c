@@ -15,6 +15,20 @@ static double within_range_of_float(double value) {
     return fabs(value) < 1 / NEAR_OVERFLOW ? 0 : value;
 }
 
+bool gs_has_jumps(const gs_rule *rule) {
+    for (gs_term term = 0; rule && term < rule->tree.count; term++) {
+        const gs_node *node = &rule->tree.node[term];
+        const gs_operation operation = node->operation;
+        const bool jumps = gs_compares(operation) || operation == GS_SIGN || operation == GS_FLOOR;
+        /* These two jump with their condition and their exponent. */
+        const gs_node *decisive = &rule->tree.node[node->operand[operation == GS_POWER]];
+        if ((jumps && !gs_is_shared(node)) ||
+            ((operation == GS_IF || operation == GS_POWER) && !gs_is_shared(decisive)))
+            return true;
+    }
+    return false;
+}
+
 /* A counter or a flag is exact in any precision, and a rule may rightly compare it with ==. */
 static bool is_counter(const gs_rule *rule, int state, double value) {
     const uint32_t from_values = GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT);
@@ -33,11 +47,12 @@ void gs_shake(const gs_trajectory *trajectory, int64_t t, gs_precision precision
     const double of_channel = (c->bits ? gs_level_spacing(c) : 0) + c->air_amplitude;
     /* Rounding may err to one side throughout, so each realization leans one way. */
     const double lean = trajectory->realization % 2 ? 0.5 : -0.5;
+    const bool spares_counters = gs_has_jumps(problem->rule);
     gs_stream draws = gs_open_stream(trajectory, t, GS_DRAW_SEARCH);
     for (int64_t k = 0; k < (int64_t)problem->graph->agents * states; k++) {
         double *x = &trajectory->state[k];
         const double size = share * (fabs(*x - centre) + of_channel) + SHARE[GS_DOUBLE] * fabs(*x);
-        if (isfinite(*x) && !(problem->rule && is_counter(problem->rule, (int)(k % states), *x)))
+        if (isfinite(*x) && !(spares_counters && is_counter(problem->rule, (int)(k % states), *x)))
             *x += size * (lean + 2 * gs_stream_uniform(&draws, (uint64_t)k) - 1);
         if (precision == GS_SINGLE)
             *x = within_range_of_float(*x);
