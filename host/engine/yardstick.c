@@ -83,10 +83,10 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
             fabs(expected->ace - gs_error_in(at->shaken, at->row, at->record, r)->ace);
         const double room = SHAKES_ALLOWED * fmax(shake, own_shake) + at->floor + tie;
         const bool sensitive = SHAKES_ALLOWED * shake > 0.1 * size;
-        /* Where a rule divides by what is only rounding, the shaken error is wild, but finite. A
-         * backend may well get exactly 0 there, and so no number at all. */
-        const bool at_pole = at->problem->rule && isinf(gap) &&
-                             SHAKES_ALLOWED * shake > fmax(size, 0.01 * at->problem->scale);
+        /* Where a rule divides by what is only rounding, the shaken error is wild. A backend may
+         * come still nearer to 0 there, or hit it and get no number at all. */
+        const double wildness = SHAKES_ALLOWED * (isinf(gap) ? shake : own_shake);
+        const bool at_pole = at->problem->rule && wildness > fmax(size, 0.01 * at->problem->scale);
         const bool too_far = gap > TOLERANCE[batch->precision] * size + room && !at_pole;
         const bool other_saturation =
             expected->saturated != found->saturated && !saturation_is_sensitive && !sensitive;
