@@ -62,8 +62,9 @@ static bool measure(comparison *in, const gs_candidate *candidate, const gs_deta
             skipped[row] = !keeps_single(in, run, in_double, row);
             found->rows_left_to_double += skipped[row];
         }
-    if (cpu->totals && memcmp((const void *)cpu->totals, (const void *)run->totals,
-                              (size_t)rows * batch->records * sizeof(gs_sums)) != 0) {
+    if (cpu->totals && run->totals &&
+        memcmp((const void *)cpu->totals, (const void *)run->totals,
+               (size_t)rows * batch->records * sizeof(gs_sums)) != 0) {
         found->has_other_bits = true;
         found->must_have_same_bits |=
             gs_must_be_identical(candidate->device.route == GS_ROUTE_SPARSE, batch);

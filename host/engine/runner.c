@@ -124,7 +124,7 @@ static bool record_piece(runner *run, const gs_batch *piece, void *work, gs_cont
     if (!backend->record(work, run->at.t, record, context) ||
         (run->latest && !backend->read_samples(work, run->latest, context)))
         return false;
-    for (int extra = 0; extra < GS_EXTRAS; extra++)
+    for (int extra = 0; run->latest && extra < GS_EXTRAS; extra++)
         if (run->drafts[extra])
             add_to_extra(run, piece, extra, record);
     return true;

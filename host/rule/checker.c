@@ -270,7 +270,8 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
     if (it->operation != GS_SUM)
         return gs_apply_all(in->tree, it->operation, operand);
     in->open_sums--;
-    in->rule->says_sum = true;
+    if (in->rule)
+        in->rule->says_sum = true;
     return gs_sum_term(in->tree, operand[0]);
 }
 

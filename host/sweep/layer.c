@@ -97,7 +97,7 @@ bool gs_value_in(const gs_layer *layer, int index, int32_t choice, const gs_sett
     } else if (key->choices == gs_weight_names) {
         *value = (gs_value){.integer = settings->method->weights,
                             .text = gs_weight_names[settings->method->weights]};
-    } else if (parameter >= 0 && settings->method->file &&
+    } else if (parameter >= 0 && parameter < GS_MAX_PARAMETERS && settings->method->file &&
                settings->method->file->declared & GS_BIT(parameter)) {
         const gs_parameter *own = &settings->method->file->defaults[parameter];
         *value = (gs_value){.real = own->value,

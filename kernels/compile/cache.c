@@ -135,8 +135,11 @@ static void trim(const char *path) {
             files[count] = (cached_file){.used = status.st_mtime, .bytes = status.st_size};
             snprintf(files[count++].name, sizeof files->name, "%s", entry->d_name);
         }
-    if (files)
-        qsort(files, count, sizeof *files, newest_first);
+    if (!files) {
+        closedir(folder);
+        return;
+    }
+    qsort(files, count, sizeof *files, newest_first);
     off_t kept = 0;
     for (size_t k = 0; k < count; k++)
         if (kept + files[k].bytes > GS_CACHE_BYTES || files[k].used < oldest)
