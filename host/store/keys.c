@@ -42,6 +42,10 @@ gs_digest gs_result_key(const gs_plan *plan, int32_t config, gs_arithmetic arith
     }
     if (problem->rule) {
         gs_digest_rule(&key, problem->rule, own);
+        /* Two weight rules may give the same weights, and yet round `given` differently: a
+         * symmetric one takes the load for it, and any other adds it up. */
+        if (problem->rule->uses & GS_BIT(GS_GIVEN))
+            GS_DIGEST_REALS(&key, problem->weights->given == problem->weights->load);
     } else {
         gs_digest_schedule(&key, &own->alpha, own);
         gs_digest_schedule(&key, &own->eta, own);
