@@ -37,23 +37,16 @@ static bool time_slice(const timing *it, gs_sums *totals, double *seconds, gs_co
 
 static bool check_candidate(timing *it, const gs_plan *plan, const gs_family *family,
                             gs_context *context) {
-    gs_arena arena = {0};
+    const gs_device *device = &it->candidate.device;
     gs_agreement agreement = {0};
-    gs_detailed_run run;
     gs_cut_slice(&it->slice, plan, family, CHECKED_CONFIGS, CHECKED_REALIZATIONS, 5e5);
     /* Whether single precision suits a rule is for a run's trials to say. */
     if (family->settings.method->traits->own_rule &&
         family->settings.precision == GS_AUTO_PRECISION)
         it->slice.batch.precision = GS_DOUBLE;
-    gs_yardstick yardstick = {.batch = it->slice.batch,
-                              .times = it->slice.times,
-                              .threads = it->candidate.device.threads,
-                              .arena = &arena};
-    const bool ok = gs_run_in_detail(&run, &it->candidate.device, yardstick.batch, yardstick.times,
-                                     &arena, context) &&
-                    gs_measure_run(&yardstick, &run, NULL, &agreement, context);
+    const bool ok = gs_measure_device(device, it->slice.batch, it->slice.times, device->threads,
+                                      &agreement, context);
     it->agrees = !agreement.wrong_rows;
-    gs_arena_free(&arena);
     return ok;
 }
 

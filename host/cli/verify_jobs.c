@@ -37,20 +37,6 @@ static bool run_general(const gs_verifier *check, gs_batch batch, const int64_t 
     return true;
 }
 
-/* Where cuSPARSE may add in its own order, the reference judges instead. */
-static bool is_near_reference(const gs_verifier *check, gs_batch batch, const int64_t *times,
-                              gs_arena *arena, bool *near) {
-    gs_yardstick yardstick = {
-        .batch = batch, .times = times, .threads = gs_thread_count(check->options), .arena = arena};
-    gs_agreement agreement = {0};
-    gs_detailed_run run;
-    const bool ok =
-        gs_run_in_detail(&run, check->in_use.device, batch, times, arena, check->context) &&
-        gs_measure_run(&yardstick, &run, NULL, &agreement, check->context);
-    *near = !agreement.wrong_rows;
-    return ok;
-}
-
 static bool compare_batch(comparison *in, gs_batch batch, gs_arena *arena) {
     gs_verifier *check = in->check;
     const gs_device *device = check->in_use.device;
@@ -71,9 +57,14 @@ static bool compare_batch(comparison *in, gs_batch batch, gs_arena *arena) {
     const bool identical =
         !memcmp((const void *)expected, (const void *)found, sums * sizeof *found);
     bool agrees = identical;
-    if (!identical && !gs_must_be_identical(strstr(kernel, "sparse"), &batch) &&
-        !is_near_reference(check, batch, times, arena, &agrees))
-        return false;
+    /* Where cuSPARSE may add in its own order, the reference judges instead. */
+    if (!identical && !gs_must_be_identical(strstr(kernel, "sparse"), &batch)) {
+        gs_agreement agreement = {0};
+        if (!gs_measure_device(device, batch, times, gs_thread_count(check->options), &agreement,
+                               check->context))
+            return false;
+        agrees = !agreement.wrong_rows;
+    }
     if (in->jobs++ < LINES_SHOWN || !agrees)
         fprintf(check->out, "  %-6s %d x %d x %d on %s, %s: %s, %s\n",
                 gs_precision_names[GS_ONLY_SINGLE + batch.precision], batch.parts, batch.configs,

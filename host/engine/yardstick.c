@@ -37,8 +37,7 @@ static bool run_reference(const gs_yardstick *yardstick, gs_detailed_run *run,
            gs_run_in_detail(run, &device, batch, yardstick->times, yardstick->arena, context);
 }
 
-/* Two errors that have both diverged are alike, and one that has is infinitely far from one that
- * has not, unless both are near the threshold. */
+/* Two errors that have both diverged are alike, and a NaN is infinitely far from any other. */
 static double gap_between(const gs_own_error *a, const gs_own_error *b, const gs_problem *problem) {
     const double diverged_at = GS_DIVERGENCE * problem->scale;
     const double gap = fabs(a->ace - b->ace) + fabs(a->bias - b->bias);
@@ -145,4 +144,15 @@ bool gs_measure_run(gs_yardstick *yardstick, const gs_detailed_run *run, const b
         agreement->rows_decided_by_rounding += right && has_other_mean(&at);
     }
     return true;
+}
+
+bool gs_measure_device(const gs_device *device, gs_batch batch, const int64_t *times, int threads,
+                       gs_agreement *agreement, gs_context *context) {
+    gs_arena arena = {0};
+    gs_yardstick yardstick = {.batch = batch, .times = times, .threads = threads, .arena = &arena};
+    gs_detailed_run run;
+    const bool ok = gs_run_in_detail(&run, device, batch, times, &arena, context) &&
+                    gs_measure_run(&yardstick, &run, NULL, agreement, context);
+    gs_arena_free(&arena);
+    return ok;
 }

@@ -41,5 +41,8 @@ typedef struct {
 /* Adds the rows of a run of the yardstick's batch to `agreement`. `skipped` is NULL, or [row]. */
 bool gs_measure_run(gs_yardstick *yardstick, const gs_detailed_run *run, const bool *skipped,
                     gs_agreement *agreement, gs_context *context);
+/* Runs a batch on one device and measures it, with a yardstick that serves this run alone. */
+bool gs_measure_device(const gs_device *device, gs_batch batch, const int64_t *times, int threads,
+                       gs_agreement *agreement, gs_context *context);
 
 #endif

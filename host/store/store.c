@@ -45,8 +45,8 @@ static const char *const SQL[QUERIES] = {
      * zeros. The fuller one compares higher, and stays. */
     [JOIN_BLOB] =
         "INSERT OR REPLACE INTO blobs SELECT ?1, ?2, ?3, ?4, ?5 WHERE NOT EXISTS (SELECT 1 FROM "
-        "blobs "
-        "WHERE key = ?1 AND piece = ?2 AND size = ?3 AND size = length(bytes) AND bytes > ?5)",
+        "blobs WHERE key = ?1 AND piece = ?2 AND size = ?3 AND size = length(bytes) AND bytes > "
+        "?5)",
     [DROP_BLOB] = "DELETE FROM blobs WHERE key = ?1 AND piece >= ?2"};
 
 struct gs_store {

@@ -234,13 +234,13 @@ bool gs_predict(const gs_prediction *prediction, gs_moments *out, gs_context *co
     return ok;
 }
 
-/* A mean of squared errors is nearly gamma distributed, so its deviance is compared with a
- * Bonferroni bound at 0.1%. The bound is widened because the shape comes from the same sample. */
 bool gs_departs_without_chance(double mse, double theory, double scale) {
     /* Both may have diverged. "auto" allows single precision 1% of a mean square. */
     return theory < 1e6 * scale * scale && !(fabs(mse - theory) <= 0.05 * theory);
 }
 
+/* A mean of squared errors is nearly gamma distributed, so its deviance is compared with a
+ * Bonferroni bound at 0.1%. The bound is widened because the shape comes from the same sample. */
 bool gs_departs(double mse, double mse_sem, double theory, double realizations,
                 double comparisons) {
     const double ratio = mse / theory;

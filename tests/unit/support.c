@@ -140,14 +140,10 @@ double largest_gap(const gs_sums *a, const gs_sums *b, size_t count, const gs_pr
 
 gs_agreement against_reference(const gs_plan *plan, const gs_device *device) {
     gs_context context = {0};
-    gs_arena scratch = {0};
-    gs_yardstick yardstick = {batch_of(plan), plan->families->times, 2, &scratch};
     gs_agreement agreement = {0};
-    gs_detailed_run run;
-    require(gs_run_in_detail(&run, device, yardstick.batch, yardstick.times, &scratch, &context) &&
-                gs_measure_run(&yardstick, &run, NULL, &agreement, &context),
-            device->backend->name, context.error);
-    gs_arena_free(&scratch);
+    require(
+        gs_measure_device(device, batch_of(plan), plan->families->times, 2, &agreement, &context),
+        device->backend->name, context.error);
     return agreement;
 }
 
