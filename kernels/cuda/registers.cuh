@@ -18,10 +18,16 @@ class register_block {
     gs_real state[AGENTS][4][GS_STATES], coefficient[4][GS_COEFFICIENTS];
     uint32_t level[AGENTS];
 
+    // The draws of a prepared row. tile_block's own way to find them allows for several
+    // realizations, and would hold a register for that.
+    __device__ gs_real *draws_of(int s) const {
+        return shared<gs_real>(launch.tile.draws) + s * launch.tile.slots;
+    }
+
     // Each prepared row has its own copy of the agents' constants after its draws. Were there only
     // one, the compiler would keep it in registers, which the states need.
     __device__ gs_real *constants(int s) const {
-        return shared<gs_real>(launch.tile.draws) + (s + 1) * launch.tile.slots - 3 * PADDED;
+        return draws_of(s + 1) - 3 * PADDED;
     }
 
     // The block's first configuration and realization live in shared memory for the same reason:
@@ -115,7 +121,7 @@ class register_block {
     // Row `row` of the window, which is row `s` of what was prepared.
     __device__ __forceinline__ void advance(int row, int s, bool first_row) {
         const auto *draws =
-            static_cast<const gs_real *>(__builtin_assume_aligned(block.draws(s), 16));
+            static_cast<const gs_real *>(__builtin_assume_aligned(draws_of(s), 16));
         const gs_real *own = constants(s);
         gs_model model = *block.model;
         model.start = own;
