@@ -12,6 +12,7 @@ set(GPUSWEEP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or 
 include(GNUInstallDirs)
 include(cmake/Flags.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Cuda.cmake)
 include(cmake/Embed.cmake)
 
 set(BUILT_IN_METHODS anchored monte_carlo push_sum)
@@ -19,7 +20,7 @@ set(BUILT_IN_METHODS anchored monte_carlo push_sum)
 add_subdirectory(kernels)
 add_subdirectory(host)
 add_subdirectory(bench)
-add_custom_target(programs DEPENDS gpusweep library $<TARGET_NAME_IF_EXISTS:gpusweep_cuda>
+add_custom_target(programs ALL DEPENDS gpusweep library $<TARGET_NAME_IF_EXISTS:gpusweep_cuda>
                   $<TARGET_NAME_IF_EXISTS:gpusweep-mpi>) # all that `cmake --install` needs
 if(GPUSWEEP_TESTS AND CUNIT_FOUND)
   enable_testing()
@@ -30,3 +31,4 @@ if(SKBUILD)
 else()
   include(cmake/Install.cmake)
 endif()
+warn_without_cuda(programs)

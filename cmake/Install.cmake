@@ -40,5 +40,4 @@ set(CPACK_DEBIAN_MAIN_PACKAGE_NAME gpusweep)
 set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, fonts-dejavu-core")
 set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "gcc | c-compiler, libc6-dev") # for rules, and for speed
 set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "gpusweep (= ${PROJECT_VERSION}), openmpi-bin")
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${CUDAToolkit_LIBRARY_DIR})
 include(CPack)

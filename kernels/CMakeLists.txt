@@ -11,8 +11,6 @@ file(RELATIVE_PATH module_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_
 set_property(SOURCE ${host}/base/modules.c PROPERTY COMPILE_DEFINITIONS GS_MODULE_FROM_BIN="${module_from_bin}")
 set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CMAKE_SYSTEM_PROCESSOR}"
              GS_SANITIZER_FLAGS="${SANITIZER_FLAGS}")
-set_property(SOURCE compile/nvrtc.c PROPERTY COMPILE_DEFINITIONS
-             GS_NVRTC_NAME="libnvrtc.so.${CUDAToolkit_VERSION_MAJOR}" GS_NVRTC_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
 
 # The sources that are compiled again while a sweep runs.
 file(GLOB carried RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cpu/lanes*.h cuda/*.cuh)
@@ -22,7 +20,6 @@ foreach(name agent anchored draws functions links measure method model portable 
   list(APPEND carried step/${name}.h)
 endforeach()
 if(WITH_CUDA)
-  find_file(CURAND_PHILOX curand_philox4x32_x.h PATHS ${CUDAToolkit_INCLUDE_DIRS} REQUIRED)
   list(APPEND carried curand_philox4x32_x.h=${CURAND_PHILOX})
 endif()
 embed(gs_common gs_kernel_files ${CMAKE_CURRENT_SOURCE_DIR} ${carried})
@@ -33,7 +30,9 @@ target_link_libraries(print_rule PRIVATE gs_common)
 
 function(add_rule_header name file)
   set(header ${PROJECT_BINARY_DIR}/generated/${name}.h)
-  add_custom_command(OUTPUT ${header} COMMAND print_rule ${file} ${header} DEPENDS print_rule ${file})
+  set(digest ${PROJECT_BINARY_DIR}/generated/${name}_digest.h)
+  add_custom_command(OUTPUT ${header} ${digest} COMMAND print_rule ${file} ${header} ${digest}
+                     DEPENDS print_rule ${file})
   add_custom_target(${name}_header DEPENDS ${header})
 endfunction()
 
@@ -50,7 +49,7 @@ function(add_kernels name symbol source method precision)
   endif()
   target_compile_definitions(${name} PRIVATE GS_KERNEL=${symbol} GS_METHOD="${header}"
                              GS_DOUBLE_LANES=$<STREQUAL:${precision},DOUBLE>)
-  endfunction()
+endfunction()
 
 file(GLOB backends CONFIGURE_DEPENDS reference/*.c)
 add_library(gs_backends STATIC ${backends} host_work.c cpu/adder.c cpu/backend.c cpu/code.c cpu/layout.c)
@@ -68,7 +67,6 @@ endif()
 foreach(method ${BUILT_IN_METHODS})
   foreach(precision SINGLE DOUBLE)
     string(TOLOWER ${method}_${precision} variant)
-    string(APPEND built_in_cuda "BUILT_IN(gs_cuda_${variant}, GS_${precision})\n")
     foreach(isa ${isas})
       if(isa STREQUAL AVX512 AND NOT variant STREQUAL anchored_single) # see cpu/code.c
         continue()
@@ -83,29 +81,50 @@ foreach(method ${BUILT_IN_METHODS})
   endforeach()
 endforeach()
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/built_in_cpu.h CONTENT "${built_in_cpu}")
+
+if(NOT WITH_CUDA)
+  return()
+endif()
+
+# One built-in set of the GPU's kernels, as a target that defines the symbol `name`. It is not
+# compressed, since an older driver may not know a newer toolkit's compression.
+function(add_gpu_image name method precision)
+  set(fatbin ${CMAKE_CURRENT_BINARY_DIR}/${name}.fatbin)
+  set(header ${PROJECT_SOURCE_DIR}/kernels/step/anchored.h)
+  set(digest -DGS_RULE_DIGEST=0)
+  add_library(${name} OBJECT cuda/built_in/image.c ${fatbin})
+  if(NOT method STREQUAL anchored)
+    set(header ${PROJECT_BINARY_DIR}/generated/${method}.h)
+    set(digest -include ${PROJECT_BINARY_DIR}/generated/${method}_digest.h)
+    add_dependencies(${name} ${method}_header)
+  endif()
+  compile_with_nvcc(${fatbin} ${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu -fatbin --no-compress
+                    ${NVCC_TARGETS} -DGS_METHOD="${header}"
+                    -DGS_DOUBLE_LANES=$<STREQUAL:${precision},DOUBLE> DEPENDS ${header})
+  set_property(SOURCE cuda/built_in/image.c APPEND PROPERTY OBJECT_DEPENDS ${fatbin})
+  target_compile_options(${name} PRIVATE ${digest})
+  target_compile_definitions(${name} PRIVATE GS_KERNEL=${name} GS_PRECISION=GS_${precision}
+                             GS_FATBIN="${fatbin}")
+endfunction()
+
+add_library(gs_cuda_images STATIC)
+foreach(method ${BUILT_IN_METHODS})
+  foreach(precision SINGLE DOUBLE)
+    string(TOLOWER gs_cuda_${method}_${precision} name)
+    add_gpu_image(${name} ${method} ${precision})
+    target_link_libraries(gs_cuda_images PRIVATE ${name})
+    string(APPEND built_in_cuda "BUILT_IN(${name})\n")
+  endforeach()
+endforeach()
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/built_in_cuda.h CONTENT "${built_in_cuda}")
 
-# The host side is compiled once, for the real module and for the tests' stand-in alike.
-if(WITH_CUDA)
-  file(GLOB cuda_host CONFIGURE_DEPENDS cuda/*.c)
-  add_library(gs_cuda_host OBJECT ${cuda_host})
-  target_include_directories(gs_cuda_host SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
-  target_link_libraries(gs_cuda_host PUBLIC gs_common)
-endif()
-if(BUILD_CUDA_MODULE)
-  add_library(gpusweep_cuda MODULE)
-  set_target_properties(gpusweep_cuda PROPERTIES PREFIX "" BUILD_WITH_INSTALL_RPATH ON
-                        INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})
-  target_link_libraries(gpusweep_cuda PRIVATE gs_cuda_host CUDA::cusparse)
-  foreach(method ${BUILT_IN_METHODS})
-    foreach(precision SINGLE DOUBLE)
-      string(TOLOWER gs_cuda_${method}_${precision} name)
-      add_kernels(${name} ${name} cuda/kernels.cu ${method} ${precision})
-      target_compile_options(${name} PRIVATE -fmad=false --threads=0 $<$<BOOL:${GPUSWEEP_WERROR}>:--Werror=all-warnings>)
-      target_link_libraries(gpusweep_cuda PRIVATE ${name})
-      if(NOT name STREQUAL gs_cuda_anchored_single) # the driver turns the others' PTX into machine code
-        set_target_properties(${name} PROPERTIES CUDA_ARCHITECTURES 75-virtual)
-      endif()
-    endforeach()
-  endforeach()
-endif()
+# The backend's module, with its host code compiled against the headers in the given folders.
+function(add_cuda_module name)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.c)
+  add_library(${name} MODULE ${sources})
+  set_target_properties(${name} PROPERTIES PREFIX "")
+  target_include_directories(${name} SYSTEM PRIVATE ${ARGN})
+  target_link_libraries(${name} PRIVATE gs_cuda_images gs_common)
+endfunction()
+
+add_cuda_module(gpusweep_cuda ${CUDAToolkit_INCLUDE_DIRS})

@@ -31,7 +31,7 @@ typedef struct {
     char *kernel_name;         /* NULL, or GS_NAME_BYTES to say what code ran, and on what tile */
 } gs_batch;
 
-enum { GS_NAME_BYTES = 96 };
+enum { GS_NAME_BYTES = 96, GS_HARDWARE_BYTES = 160 };
 
 typedef enum { GS_ROUTE_AUTO, GS_ROUTE_FUSED, GS_ROUTE_SPARSE } gs_route;
 /* When a kernel is compiled for its channel and graph. A user's rule is always compiled. */
@@ -45,14 +45,43 @@ typedef struct {
     gs_route route;
     gs_specialising specialise;
     const char *keep_source; /* a folder for generated code, or NULL */
-    char hardware[160];
+    char hardware[GS_HARDWARE_BYTES];
     /* For the reference alone: see reference/shake.h. */
     const gs_precision *shake_as;
     /* Asked now and then during a compile, on the thread that waits for it. False cancels it. May
      * be NULL. */
     bool (*go_on)(void *user);
     void *user;
+    int multiprocessors; /* of a GPU */
+    /* 0 lets a GPU time its kernels and keep the quickest. Otherwise it runs only the one with this
+     * number; see gs_timed_kernel. */
+    int only_kernel;
 } gs_device;
+
+/* One of the kernels that a GPU has for a batch. */
+typedef struct {
+    char name[GS_NAME_BYTES];
+    int number;          /* for gs_device.only_kernel */
+    double step_seconds; /* the least that a step of the batch has taken; 0 if it has not run */
+    int registers, local_bytes; /* of a thread; local memory is where registers spill to */
+} gs_timed_kernel;
+
+enum { GS_MOST_KERNELS = 12 };
+
+typedef struct {
+    gs_timed_kernel kernel[GS_MOST_KERNELS];
+    int count;
+    int chosen;   /* the index of the quickest so far */
+    bool settled; /* nothing more will be timed or compiled for this batch */
+} gs_kernel_choice;
+
+/* Something about a GPU or its software, for `gpusweep devices` and for reports. */
+typedef struct {
+    const char *name;
+    char text[sizeof(gs_context){0}.error];
+} gs_fact;
+
+enum { GS_MOST_FACTS = 8 };
 
 /* The memory of a batch in progress, as opaque bytes for checkpoints. */
 typedef struct {
@@ -65,9 +94,9 @@ typedef struct gs_backend {
 
     /* Fills in `hardware`, or says why `variant` cannot be used. */
     bool (*probe)(gs_device *device, gs_context *context);
-    /* Gets the code for a batch, or says what must be installed to compile it. */
+    /* Gets the code for a batch, or says why it cannot be had. */
     bool (*prepare)(const gs_device *device, const gs_batch *batch, gs_context *context);
-    /* How many trajectories of the batch the device has memory for; at least 1. */
+    /* How many trajectories of the batch the device can take at once; at least 1. */
     int64_t (*capacity)(const gs_device *device, const gs_batch *batch);
     /* Returns the work at t = 0, or NULL; after GS_NO_MEMORY a smaller batch may succeed. */
     void *(*begin)(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
@@ -81,12 +110,27 @@ typedef struct gs_backend {
     /* Writes the batch's sums, which no other call touches. */
     bool (*finish)(void *work, gs_context *context);
     void (*end)(void *work);
-    /* Gives back what it kept from one batch for the next; may be NULL. */
+
+    /* Only a GPU has the rest. */
+    /* Gives back what it kept from one batch for the next. */
     void (*release)(void);
+    /* What the work has found out about its kernels so far. */
+    void (*read_choice)(void *work, gs_kernel_choice *choice);
+    /* For a device that has passed its probe. Returns how many facts it wrote. */
+    int (*list_facts)(const gs_device *device, gs_fact facts[GS_MOST_FACTS]);
 } gs_backend;
+
+static inline bool gs_is_gpu(const gs_device *device) {
+    return device->multiprocessors > 0;
+}
 
 static inline int64_t gs_batch_lanes(const gs_batch *batch) {
     return (int64_t)batch->parts * batch->configs * batch->realizations;
+}
+
+/* The updates that the whole run will make on batches like this one, as far as that is known. */
+static inline double gs_updates_on_graph(const gs_batch *batch) {
+    return batch->graph_updates > 0 ? batch->graph_updates : batch->channel_updates;
 }
 
 static inline size_t gs_batch_sums(const gs_batch *batch) {

@@ -10,7 +10,7 @@ static const gs_command COMMANDS[] = {
     {"check", true, "SWEEP.toml", "sqobtdriFhcBSk", gs_command_check},
     {"theory", true, "SWEEP.toml", "sqotF", gs_command_theory},
     {"tune", true, "SWEEP.toml", "sqobtdriFOuSk", gs_command_tune},
-    {"verify", true, "SWEEP.toml", "sqtdirBSk", gs_command_verify},
+    {"verify", true, "SWEEP.toml", "sqtdirBSkj", gs_command_verify},
     {"bench", true, "SWEEP.toml", "sqtdijSk", gs_command_bench},
     {"report", false, "DIR", "sq", gs_command_report},
     {"merge", false, "OUT DIR...", "qtF", gs_command_merge},
@@ -39,7 +39,7 @@ void gs_print_help(FILE *out) {
           "       gpusweep report DIR                 redraw the figures; --set takes [figures]\n"
           "       gpusweep merge OUT DIR...           join the shards of a job array\n"
           "       gpusweep methods [NAME]             list the methods, or print one's rule file\n"
-          "       gpusweep devices                     list the processor and the GPUs\n"
+          "       gpusweep devices                    list the processor and the GPUs\n"
           "Sweep stepsizes for average consensus over noisy links.\n\n"
           "  --out DIR             the results folder (default results/<the file's stem>)\n"
           "  --set KEY=VALUE       set a key; an empty VALUE removes a key or a table\n"
@@ -55,7 +55,7 @@ void gs_print_help(FILE *out) {
           "  --checkpoint SECONDS  between checkpoints of a long batch (default 45)\n"
           "  --objective NAME      tune: anytime (default) or final\n"
           "  --unconstrained       tune: also search outside the theorem's region\n"
-          "  --json                bench: print JSON\n"
+          "  --json                verify, bench: print a report in JSON\n"
           "  --no-figures          write neither figures/ nor report.html\n"
           "  --quiet               print only errors, warnings and what was asked for\n"
           "  -h, --help            show this help\n"

@@ -22,7 +22,7 @@ static bool verify_family(gs_verifier *check, int32_t index) {
         return gs_no_memory(check->context);
     const bool ok = gs_verify_slices(check, &plan->families[index], updates) &&
                     gs_verify_jobs(check, &plan->families[index]);
-    if (fclose(check->out) == 0 &&
+    if (fclose(check->out) == 0 && !check->slices &&
         (index < FAMILIES_IN_FULL ||
          check->mismatches + check->decided_by_rounding > failures_before))
         fputs(text, stdout);
@@ -31,37 +31,65 @@ static bool verify_family(gs_verifier *check, int32_t index) {
     return ok;
 }
 
+static bool verify_families(gs_verifier *check) {
+    const gs_plan *plan = check->plan;
+    gs_context quiet = {0};
+    if (!gs_choose_devices(&check->in_use, check->options, &quiet))
+        return gs_fail(check->context, "%s", quiet.error);
+    bool any_single = false, ok = true;
+    for (int32_t k = 0; ok && k < plan->family_count; k++) {
+        any_single |= plan->families[k].settings.precision == GS_ONLY_SINGLE;
+        ok = verify_family(check, k);
+    }
+    gs_release_devices(&check->in_use);
+    if (ok && any_single)
+        gs_note(check->context, "warning: with precision = \"single\", rounding can decide a "
+                                "longer run than the one that is compared here; use \"auto\"");
+    return ok;
+}
+
+static bool judge(const gs_verifier *check) {
+    if (check->mismatches)
+        return gs_fail(
+            check->context,
+            "%d mismatches; trust only --backend reference for this sweep, and report this table",
+            check->mismatches);
+    if (check->decided_by_rounding)
+        return gs_fail(check->context,
+                       "the backends' mean errors differ, because the last digits of the "
+                       "arithmetic decide them; if that is so in double precision too, no "
+                       "backend's numbers are more right than another's");
+    return true;
+}
+
+static bool verify_as_json(gs_verifier *check, const gs_context *absent) {
+    json_t *report = gs_start_report(check->plan, check->candidates, check->count, absent);
+    check->slices = json_array();
+    check->jobs = json_array();
+    const bool ok = verify_families(check) && judge(check);
+    json_object_set_new(report, "slices", check->slices);
+    json_object_set_new(report, "jobs", check->jobs);
+    json_object_set_new(report, "ok", json_boolean(ok));
+    gs_print_report(report, ok, check->context);
+    return ok;
+}
+
 GS_COMMAND(gs_command_verify) {
     gs_verifier check = {.plan = plan, .options = &call->options, .context = context};
-    gs_context absent = {0}, quiet = {0};
+    gs_context absent = {0};
     check.count = gs_list_candidates(check.candidates, &call->options, true, &absent);
-    if (!gs_choose_devices(&check.in_use, plan, &call->options, &quiet))
-        return gs_fail(context, "%s", quiet.error);
-    bool any_single = false;
-    for (int32_t k = 0; k < plan->family_count; k++) {
-        any_single |= plan->families[k].settings.precision == GS_ONLY_SINGLE;
-        if (!verify_family(&check, k))
-            return false;
-    }
-    gs_release_devices(&check.in_use);
-    if (any_single)
-        gs_note(context, "warning: with precision = \"single\", rounding can decide a "
-                         "longer run than the one that is compared here; use \"auto\"");
+    if (call->json)
+        return verify_as_json(&check, &absent);
+    if (!verify_families(&check))
+        return false;
     if (plan->family_count > FAMILIES_IN_FULL)
         printf("%s more settings of the method, graph and channel were compared; only those that "
                "fail are shown.\n",
                gs_count_text(plan->family_count - FAMILIES_IN_FULL).text);
     if (absent.status != GS_OK)
         printf("cuda skipped: %s\n", absent.error);
-    if (check.mismatches)
-        return gs_fail(
-            context,
-            "%d mismatches; trust only --backend reference for this sweep, and report this table",
-            check.mismatches);
-    if (check.decided_by_rounding)
-        return gs_fail(context, "the backends' mean errors differ, because the last digits of the "
-                                "arithmetic decide them; if that is so in double precision too, no "
-                                "backend's numbers are more right than another's");
+    if (!judge(&check))
+        return false;
     puts("All backends that ran agree.");
     return true;
 }

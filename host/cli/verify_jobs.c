@@ -1,12 +1,10 @@
 #include "cli/verify.h"
-#include "engine/chunks.h"
 #include "engine/runner.h"
 #include "step/lower.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-enum { LINES_SHOWN = 6, MOST_SHAPES = 64 };
+enum { LINES_SHOWN = 16, MOST_SHAPES = 64 };
 
 /* What decides the kernel and the tiles that a job gets. */
 typedef struct {
@@ -37,41 +35,107 @@ static bool run_general(const gs_verifier *check, gs_batch batch, const int64_t 
     return true;
 }
 
+/* The first steps of one job, and what the CPU's general kernel makes of them. */
+typedef struct {
+    gs_batch batch;
+    int64_t times[2];
+    size_t sums;
+    gs_sums *expected, *found;
+} first_steps;
+
+typedef struct {
+    const char *kernel;
+    const char *skipped; /* the reason, or NULL */
+    bool identical, agrees;
+} finding;
+
+static void enter_finding(comparison *in, const gs_batch *batch, finding found) {
+    gs_verifier *check = in->check;
+    const char *backend = check->in_use.device->backend->name;
+    const char *verdict = found.agrees ? "ok" : "MISMATCH";
+    const char *bits = found.identical ? "identical," : "other bits,";
+    const bool wrong = !found.skipped && !found.agrees;
+    if (in->jobs++ < LINES_SHOWN || wrong)
+        fprintf(check->out, "  %-6s %d x %d x %d on %s, %s: %s %s\n",
+                gs_precision_names[GS_ONLY_SINGLE + batch->precision], batch->parts, batch->configs,
+                batch->realizations, backend, found.kernel, found.skipped ? "skipped:" : bits,
+                found.skipped ? found.skipped : verdict);
+    gs_report_row(check->jobs, in->family, batch->precision,
+                  json_pack("{s:[iii], s:s, s:s, s:s, s:o, s:o}", "shape", batch->parts,
+                            batch->configs, batch->realizations, "backend", backend, "kernel",
+                            found.kernel, "verdict", found.skipped ? "skipped" : verdict,
+                            "identical",
+                            found.skipped ? json_null() : json_boolean(found.identical), "skipped",
+                            found.skipped ? gs_json_text(found.skipped) : json_null()));
+    check->mismatches += wrong;
+}
+
+/* After a run has failed: true if the device only cannot take the batch, which is then entered. */
+static bool skip_if_unsuited(comparison *in, const gs_device *device, const gs_batch *batch,
+                             const char *kernel) {
+    gs_context *context = in->check->context;
+    if (!gs_is_unsuited(device, batch, context))
+        return false;
+    enter_finding(in, batch, (finding){.kernel = kernel, .skipped = context->error});
+    return true;
+}
+
+/* `kernel` is the name to use until the backend gives one. */
+static bool compare_on(comparison *in, const gs_device *device, const first_steps *job,
+                       const char *kernel) {
+    gs_verifier *check = in->check;
+    char name[GS_NAME_BYTES] = "";
+    gs_batch batch = job->batch;
+    batch.kernel_name = name;
+    if (!gs_run_totals(device, batch, job->times, job->found, NULL, check->context))
+        return skip_if_unsuited(in, device, &batch, kernel);
+    finding found = {.kernel = name};
+    found.identical =
+        !memcmp((const void *)job->expected, (const void *)job->found, job->sums * sizeof(gs_sums));
+    found.agrees = found.identical;
+    /* Where cuSPARSE may add in its own order, the reference judges instead. */
+    if (!found.identical && !gs_must_be_identical(device->route == GS_ROUTE_SPARSE, &batch)) {
+        gs_agreement agreement = {0};
+        if (!gs_measure_device(device, batch, job->times, gs_thread_count(check->options),
+                               &agreement, check->context))
+            return false;
+        found.agrees = !agreement.wrong_rows;
+    }
+    enter_finding(in, &batch, found);
+    return true;
+}
+
+/* The clock chooses among a GPU's kernels, and may choose another next time. So all are tried. */
+static bool compare_on_gpu(comparison *in, gs_device device, const first_steps *job) {
+    gs_kernel_choice choice;
+    if (!gs_let_gpu_choose(&device, job->batch, &choice, in->check->context))
+        return skip_if_unsuited(in, &device, &job->batch, "any kernel");
+    for (int k = 0; k < choice.count; k++) {
+        device.only_kernel = choice.kernel[k].number;
+        if (!compare_on(in, &device, job, choice.kernel[k].name))
+            return false;
+    }
+    return true;
+}
+
 static bool compare_batch(comparison *in, gs_batch batch, gs_arena *arena) {
     gs_verifier *check = in->check;
     const gs_device *device = check->in_use.device;
     const double per_step = (double)gs_batch_lanes(&batch) * batch.problems->graph->agents;
-    const int64_t times[] = {
-        0, (int64_t)fmin(batch.problems->constants.iterations, fmax(3, fmin(200, 1e7 / per_step)))};
-    const size_t sums = (size_t)batch.parts * batch.configs * GS_COUNT(times);
-    gs_sums *expected = gs_new(arena, gs_sums, sums), *found = gs_new(arena, gs_sums, sums);
-    char kernel[GS_NAME_BYTES] = "";
-    batch.records = GS_COUNT(times);
+    const double steps = fmax(3, fmin(200, 1e7 / per_step));
+    first_steps job = {.batch = batch,
+                       .times = {0, (int64_t)fmin(batch.problems->constants.iterations, steps)}};
+    job.batch.records = GS_COUNT(job.times);
+    job.sums = (size_t)batch.parts * batch.configs * GS_COUNT(job.times);
+    job.expected = gs_new(arena, gs_sums, job.sums);
+    job.found = gs_new(arena, gs_sums, job.sums);
     if (arena->failed)
         return gs_no_memory(check->context);
-    if (!run_general(check, batch, times, expected))
+    if (!run_general(check, job.batch, job.times, job.expected))
         return check->context->status == GS_OK; /* the slices have said why it is skipped */
-    batch.kernel_name = kernel;
-    if (!gs_run_totals(device, batch, times, found, NULL, check->context))
-        return false;
-    const bool identical =
-        !memcmp((const void *)expected, (const void *)found, sums * sizeof *found);
-    bool agrees = identical;
-    /* Where cuSPARSE may add in its own order, the reference judges instead. */
-    if (!identical && !gs_must_be_identical(strstr(kernel, "sparse"), &batch)) {
-        gs_agreement agreement = {0};
-        if (!gs_measure_device(device, batch, times, gs_thread_count(check->options), &agreement,
-                               check->context))
-            return false;
-        agrees = !agreement.wrong_rows;
-    }
-    if (in->jobs++ < LINES_SHOWN || !agrees)
-        fprintf(check->out, "  %-6s %d x %d x %d on %s, %s: %s, %s\n",
-                gs_precision_names[GS_ONLY_SINGLE + batch.precision], batch.parts, batch.configs,
-                batch.realizations, device->backend->name, kernel,
-                identical ? "identical" : "other bits", agrees ? "ok" : "MISMATCH");
-    check->mismatches += !agrees;
-    return true;
+    if (gs_is_gpu(device))
+        return compare_on_gpu(in, *device, &job);
+    return compare_on(in, device, &job, "any kernel");
 }
 
 static bool is_new(comparison *in, const gs_batch *batch) {
@@ -104,27 +168,17 @@ static bool compare_job(comparison *in, gs_job job) {
 static bool compare_round(comparison *in, gs_precision precision, int64_t stored, int64_t wanted) {
     const gs_verifier *check = in->check;
     const gs_plan *plan = check->plan;
-    const size_t count = (size_t)in->family->point_count * plan->instances;
     const gs_job_size size =
         gs_job_size_for(plan, check->in_use.device, check->in_use.count, check->options, false);
-    gs_standing *needs = calloc(count, sizeof *needs);
     gs_chunks chunks = {0};
-    for (size_t k = 0; needs && k < count; k++)
-        needs[k] =
-            (gs_standing){.config = in->family->points[k / plan->instances] * plan->instances +
-                                    (int32_t)(k % plan->instances),
-                          .stored = (int32_t)stored,
-                          .wanted = (int32_t)wanted,
-                          .arithmetic = (gs_arithmetic)precision};
-    bool ok = (needs && gs_form_chunks(&chunks, plan, needs, count, size)) ||
-              gs_no_memory(check->context);
+    bool ok = gs_chunks_of_family(&chunks, plan, in->family, size, precision, stored, wanted,
+                                  check->context);
     for (size_t k = 0; ok && k < chunks.count; k++) {
         gs_chunk *chunk = &chunks.chunk[k];
         while (ok && chunk->next.first < chunk->wanted)
             ok = compare_job(in, (gs_job){.shape = gs_cut_job(chunk), .points = chunk->points});
     }
     gs_chunks_free(&chunks);
-    free(needs);
     return ok;
 }
 

@@ -99,10 +99,31 @@ static bool try_candidate(comparison *in, int index) {
     return true;
 }
 
+static bool is_wrong(const finding *found) {
+    return found->agreement.wrong_rows || found->must_have_same_bits;
+}
+
+static const char *verdict_on(const finding *found) {
+    if (found->skipped && !found->agreement.compared)
+        return "skipped";
+    if (is_wrong(found))
+        return "MISMATCH";
+    return found->agreement.rows_decided_by_rounding ? "ROUNDING DECIDES" : "ok";
+}
+
+static json_t *finding_json(const char *name, const finding *found) {
+    const gs_agreement *agreement = &found->agreement;
+    const bool ran = !found->skipped || agreement->compared;
+    return json_pack(
+        "{s:s, s:s, s:o, s:I, s:I, s:o?, s:o}", "name", name, "verdict", verdict_on(found),
+        "identical", ran ? json_boolean(!found->has_other_bits) : json_null(), "compared",
+        (json_int_t)agreement->compared, "too_sensitive", (json_int_t)agreement->too_sensitive,
+        "largest_gap", agreement->compared ? json_real(agreement->worst) : NULL, "skipped",
+        found->skipped ? gs_json_text(found->skipped) : json_null());
+}
+
 static void print_finding(gs_verifier *check, const char *name, const finding *found) {
     const gs_agreement *agreement = &found->agreement;
-    const bool wrong = agreement->wrong_rows || found->must_have_same_bits;
-    const char *verdict = agreement->rows_decided_by_rounding ? "ROUNDING DECIDES" : "ok";
     if (found->skipped)
         fprintf(check->out, "  %-18s skipped: %s\n", name, found->skipped);
     if (found->skipped && !agreement->compared)
@@ -112,7 +133,7 @@ static void print_finding(gs_verifier *check, const char *name, const finding *f
         fprintf(check->out, " within %-13.1e", agreement->worst);
     else
         fprintf(check->out, " %-20s", "not compared");
-    fprintf(check->out, " %s", wrong ? "MISMATCH" : verdict);
+    fprintf(check->out, " %s", verdict_on(found));
     if (agreement->too_sensitive)
         fprintf(check->out, "; %.3g%% of the errors are too sensitive to judge",
                 100.0 * (double)agreement->too_sensitive / (double)agreement->compared);
@@ -121,18 +142,16 @@ static void print_finding(gs_verifier *check, const char *name, const finding *f
                 gs_count_text(found->rows_left_to_double).text,
                 gs_plural(found->rows_left_to_double));
     fputc('\n', check->out);
-    check->mismatches += wrong;
+    check->mismatches += is_wrong(found);
     check->decided_by_rounding += agreement->rows_decided_by_rounding > 0;
 }
 
 static void print_findings(const comparison *in, int64_t steps) {
     gs_verifier *check = in->check;
     const gs_family *family = in->family;
-    const char *variant = family->variant->layer.name;
     fprintf(check->out,
             "%s on %s agents: %s instance%s, %d configuration%s, %d realizations, %s of %s steps\n",
-            variant ? variant : family->settings.method->name,
-            gs_count_text(family->problems->graph->agents).text,
+            gs_family_name(family), gs_count_text(family->problems->graph->agents).text,
             gs_count_text(check->plan->instances).text, gs_plural(check->plan->instances),
             in->yardstick.batch.configs, gs_plural(in->yardstick.batch.configs),
             in->yardstick.batch.realizations, gs_count_text(steps).text,
@@ -142,8 +161,14 @@ static void print_findings(const comparison *in, int64_t steps) {
             continue;
         fprintf(check->out, "  %-18s %-20s %s\n", gs_precision_names[GS_ONLY_SINGLE + precision],
                 "against cpu", "against reference");
-        for (int k = GS_WIDEST_CPU; k < check->count; k++)
-            print_finding(check, check->candidates[k].name, &in->findings[precision][k]);
+        for (int k = GS_WIDEST_CPU; k < check->count; k++) {
+            const gs_candidate *candidate = &check->candidates[k];
+            const finding *found = &in->findings[precision][k];
+            if (gs_is_free_gpu(candidate))
+                continue;
+            print_finding(check, candidate->name, found);
+            gs_report_row(check->slices, family, precision, finding_json(candidate->name, found));
+        }
     }
 }
 
@@ -166,7 +191,7 @@ static bool try_instances(comparison *in, const gs_slice *slice, int32_t first) 
     memset(in->of_cpu, 0, sizeof in->of_cpu);
     bool ok = yardstick->times || gs_no_memory(in->check->context);
     for (int k = GS_WIDEST_CPU; ok && k < in->check->count; k++)
-        ok = try_candidate(in, k);
+        ok = gs_is_free_gpu(&in->check->candidates[k]) || try_candidate(in, k);
     gs_arena_free(&arena);
     return ok;
 }

@@ -1,17 +1,26 @@
 #include "engine/chunks.h"
 
-#include "engine/devices.h"
 #include "step/lower.h"
 
 #include <stdlib.h>
 
 enum { MAX_PARTS = 1024, MAX_JOB_SUMS = 1 << 18 };
 
+/* A multiprocessor holds about 1,024 trajectories at a time, and a job fills it twice. The
+ * configurations are a multiple of the widest tile, and leave room for two blocks of
+ * realizations. */
+static gs_job_size size_for_gpu(const gs_device *device) {
+    enum { LANES_EACH = 2048, FEWEST_LANES = 65536, WIDEST_TILE = 256 };
+    const int32_t wanted = GS_MAX(FEWEST_LANES, LANES_EACH * device->multiprocessors);
+    const int32_t configs = (int32_t)gs_round_up(wanted / (2 * GS_BLOCK), WIDEST_TILE);
+    return (gs_job_size){.configs = configs, .lanes = configs * 2 * GS_BLOCK};
+}
+
 /* A CPU job fills a few tiles a realization, and MPI cuts it finer to keep many ranks busy. A GPU
  * wants large jobs, but not so large that another is left without. */
 gs_job_size gs_job_size_for(const gs_plan *plan, const gs_device *device, int workers,
                             const gs_options *options, bool remote) {
-    gs_job_size size = gs_is_gpu(device) ? (gs_job_size){512, 65536}
+    gs_job_size size = gs_is_gpu(device) ? size_for_gpu(device)
                        : remote          ? (gs_job_size){64, 4096}
                                          : (gs_job_size){256, 32768};
     double lanes = 0;

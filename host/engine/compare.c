@@ -3,6 +3,8 @@
 #include "cpu/cpu.h"
 #include "step/lower.h"
 
+#include <stdlib.h>
+
 static int enter(gs_candidate *candidates, int count, gs_device device, const char *detail) {
     candidates[count].device = device;
     snprintf(candidates[count].name, sizeof candidates->name, "%s%s%s", device.backend->name,
@@ -16,26 +18,29 @@ int gs_list_candidates(gs_candidate *candidates, const gs_options *options, bool
     gs_devices found;
     int count = 0;
     asked.backend = "reference";
-    if (gs_choose_devices(&found, NULL, &asked, absent))
+    if (gs_choose_devices(&found, &asked, absent))
         count = enter(candidates, count, found.device[0], "");
     asked.backend = "cpu";
     for (int isa = 0; isa < (every_isa ? GS_ISAS : 1); isa++) {
         asked.isa = every_isa ? gs_isa_names[isa] : options->isa;
-        if (gs_choose_devices(&found, NULL, &asked, absent))
+        if (gs_choose_devices(&found, &asked, absent))
             count = enter(candidates, count, found.device[0], gs_isa_names[found.device->variant]);
     }
     asked.backend = "cuda";
     asked.devices = options->devices ? options->devices : "all";
-    if (count < 2 || !gs_choose_devices(&found, NULL, &asked, absent))
+    if (count < 2 || !gs_choose_devices(&found, &asked, absent))
         return count;
     absent->status = GS_OK;
-    for (int k = 0; k < 2 * found.count; k++) {
-        char detail[32];
-        gs_device device = found.device[k / 2];
-        device.route = k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED;
-        snprintf(detail, sizeof detail, "%d %s", device.variant, k % 2 ? "sparse" : "fused");
-        count = enter(candidates, count, device, detail);
-    }
+    static const char *const routes[] = {
+        [GS_ROUTE_AUTO] = "", [GS_ROUTE_FUSED] = " fused", [GS_ROUTE_SPARSE] = " sparse"};
+    for (int k = 0; k < found.count; k++)
+        for (gs_route route = GS_ROUTE_AUTO; route <= GS_ROUTE_SPARSE; route++) {
+            char detail[32];
+            gs_device device = found.device[k];
+            device.route = route;
+            snprintf(detail, sizeof detail, "%d%s", device.variant, routes[route]);
+            count = enter(candidates, count, device, detail);
+        }
     return count;
 }
 
@@ -48,29 +53,57 @@ void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family,
     configs = (int)fmin(GS_MIN(GS_MIN(configs, GS_SLICE_CONFIGS), family->point_count), lanes);
     realizations = (int)fmax(
         1, fmin((double)GS_MIN(realizations, family->settings.realizations), lanes / configs));
-    const int64_t steps = (int64_t)fmin((double)family->settings.iterations,
-                                        fmax(4, updates / agents / configs / realizations));
     for (int c = 0; c < configs; c++)
         slice->config[c] = plan->points[family->points[(int64_t)c * (family->point_count - 1) /
                                                        GS_MAX(configs - 1, 1)]]
                                .config;
+    slice->batch = (gs_batch){.problems = family->problems,
+                              .parts = 1,
+                              .config = slice->config,
+                              .configs = configs,
+                              .realizations = realizations,
+                              .precision = gs_first_precision(family)};
+    gs_cut_steps(slice, updates);
+}
+
+void gs_cut_steps(gs_slice *slice, double updates) {
+    gs_batch *batch = &slice->batch;
+    const double per_step = (double)gs_batch_lanes(batch) * batch->problems->graph->agents;
+    const int64_t steps =
+        (int64_t)fmin(batch->problems->constants.iterations, fmax(4, updates / per_step));
     slice->times[0] = 0;
     slice->times[1] = steps / 10;
     slice->times[2] = steps;
-    slice->batch = (gs_batch){family->problems,
-                              1,
-                              slice->config,
-                              configs,
-                              0,
-                              realizations,
-                              GS_SLICE_RECORDS,
-                              NULL,
-                              family->settings.precision == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE};
+    batch->records = GS_SLICE_RECORDS;
 }
 
 double gs_slice_updates(const gs_slice *slice) {
     return (double)gs_batch_lanes(&slice->batch) * slice->batch.problems->graph->agents *
            (double)slice->times[GS_SLICE_RECORDS - 1];
+}
+
+bool gs_chunks_of_family(gs_chunks *chunks, const gs_plan *plan, const gs_family *family,
+                         gs_job_size size, gs_precision precision, int64_t stored, int64_t wanted,
+                         gs_context *context) {
+    const size_t count = (size_t)family->point_count * plan->instances;
+    gs_standing *needs = calloc(count, sizeof *needs);
+    for (size_t k = 0; needs && k < count; k++)
+        needs[k] = (gs_standing){.config = family->points[k / plan->instances] * plan->instances +
+                                           (int32_t)(k % plan->instances),
+                                 .stored = (int32_t)stored,
+                                 .wanted = (int32_t)wanted,
+                                 .arithmetic = (gs_arithmetic)precision};
+    const bool ok = needs && gs_form_chunks(chunks, plan, needs, count, size);
+    free(needs);
+    return ok || gs_no_memory(context);
+}
+
+bool gs_is_unsuited(const gs_device *device, const gs_batch *batch, gs_context *context) {
+    if (context->status != GS_BAD_INPUT &&
+        device->backend->prepare(device, batch, &(gs_context){0}))
+        return false;
+    context->status = GS_OK;
+    return true;
 }
 
 /* cuSPARSE adds in an order of its own, which changes nothing only where the sums

@@ -2,9 +2,10 @@
 
 #include "base/machine.h"
 #include "base/modules.h"
-#include "compile/nvrtc.h"
+#include "compile/nvidia.h"
 #include "cpu/cpu.h"
 #include "cuda/module.h"
+#include "cuda_build.h"
 #include "reference/reference.h"
 
 #include <dlfcn.h>
@@ -60,10 +61,6 @@ int gs_thread_count(const gs_options *options) {
     return options->threads ? options->threads : gs_core_count();
 }
 
-bool gs_is_gpu(const gs_device *device) {
-    return !strcmp(device->backend->name, "cuda");
-}
-
 void gs_release_devices(const gs_devices *devices) {
     if (devices->count && devices->device->backend->release)
         devices->device->backend->release();
@@ -79,15 +76,27 @@ static gs_device device_for(const gs_backend *backend, int variant, const gs_opt
         options->keep_source};
 }
 
+gs_device gs_reference_device(const gs_options *options) {
+    gs_device device = device_for(&gs_reference_backend, 0, options);
+    device.backend->probe(&device, &(gs_context){0});
+    return device;
+}
+
+static bool has_driver(void) {
+    return dlopen(GS_DRIVER_FILE, RTLD_LAZY) != NULL;
+}
+
 /* The module lies beside this code in a build, and in the library's folder once installed. */
 static const gs_backend *load_cuda(gs_context *context) {
     char path[PATH_MAX];
     const char *named = getenv("GPUSWEEP_CUDA_MODULE");
+    if (!named && *GS_WHY_NO_CUDA)
+        return (void)gs_fail(context, "this gpusweep was built without the CUDA Toolkit: %s",
+                             GS_WHY_NO_CUDA),
+               NULL;
     if (!named && !gs_find_module(GS_MODULE_FILE, path))
-        return (void)gs_fail(context, "this gpusweep was built without the CUDA Toolkit"), NULL;
-    /* Asking for the driver first spares a machine without one the loading of cuSPARSE. */
-    if (!named && !dlopen("libcuda.so.1", RTLD_LAZY))
-        return (void)gs_fail(context, "no NVIDIA driver is installed (libcuda.so.1 was not found)"),
+        return (void)gs_fail(context,
+                             GS_MODULE_FILE " is missing; build or install gpusweep again"),
                NULL;
     void *module = dlopen(named ? named : path, RTLD_NOW);
     const gs_backend *backend = module ? dlsym(module, GS_MODULE_SYMBOL) : NULL;
@@ -123,28 +132,42 @@ static bool choose_gpus(gs_devices *chosen, const gs_options *options, gs_contex
     return true;
 }
 
-bool gs_choose_devices(gs_devices *chosen, const gs_plan *plan, const gs_options *options,
-                       gs_context *context) {
+static gs_device cpu_device(const gs_backend *backend, const gs_options *options) {
+    int isa = index_in(options->isa, gs_isa_names, GS_ISAS);
+    while (isa < 0 || (is_auto(options->isa) && !gs_isa_available((gs_isa)isa)))
+        isa++;
+    return device_for(backend, isa, options);
+}
+
+static bool add_standby(gs_devices *chosen, const gs_options *options, gs_context *context) {
+    gs_device cpu = cpu_device(&gs_cpu_backend, options);
+    if (!cpu.backend->probe(&cpu, context))
+        return false;
+    chosen->standby = &chosen->standby_storage;
+    gs_standby_init(chosen->standby, cpu, chosen->count);
+    return true;
+}
+
+bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context *context) {
     chosen->count = 0;
+    chosen->standby = NULL;
     if (!gs_check_options(options, context))
         return false;
     const backend_choice choice =
         (backend_choice)index_in(options->backend, BACKENDS, GS_COUNT(BACKENDS));
     if (choice == AUTO || choice == CUDA) {
         gs_context why = {0};
-        const bool found = choose_gpus(chosen, options, &why);
-        if (found && (!plan || !plan->has_own_rule || gs_find_nvrtc(&why)))
-            return true;
+        if (choose_gpus(chosen, options, &why))
+            return choice == CUDA || add_standby(chosen, options, context);
         chosen->count = 0;
-        if (choice == CUDA || (options->devices && !found))
+        if (choice == CUDA || options->devices)
             return gs_fail(context, "cannot use CUDA: %s", why.error);
-        gs_note(context, "using the CPU: %s", why.error);
+        /* pip hides what a build says, so a GPU's owner may learn it only here. */
+        const bool wastes_gpu = *GS_WHY_NO_CUDA && has_driver();
+        gs_note(context, "%susing the CPU: %s", wastes_gpu ? "warning: " : "", why.error);
     }
-    int isa = index_in(options->isa, gs_isa_names, GS_ISAS);
-    while (isa < 0 || (is_auto(options->isa) && !gs_isa_available((gs_isa)isa)))
-        isa++;
     const gs_backend *backend = choice == REFERENCE ? &gs_reference_backend : &gs_cpu_backend;
-    return add_device(chosen, device_for(backend, isa, options), context);
+    return add_device(chosen, cpu_device(backend, options), context);
 }
 
 typedef struct {
@@ -157,19 +180,34 @@ static bool ask_caller(void *opaque) {
     return !it->options->progress || it->options->progress(&(gs_progress){0}, it->user);
 }
 
-bool gs_prepare_rule(const gs_device *device, const gs_batch *batch, const gs_method *method,
-                     const gs_options *options, gs_context *context) {
+static bool prepare_on(gs_device device, const gs_batch *batch, caller *who, gs_context *why) {
+    device.go_on = ask_caller;
+    device.user = who;
+    why->status = GS_OK;
+    return device.backend->prepare(&device, batch, why);
+}
+
+gs_readiness gs_prepare_rule(const gs_devices *devices, const gs_batch *batch,
+                             const gs_method *method, const gs_options *options,
+                             gs_context *context) {
     gs_context why = {.note = context->note, .user = context->user};
-    gs_device watched = *device;
-    watched.go_on = ask_caller;
-    watched.user = &(caller){options, context->user};
-    if (device->backend->prepare(&watched, batch, &why))
-        return true;
-    if (why.status == GS_INTERRUPTED)
+    caller who = {options, context->user};
+    if (prepare_on(devices->device[0], batch, &who, &why))
+        return GS_RULE_READY;
+    if (devices->standby) {
+        gs_enter_gpu_failure(devices->standby, why.error);
+        gs_tell_of_standby(devices->standby, context);
+        if (prepare_on(devices->standby->cpu, batch, &who, &why))
+            return GS_RULE_READY;
+    } else if (gs_is_gpu(devices->device)) {
+        gs_set_error(context, why.status, "cannot use CUDA for %s: %s", method->name, why.error);
+        return GS_RULE_STOPPED;
+    }
+    if (why.status == GS_INTERRUPTED) {
         gs_set_error(context, GS_INTERRUPTED, "%s", why.error);
-    else
-        gs_note(context,
-                "warning: %s runs on the reference backend, which is many times slower: %s",
-                method->name, why.error);
-    return false;
+        return GS_RULE_STOPPED;
+    }
+    gs_note(context, "warning: %s runs on the reference backend, which is many times slower: %s",
+            method->name, why.error);
+    return GS_RULE_NEEDS_REFERENCE;
 }

@@ -2,9 +2,10 @@
 
 #include "engine/devices.h"
 #include "engine/runner.h"
-#include "reference/reference.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 static const double CHECKPOINT_SECONDS = 45;
@@ -64,7 +65,8 @@ void gs_job_free(gs_job *job) {
 
 typedef struct {
     const gs_job_source *source;
-    const gs_job_shape *shape;
+    gs_job *job;
+    char kernel[GS_NAME_BYTES]; /* of the latest piece */
 } running_job;
 
 static bool pass_progress(void *user, double updates) {
@@ -74,28 +76,46 @@ static bool pass_progress(void *user, double updates) {
 
 static bool pass_checkpoint(void *user, const void *checkpoint, size_t size, gs_context *context) {
     const running_job *on = user;
-    return on->source->save(on->source->self, on->shape, checkpoint, size, context);
+    return on->source->save(on->source->self, &on->job->shape, checkpoint, size, context);
 }
 
-static bool run_job(const gs_plan *plan, const gs_device *device, const gs_job_source *source,
-                    const gs_job *job, double interval, gs_context *context) {
+static void note_use(void *user, const gs_device *device, double updates) {
+    running_job *on = user;
+    gs_use *use = &on->job->ran[!gs_is_gpu(device)];
+    snprintf(use->backend, sizeof use->backend, "%s", device->backend->name);
+    memcpy(use->hardware, device->hardware, sizeof use->hardware);
+    memcpy(use->kernel, on->kernel, sizeof use->kernel);
+    use->variant = device->variant;
+    use->updates += updates;
+}
+
+static bool run_job(const gs_plan *plan, const gs_device *device, gs_standby *standby,
+                    const gs_job_source *source, gs_job *job, double interval,
+                    gs_context *context) {
     gs_config *configs = calloc((size_t)job->shape.configs, sizeof *configs);
     if (!configs)
         return gs_no_memory(context);
-    const gs_batch batch = gs_batch_of(job, plan, configs);
-    running_job on = {source, &job->shape};
-    const gs_watch watch = {pass_progress, pass_checkpoint, &on,
-                            interval,      job->checkpoint, job->checkpoint_size};
+    running_job on = {.source = source, .job = job};
+    gs_batch batch = gs_batch_of(job, plan, configs);
+    batch.kernel_name = on.kernel;
+    const gs_watch watch = {.progress = pass_progress,
+                            .save = pass_checkpoint,
+                            .user = &on,
+                            .interval = interval,
+                            .checkpoint = job->checkpoint,
+                            .size = job->checkpoint_size,
+                            .standby = standby,
+                            .ran = note_use};
     const bool ok =
         gs_run_batch(device, &batch, plan->families[job->shape.family].times, &watch, context);
     free(configs);
     return ok;
 }
 
-bool gs_work(const gs_plan *plan, const gs_device *device, const gs_job_source *source,
-             const gs_options *options, gs_context *context) {
+bool gs_work(const gs_plan *plan, const gs_device *device, gs_standby *standby,
+             const gs_job_source *source, const gs_options *options, gs_context *context) {
     const double interval = options->checkpoint > 0 ? options->checkpoint : CHECKPOINT_SECONDS;
-    const gs_device reference = {&gs_reference_backend, gs_thread_count(options)};
+    const gs_device reference = gs_reference_device(options);
     bool ok = true;
     for (bool more = true; ok && more;) {
         gs_job job = {0};
@@ -105,7 +125,7 @@ bool gs_work(const gs_plan *plan, const gs_device *device, const gs_job_source *
             nanosleep(&(struct timespec){0, 2000000}, NULL);
         else if (ok && more)
             ok = run_job(plan, job.shape.arithmetic == GS_BY_REFERENCE ? &reference : device,
-                         source, &job, interval, context) &&
+                         standby, source, &job, interval, context) &&
                  source->deliver(source->self, &job, context);
         gs_job_free(&job);
     }

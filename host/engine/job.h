@@ -2,7 +2,8 @@
 #ifndef GS_ENGINE_JOB_H
 #define GS_ENGINE_JOB_H
 
-#include "backend.h"
+#include "engine/standby.h"
+#include "report/uses.h"
 #include "store/old_keys.h"
 
 /* Plain numbers, which mean the same in every process that has made the plan. */
@@ -22,6 +23,7 @@ typedef struct {
     gs_sums *sums;   /* as in gs_batch, then its extras and its samples if it has any */
     void *checkpoint;
     size_t checkpoint_size;
+    gs_use ran[2]; /* on a GPU, and on the host; one without a backend is empty */
 } gs_job;
 
 /* Allocates `points` and zeroed `sums` for the job's shape. */
@@ -38,13 +40,14 @@ typedef struct {
     bool (*progress)(void *source, double updates);
     bool (*save)(void *source, const gs_job_shape *shape, const void *checkpoint, size_t size,
                  gs_context *context);
-    /* Takes the job's sums. */
+    /* Takes the job's sums, and notes what ran. */
     bool (*deliver)(void *source, gs_job *job, gs_context *context);
     void *self;
 } gs_job_source;
 
-/* Runs jobs on a device until there are no more, or until it is stopped or fails. */
-bool gs_work(const gs_plan *plan, const gs_device *device, const gs_job_source *source,
-             const gs_options *options, gs_context *context);
+/* Runs jobs on a device until there are no more, or until it is stopped or fails. `standby` may be
+ * NULL. */
+bool gs_work(const gs_plan *plan, const gs_device *device, gs_standby *standby,
+             const gs_job_source *source, const gs_options *options, gs_context *context);
 
 #endif

@@ -20,6 +20,28 @@ static char *resolved_text(const gs_plan *plan) {
     return text;
 }
 
+static bool is_theory(const char *backend) {
+    return !strcmp(backend, "theory");
+}
+
+/* The record names what ran, and not what was chosen. Where the store had every result, that is
+ * what the folder's last run named. */
+static void name_what_ran(gs_output *output) {
+    gs_arena *arena = &output->folder->arena, scratch = {0};
+    gs_record before;
+    if (output->uses.count) {
+        output->backend = gs_backends_used(&output->uses, arena);
+        output->hardware = gs_hardware_used(&output->uses, arena);
+    } else if (output->results &&
+               gs_read_record(&before, output->folder->path, &scratch, &(gs_context){0}) &&
+               !is_theory(before.backend) &&
+               (before.precision == 64) == output->results->by_reference) {
+        output->backend = gs_format(arena, "%s", before.backend);
+        output->hardware = gs_format(arena, "%s", before.hardware);
+    }
+    gs_arena_free(&scratch);
+}
+
 /* What an earlier sweep left must not stand beside this one's tables. */
 static void remove_stale(gs_output *output, const char *resolved) {
     static const char *const derived[] = {"figures/", "report.html", "states.csv", "samples.csv"};
@@ -35,7 +57,7 @@ static void remove_stale(gs_output *output, const char *resolved) {
     const bool same = text && !strcmp(text, resolved) && !output->interim &&
                       gs_read_record(&before, folder->path, &arena, &absent) &&
                       !strcmp(before.fingerprint, output->fingerprint) &&
-                      !strcmp(before.backend, output->backend) &&
+                      is_theory(before.backend) == is_theory(output->backend) &&
                       before.shard == output->options->shard &&
                       before.shards == output->options->shards;
     for (size_t k = 0; k < GS_COUNT(derived) && !same; k++)
@@ -44,6 +66,7 @@ static void remove_stale(gs_output *output, const char *resolved) {
 }
 
 static bool write_tables(gs_output *output, gs_context *context) {
+    name_what_ran(output);
     char *resolved = resolved_text(output->plan);
     const bool written = resolved ? gs_write_tables(output, context) : gs_no_memory(context);
     if (written && !output->fingerprint)

@@ -204,6 +204,9 @@ static bool deliver(void *source, gs_job *job, gs_context *context) {
     pthread_mutex_lock(&queue->lock);
     bool ok = gs_reserve(&queue->early, &queue->early_capacity, queue->early_count, sizeof *job) ||
               gs_no_memory(context);
+    for (size_t k = 0; ok && k < GS_COUNT(job->ran); k++)
+        if (*job->ran[k].backend)
+            ok = gs_add_use(queue->uses, &job->ran[k]) || gs_no_memory(context);
     if (ok) {
         queue->early[queue->early_count++] = (gs_job){.shape = job->shape, .sums = job->sums};
         job->sums = NULL;

@@ -6,16 +6,18 @@
 #define GS_ENGINE_QUEUE_H
 
 #include "engine/chunks.h"
+#include "engine/devices.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 
-/* Start from the first four fields. */
+/* Start from the first five fields. */
 typedef struct {
     gs_results *results;
-    const gs_device *device; /* any one of those in use */
+    const gs_devices *devices;
     gs_job_size job_size;
     const gs_options *options;
+    gs_uses *uses; /* gets what each delivered job ran on */
 
     gs_standing *open; /* the configurations that are not finished */
     size_t open_count;

@@ -1,5 +1,4 @@
 /* Compares a plan with the store, and makes the next round of work from what is missing. */
-#include "engine/devices.h"
 #include "engine/queue.h"
 
 #include <stdlib.h>
@@ -82,8 +81,8 @@ static bool form_round(gs_job_queue *queue, gs_context *context) {
            gs_no_memory(context);
 }
 
-/* Compiles the users' rules. Returns false, with a warning, for the first that cannot be. */
-static bool prepare_rules(gs_job_queue *queue, gs_context *context) {
+/* Compiles the users' rules, up to the first that is not ready. */
+static gs_readiness prepare_rules(gs_job_queue *queue, gs_context *context) {
     gs_results *results = queue->results;
     const gs_plan *plan = results->plan;
     const gs_rule *prepared[2] = {NULL, NULL};
@@ -98,22 +97,28 @@ static bool prepare_rules(gs_job_queue *queue, gs_context *context) {
         const gs_batch batch =
             gs_batch_of(&(gs_job){gs_cut_job(&copy), chunk->points}, plan, configs);
         prepared[chunk->next.arithmetic] = batch.problems->rule;
-        if (!configs ||
-            gs_prepare_rule(queue->device, &batch, point->method, queue->options, context))
+        if (!configs)
+            return (void)gs_no_memory(context), GS_RULE_STOPPED;
+        const gs_readiness readiness =
+            gs_prepare_rule(queue->devices, &batch, point->method, queue->options, context);
+        if (readiness == GS_RULE_READY)
             continue;
         for (int32_t k = 0; k < plan->family_count; k++)
             results->no_compiler[k] |= plan->families[k].problems->rule == batch.problems->rule;
-        return false;
+        return readiness;
     }
-    return true;
+    return GS_RULE_READY;
 }
 
 bool gs_next_round(gs_job_queue *queue, gs_context *context) {
-    do {
-        if (context->status == GS_INTERRUPTED || !survey(queue, context) ||
-            !form_round(queue, context))
+    gs_readiness readiness = GS_RULE_NEEDS_REFERENCE;
+    while (readiness == GS_RULE_NEEDS_REFERENCE) {
+        if (!survey(queue, context) || !form_round(queue, context))
             return false;
-    } while (!prepare_rules(queue, context));
+        readiness = prepare_rules(queue, context);
+    }
+    if (readiness == GS_RULE_STOPPED)
+        return false;
     queue->unfinished = (int)queue->chunks.count;
     queue->closed = !queue->chunks.count;
     return true;

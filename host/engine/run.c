@@ -1,8 +1,10 @@
 #include "engine/run.h"
 
 #include "compile/nvrtc.h"
+#include "engine/compare.h"
 #include "reference/reference.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
 const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, gs_arena *arena) {
@@ -18,7 +20,7 @@ const char *gs_output_folder(const gs_sweep *sweep, const gs_options *options, g
 static bool keep_sources(const gs_plan *plan, const gs_device *device, gs_context *context) {
     enum { MOST_FAMILIES = 16 };
     gs_context absent = {0};
-    const bool has_nvrtc = gs_find_nvrtc(&absent);
+    const bool has_nvrtc = gs_find_nvrtc(0, &absent);
     gs_device compiling = *device;
     gs_arena arena = {0};
     bool ok = true;
@@ -27,15 +29,14 @@ static bool keep_sources(const gs_plan *plan, const gs_device *device, gs_contex
         gs_note(context, "--keep-source writes no PTX: %s", absent.error);
     for (int32_t k = 0; ok && k < GS_MIN(plan->family_count, MOST_FAMILIES); k++) {
         const gs_family *family = &plan->families[k];
-        const gs_batch batch = {
-            family->problems,
-            1,
-            &plan->points[*family->points].config,
-            1,
-            0,
-            GS_BLOCK,
-            family->records,
-            .precision = family->settings.precision == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE};
+        const gs_batch batch = {family->problems,
+                                1,
+                                &plan->points[*family->points].config,
+                                1,
+                                0,
+                                GS_BLOCK,
+                                family->records,
+                                .precision = gs_first_precision(family)};
         const gs_kernel_source source = gs_gpu_source_of(&batch, false, &arena);
         if (!gs_is_gpu(device))
             device->backend->prepare(&compiling, &batch, &absent);
@@ -62,14 +63,16 @@ static bool fill_store(gs_output *output, const gs_devices *devices, const gs_re
     const gs_device *device = devices->device;
     const gs_options *options = output->options;
     gs_job_queue queue = {
-        output->results, device,
-        gs_job_size_for(output->plan, device, devices->count * output->ranks, options, remote),
-        options};
+        .results = output->results,
+        .devices = devices,
+        .job_size =
+            gs_job_size_for(output->plan, device, devices->count * output->ranks, options, remote),
+        .options = options,
+        .uses = &output->uses};
     /* Beside a GPU the host is idle, and has time for the theory. */
     if (gs_is_gpu(device) && !options->shards)
         output->early = gs_start_predictions(output->plan, output->threads);
-    const bool ok =
-        gs_queue_open(&queue, context) && gs_simulate(&queue, devices, remote, output, context);
+    const bool ok = gs_queue_open(&queue, context) && gs_simulate(&queue, remote, output, context);
     gs_queue_close(&queue);
     return ok;
 }
@@ -88,7 +91,7 @@ bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote
                         gs_thread_count(options),
                         .hardware = ""};
     context->status = GS_OK;
-    if (gs_choose_devices(&devices, plan, options, context) &&
+    if (gs_choose_devices(&devices, options, context) &&
         (!options->keep_source || keep_sources(plan, devices.device, context)) &&
         gs_folder_open(&folder, gs_output_folder(plan->sweep, options, arena), context)) {
         output.backend = devices.device->backend->name;
@@ -103,6 +106,7 @@ bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote
     const bool ok = results.store && fill_store(&output, &devices, remote, context) &&
                     gs_publish(&output, context);
     gs_end_predictions(output.early);
+    free(output.uses.use);
     gs_store_close(results.store);
     gs_folder_close(&folder);
     gs_arena_free(arena);

@@ -31,6 +31,11 @@ typedef struct {
     region regions[2 + 2 * GS_EXTRAS]; /* the sums, the samples, and each extra with its draft */
     int region_count;
     size_t head_bytes; /* of a checkpoint, before the snapshot */
+
+    gs_standby *standby; /* or NULL */
+    bool weighed_cpu;    /* against the GPU, for the piece at hand */
+    bool cpu_is_quicker; /* so the piece was given up */
+    bool could_not_save; /* a failure that is not the device's */
 } runner;
 
 /* Stopping must be prompt, so a larger state falls back on its last regular checkpoint. */
@@ -148,12 +153,12 @@ static bool save(runner *run, void *work, gs_context *context) {
         char *end = mempcpy(checkpoint, &run->at, sizeof run->at);
         for (const region *it = run->regions; it < run->regions + run->region_count; it++)
             end = mempcpy(end, it->bytes, it->size);
-        ok = run->device->backend->transfer(work, end, false, context) &&
-             run->watch->save(run->watch->user, checkpoint, size, context);
+        ok = run->device->backend->transfer(work, end, false, context);
+        run->could_not_save = ok && !run->watch->save(run->watch->user, checkpoint, size, context);
     }
     free(checkpoint);
     run->saved_at = gs_seconds();
-    return ok;
+    return ok && !run->could_not_save;
 }
 
 static bool report(runner *run, void *work, double updates, gs_context *context) {
@@ -179,12 +184,43 @@ static double updates_per_step(const gs_batch *batch, int64_t lanes) {
     return updates;
 }
 
+static bool ask_watch(void *opaque) {
+    const gs_watch *watch = opaque;
+    return !watch || watch->progress(watch->user, 0);
+}
+
+/* Beginning may take a compile, which the watch can then cancel. */
+static gs_device watched_device(const runner *run, const gs_device *device) {
+    gs_device watched = *device;
+    watched.go_on = ask_watch;
+    watched.user = (void *)run->watch;
+    return watched;
+}
+
+/* Compares the two once for each piece, as soon as the GPU has settled on its kernel. */
+static bool prefers_cpu(runner *run, const gs_batch *piece, void *work) {
+    if (!run->standby || !gs_is_gpu(run->device) || run->weighed_cpu)
+        return false;
+    gs_kernel_choice choice;
+    run->device->backend->read_choice(work, &choice);
+    if (!choice.settled)
+        return false;
+    const gs_device cpu = watched_device(run, &run->standby->cpu);
+    const double share_left = 1 - (double)run->at.t / (double)run->times[run->whole->records - 1];
+    run->weighed_cpu = true;
+    run->cpu_is_quicker = gs_cpu_is_quicker(run->standby, &cpu, piece,
+                                            choice.kernel[choice.chosen].step_seconds, share_left);
+    return run->cpu_is_quicker;
+}
+
 /* Strides adapt to about a tenth of a second. No result depends on them. */
 static bool step_piece(runner *run, const gs_batch *piece, void *work, double per_step,
                        gs_context *context) {
     const gs_backend *backend = run->device->backend;
     position *at = &run->at;
     while (at->record < run->whole->records) {
+        if (prefers_cpu(run, piece, work))
+            return false;
         const int64_t steps = GS_MIN(run->stride, run->times[at->record] - at->t);
         const double start = gs_seconds();
         if (steps && !backend->advance(work, at->t, steps, context))
@@ -203,18 +239,11 @@ static bool step_piece(runner *run, const gs_batch *piece, void *work, double pe
     return finish_piece(run, piece, work, context);
 }
 
-static bool ask_watch(void *opaque) {
-    const gs_watch *watch = opaque;
-    return !watch || watch->progress(watch->user, 0);
-}
-
 static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     const gs_backend *backend = run->device->backend;
     const double per_step = updates_per_step(piece, gs_batch_lanes(piece));
     gs_snapshot snapshot = {0};
-    gs_device watched = *run->device; /* beginning may take a compile */
-    watched.go_on = ask_watch;
-    watched.user = (void *)run->watch;
+    const gs_device watched = watched_device(run, run->device);
     void *work = backend->begin(&watched, piece, &snapshot, context);
     const bool resumes = work && run->saved && snapshot.bytes == run->at.snapshot.bytes &&
                          !memcmp(snapshot.layout, run->at.snapshot.layout, sizeof snapshot.layout);
@@ -229,10 +258,20 @@ static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
         copy_extras(run, piece, run->drafts, run->whole->extras);
     }
     run->stride = (int64_t)GS_MAX(1, 1e6 / per_step);
+    run->weighed_cpu = false;
+    const int64_t from = run->at.t;
     const bool ok = (!resumes || backend->transfer(work, saved, true, context)) &&
                     step_piece(run, piece, work, per_step, context);
     backend->end(work);
+    if (ok && run->watch && run->watch->ran)
+        run->watch->ran(run->watch->user, run->device, per_step * (double)(run->at.t - from));
     return ok;
+}
+
+/* The CPU runs the rest of the batch. It has threads for one worker, so others wait their turn. */
+static void move_to_cpu(runner *run) {
+    pthread_mutex_lock(&run->standby->turn);
+    run->device = &run->standby->cpu;
 }
 
 static void load_checkpoint(runner *run) {
@@ -245,6 +284,9 @@ static void load_checkpoint(runner *run) {
     if (watch->size != head + at.snapshot.bytes)
         return;
     run->at = at;
+    const char *cpu_name = run->standby ? run->standby->cpu.backend->name : NULL;
+    if (cpu_name && !strncmp(at.snapshot.layout, cpu_name, strlen(cpu_name)))
+        move_to_cpu(run); /* only the CPU can go on from its own checkpoint */
     run->saved = (const char *)watch->checkpoint + sizeof at;
     for (const region *it = run->regions; it < run->regions + run->region_count; it++) {
         memcpy(it->bytes, run->saved, it->size);
@@ -254,15 +296,39 @@ static void load_checkpoint(runner *run) {
                                      (double)run->times[run->whole->records - 1]);
 }
 
+/* After a piece has been given up: whether it can start again, smaller or on the CPU. */
+static bool find_another_way(runner *run, const gs_batch *piece, gs_context *context) {
+    if (context->status == GS_NO_MEMORY && gs_batch_lanes(piece) > 1) {
+        run->at.budget = gs_batch_lanes(piece) / 2;
+        return true;
+    }
+    if (!gs_is_gpu(run->device) || run->could_not_save)
+        return false;
+    if (!run->cpu_is_quicker) {
+        if (context->status != GS_FAILED && context->status != GS_NO_MEMORY)
+            return false;
+        if (!run->standby) {
+            const gs_context cause = *context;
+            if (run->watch)
+                gs_set_error(context, cause.status,
+                             "%s; finished work is kept: run again, or use --backend cpu",
+                             cause.error);
+            return false;
+        }
+        gs_enter_gpu_failure(run->standby, context->error);
+    }
+    move_to_cpu(run);
+    run->at.budget = run->device->backend->capacity(run->device, run->whole);
+    return true;
+}
+
 static bool run_pieces(runner *run, gs_context *context) {
     load_checkpoint(run);
     while (run->at.lane < gs_batch_lanes(run->whole)) {
         const gs_batch piece = cut_piece(run->whole, run->at.lane, run->at.budget);
         if (run_piece(run, &piece, context))
             run->at.lane += gs_batch_lanes(&piece);
-        else if (context->status == GS_NO_MEMORY && gs_batch_lanes(&piece) > 1)
-            run->at.budget = gs_batch_lanes(&piece) / 2;
-        else
+        else if (!find_another_way(run, &piece, context))
             return false;
         context->status = GS_OK;
     }
@@ -277,8 +343,11 @@ bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t 
                   .times = times,
                   .watch = watch,
                   .at.budget = device->backend->capacity(device, batch),
-                  .saved_at = gs_seconds()};
+                  .saved_at = gs_seconds(),
+                  .standby = watch && gs_is_gpu(device) ? watch->standby : NULL};
     const bool ok = lay_out(&run, &arena) ? run_pieces(&run, context) : gs_no_memory(context);
+    if (run.standby && run.device != device)
+        pthread_mutex_unlock(&run.standby->turn);
     gs_arena_free(&arena);
     return ok;
 }
@@ -293,6 +362,33 @@ bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times
     memset(totals, 0, gs_batch_sums(&batch) / blocks * sizeof(gs_sums));
     for (size_t k = 0; k < gs_batch_sums(&batch); k++)
         gs_sums_merge(&totals[k / records / blocks * records + k % records], &batch.sums[k]);
+    free(batch.sums);
+    return ok;
+}
+
+bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice *choice,
+                       gs_context *context) {
+    const gs_backend *backend = device->backend;
+    const int64_t last = (int64_t)batch.problems->constants.iterations;
+    batch.records = 1;
+    batch.sums = calloc(gs_batch_sums(&batch), sizeof(gs_sums));
+    if (!batch.sums)
+        return gs_no_memory(context);
+    const gs_batch piece = cut_piece(&batch, 0, backend->capacity(device, &batch));
+    gs_snapshot snapshot;
+    void *work = backend->begin(device, &piece, &snapshot, context);
+    bool ok = work != NULL;
+    *choice = (gs_kernel_choice){0};
+    for (int64_t t = 0, steps = 1; ok && t < last && !choice->settled; t += steps) {
+        steps = GS_MIN(t + 1, last - t);
+        ok = backend->advance(work, t, steps, context);
+        backend->read_choice(work, choice);
+    }
+    for (int k = 0; k < choice->count; k++) /* from the piece's step to the batch's */
+        choice->kernel[k].step_seconds *=
+            (double)gs_batch_lanes(&batch) / (double)gs_batch_lanes(&piece);
+    if (work)
+        backend->end(work);
     free(batch.sums);
     return ok;
 }

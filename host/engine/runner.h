@@ -1,8 +1,8 @@
-/* Takes one batch from t = 0 to its last recorded time on one device. */
+/* Takes one batch from t = 0 to its last recorded time on one device, or on its standby. */
 #ifndef GS_RUNNER_H
 #define GS_RUNNER_H
 
-#include "backend.h"
+#include "engine/standby.h"
 
 typedef struct {
     /* Told of more agent updates several times a second; a negative number is work that a
@@ -14,6 +14,9 @@ typedef struct {
     double interval;        /* seconds between checkpoints */
     const void *checkpoint; /* of the same batch, to go on from; or NULL */
     size_t size;
+    gs_standby *standby; /* or NULL */
+    /* Told of each piece that has ended, with the updates that it took; may be NULL. */
+    void (*ran)(void *user, const gs_device *device, double updates);
 } gs_watch;
 
 /* A batch that is too large for the device runs in pieces, with the same result.
@@ -25,5 +28,10 @@ bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t 
  * into `totals`, [part][config][record]. */
 bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times, gs_sums *totals,
                    const gs_watch *watch, gs_context *context);
+
+/* Runs a batch that has no sums of its own until its GPU has chosen a kernel, as in a real run, or
+ * until its last step. */
+bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice *choice,
+                       gs_context *context);
 
 #endif

@@ -32,7 +32,8 @@ static void *work(void *opaque) {
     worker_pool *pool = self->of;
     const gs_job_source source = gs_queue_source(pool->queue);
     gs_use_c_locale();
-    if (!gs_work(pool->output->plan, self->device, &source, pool->output->options, &self->context))
+    if (!gs_work(pool->output->plan, self->device, pool->queue->devices->standby, &source,
+                 pool->output->options, &self->context))
         pool->queue->stopped = true;
     pthread_mutex_lock(&pool->lock);
     pool->busy--;
@@ -105,6 +106,7 @@ static void supervise(worker_pool *pool, gs_context *context) {
         busy = wait_for(pool);
         busy |= pool->remote && pool->remote->serve(pool->remote->self, queue, context) &&
                 (queue->unfinished || queue->stopped || queue->closed);
+        gs_tell_of_standby(queue->devices->standby, context);
         const gs_progress progress = {(double)queue->done, queue->total - (double)queue->spared,
                                       gs_seconds() - pool->start};
         if (options->progress && (!busy || progress.seconds - pool->told >= 0.09)) {
@@ -118,8 +120,9 @@ static void supervise(worker_pool *pool, gs_context *context) {
     }
 }
 
-bool gs_simulate(gs_job_queue *queue, const gs_devices *devices, const gs_remote *remote,
-                 gs_output *output, gs_context *context) {
+bool gs_simulate(gs_job_queue *queue, const gs_remote *remote, gs_output *output,
+                 gs_context *context) {
+    const gs_devices *devices = queue->devices;
     worker_pool pool = {queue,
                         output,
                         remote,

@@ -2,7 +2,6 @@
 #ifndef GS_ENGINE_WORKERS_H
 #define GS_ENGINE_WORKERS_H
 
-#include "engine/devices.h"
 #include "engine/publish.h"
 #include "engine/queue.h"
 
@@ -16,7 +15,7 @@ typedef struct {
 } gs_remote;
 
 /* Runs every round. `remote` may be NULL. */
-bool gs_simulate(gs_job_queue *queue, const gs_devices *devices, const gs_remote *remote,
-                 gs_output *output, gs_context *context);
+bool gs_simulate(gs_job_queue *queue, const gs_remote *remote, gs_output *output,
+                 gs_context *context);
 
 #endif

@@ -4,16 +4,18 @@
 
 #include <mpi.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 enum { TAG_REQUEST, TAG_BYTES };
 
 typedef struct {
-    enum { TAKE, PROGRESS, SAVE, DELIVER, LEAVE } kind;
+    enum { TAKE, PROGRESS, SAVE, NOTE, DELIVER, LEAVE } kind;
     gs_job_shape shape;
     double updates;
     uint64_t size;
     gs_digest fingerprint;
+    gs_use ran[2]; /* as in gs_job */
 } request;
 
 /* MPI counts in ints, and a checkpoint can be larger. */
@@ -79,6 +81,7 @@ static void serve(gs_server *server, gs_job_queue *queue, const request *asked, 
     exchange(bytes, asked->size, rank, false);
     bool go_on = !queue || source.progress(queue, asked->updates);
     gs_job job = {.shape = asked->shape, .sums = bytes};
+    memcpy(job.ran, asked->ran, sizeof job.ran);
     const gs_context *ending = bytes;
     switch (asked->kind) {
     case TAKE:
@@ -89,6 +92,9 @@ static void serve(gs_server *server, gs_job_queue *queue, const request *asked, 
         break;
     case SAVE:
         source.save(queue, &asked->shape, bytes, asked->size, context);
+        break;
+    case NOTE:
+        gs_note(context, "%s (on rank %d)", (const char *)bytes, rank);
         break;
     case DELIVER:
         source.deliver(queue, &job, context);
@@ -163,10 +169,19 @@ static bool save(void *source, const gs_job_shape *shape, const void *checkpoint
     return true;
 }
 
+static void pass_note(const char *line, void *user) {
+    (void)user;
+    ask((request){.kind = NOTE, .size = strlen(line) + 1}, line);
+}
+
 static bool deliver(void *source, gs_job *job, gs_context *context) {
     (void)context;
-    const size_t size = gs_job_bytes(&job->shape, ((gs_client *)source)->plan);
-    ask((request){.kind = DELIVER, .shape = job->shape, .size = size}, job->sums);
+    const gs_client *client = source;
+    request delivery = {
+        .kind = DELIVER, .shape = job->shape, .size = gs_job_bytes(&job->shape, client->plan)};
+    memcpy(delivery.ran, job->ran, sizeof delivery.ran);
+    gs_tell_of_standby(client->standby, &(gs_context){.note = pass_note});
+    ask(delivery, job->sums);
     return true;
 }
 

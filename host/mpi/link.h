@@ -17,6 +17,7 @@ bool gs_serve_ranks(void *server, gs_job_queue *queue, gs_context *context);
 typedef struct {
     const gs_plan *plan;
     gs_digest fingerprint;
+    gs_standby *standby; /* or NULL; its notes go to rank 0 */
     double unreported, reported_at;
 } gs_client;
 

@@ -37,7 +37,7 @@ static void share_machine(gs_invocation *call, bool leads) {
     every.devices = options->devices ? options->devices : "all";
     const bool may_use_gpu =
         !options->backend || !strcmp(options->backend, "auto") || !strcmp(options->backend, "cuda");
-    if (may_use_gpu && gs_choose_devices(&gpus, NULL, &every, &absent))
+    if (may_use_gpu && gs_choose_devices(&gpus, &every, &absent))
         options->devices = gs_format(&call->arena, "%d", gpus.device[rank % gpus.count].variant);
 }
 
@@ -60,12 +60,13 @@ static void follow(const gs_invocation *call, bool parsed, gs_context *context) 
     gs_plan plan = {0};
     gs_devices devices;
     if (sweep && gs_make_plan(&plan, sweep, context) &&
-        gs_choose_devices(&devices, &plan, &call->options, context)) {
+        gs_choose_devices(&devices, &call->options, context)) {
         gs_client client = {
             .plan = &plan,
+            .standby = devices.standby,
             .fingerprint = gs_plan_digest(&plan, devices.device->backend == &gs_reference_backend)};
         const gs_job_source source = gs_client_source(&client);
-        gs_work(&plan, devices.device, &source, &call->options, context);
+        gs_work(&plan, devices.device, devices.standby, &source, &call->options, context);
     }
     gs_client_leave(context);
     gs_plan_free(&plan);

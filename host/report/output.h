@@ -3,6 +3,7 @@
 #define GS_REPORT_OUTPUT_H
 
 #include "report/predictions.h"
+#include "report/uses.h"
 #include "store/folder.h"
 #include "store/results.h"
 
@@ -24,6 +25,7 @@ typedef struct {
                                     variant */
     int best_count;
     double asked_at;
+    gs_uses uses; /* where anything ran, these replace `backend` and `hardware` */
 } gs_output;
 
 #endif

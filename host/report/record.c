@@ -82,23 +82,25 @@ bool gs_write_record(const gs_output *output, gs_context *context) {
     for (int key = 0; key < plan->keys.count; key++)
         if (gs_is_axis(plan, key))
             json_array_append_new(axes, json_string(plan->keys.row[key].name));
-    json_t *record = json_pack(
-        "{s:s, s:o, s:o, s:b, s:s, s:o, s:i, s:i, s:f, s:f, s:f, s:i, s:i, s:i, s:s, s:o, s:o, "
-        "s:o, s:o, s:o}",
-        "version", gs_version(), "name", gs_json_text(plan->sweep->stem), "title",
-        gs_json_text(title ? title : plan->sweep->stem), "finished", !output->interim, "backend",
-        output->backend, "hardware", gs_json_text(output->hardware), "precision",
-        !output->results                ? 0
-        : output->results->by_reference ? 64
-                                        : 32,
-        "processes", GS_MAX(output->ranks, 1), "seconds", output->seconds, "agent_updates",
-        output->updates, "agent_updates_per_second",
-        output->seconds > 0 ? output->updates / output->seconds : 0.0, "configurations",
-        plan->configs, "shard", output->options->shard, "shards", output->options->shards,
-        "fingerprint", output->fingerprint, "axes", axes, "conditions",
-        gs_json_lines(explain, plan), "sweep",
-        layer_json(plan, &plan->sweep->base, gs_has_plain_defaults(plan)), "variants",
-        variants_json(plan), "rules", rules_json(plan));
+    json_t *record =
+        json_pack("{s:s, s:o, s:o, s:b, s:s, s:o, s:o, s:i, s:i, s:f, s:f, s:f, s:i, s:i, s:i, "
+                  "s:s, s:o, s:o, "
+                  "s:o, s:o, s:o}",
+                  "version", gs_version(), "name", gs_json_text(plan->sweep->stem), "title",
+                  gs_json_text(title ? title : plan->sweep->stem), "finished", !output->interim,
+                  "backend", output->backend, "hardware", gs_json_text(output->hardware), "kernels",
+                  gs_uses_json(&output->uses), "precision",
+                  !output->results                ? 0
+                  : output->results->by_reference ? 64
+                                                  : 32,
+                  "processes", GS_MAX(output->ranks, 1), "seconds", output->seconds,
+                  "agent_updates", output->updates, "agent_updates_per_second",
+                  output->seconds > 0 ? output->updates / output->seconds : 0.0, "configurations",
+                  plan->configs, "shard", output->options->shard, "shards", output->options->shards,
+                  "fingerprint", output->fingerprint, "axes", axes, "conditions",
+                  gs_json_lines(explain, plan), "sweep",
+                  layer_json(plan, &plan->sweep->base, gs_has_plain_defaults(plan)), "variants",
+                  variants_json(plan), "rules", rules_json(plan));
     FILE *file = record || gs_no_memory(context)
                      ? gs_folder_draft(output->folder, "run.json", context)
                      : NULL;

@@ -100,7 +100,7 @@ static bool simulate(trial_run *run, bool rms) {
     const gs_settings *s = &trial->family->settings;
     const size_t per_part = (size_t)run->configs * (size_t)trial->records,
                  count = per_part * (size_t)trial->parts;
-    const gs_watch watch = {go_on_simulating, NULL, run};
+    const gs_watch watch = {.progress = go_on_simulating, .user = run, .standby = trial->standby};
     gs_sums *totals = gs_new(&run->scratch, gs_sums, count);
     int together = trial->parts;
     for (int part = 1; part < trial->parts; part++)
@@ -140,6 +140,7 @@ bool gs_trial_run(gs_trial *trial, const gs_settings *settings, int configs, boo
     const bool ok = !run.config        ? gs_no_memory(context)
                     : trial->by_theory ? predict(&run)
                                        : simulate(&run, rms);
+    gs_tell_of_standby(trial->standby, context);
     gs_arena_free(&run.scratch);
     return ok;
 }

@@ -2,7 +2,7 @@
 #ifndef GS_TUNE_TRIAL_H
 #define GS_TUNE_TRIAL_H
 
-#include "backend.h"
+#include "engine/standby.h"
 #include "theory/moments.h"
 #include "tune/box.h"
 
@@ -10,10 +10,11 @@ typedef enum { GS_ANYTIME, GS_FINAL } gs_objective;
 
 enum { GS_MAX_TRIAL_PARTS = 32 };
 
-/* Start from the first four fields, and free the arena afterwards. */
+/* Start from the first five fields, and free the arena afterwards. */
 typedef struct {
     const gs_family *family;
     const gs_device *device;
+    gs_standby *standby; /* or NULL */
     const gs_options *options;
     int realizations;
     gs_arena arena;

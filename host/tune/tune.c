@@ -1,7 +1,6 @@
 #include "tune/tune.h"
 
 #include "engine/run.h"
-#include "reference/reference.h"
 #include "tune/tuning.h"
 
 #include <string.h>
@@ -40,7 +39,8 @@ static bool write_tuned(const gs_plan *plan, const gs_tuning *tunings, gs_folder
     return file && gs_folder_commit(folder, "tuned.toml", file, true, context);
 }
 
-static bool can_compile(const gs_tuning *tuning, gs_context *context) {
+static gs_readiness prepare(const gs_tuning *tuning, const gs_devices *devices,
+                            gs_context *context) {
     const gs_settings *s = &tuning->settings[GS_BEFORE];
     const gs_config config = gs_config_of(s);
     const gs_batch batch = {tuning->family->problems,
@@ -51,14 +51,15 @@ static bool can_compile(const gs_tuning *tuning, gs_context *context) {
                             32,
                             1,
                             .precision = s->precision == GS_ONLY_SINGLE ? GS_SINGLE : GS_DOUBLE};
-    return !s->method->traits->own_rule ||
-           gs_prepare_rule(tuning->device, &batch, s->method, tuning->options, context);
+    if (!s->method->traits->own_rule)
+        return GS_RULE_READY;
+    return gs_prepare_rule(devices, &batch, s->method, tuning->options, context);
 }
 
 bool gs_tune_plan(const gs_plan *plan, const gs_options *options, const char *objective,
                   bool unconstrained, FILE *out, gs_context *context) {
     const bool final = objective && !strcmp(objective, "final");
-    const gs_device reference = {&gs_reference_backend, gs_thread_count(options)};
+    const gs_device reference = gs_reference_device(options);
     gs_devices devices = {0};
     gs_arena arena = {0};
     gs_folder folder = {0};
@@ -76,10 +77,13 @@ bool gs_tune_plan(const gs_plan *plan, const gs_options *options, const char *ob
                                  unconstrained};
         ok = gs_prepare_tuning(&tunings[k], context);
     }
-    ok = ok && gs_choose_devices(&devices, plan, options, context);
+    ok = ok && gs_choose_devices(&devices, options, context);
     for (int k = 0; ok && k < plan->variant_count; k++) {
-        tunings[k].device = can_compile(&tunings[k], context) ? tunings[k].device : &reference;
-        ok = context->status != GS_INTERRUPTED && gs_run_tuning(&tunings[k], context);
+        const gs_readiness readiness = prepare(&tunings[k], &devices, context);
+        if (readiness == GS_RULE_NEEDS_REFERENCE)
+            tunings[k].device = &reference;
+        tunings[k].standby = devices.standby;
+        ok = readiness != GS_RULE_STOPPED && gs_run_tuning(&tunings[k], context);
         if (ok)
             gs_print_tuning(&tunings[k], out);
     }

@@ -33,6 +33,7 @@ typedef struct {
     gs_objective objective;
     bool unconstrained;
 
+    gs_standby *standby; /* or NULL */
     const gs_family *family;
     gs_box box; /* without dimensions: there is nothing to tune */
     int roles;

@@ -4,12 +4,6 @@
 
 #include "compile/source.h"
 
-typedef enum {
-    GS_IF_CACHED,   /* a compile would not pay; NULL is then no error */
-    GS_IF_POSSIBLE, /* compile, unless that has already failed in this process */
-    GS_NEEDED
-} gs_effort;
-
 typedef struct {
     gs_kernel_source source;
     const char *flags; /* for its instruction set */

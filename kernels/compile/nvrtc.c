@@ -2,6 +2,8 @@
 
 #include "compile/cache.h"
 #include "compile/graph.h"
+#include "compile/nvidia.h"
+#include "cuda_build.h"
 #include "step/lower.h"
 
 #include <dlfcn.h>
@@ -10,7 +12,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { OLDEST = 75, MAX_HEADERS = 64, INVALID_OPTION = 5 };
+enum { OLDEST = 75, OLDEST_MAJOR = 12, MAX_HEADERS = 64, INVALID_OPTION = 5 };
 
 /* The calls are declared here, so that the program builds without the toolkit. Each returns 0 for
  * success. An output has one call for its size and one for its bytes. */
@@ -26,50 +28,84 @@ static struct {
     int (*compile)(void *program, int count, const char *const *options);
     int (*destroy)(void **program);
     output log, ptx, cubin;
-    char identity[PATH_MAX]; /* empty unless all of them were found */
+    char release[32];        /* such as "12.8"; empty unless all of them were found */
+    char identity[PATH_MAX]; /* what the cache knows it by */
 } nvrtc;
 
-static void open_nvrtc(void) {
-    static const char *const places[] = {GS_NVRTC_NAME, GS_NVRTC_FOLDER "/" GS_NVRTC_NAME,
-                                         "/usr/local/cuda/lib64/" GS_NVRTC_NAME};
-    const char *named = getenv("GPUSWEEP_NVRTC");
-    void *library = named ? dlopen(named, RTLD_NOW) : NULL;
-    for (size_t k = 0; !named && !library && k < GS_COUNT(places); k++)
-        library = dlopen(places[k], RTLD_NOW);
-    const struct {
-        const char *name;
-        void *call;
-    } calls[] = {{"nvrtcVersion", &nvrtc.version},
-                 {"nvrtcCreateProgram", &nvrtc.create},
-                 {"nvrtcCompileProgram", &nvrtc.compile},
-                 {"nvrtcDestroyProgram", &nvrtc.destroy},
-                 {"nvrtcGetProgramLogSize", &nvrtc.log.size},
-                 {"nvrtcGetProgramLog", &nvrtc.log.get},
-                 {"nvrtcGetPTXSize", &nvrtc.ptx.size},
-                 {"nvrtcGetPTX", &nvrtc.ptx.get},
-                 {"nvrtcGetCUBINSize", &nvrtc.cubin.size},
-                 {"nvrtcGetCUBIN", &nvrtc.cubin.get}};
-    for (size_t k = 0; k < GS_COUNT(calls); k++) {
-        void *address = library ? dlsym(library, calls[k].name) : NULL;
-        if (!address)
-            return;
-        memcpy(calls[k].call, &address, sizeof address);
-    }
-    int major = 0, minor = 0;
-    nvrtc.version(&major, &minor);
-    snprintf(nvrtc.identity, sizeof nvrtc.identity, "%s %d.%d", named ? named : "NVRTC", major,
-             minor);
+static void *open_major(int major) {
+    char file[32];
+    snprintf(file, sizeof file, "libnvrtc.so.%d", major);
+    return gs_open_nvidia_library(file);
 }
 
-bool gs_find_nvrtc(gs_context *context) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
+/* The major version that goes with this build, unless the driver is older. */
+static int preferred_major(int driver_major) {
+    return driver_major ? GS_MIN(driver_major, GS_TOOLKIT_MAJOR) : GS_TOOLKIT_MAJOR;
+}
+
+/* NVRTC opens a second library by its name alone, and version 13.0 does not look for it in its own
+ * folder. The loader finds a library that is open already. */
+static void open_builtins(void *library) {
+    Dl_info info = {0};
+    char path[PATH_MAX];
+    if (!dladdr(dlsym(library, "nvrtcVersion"), &info) || !strrchr(info.dli_fname, '/'))
+        return;
+    snprintf(path, sizeof path, "%.*s/libnvrtc-builtins.so.%s",
+             (int)(strrchr(info.dli_fname, '/') - info.dli_fname), info.dli_fname, nvrtc.release);
+    (void)dlopen(path, RTLD_NOW);
+}
+
+static void open_nvrtc(int driver_major) {
+    const char *named = getenv("GPUSWEEP_NVRTC");
+    void *library = named ? dlopen(named, RTLD_NOW) : open_major(preferred_major(driver_major));
+    for (int major = GS_MAX(driver_major, preferred_major(driver_major));
+         !named && !library && major >= OLDEST_MAJOR; major--)
+        library = open_major(major);
+    const gs_symbol calls[] = {{"nvrtcVersion", &nvrtc.version},
+                               {"nvrtcCreateProgram", &nvrtc.create},
+                               {"nvrtcCompileProgram", &nvrtc.compile},
+                               {"nvrtcDestroyProgram", &nvrtc.destroy},
+                               {"nvrtcGetProgramLogSize", &nvrtc.log.size},
+                               {"nvrtcGetProgramLog", &nvrtc.log.get},
+                               {"nvrtcGetPTXSize", &nvrtc.ptx.size},
+                               {"nvrtcGetPTX", &nvrtc.ptx.get},
+                               {"nvrtcGetCUBINSize", &nvrtc.cubin.size},
+                               {"nvrtcGetCUBIN", &nvrtc.cubin.get}};
+    if (!gs_find_symbols(library, calls, GS_COUNT(calls)))
+        return;
+    int major = 0, minor = 0;
+    nvrtc.version(&major, &minor);
+    snprintf(nvrtc.release, sizeof nvrtc.release, "%d.%d", major, minor);
+    snprintf(nvrtc.identity, sizeof nvrtc.identity, "%s %d.%d", named ? named : "NVRTC", major,
+             minor);
+    open_builtins(library);
+}
+
+const char *gs_find_nvrtc(int driver_major, gs_context *context) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static bool sought;
     if (!gs_find_embedded(gs_kernel_files, "curand_philox4x32_x.h"))
-        return gs_fail(context, "this gpusweep was built without the CUDA Toolkit");
-    pthread_once(&once, open_nvrtc);
-    return *nvrtc.identity ||
-           gs_fail(context, "a rule needs NVRTC on a GPU, and " GS_NVRTC_NAME
-                            " was not found; install the CUDA Toolkit's cuda-nvrtc package, or "
-                            "name the library in GPUSWEEP_NVRTC");
+        return (void)gs_fail(context, "this gpusweep was built without the CUDA Toolkit"), NULL;
+    pthread_mutex_lock(&lock);
+    if (!sought)
+        open_nvrtc(driver_major);
+    sought = true;
+    pthread_mutex_unlock(&lock);
+    if (*nvrtc.release)
+        return nvrtc.release;
+    const char *named = getenv("GPUSWEEP_NVRTC");
+    const int major = preferred_major(driver_major);
+    if (named)
+        gs_set_error(context, GS_FAILED,
+                     "GPUSWEEP_NVRTC names %.300s, which cannot be loaded as NVRTC; correct it, or "
+                     "unset it",
+                     named);
+    else
+        gs_set_error(context, GS_FAILED,
+                     "NVRTC (libnvrtc.so.%d) was not found; install it with `pip install "
+                     "nvidia-cuda-nvrtc%s`, or name the library in GPUSWEEP_NVRTC",
+                     major, major == 12 ? "-cu12" : "");
+    return NULL;
 }
 
 gs_kernel_source gs_gpu_source_of(const gs_batch *batch, bool for_graph, gs_arena *arena) {
@@ -121,10 +157,8 @@ static void *run_nvrtc(const gs_kernel_source *source, int architecture, size_t 
     if (status == INVALID_OPTION && architecture)
         image = run_nvrtc(source, 0, size, context);
     else if (!image)
-        gs_set_error(
-            context, GS_FAILED,
-            "NVRTC does not work here (%.300s); mend its installation, or use --backend cpu",
-            log ? log : "it gave no reason");
+        gs_set_error(context, GS_FAILED, "NVRTC does not work here (%.300s); mend its installation",
+                     log ? log : "it gave no reason");
     free(log);
     return image;
 }

@@ -5,9 +5,11 @@
 
 #include "compile/source.h"
 
-/* Whether NVRTC is there; if not, the error says what to install. */
-bool gs_find_nvrtc(gs_context *context);
-/* `for_graph` adds the kernel of cuda/registers.cuh. Check the arena for failure. */
+/* NVRTC's version, such as "12.8"; or NULL, and the error says what to install. A driver loads no
+ * code from a later major version of CUDA than its own, `driver_major`, which is 0 without a
+ * driver. The first call decides for the whole process. */
+const char *gs_find_nvrtc(int driver_major, gs_context *context);
+/* With `for_graph` it is the kernel of cuda/registers.cuh. Check the arena for failure. */
 gs_kernel_source gs_gpu_source_of(const gs_batch *batch, bool for_graph, gs_arena *arena);
 
 /* These need gs_find_nvrtc to have succeeded. An architecture is a number such as 75 or 120. */

@@ -18,6 +18,14 @@ typedef struct {
  */
 gs_kernel_source gs_kernel_source_of(const gs_batch *batch, const char *kernel,
                                      const char *constants, gs_arena *arena);
+
+/* How much a caller wants compiled code. */
+typedef enum {
+    GS_IF_CACHED,   /* a compile would not pay; NULL is then no error */
+    GS_IF_POSSIBLE, /* compile, unless that has already failed in this process */
+    GS_NEEDED
+} gs_effort;
+
 /* Names all that a compile depends on, as 32 hexadecimal digits. */
 typedef struct {
     char text[33];

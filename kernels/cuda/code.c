@@ -1,139 +1,158 @@
 #include "cuda/code.h"
 
 #include "compile/nvrtc.h"
-#include "cuda/runtime.h"
+#include "cuda/built_in/image.h"
 
-#include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 
-/* kernels/CMakeLists.txt writes this list, as BUILT_IN(symbol, precision). */
-#define BUILT_IN(symbol, precision) void symbol(gs_gpu_kernels *kernels);
+/* kernels/CMakeLists.txt writes this list, as BUILT_IN(symbol). */
+#define BUILT_IN(symbol) extern const gs_built_in_image symbol;
 #include "built_in_cuda.h"
 #undef BUILT_IN
-#define BUILT_IN(symbol, precision) {symbol, precision},
+#define BUILT_IN(symbol) &(symbol),
 
-bool gs_built_in_kernels(gs_gpu_kernels *kernels, const gs_rule *rule, gs_precision precision) {
-    static const struct {
-        void (*list)(gs_gpu_kernels *kernels);
-        gs_precision precision;
-    } built[] = {
+static const gs_built_in_image *const BUILT[] = {
 #include "built_in_cuda.h"
-    };
-    for (size_t k = 0; k < GS_COUNT(built); k++) {
-        built[k].list(kernels);
-        if (built[k].precision == precision && kernels->rule == (rule ? rule->digest.low : 0))
-            return true;
+};
+
+typedef enum { NOTHING, LOADING, COMPILING } activity;
+
+/* Code that has been asked for. GPUs of one architecture share its image, and each has kernels of
+ * its own. */
+typedef struct entry {
+    struct entry *next;
+    gs_source_name name;
+    const gs_gpu *gpu;
+    const void *image;
+    gs_gpu_kernels kernels;
+    bool loaded;
+    activity doing; /* the lock is free meanwhile */
+    char *failure;
+} entry;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t activity_ended = PTHREAD_COND_INITIALIZER;
+static entry *entries;
+
+/* Needs the lock, as does activity_on. */
+static entry *entry_for(const gs_gpu *gpu, gs_source_name name) {
+    entry *own = NULL;
+    const void *image = NULL;
+    for (entry *it = entries; it; it = it->next)
+        if (!strcmp(it->name.text, name.text)) {
+            own = it->gpu == gpu ? it : own;
+            image = it->image ? it->image : image;
+        }
+    if (!own && (own = malloc(sizeof *own))) {
+        *own = (entry){.next = entries, .name = name, .gpu = gpu};
+        entries = own;
     }
-    return false;
+    if (own && !own->image)
+        own->image = image;
+    return own;
 }
 
-#if CUDART_VERSION >= 12080
-
-bool gs_can_compile_for_gpu(gs_context *context) {
-    return gs_find_nvrtc(context);
+static activity activity_on(gs_source_name name) {
+    for (const entry *it = entries; it; it = it->next)
+        if (it->doing != NOTHING && !strcmp(it->name.text, name.text))
+            return it->doing;
+    return NOTHING;
 }
 
-static bool load_image(gs_gpu_kernels *kernels, const void *image, gs_context *context) {
+static bool load_image(gs_gpu_kernels *kernels, const gs_gpu *gpu, const void *image,
+                       gs_context *context) {
     static const char *const names[GS_KERNELS] = GS_KERNEL_NAMES;
-    cudaLibrary_t library = NULL;
-    if (!GS_CUDA(cudaLibraryLoadData(&library, image, NULL, NULL, 0, NULL, NULL, 0)))
+    CUmodule module = NULL;
+    if (!GS_CUDA(cuModuleLoadData(&module, image)))
         return false;
     for (int kind = 0; kind < GS_KERNELS; kind++) {
-        cudaKernel_t kernel = NULL;
-        const cudaError_t status = cudaLibraryGetKernel(&kernel, library, names[kind]);
-        kernels->of[kind] = status == cudaSuccess ? kernel : NULL;
-        if (kind >= GS_KERNEL_NARROW && !gs_check_cuda(status, "cudaLibraryGetKernel", context))
+        const CUresult status =
+            gs_driver.cuModuleGetFunction(&kernels->of[kind], module, names[kind]);
+        if (status == CUDA_ERROR_NOT_FOUND) {
+            kernels->of[kind] = NULL;
+            continue;
+        }
+        if (!gs_check_cuda(status, "cuModuleGetFunction", context))
+            return false;
+        if (kind <= GS_KERNEL_NARROW &&
+            !GS_CUDA(cuFuncSetAttribute(kernels->of[kind],
+                                        CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES,
+                                        gpu->limits.shared_bytes)))
             return false;
     }
-    (void)cudaGetLastError(); /* of the fused kernels that it need not have */
     return true;
 }
 
-#else
-
-bool gs_can_compile_for_gpu(gs_context *context) {
-    return gs_fail(context, "a rule needs a gpusweep that was built with CUDA 12.8 or later");
-}
-
-static bool load_image(gs_gpu_kernels *kernels, const void *image, gs_context *context) {
-    (void)kernels, (void)image;
-    return gs_can_compile_for_gpu(context);
-}
-
-#endif
-
-/* Images and their kernels last as long as the process. */
-typedef struct loaded {
-    struct loaded *next;
+/* The image is `fatbin`, or else what NVRTC makes of `source`. */
+typedef struct {
     gs_source_name name;
-    gs_gpu_kernels kernels;
-    void *image;
-} loaded;
+    const void *fatbin;
+    const gs_kernel_source *source;
+    gs_effort effort;
+} order;
 
-static bool load(gs_gpu_kernels *kernels, const gs_kernel_source *source, int architecture,
-                 bool compile, gs_context *context) {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    static loaded *all;
-    const gs_source_name name = gs_name_gpu_image(source, architecture);
-    pthread_mutex_lock(&lock);
-    loaded *it = all;
-    while (it && strcmp(it->name.text, name.text) != 0)
-        it = it->next;
-    if (!it) {
-        loaded fresh = {all, name, .image = gs_gpu_image(source, architecture, compile, context)};
-        if (fresh.image && load_image(&fresh.kernels, fresh.image, context) &&
-            ((it = malloc(sizeof *it)) || gs_no_memory(context)))
-            *(all = it) = fresh;
-        else
-            free(fresh.image);
-    }
-    if (it)
-        *kernels = it->kernels;
+/* Is called with the lock, and frees it while it works. */
+static void fill(entry *it, const order *wanted, gs_context *context) {
+    gs_context why = {0};
+    const void *image = wanted->fatbin ? wanted->fatbin : it->image;
+    it->doing = image || wanted->effort == GS_IF_CACHED ? LOADING : COMPILING;
     pthread_mutex_unlock(&lock);
-    return it != NULL;
+    if (!image)
+        image = gs_gpu_image(wanted->source, gs_architecture_of(it->gpu),
+                             wanted->effort != GS_IF_CACHED, &why);
+    const bool loaded = image && load_image(&it->kernels, it->gpu, image, &why);
+    pthread_mutex_lock(&lock);
+    it->image = image;
+    it->loaded = loaded;
+    it->doing = NOTHING;
+    pthread_cond_broadcast(&activity_ended);
+    if (why.status == GS_FAILED) /* a lack of memory may pass, so that is not remembered */
+        it->failure = strdup(why.error);
+    if (why.status != GS_OK)
+        gs_set_error(context, why.status, "%s", why.error);
 }
 
-/* What a compile takes, and a guess at what it saves of an update on one multiprocessor. */
-static const double COMPILE_SECONDS = 4, SAVED_SECONDS = 0.1e-9;
-
-static bool specialise(gs_gpu_kernels *kernels, const gs_device *device, const gs_batch *batch,
-                       bool for_graph, bool compile, gs_context *context) {
-    int major = 0, minor = 0;
-    gs_arena arena = {0};
-    const gs_kernel_source source = gs_gpu_source_of(batch, for_graph, &arena);
-    const int architecture =
-        GS_CUDA(
-            cudaDeviceGetAttribute(&major, cudaDevAttrComputeCapabilityMajor, device->variant)) &&
-                GS_CUDA(cudaDeviceGetAttribute(&minor, cudaDevAttrComputeCapabilityMinor,
-                                               device->variant))
-            ? 10 * major + minor
-            : 0;
-    const bool ok =
-        architecture && (!arena.failed || gs_no_memory(context)) &&
-        load(kernels, &source, architecture, compile, context) &&
-        (!device->keep_source || gs_keep_gpu_source(&source, device->keep_source, context));
-    gs_arena_free(&arena);
-    return ok;
+static const gs_gpu_kernels *obtain(const gs_gpu *gpu, const order *wanted, gs_context *context) {
+    pthread_mutex_lock(&lock);
+    while (activity_on(wanted->name) == LOADING ||
+           (activity_on(wanted->name) == COMPILING && wanted->effort == GS_NEEDED))
+        pthread_cond_wait(&activity_ended, &lock);
+    entry *it = entry_for(gpu, wanted->name);
+    if (!it)
+        (void)gs_no_memory(context);
+    else if (it->failure)
+        gs_set_error(context, GS_FAILED, "%s", it->failure);
+    else if (!it->loaded && activity_on(wanted->name) == NOTHING)
+        fill(it, wanted, context);
+    const bool loaded = it && it->loaded;
+    pthread_mutex_unlock(&lock);
+    return loaded ? &it->kernels : NULL;
 }
 
-bool gs_gpu_kernels_for(gs_gpu_kernels *kernels, const gs_device *device, const gs_batch *batch,
-                        const gs_gpu_limits *limits, gs_context *context) {
-    const bool built_in = gs_built_in_kernels(kernels, batch->problems->rule, batch->precision);
-    const bool may = device->specialise != GS_NEVER, always = device->specialise == GS_ALWAYS;
-    const double worth = COMPILE_SECONDS * limits->multiprocessors / SAVED_SECONDS;
-    gs_context optional = {0};
-    if (!gs_can_compile_for_gpu(built_in ? &optional : context))
-        return built_in;
-    const double longer = 3; /* the register kernel takes so many times as long to compile */
-    if (may && gs_suits_registers(batch, limits) &&
-        specialise(kernels, device, batch, true, always || batch->graph_updates > longer * worth,
-                   &optional))
-        return true;
-    if (!built_in)
-        return specialise(kernels, device, batch, false, true, context);
-    if (may &&
-        !(kernels->of[GS_KERNEL_RESIDENT] && gs_features_of(batch) == (GS_QUANTIZED | GS_BYTES)))
-        specialise(kernels, device, batch, false, always || batch->channel_updates > worth,
-                   &optional);
-    return true;
+const gs_gpu_kernels *gs_built_in_kernels(const gs_gpu *gpu, const gs_rule *rule,
+                                          gs_precision precision, gs_context *context) {
+    for (size_t k = 0; k < GS_COUNT(BUILT); k++) {
+        if (BUILT[k]->precision != precision || BUILT[k]->rule != (rule ? rule->digest.low : 0))
+            continue;
+        order wanted = {.fatbin = BUILT[k]->fatbin, .effort = GS_NEEDED};
+        snprintf(wanted.name.text, sizeof wanted.name.text, "built in, %zu", k);
+        const gs_gpu_kernels *kernels = obtain(gpu, &wanted, context);
+        if (!kernels && context->status == GS_FAILED)
+            gs_prefix_error(context,
+                            "the kernels that were built with CUDA %d.%d do not load on this "
+                            "sm_%d with its driver for CUDA %d.%d",
+                            CUDA_VERSION / 1000, CUDA_VERSION % 1000 / 10, gs_architecture_of(gpu),
+                            gs_driver.major, gs_driver.minor);
+        return kernels;
+    }
+    return NULL;
+}
+
+const gs_gpu_kernels *gs_compiled_kernels(const gs_gpu *gpu, const gs_kernel_source *source,
+                                          gs_effort effort, gs_context *context) {
+    const order wanted = {.name = gs_name_gpu_image(source, gs_architecture_of(gpu)),
+                          .source = source,
+                          .effort = effort};
+    return obtain(gpu, &wanted, context);
 }

@@ -1,15 +1,25 @@
-/* Which kernels run a batch: those that were built in, or those that NVRTC compiles for it. */
+/* Loads kernels onto a GPU: those that were built in, and those that NVRTC compiles for a batch. */
 #ifndef GS_CUDA_CODE_H
 #define GS_CUDA_CODE_H
 
-#include "cuda/shape.h"
+#include "compile/source.h"
+#include "cuda/gpu.h"
 
-/* The built-in ones, if there are any for this rule. */
-bool gs_built_in_kernels(gs_gpu_kernels *kernels, const gs_rule *rule, gs_precision precision);
-/* For the current device. It fails only for a user's rule, and then says what to install. */
-bool gs_gpu_kernels_for(gs_gpu_kernels *kernels, const gs_device *device, const gs_batch *batch,
-                        const gs_gpu_limits *limits, gs_context *context);
-/* Whether kernels can be compiled and loaded at all. */
-bool gs_can_compile_for_gpu(gs_context *context);
+/* One compile of kernels.cu on one GPU. A kernel that it lacks is NULL. It lasts as long as the
+ * process. */
+typedef struct {
+    CUfunction of[GS_KERNELS];
+} gs_gpu_kernels;
+
+/* Those of a rule, or with NULL of the anchored step. If the rule is not built in, it returns NULL
+ * without an error. */
+const gs_gpu_kernels *gs_built_in_kernels(const gs_gpu *gpu, const gs_rule *rule,
+                                          gs_precision precision, gs_context *context);
+
+/* Needs gs_find_nvrtc to have succeeded. Only GS_NEEDED waits for another thread that is compiling
+ * the same source; otherwise it then returns NULL without an error. A source that has failed once
+ * fails again at once. */
+const gs_gpu_kernels *gs_compiled_kernels(const gs_gpu *gpu, const gs_kernel_source *source,
+                                          gs_effort effort, gs_context *context);
 
 #endif

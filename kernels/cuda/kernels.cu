@@ -1,24 +1,13 @@
-// Every kernel, for the method GS_METHOD in one precision.
+// Every kernel, for the method GS_METHOD in one precision. All of them give the same bits.
 //
 // The build compiles this file for each built-in method. While a sweep runs, NVRTC compiles it
-// again: for a user's rule, or with the channel (GS_FEATURES) and a small graph (GS_SUMS) as
-// constants. All give the same bits.
+// again with the channel as a constant (GS_FEATURES), which is also how a user's rule gets its
+// kernels. With a small graph as a constant too (GS_SUMS), it holds the register kernel alone.
 #include "cuda/fused.cuh"
 #include "cuda/measure.cuh"
 #include "cuda/sparse.cuh"
 
-// Built in, only the paper's case has every fused kernel; the rest have the narrow one.
-#ifdef GS_FEATURES
 #define ENTRY extern "C" __global__ void
-#define HAS_WIDE 1
-#define HAS_PACKED (GS_PACKS && GS_MESSAGES == 1)
-#define HAS_RESIDENT 0
-#else
-#define ENTRY static __global__ void
-#define HAS_WIDE (GS_ANCHORED && !GS_DOUBLE_LANES)
-#define HAS_PACKED HAS_WIDE
-#define HAS_RESIDENT HAS_WIDE
-#endif
 
 #ifdef GS_SUMS
 #include "cuda/registers.cuh"
@@ -26,20 +15,26 @@
 ENTRY __launch_bounds__(GS_REGISTERS_THREADS) gs_fused_registers(const gs_launch launch) {
     run_registers(launch);
 }
+
+#else
+
+// Built in, only the paper's case has every fused kernel; the rest have the narrow one.
+#ifdef GS_FEATURES
+#define HAS_WIDE 1
+#define HAS_PACKED (GS_PACKS && GS_MESSAGES == 1)
+#define HAS_RESIDENT 0
+#else
+#define HAS_WIDE (GS_ANCHORED && !GS_DOUBLE_LANES)
+#define HAS_PACKED HAS_WIDE
+#define HAS_RESIDENT HAS_WIDE
 #endif
 
 #if HAS_RESIDENT
 #include "cuda/resident.cuh"
 
-// Turing's SM holds 1,024 threads, so one large block there and two elsewhere.
-#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 800
-#define BLOCKS_PER_SM 1
-#else
-#define BLOCKS_PER_SM 2
-#endif
-
-ENTRY __launch_bounds__(GS_RESIDENT_THREADS, BLOCKS_PER_SM)
-    gs_fused_resident(const gs_launch launch) {
+// The bound leaves registers for two blocks on a multiprocessor. Turing has threads for one only,
+// and ignores it.
+ENTRY __launch_bounds__(GS_RESIDENT_THREADS, 2) gs_fused_resident(const gs_launch launch) {
     run_resident(launch);
 }
 #endif
@@ -84,29 +79,4 @@ ENTRY __launch_bounds__(GS_PLAIN_THREADS) gs_reduce(const gs_launch launch) {
     reduce(launch);
 }
 
-#ifndef GS_FEATURES
-extern "C" void GS_KERNEL(gs_gpu_kernels *kernels) {
-    void (*const all[GS_KERNELS])(gs_launch) = {
-        nullptr,
-#if HAS_WIDE
-        gs_fused_resident,
-        gs_fused_packed,
-        gs_fused_wide,
-#else
-        nullptr,
-        nullptr,
-        nullptr,
-#endif
-        gs_fused_narrow,
-        gs_sparse_draw,
-        gs_sparse_pool,
-        gs_sparse_update,
-        gs_tally_spans,
-        gs_measure,
-        gs_reduce
-    };
-    kernels->rule = GS_RULE_DIGEST;
-    for (int kind = 0; kind < GS_KERNELS; kind++)
-        kernels->of[kind] = reinterpret_cast<const void *>(all[kind]);
-}
 #endif

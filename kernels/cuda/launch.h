@@ -29,12 +29,6 @@ typedef enum {
             "gs_tally_spans", "gs_measure", "gs_reduce"                                            \
     }
 
-/* kernels.cu, for one method and precision. A fused kernel that it lacks is NULL. */
-typedef struct {
-    uint64_t rule; /* as in gs_cpu_kernel */
-    const void *of[GS_KERNELS];
-} gs_gpu_kernels;
-
 /* Threads in a block. 576 is 36 agents by 16 threads, and two such blocks fill over half an SM. */
 enum {
     GS_REGISTERS_THREADS = 64,
@@ -74,7 +68,6 @@ typedef struct {
     int32_t row, end_row;
     int32_t most_arcs;
 
-    gs_kernel_kind kernel;
     gs_tile tile;
 
     gs_summing summing;

@@ -4,28 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool gs_check_cuda(cudaError_t status, const char *call, gs_context *context) {
-    if (status == cudaSuccess)
-        return true;
-    const int length = (int)strcspn(call, "(");
-    (void)cudaGetLastError(); /* so that a failed allocation does not linger */
-    if (status == cudaErrorMemoryAllocation)
-        gs_set_error(context, GS_NO_MEMORY,
-                     "the GPU is out of memory in %.*s; free some, or use --backend cpu", length,
-                     call);
-    else
-        gs_set_error(
-            context, GS_FAILED,
-            "the GPU failed in %.*s: %s; finished work is kept: run again, or use --backend cpu",
-            length, call, cudaGetErrorString(status));
-    return false;
-}
-
 typedef struct buffer {
     struct buffer *next;
     void *memory;
     size_t bytes;
-    int ordinal;
+    const gs_gpu *gpu;
     bool pinned;
     const gs_gpu_work *holder; /* NULL: spare */
 } buffer;
@@ -35,9 +18,7 @@ static buffer *buffers;
 
 /* Nothing can be done about a failure to free. */
 void gs_gpu_release(void) {
-    int current = 0;
     pthread_mutex_lock(&lock);
-    const bool any = buffers && cudaGetDevice(&current) == cudaSuccess;
     for (buffer **link = &buffers; *link;) {
         buffer *it = *link;
         if (it->holder) {
@@ -45,12 +26,13 @@ void gs_gpu_release(void) {
             continue;
         }
         *link = it->next;
-        (void)cudaSetDevice(it->ordinal);
-        (void)(it->pinned ? cudaFreeHost(it->memory) : cudaFree(it->memory));
+        (void)gs_driver.cuCtxSetCurrent(it->gpu->context);
+        if (it->pinned)
+            (void)gs_driver.cuMemFreeHost(it->memory);
+        else
+            (void)gs_driver.cuMemFree(gs_device_address(it->memory));
         free(it);
     }
-    if (any)
-        (void)cudaSetDevice(current);
     pthread_mutex_unlock(&lock);
 }
 
@@ -63,8 +45,8 @@ static buffer *take_spare(const gs_gpu_work *work, size_t bytes, bool pinned) {
     buffer *best = NULL;
     pthread_mutex_lock(&lock);
     for (buffer *it = buffers; it; it = it->next)
-        if (!it->holder && it->ordinal == work->ordinal && it->pinned == pinned &&
-            it->bytes >= bytes && it->bytes / 2 <= bytes && (!best || it->bytes < best->bytes))
+        if (!it->holder && it->gpu == work->gpu && it->pinned == pinned && it->bytes >= bytes &&
+            it->bytes / 2 <= bytes && (!best || it->bytes < best->bytes))
             best = it;
     if (best)
         best->holder = work;
@@ -72,9 +54,20 @@ static buffer *take_spare(const gs_gpu_work *work, size_t bytes, bool pinned) {
     return best;
 }
 
-static cudaError_t allocate(buffer *fresh) {
-    return fresh->pinned ? cudaMallocHost(&fresh->memory, fresh->bytes)
-                         : cudaMalloc(&fresh->memory, fresh->bytes);
+static bool allocate(buffer *fresh, gs_context *context) {
+    CUdeviceptr address = 0;
+    if (fresh->pinned)
+        return GS_CUDA(cuMemAllocHost(&fresh->memory, fresh->bytes));
+    const bool ok = GS_CUDA(cuMemAlloc(&address, fresh->bytes));
+    memcpy((void *)&fresh->memory, &address, sizeof fresh->memory);
+    return ok;
+}
+
+static bool allocate_or_make_room(buffer *fresh, gs_context *context) {
+    if (allocate(fresh, &(gs_context){0}))
+        return true;
+    gs_gpu_release();
+    return GS_CUDA(cuCtxSetCurrent(fresh->gpu->context)) && allocate(fresh, context);
 }
 
 bool gs_gpu_allocate(gs_gpu_work *work, void *pointer, size_t bytes, bool pinned,
@@ -83,14 +76,9 @@ bool gs_gpu_allocate(gs_gpu_work *work, void *pointer, size_t bytes, bool pinned
     if (!it) {
         if (!(it = malloc(sizeof *it)))
             return gs_no_memory(context);
-        *it = (buffer){NULL, NULL, GS_MAX(bytes, 1), work->ordinal, pinned, work};
-        cudaError_t status = allocate(it);
-        if (status == cudaErrorMemoryAllocation) {
-            (void)cudaGetLastError();
-            gs_gpu_release();
-            status = allocate(it);
-        }
-        if (!gs_check_cuda(status, pinned ? "cudaMallocHost" : "cudaMalloc", context)) {
+        *it =
+            (buffer){.bytes = GS_MAX(bytes, 1), .gpu = work->gpu, .pinned = pinned, .holder = work};
+        if (!allocate_or_make_room(it, context)) {
             free(it);
             return false;
         }
@@ -110,21 +98,25 @@ void gs_gpu_return(const gs_gpu_work *work) {
     pthread_mutex_unlock(&lock);
 }
 
-size_t gs_gpu_spare_bytes(int ordinal) {
+size_t gs_gpu_spare_bytes(const gs_gpu *gpu) {
     size_t bytes = 0;
     pthread_mutex_lock(&lock);
     for (const buffer *it = buffers; it; it = it->next)
-        bytes += !it->holder && !it->pinned && it->ordinal == ordinal ? it->bytes : 0;
+        bytes += !it->holder && !it->pinned && it->gpu == gpu ? it->bytes : 0;
     pthread_mutex_unlock(&lock);
     return bytes;
 }
 
 bool gs_gpu_copy(const gs_gpu_work *work, void *device, void *host, size_t size, bool up,
                  gs_context *context) {
-    return GS_CUDA(cudaMemcpyAsync(up ? device : host, up ? host : device, size,
-                                   up ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost,
-                                   work->stream)) &&
-           GS_CUDA(cudaStreamSynchronize(work->stream));
+    const CUdeviceptr address = gs_device_address(device);
+    const bool queued = up ? GS_CUDA(cuMemcpyHtoDAsync(address, host, size, work->stream))
+                           : GS_CUDA(cuMemcpyDtoHAsync(host, address, size, work->stream));
+    return queued && GS_CUDA(cuStreamSynchronize(work->stream));
+}
+
+bool gs_gpu_clear(const gs_gpu_work *work, void *device, size_t size, gs_context *context) {
+    return GS_CUDA(cuMemsetD8Async(gs_device_address(device), 0, size, work->stream));
 }
 
 bool gs_gpu_upload(gs_gpu_work *work, void *pointer, const void *bytes, size_t size,
@@ -158,7 +150,6 @@ static void pack_models(gs_gpu_work *work, packer *block) {
         const size_t agents = (size_t)from->agents, padded = (size_t)gs_round_up(from->agents, 4),
                      arcs = (size_t)from->arcs;
         const size_t scalar = gs_scalar_bytes(work->batch.precision);
-        const bool quads = from->quads && !work->sparse;
         to->first = pack(block, from->first, agents + 1, sizeof *from->first);
         to->sender = pack(block, from->sender, arcs, sizeof *from->sender);
         to->address = pack(block, from->address, arcs, sizeof *from->address);
@@ -170,11 +161,10 @@ static void pack_models(gs_gpu_work *work, packer *block) {
         to->given = pack(block, from->given, padded, scalar);
         to->pooled = pack(block, from->pooled, padded, scalar);
         to->byte_centre = pack(block, from->byte_centre, padded, scalar);
-        to->first_quad =
-            quads ? pack(block, from->first_quad, agents + 1, sizeof *from->first_quad) : NULL;
-        to->quads =
-            quads ? pack(block, from->quads, (size_t)from->first_quad[agents], sizeof *from->quads)
-                  : NULL;
+        if (!from->quads)
+            continue;
+        to->first_quad = pack(block, from->first_quad, agents + 1, sizeof *from->first_quad);
+        to->quads = pack(block, from->quads, (size_t)from->first_quad[agents], sizeof *from->quads);
     }
     work->launch.models = pack(block, work->uploaded, (size_t)work->batch.parts, sizeof(gs_model));
 }
@@ -195,12 +185,20 @@ bool gs_upload_models(gs_gpu_work *work, gs_context *context) {
 }
 
 bool gs_launch_items(gs_gpu_work *work, gs_kernel_kind kernel, size_t items, gs_context *context) {
-    const int threads = GS_MIN(GS_PLAIN_THREADS, work->limits.threads);
+    const gs_gpu_limits *limits = &work->gpu->limits;
+    const int threads = GS_MIN(GS_PLAIN_THREADS, limits->threads);
     const int64_t blocks =
-        GS_MIN(gs_ceil_div((int64_t)items, threads), 32L * work->limits.multiprocessors);
-    const dim3 grid = {(unsigned)blocks, 1, 1}, block = {(unsigned)threads, 1, 1};
+        GS_MIN(gs_ceil_div((int64_t)items, threads), 32L * limits->multiprocessors);
     void *arguments[] = {&work->launch};
-    work->launch.kernel = kernel;
-    return GS_CUDA(
-        cudaLaunchKernel(work->kernels.of[kernel], grid, block, arguments, 0, work->stream));
+    return GS_CUDA(cuLaunchKernel(gs_plain_kernels(work)->of[kernel], (unsigned)blocks, 1, 1,
+                                  (unsigned)threads, 1, 1, 0, work->stream, arguments, NULL));
+}
+
+bool gs_launch_tiles(gs_gpu_work *work, CUfunction kernel, const gs_shape *shape,
+                     gs_context *context) {
+    void *arguments[] = {&work->launch};
+    work->launch.tile = shape->tile;
+    return GS_CUDA(cuLaunchKernel(kernel, shape->blocks, (unsigned)work->batch.parts, 1,
+                                  shape->width, shape->height, 1, shape->tile.bytes, work->stream,
+                                  arguments, NULL));
 }

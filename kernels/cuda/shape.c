@@ -4,8 +4,9 @@
 #include "step/lower.h"
 
 enum { MAX_DEPTH = 16, DRAWS_BYTES = 12 << 10, COMFORTABLE_BYTES = 48 << 10 };
-/* A multiprocessor issues so many threads' instructions a clock; a thread has 255 registers. */
-enum { ISSUE_WIDTH = 128, MOST_STATES_IN_REGISTERS = 36 };
+enum { WARP_THREADS = 32 };
+/* A thread has 255 registers, and holds four trajectories. */
+enum { MOST_STATES_IN_REGISTERS = 36 };
 
 static int coefficient_count(const gs_problem *problem) {
     return problem->rule ? GS_MAX(problem->rule->coefficients, 1) : 2;
@@ -97,12 +98,13 @@ static bool can_pack(const gs_batch *batch) {
     return gs_packs_levels(batch) && gs_message_count(batch->problems) == 1;
 }
 
-bool gs_suits_registers(const gs_batch *batch, const gs_gpu_limits *limits) {
+/* The kernel must have at least a warp for every multiprocessor. */
+static bool suits_registers(const gs_batch *batch, const gs_gpu_limits *limits) {
     return can_pack(batch) && gs_can_print_graph(batch) &&
            !(gs_features_of(batch) & GS_ARC_DRAWS) &&
            gs_size_of(batch).states <= MOST_STATES_IN_REGISTERS &&
            coefficient_count(batch->problems) <= 4 && batch->configs >= 96 &&
-           gs_batch_lanes(batch) / 4 >= (int64_t)ISSUE_WIDTH * limits->multiprocessors;
+           gs_batch_lanes(batch) / 4 >= (int64_t)WARP_THREADS * limits->multiprocessors;
 }
 
 static bool fit_registers(gs_shape *shape, const gs_batch *batch, const gs_gpu_limits *limits) {
@@ -118,42 +120,43 @@ static bool fit_registers(gs_shape *shape, const gs_batch *batch, const gs_gpu_l
            limits->shared_bytes;
 }
 
-bool gs_fit_tile(gs_shape *shape, const gs_batch *batch, const gs_gpu_kernels *kernels,
-                 const gs_gpu_limits *limits) {
-    const bool bytes = can_pack(batch) && batch->configs > 4;
-    bool plain = bytes && gs_features_of(batch) == (GS_QUANTIZED | GS_BYTES);
+static bool suits_resident(const gs_batch *batch) {
+    bool plain = gs_features_of(batch) == (GS_QUANTIZED | GS_BYTES);
     for (int part = 0; part < batch->parts && plain; part++)
         plain = gs_fits_bytes(&batch->problems[part]);
-    return (kernels->of[GS_KERNEL_REGISTERS] && fit_registers(shape, batch, limits)) ||
-           (kernels->of[GS_KERNEL_RESIDENT] && plain &&
-            fit_kernel(shape, GS_KERNEL_RESIDENT, batch, limits)) ||
-           (kernels->of[GS_KERNEL_PACKED] && bytes &&
-            fit_kernel(shape, GS_KERNEL_PACKED, batch, limits)) ||
-           (kernels->of[GS_KERNEL_WIDE] && batch->configs > 2 &&
-            fit_kernel(shape, GS_KERNEL_WIDE, batch, limits)) ||
-           fit_kernel(shape, GS_KERNEL_NARROW, batch, limits);
+    return plain;
 }
 
-double gs_step_seconds(const gs_shape *shape, const gs_batch *batch, const gs_gpu_limits *limits) {
-    const double clock = 1.4e9, launch = 5e-6;
-    const double latency = 4; /* how many threads it takes to keep one issue slot busy */
-    const gs_trajectory_size size = gs_size_of(batch);
-    const uint32_t features = gs_features_of(batch);
+bool gs_fit_tile(gs_shape *shape, gs_kernel_kind kernel, const gs_batch *batch,
+                 const gs_gpu_limits *limits) {
+    const bool packs = can_pack(batch) && batch->configs > 4;
+    switch (kernel) {
+    case GS_KERNEL_REGISTERS:
+        return suits_registers(batch, limits) && fit_registers(shape, batch, limits);
+    case GS_KERNEL_RESIDENT:
+        return packs && suits_resident(batch) && fit_kernel(shape, kernel, batch, limits);
+    case GS_KERNEL_PACKED:
+        return packs && fit_kernel(shape, kernel, batch, limits);
+    case GS_KERNEL_WIDE:
+        return batch->configs > 2 && fit_kernel(shape, kernel, batch, limits);
+    default:
+        return fit_kernel(shape, kernel, batch, limits);
+    }
+}
+
+/* Later launches are sized by the clock, but the first step must be bounded before anything has
+ * been timed. Work is counted in messages that are read from global memory. A multiprocessor with
+ * 5 GB/s reads ARCS_IN_A_STEP of them in 0.03 s, or in 0.2 s if each takes a transfer of its own. A
+ * watchdog waits for two seconds. Without one, only a prompt Ctrl-C limits a step. */
+int64_t gs_lanes_in_a_step(const gs_batch *batch, const gs_gpu_limits *limits) {
+    enum { ARCS_IN_A_STEP = 1 << 25, WITHOUT_WATCHDOG = 8, ARCS_A_STATE = 16, ARCS_A_DRAW = 8 };
     const double arcs = (double)gs_most_arcs(batch) * gs_message_count(batch->problems);
-    const double draws = 60.0 * (double)size.messages + (features & GS_ARC_DRAWS ? 150 * arcs : 0);
-    const double steps =
-        20.0 * (double)size.states + arcs * (features & GS_BY_LINK                    ? 20
-                                             : shape && per_thread(shape->kernel) > 1 ? 1.5
-                                                                                      : 5);
-    if (!shape) /* three launches, and every operand comes from global memory */
-        return batch->parts *
-               (3 * launch + batch->realizations * (draws + 3 * steps * batch->configs) /
-                                 (clock * ISSUE_WIDTH * limits->multiprocessors));
-    const double blocks =
-        (double)gs_ceil_div((int64_t)shape->blocks * batch->parts, limits->multiprocessors);
-    const double together =
-        fmin(fmin(blocks, 16), floor((double)limits->shared_bytes / shape->tile.bytes));
-    const double issued = fmin(ISSUE_WIDTH, together * shape->width * shape->height / latency);
-    return blocks * shape->tile.realizations * (draws + steps * shape->tile.configs) /
-           (clock * issued);
+    double work = arcs + ARCS_A_STATE * (double)gs_size_of(batch).states;
+    if (gs_features_of(batch) & (GS_ARC_DRAWS | GS_BY_LINK))
+        work += ARCS_A_DRAW * arcs;
+    if (batch->precision == GS_DOUBLE) /* twice the bytes, and slower arithmetic */
+        work *= 2 + limits->double_slowdown / 16.0;
+    const double allowed = (double)ARCS_IN_A_STEP * (limits->has_watchdog ? 1 : WITHOUT_WATCHDOG) *
+                           limits->multiprocessors;
+    return (int64_t)fmax(1, allowed / work);
 }

@@ -1,4 +1,4 @@
-/* Chooses the route, the kernel and the tile for a device. This is arithmetic only: it calls no
+/* What fits a GPU: each kernel's tile, and the size of a step. This is arithmetic only: it calls no
  * CUDA. */
 #ifndef GS_CUDA_SHAPE_H
 #define GS_CUDA_SHAPE_H
@@ -7,7 +7,10 @@
 #include "cuda/launch.h"
 
 typedef struct {
-    int multiprocessors, shared_bytes, threads; /* the last two for one block */
+    int multiprocessors;
+    int shared_bytes, threads; /* of one block */
+    int has_watchdog;          /* it drives a display, and so ends a kernel after a few seconds */
+    int double_slowdown;       /* how many times slower double precision is than single */
 } gs_gpu_limits;
 
 typedef struct {
@@ -18,15 +21,11 @@ typedef struct {
 
 /* The scalars of one realization's draws for one step, in the part that has most. */
 int64_t gs_draw_slots(const gs_batch *batch);
-/* Whether a kernel that is compiled for the graph could run the batch, and would fill the device.
- */
-bool gs_suits_registers(const gs_batch *batch, const gs_gpu_limits *limits);
-/* Takes the fastest of the kernels that there are. False if not even one trajectory fits in
- * shared memory. */
-bool gs_fit_tile(gs_shape *shape, const gs_batch *batch, const gs_gpu_kernels *kernels,
+/* Lays out the tile of a fused kernel. False if the kernel cannot run the batch, if one trajectory
+ * does not fit in shared memory, or if a wide kernel would leave much of the GPU idle. */
+bool gs_fit_tile(gs_shape *shape, gs_kernel_kind kernel, const gs_batch *batch,
                  const gs_gpu_limits *limits);
-/* A guess at the seconds of one step, from counts of instructions. A NULL shape is the sparse
- * route. It chooses the route and sizes the first launch; later ones are measured. */
-double gs_step_seconds(const gs_shape *shape, const gs_batch *batch, const gs_gpu_limits *limits);
+/* The most trajectories that one step may have, so that it surely ends in time. */
+int64_t gs_lanes_in_a_step(const gs_batch *batch, const gs_gpu_limits *limits);
 
 #endif

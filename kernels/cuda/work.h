@@ -2,25 +2,31 @@
 #ifndef GS_CUDA_WORK_H
 #define GS_CUDA_WORK_H
 
-#include "cuda/shape.h"
+#include "cuda/code.h"
+#include "cuda/timings.h"
 #include "step/window.h"
-
-#include <cuda_runtime_api.h>
 
 /* The host fills one window while the device runs the other. */
 typedef struct {
     void *pinned, *device;
-    cudaEvent_t started, finished;
-    int steps; /* that it ran last */
+    CUevent finished;
 } gs_window_buffer;
+
+/* What a set of kernels was compiled for, from the most special. */
+typedef enum { GS_FOR_GRAPH, GS_FOR_CHANNEL, GS_BUILT_IN, GS_CODES } gs_code;
+
+typedef struct {
+    const gs_gpu_kernels *kernels; /* NULL: not at hand */
+    gs_kernel_source source;       /* for NVRTC; `main` is NULL if it is not to be compiled */
+} gs_code_slot;
 
 typedef struct {
     gs_arena arena;
     gs_batch batch;
-    int ordinal;
-    gs_gpu_limits limits;
-    cudaStream_t stream;
-    gs_gpu_kernels kernels;
+    gs_device device;
+    gs_gpu *gpu;
+    CUstream stream;
+    CUevent started; /* of a timed window */
 
     gs_model *models;   /* with the host's pointers */
     gs_model *uploaded; /* the host's copy of those with the device's pointers */
@@ -29,12 +35,25 @@ typedef struct {
     size_t state_bytes, sums_bytes; /* the first counts the marks too */
     gs_sums *pinned_sums;
     gs_window_buffer windows[2];
-    int turn, window_steps;
+    int turn;
     bool has_run; /* a window, since it began or was restored */
 
-    gs_shape shape;
-    bool sparse;
+    /* For contenders.c. */
+    gs_digest kind; /* of the batch, for its timings */
+    gs_code_slot code[GS_CODES];
+    uint32_t entered; /* a bit for each contender that can run the batch */
+    gs_shape shapes[GS_MOST_KERNELS];
+    int64_t steps_made[GS_MOST_KERNELS];
+
+    /* For sparse.c. */
+    bool has_sparse_memory;
     struct gs_product *product; /* with GS_BY_CUSPARSE */
 } gs_gpu_work;
+
+/* The set that has the sparse route's kernels, and those that measure. */
+static inline const gs_gpu_kernels *gs_plain_kernels(const gs_gpu_work *work) {
+    const gs_gpu_kernels *compiled = work->code[GS_FOR_CHANNEL].kernels;
+    return compiled ? compiled : work->code[GS_BUILT_IN].kernels;
+}
 
 #endif

@@ -10,8 +10,7 @@ static bool run_on(subject *it, const gs_device *device, gs_batch batch, gs_deta
     gs_context context = {0};
     const bool ran =
         gs_run_in_detail(run, device, batch, it->yardstick.times, &it->drawn->arena, &context);
-    const bool does_not_fit = context.status == GS_BAD_INPUT && device->route == GS_ROUTE_FUSED;
-    EXPECT(it->drawn, ran || does_not_fit, "%s: %s", device->backend->name, context.error);
+    EXPECT(it->drawn, ran, "%s: %s", device->backend->name, context.error);
     return ran;
 }
 
@@ -43,15 +42,21 @@ static void expect_same_bits(subject *it, const gs_device *device, const gs_deta
         expect_near_reference(it, &run, name);
 }
 
-/* The stand-in where the build has one, or a real GPU. */
-static bool find_gpu(gs_device *device) {
+/* The stand-in where the build has one, or a real GPU, with one of the kernels that it has for the
+ * batch. Returns that kernel's name, or NULL. */
+static const char *find_gpu(gs_device *device, const gs_batch *batch, gs_arena *arena) {
     gs_devices found;
-    if (!gs_choose_devices(&found, NULL, &(gs_options){.backend = "cuda", .specialise = "never"},
+    if (!gs_choose_devices(&found, &(gs_options){.backend = "cuda", .specialise = "never"},
                            &(gs_context){0}))
-        return false;
+        return NULL;
     *device = found.device[0];
     device->route = pick(2) ? GS_ROUTE_FUSED : GS_ROUTE_SPARSE;
-    return true;
+    const gs_kernel_choice choice = kernels_for(device, *batch);
+    if (!choice.count)
+        return NULL;
+    const gs_timed_kernel *kernel = &choice.kernel[pick(choice.count)];
+    device->only_kernel = kernel->number;
+    return gs_format(arena, "cuda, %s", kernel->name);
 }
 
 /* Whatever takes a compile is tried on a share of the sweeps. */
@@ -68,9 +73,11 @@ static void try_other_kernels(subject *it, const gs_detailed_run *general, bool 
         expect_same_bits(it, &device, general, "the specialised kernel");
         counted.specialised++;
     }
-    if (chance(compiles ? 0.04 : 0.25) && find_gpu(&device)) {
-        expect_same_bits(it, &device, general,
-                         device.route == GS_ROUTE_FUSED ? "cuda, fused" : "cuda, sparse");
+    const char *on_gpu = chance(compiles ? 0.04 : 0.25)
+                             ? find_gpu(&device, &general->batch, &it->drawn->arena)
+                             : NULL;
+    if (on_gpu) {
+        expect_same_bits(it, &device, general, on_gpu);
         counted.on_standin++;
     }
 }

@@ -1,8 +1,11 @@
 /* The stand-in's cuSPARSE: CSR times a row-major block. */
 #include "standin.h"
 
-#include <cusparse.h>
 #include <stdlib.h>
+
+#pragma GCC visibility push(default)
+#include <cusparse.h>
+#pragma GCC visibility pop
 
 struct cusparseContext {
     cudaStream_t stream;
@@ -29,7 +32,7 @@ typedef struct {
 } product;
 
 static cusparseStatus_t invalid(const char *reason) {
-    standin_reject(cudaErrorInvalidValue, reason);
+    standin_reject(CUDA_ERROR_INVALID_VALUE, reason);
     return CUSPARSE_STATUS_INVALID_VALUE;
 }
 
@@ -46,21 +49,21 @@ cusparseStatus_t cusparseGetProperty(libraryPropertyType type, int *value) {
     *value = (int)(type == MAJOR_VERSION   ? version / 100
                    : type == MINOR_VERSION ? version % 100
                                            : 0);
-    return CUSPARSE_STATUS_SUCCESS;
+    return version ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_NOT_INITIALIZED;
 }
 
 static bool on_device(const void *pointer, int64_t words) {
     standin_lock();
     const bool owned = (uintptr_t)pointer % 4 == 0 &&
-                       standin_owner(pointer, 4 * (size_t)words) == standin_device();
-    standin_unlock(cudaSuccess);
+                       standin_reach(pointer, 4 * (size_t)words, standin_device(), false);
+    standin_unlock(CUDA_SUCCESS);
     return owned;
 }
 
 static void *create(size_t size) {
     standin_lock();
     standin_count_handle(1);
-    standin_unlock(cudaSuccess);
+    standin_unlock(CUDA_SUCCESS);
     void *object = calloc(1, size);
     if (!object)
         abort();
@@ -70,7 +73,7 @@ static void *create(size_t size) {
 static cusparseStatus_t destroy(const void *object) {
     standin_lock();
     standin_count_handle(-1);
-    standin_unlock(cudaSuccess);
+    standin_unlock(CUDA_SUCCESS);
     free((void *)object);
     return CUSPARSE_STATUS_SUCCESS;
 }
@@ -161,8 +164,18 @@ cusparseStatus_t cusparseSpMM_preprocess(PRODUCT_PARAMETERS, void *externalBuffe
 }
 
 /* It adds backwards, since the real one's order is not the CPU's either. */
-static bool multiply(void *data) {
-    const product *p = data;
+static CUresult multiply(void *data, int device) {
+    product *p = data;
+    const size_t scalar = 4 * (size_t)words_of(p->c.type), entries = (size_t)p->a.entries;
+    p->a.first = standin_reach(p->a.first, 4 * (size_t)(p->a.rows + 1), device, false);
+    p->a.column = standin_reach(p->a.column, 4 * entries, device, false);
+    p->a.value = standin_reach(p->a.value, scalar * entries, device, false);
+    p->b.value =
+        standin_reach(p->b.value, scalar * (size_t)(p->b.rows * p->b.stride), device, false);
+    p->c.value =
+        standin_reach(p->c.value, scalar * (size_t)(p->c.rows * p->c.stride), device, true);
+    if (!p->a.first || !p->a.column || !p->a.value || !p->b.value || !p->c.value)
+        return standin_reject(CUDA_ERROR_ILLEGAL_ADDRESS, "a product whose memory has been freed");
     bool valid = p->a.first[0] == 0 && p->a.first[p->a.rows] == p->a.entries;
     for (int64_t k = 0; k < p->a.entries; k++)
         valid &= p->a.column[k] >= 0 && p->a.column[k] < p->a.columns;
@@ -180,7 +193,8 @@ static bool multiply(void *data) {
             else
                 ((float *)p->c.value)[at] = (float)sum;
         }
-    return valid;
+    return valid ? CUDA_SUCCESS
+                 : standin_reject(CUDA_ERROR_ILLEGAL_ADDRESS, "a matrix that is not CSR");
 }
 
 cusparseStatus_t cusparseSpMM(PRODUCT_PARAMETERS, void *externalBuffer) {
@@ -190,7 +204,8 @@ cusparseStatus_t cusparseSpMM(PRODUCT_PARAMETERS, void *externalBuffer) {
     const product p = {*matA, *matB, *matC, entry(computeType, alpha, 0),
                        entry(computeType, beta, 0)};
     standin_lock();
-    return standin_unlock(standin_enqueue(handle->stream, multiply, &p, sizeof p)) == cudaSuccess
+    return standin_unlock(standin_enqueue(handle->stream, multiply, &p, sizeof p, 0)) ==
+                   CUDA_SUCCESS
                ? CUSPARSE_STATUS_SUCCESS
                : CUSPARSE_STATUS_EXECUTION_FAILED;
 }

@@ -1,188 +1,156 @@
-/* The stand-in's devices and their memory. */
+/* The stand-in's memory, and the copies to and from it. */
 #include "standin.h"
 
-#include <pthread.h>
-#include <sanitizer/asan_interface.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct allocation {
-    struct allocation *next;
-    char *memory;
-    size_t bytes;
-    int owner;
-} allocation;
+typedef struct pinned {
+    struct pinned *next;
+    void *memory;
+} pinned;
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static allocation *allocations;
+static pinned *all_pinned;
+static long long bytes_in_use[MAX_DEVICES], allocations;
 static int handles;
-static long long allocation_count;
-static _Thread_local int current_device;
-
-void standin_lock(void) {
-    pthread_mutex_lock(&lock);
-}
-
-cudaError_t standin_unlock(cudaError_t status) {
-    pthread_mutex_unlock(&lock);
-    return status;
-}
-
-long long standin_setting(const char *name, long long usual) {
-    const char *text = getenv(name);
-    return text ? strtoll(text, NULL, 10) : usual;
-}
-
-int standin_device(void) {
-    return current_device;
-}
-
-cudaError_t standin_reject(cudaError_t status, const char *reason) {
-    fprintf(stderr, "stand-in: rejected %s\n", reason);
-    return status;
-}
 
 void standin_count_handle(int change) {
     handles += change;
 }
 
-/* After the backend has released what it kept. */
-__attribute__((destructor(101))) static void check_for_leaks(void) {
-    if (allocation_count && getenv("STANDIN_COUNT"))
-        fprintf(stderr, "stand-in: %lld allocations\n", allocation_count);
-    if (allocations || handles) {
+/* A library's destructors run after those of the module that loaded it. */
+__attribute__((destructor)) static void check_for_leaks(void) {
+    if (allocations && getenv("STANDIN_COUNT"))
+        fprintf(stderr, "stand-in: %lld allocations\n", allocations);
+    if (handles) {
         fputs("stand-in: memory or a handle was never released\n", stderr);
         abort();
     }
 }
 
-int standin_owner(const void *pointer, size_t bytes) {
-    for (const allocation *at = allocations; at; at = at->next) {
-        const size_t offset = (uintptr_t)pointer - (uintptr_t)at->memory;
-        if (offset < at->bytes && bytes <= at->bytes - offset)
-            return at->owner;
-    }
-    return STANDIN_ELSEWHERE;
-}
-
-void standin_expose_memory(bool exposed) {
-    for (const allocation *at = allocations; at; at = at->next) {
-        if (at->owner >= 0 && !exposed)
-            ASAN_POISON_MEMORY_REGION(at->memory, at->bytes);
-        if (at->owner >= 0 && exposed)
-            ASAN_UNPOISON_MEMORY_REGION(at->memory, at->bytes);
-    }
-}
-
-static long long bytes_in_use(void) {
-    long long bytes = 0;
-    for (const allocation *at = allocations; at; at = at->next)
-        bytes += at->owner == current_device ? (long long)at->bytes : 0;
-    return bytes;
+void *standin_reach(const void *pointer, size_t bytes, int device, bool writing) {
+    return ptx_reach(gs_device_address(pointer), bytes, device, writing);
 }
 
 static long long reported_memory(void) {
     return standin_setting("STANDIN_MEMORY", 1LL << 30);
 }
 
-static cudaError_t allocate(void **pointer, size_t bytes, int owner) {
-    standin_lock();
-    if (owner >= 0 && bytes_in_use() + (long long)bytes >
-                          standin_setting("STANDIN_REAL_MEMORY", reported_memory()))
-        return standin_unlock(cudaErrorMemoryAllocation);
-    allocation *fresh = malloc(sizeof *fresh);
-    if (!fresh || posix_memalign(pointer, 256, bytes) != 0)
-        abort();
-    *fresh = (allocation){allocations, memset(*pointer, 0xFF, bytes), bytes, owner};
-    allocations = fresh;
-    allocation_count++;
-    standin_expose_memory(false);
-    return standin_unlock(cudaSuccess);
+CUresult cuDeviceTotalMem(size_t *bytes, CUdevice dev) {
+    (void)dev;
+    *bytes = (size_t)reported_memory();
+    return CUDA_SUCCESS;
 }
 
-static cudaError_t release(void *pointer, bool pinned) {
+CUresult cuMemGetInfo(size_t *free, size_t *total) {
+    if (standin_device() < 0)
+        return CUDA_ERROR_INVALID_CONTEXT;
     standin_lock();
-    standin_drain_all(); /* the real ones wait for the device too */
-    for (allocation **link = &allocations; *link; link = &(*link)->next) {
-        allocation *found = *link;
-        if (found->memory == pointer && (found->owner == STANDIN_PINNED) == pinned) {
+    *total = (size_t)reported_memory();
+    *free = *total - (size_t)bytes_in_use[standin_device()];
+    return standin_unlock(CUDA_SUCCESS);
+}
+
+CUresult cuMemAlloc(CUdeviceptr *dptr, size_t bytesize) {
+    const int device = standin_device();
+    if (device < 0 || !bytesize)
+        return standin_reject(CUDA_ERROR_INVALID_VALUE, "allocating nothing, or without a context");
+    standin_lock();
+    if (bytes_in_use[device] + (long long)bytesize >
+        standin_setting("STANDIN_REAL_MEMORY", reported_memory()))
+        return standin_unlock(CUDA_ERROR_OUT_OF_MEMORY);
+    *dptr = ptx_allocate(bytesize, device);
+    bytes_in_use[device] += (long long)bytesize;
+    allocations++;
+    handles++;
+    return standin_unlock(CUDA_SUCCESS);
+}
+
+CUresult cuMemFree(CUdeviceptr dptr) {
+    standin_lock();
+    standin_drain_all(); /* the real one waits for the device too */
+    const size_t bytes = ptx_reach(dptr, 1, standin_device(), false) ? ptx_free(dptr) : 0;
+    if (!bytes)
+        return standin_unlock(
+            standin_reject(CUDA_ERROR_INVALID_VALUE, "freeing what this device did not allocate"));
+    bytes_in_use[standin_device()] -= (long long)bytes;
+    handles--;
+    return standin_unlock(CUDA_SUCCESS);
+}
+
+CUresult cuMemAllocHost(void **pp, size_t bytesize) {
+    pinned *fresh = malloc(sizeof *fresh);
+    if (!fresh || posix_memalign(pp, 256, bytesize) != 0)
+        abort();
+    standin_lock();
+    *fresh = (pinned){all_pinned, memset(*pp, 0xFF, bytesize)};
+    all_pinned = fresh;
+    allocations++;
+    handles++;
+    return standin_unlock(CUDA_SUCCESS);
+}
+
+CUresult cuMemFreeHost(void *p) {
+    standin_lock();
+    standin_drain_all();
+    for (pinned **link = &all_pinned; *link; link = &(*link)->next) {
+        pinned *found = *link;
+        if (found->memory == p) {
             *link = found->next;
             free(found->memory);
             free(found);
-            return standin_unlock(cudaSuccess);
+            handles--;
+            return standin_unlock(CUDA_SUCCESS);
         }
     }
-    return standin_unlock(
-        standin_reject(cudaErrorInvalidValue, "freeing what was not allocated so"));
+    return standin_unlock(standin_reject(CUDA_ERROR_INVALID_VALUE, "freeing what was not pinned"));
 }
 
-cudaError_t cudaMalloc(void **devPtr, size_t size) {
-    return allocate(devPtr, size, current_device);
-}
-cudaError_t cudaMallocHost(void **ptr, size_t size) {
-    return allocate(ptr, size, STANDIN_PINNED);
-}
-cudaError_t cudaFree(void *devPtr) {
-    return release(devPtr, false);
-}
-cudaError_t cudaFreeHost(void *ptr) {
-    return release(ptr, true);
+typedef struct {
+    CUdeviceptr device;
+    void *host; /* NULL: fill with `value` */
+    size_t bytes;
+    bool up;
+    unsigned char value;
+} transfer;
+
+static CUresult run_transfer(void *data, int device) {
+    const transfer *it = data;
+    void *memory = ptx_reach(it->device, it->bytes, device, it->up);
+    if (!memory)
+        return standin_reject(CUDA_ERROR_ILLEGAL_ADDRESS, "a copy whose memory has been freed");
+    if (!it->host)
+        memset(memory, it->value, it->bytes);
+    else if (it->up)
+        memcpy(memory, it->host, it->bytes);
+    else
+        memcpy(it->host, memory, it->bytes);
+    return CUDA_SUCCESS;
 }
 
-cudaError_t cudaMemGetInfo(size_t *free, size_t *total) {
+/* Even pageable memory is read late, which is stricter than the real driver. */
+static CUresult enqueue_transfer(transfer it, CUstream stream) {
     standin_lock();
-    *total = (size_t)reported_memory();
-    *free = *total - (size_t)bytes_in_use();
-    return standin_unlock(cudaSuccess);
+    if (!ptx_reach(it.device, it.bytes, standin_device(), false))
+        return standin_unlock(
+            standin_reject(CUDA_ERROR_INVALID_VALUE, "a copy beyond this device's memory"));
+    return standin_unlock(standin_enqueue(stream, run_transfer, &it, sizeof it, 0));
 }
 
-static bool exists(int device) {
-    return device >= 0 && device < standin_setting("STANDIN_DEVICES", 2);
+CUresult cuMemcpyHtoDAsync(CUdeviceptr dstDevice, const void *srcHost, size_t ByteCount,
+                           CUstream hStream) {
+    return enqueue_transfer(
+        (transfer){.device = dstDevice, .host = (void *)srcHost, .bytes = ByteCount, .up = true},
+        hStream);
 }
 
-cudaError_t cudaGetDeviceCount(int *count) {
-    if (!exists(0))
-        return cudaErrorInsufficientDriver;
-    *count = (int)standin_setting("STANDIN_DEVICES", 2);
-    return cudaSuccess;
+CUresult cuMemcpyDtoHAsync(void *dstHost, CUdeviceptr srcDevice, size_t ByteCount,
+                           CUstream hStream) {
+    return enqueue_transfer((transfer){.device = srcDevice, .host = dstHost, .bytes = ByteCount},
+                            hStream);
 }
 
-cudaError_t cudaGetDevice(int *device) {
-    *device = current_device;
-    return cudaSuccess;
-}
-
-cudaError_t cudaSetDevice(int device) {
-    if (standin_setting("STANDIN_REFUSE", 0) == cudaErrorDevicesUnavailable)
-        return cudaErrorDevicesUnavailable;
-    current_device = exists(device) ? device : current_device;
-    return exists(device) ? cudaSuccess : cudaErrorInvalidDevice;
-}
-
-cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device) {
-    *prop = (struct cudaDeviceProp){
-        .name = "Stand-in", .major = 7, .minor = 5, .totalGlobalMem = (size_t)reported_memory()};
-    return cudaDeviceGetAttribute(&prop->multiProcessorCount, cudaDevAttrMultiProcessorCount,
-                                  device);
-}
-
-cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attr, int device) {
-    *value = (int)(attr == cudaDevAttrMultiProcessorCount ? standin_setting("STANDIN_SMS", 2)
-                   : attr == cudaDevAttrMaxSharedMemoryPerBlockOptin
-                       ? standin_setting("STANDIN_SHARED", 64 << 10)
-                   : attr == cudaDevAttrMaxThreadsPerBlock     ? STANDIN_MAX_THREADS
-                   : attr == cudaDevAttrComputeCapabilityMajor ? 7
-                   : attr == cudaDevAttrComputeCapabilityMinor ? 5
-                                                               : 0);
-    return !exists(device) ? cudaErrorInvalidDevice : *value ? cudaSuccess : cudaErrorInvalidValue;
-}
-
-cudaError_t cudaGetLastError(void) {
-    return cudaSuccess;
-}
-
-const char *cudaGetErrorString(cudaError_t error) {
-    return error == cudaErrorLaunchFailure ? "unspecified launch failure"
-                                           : "rejected by the stand-in";
+CUresult cuMemsetD8Async(CUdeviceptr dstDevice, unsigned char uc, size_t N, CUstream hStream) {
+    return enqueue_transfer((transfer){.device = dstDevice, .bytes = N, .up = true, .value = uc},
+                            hStream);
 }

@@ -95,7 +95,7 @@ gs_batch batch_of(const gs_plan *plan) {
                       (int)family->settings.realizations,
                       family->records,
                       NULL,
-                      family->settings.precision == GS_ONLY_DOUBLE ? GS_DOUBLE : GS_SINGLE};
+                      gs_first_precision(family)};
 }
 
 size_t total_count(const gs_plan *plan) {
@@ -120,8 +120,22 @@ gs_device device_named(const char *backend, const char *isa, int threads) {
         .backend = backend, .isa = isa, .threads = threads, .specialise = "never"};
     gs_context context = {0};
     gs_devices chosen;
-    require(gs_choose_devices(&chosen, NULL, &options, &context), backend, context.error);
+    require(gs_choose_devices(&chosen, &options, &context), backend, context.error);
     return chosen.device[0];
+}
+
+gs_kernel_choice kernels_for(const gs_device *device, gs_batch batch) {
+    gs_context context = {0};
+    gs_kernel_choice choice = {0};
+    gs_snapshot snapshot;
+    batch.sums = gs_new(&arena, gs_sums, gs_batch_sums(&batch));
+    void *work = device->backend->begin(device, &batch, &snapshot, &context);
+    require(work || context.status == GS_BAD_INPUT, device->backend->name, context.error);
+    if (work) {
+        device->backend->read_choice(work, &choice);
+        device->backend->end(work);
+    }
+    return choice;
 }
 
 bool same_sums(const gs_sums *a, const gs_sums *b, size_t count) {

@@ -58,6 +58,8 @@ gs_sums *simulate(const gs_plan *plan, const gs_device *device);
 const gs_sums *final_sums(const gs_plan *plan, const gs_device *device);
 /* It compiles only what it must. */
 gs_device device_named(const char *backend, const char *isa, int threads);
+/* The kernels that a GPU has for a batch; none if its route does not suit the batch. */
+gs_kernel_choice kernels_for(const gs_device *device, gs_batch batch);
 bool same_sums(const gs_sums *a, const gs_sums *b, size_t count);
 /* The largest relative difference of a mean ACE; infinite if other realizations diverge. */
 double largest_gap(const gs_sums *a, const gs_sums *b, size_t count, const gs_problem *problem);

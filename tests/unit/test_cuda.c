@@ -12,51 +12,99 @@ static gs_device gpu(gs_route route) {
     const gs_options options = {.backend = "cuda", .specialise = "never"};
     gs_context context = {0};
     gs_devices found;
-    if (!gs_choose_devices(&found, NULL, &options, &context))
+    if (!gs_choose_devices(&found, &options, &context))
         skip_suite(context.error);
     found.device->route = route;
     return found.device[0];
 }
 
-static void compare(const char *settings, gs_route route) {
-    const gs_device device = gpu(route), cpu = device_named("cpu", NULL, 1);
-    write_variant_files();
-    const gs_plan *plan = plan_of(NULL, settings);
+static void expect_as_on_cpu(const gs_plan *plan, const gs_device *device, const gs_sums *expected,
+                             const gs_sums *found, const char *what) {
     const gs_problem *problem = plan->families->problems;
     const gs_batch batch = batch_of(plan);
-    const gs_sums *expected = simulate(plan, &cpu), *found = simulate(plan, &device);
     const double gap = largest_gap(expected, found, total_count(plan), problem);
-    const bool ok = gs_must_be_identical(route == GS_ROUTE_SPARSE, &batch)
-                        ? same_sums(expected, found, total_count(plan))
-                    : problem->channel.bits ? !against_reference(plan, &device).wrong_rows
-                                            : gap < 1e-5;
-    CHECK(ok, "%s: apart by %g", settings, gap);
+    bool ok = gap < 1e-5;
+    if (gs_must_be_identical(device->route == GS_ROUTE_SPARSE, &batch))
+        ok = same_sums(expected, found, total_count(plan));
+    else if (problem->channel.bits)
+        ok = !against_reference(plan, device).wrong_rows;
+    CHECK(ok, "%s: apart by %g", what, gap);
 }
 
-/* A real GPU needs far more trajectories before the wide kernels are chosen. */
+/* Runs every kernel that the device has for the sweep, and returns their names. */
+static const char *compare_on(const char *settings, gs_device device) {
+    const gs_device cpu = device_named("cpu", NULL, 1);
+    write_variant_files();
+    const gs_plan *plan = plan_of(NULL, settings);
+    const gs_sums *expected = simulate(plan, &cpu);
+    const gs_kernel_choice choice = kernels_for(&device, batch_of(plan));
+    const char *names = "";
+    CHECK(choice.count > 0, "%s has no kernel", settings);
+    for (int k = 0; k < choice.count; k++) {
+        const char *name = choice.kernel[k].name;
+        device.only_kernel = choice.kernel[k].number;
+        expect_as_on_cpu(plan, &device, expected, simulate(plan, &device),
+                         gs_format(test_arena(), "%s, %s", settings, name));
+        names = gs_format(test_arena(), "%s%s\n", names, name);
+    }
+    return names;
+}
+
+static const char *compare(const char *settings, gs_route route) {
+    return compare_on(settings, gpu(route));
+}
+
+/* A real GPU needs far more trajectories before the wide kernels fit it. */
 static int many(int under_standin) {
-    return getenv("GPUSWEEP_CUDA_MODULE") ? under_standin : 401;
+    return strstr(gpu(GS_ROUTE_AUTO).hardware, "Stand-in") ? under_standin : 401;
 }
 
-static void compare_variants(gs_route route, const char *shape) {
-    for (size_t k = 0; k < VARIANT_COUNT; k++)
-        compare(gs_format(test_arena(), "iterations=20 output.points_per_decade=2 %s %s", shape,
-                          VARIANTS[k]),
-                route);
+/* `kernels` are parts of names that must be among those that ran; NULL ends them. */
+static void expect_to_have_run(const char *names, const char *const *kernels) {
+    for (; *kernels; kernels++)
+        CHECK(strstr(names, *kernels) != NULL, "no kernel was \"%s\"", *kernels);
+}
+
+static void compare_variants(gs_route route, const char *shape, const char *const *kernels) {
+    const char *names = "";
+    for (size_t k = 0; k < VARIANT_COUNT; k++) {
+        const char *settings = gs_format(
+            test_arena(), "iterations=20 output.points_per_decade=2 %s %s", shape, VARIANTS[k]);
+        names = gs_format(test_arena(), "%s%s", names, compare(settings, route));
+    }
+    expect_to_have_run(names, kernels);
 }
 
 TEST(cuda, fused_route_with_many_configurations) {
-    compare_variants(GS_ROUTE_FUSED,
-                     gs_format(test_arena(),
-                               "alpha.scale={from=0.05,to=0.6,count=11} realizations=%d", many(3)));
+    compare_variants(
+        GS_ROUTE_FUSED,
+        gs_format(test_arena(), "alpha.scale={from=0.05,to=0.6,count=11} realizations=%d", many(3)),
+        (const char *[]){"resident", "packed", "wide", "narrow", NULL});
 }
 
 TEST(cuda, fused_route_with_few_configurations) {
-    compare_variants(GS_ROUTE_FUSED, "alpha.scale=[0.3,0.9] realizations=3");
+    compare_variants(GS_ROUTE_FUSED, "alpha.scale=[0.3,0.9] realizations=3",
+                     (const char *[]){"narrow", NULL});
 }
 
 TEST(cuda, sparse_route) {
-    compare_variants(GS_ROUTE_SPARSE, "alpha.scale=[0.3,0.9] realizations=3");
+    compare_variants(GS_ROUTE_SPARSE, "alpha.scale=[0.3,0.9] realizations=3",
+                     (const char *[]){"gathering bytes", "gathering floats", "cuSPARSE", NULL});
+}
+
+TEST(cuda, every_built_in_method_in_both_precisions) {
+    static const char *const methods[] = {"aac", "monte_carlo monte_carlo.period=4",
+                                          "push_sum eta.exponent=2"};
+    for (size_t k = 0; k < 2 * GS_COUNT(methods); k++)
+        expect_to_have_run(
+            compare(
+                gs_format(test_arena(),
+                          "method=%s precision=%s noise.std=0.05 noise.kind=uniform iterations=9 "
+                          "graph.agents=9 realizations=3",
+                          methods[k / 2], k % 2 ? "double" : "single"),
+                GS_ROUTE_AUTO),
+            (const char *[]){"narrow kernel, built in", "sparse, gathering floats, built in",
+                             NULL});
 }
 
 TEST(cuda, both_routes_on_awkward_sizes) {
@@ -72,14 +120,76 @@ TEST(cuda, both_routes_on_awkward_sizes) {
         compare(sizes[k / 2], k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED);
 }
 
+/* Leaves the choice of kernel to the clock, in a run of so many updates. Returns the kernel that
+ * made most of the steps. */
+static const char *run_as_in_a_sweep(const char *settings, gs_route route, double updates) {
+    const gs_device device = gpu(route), cpu = device_named("cpu", NULL, 1);
+    write_variant_files();
+    const gs_plan *plan = plan_of(NULL, settings);
+    gs_batch batch = batch_of(plan);
+    gs_sums *found = gs_new(test_arena(), gs_sums, total_count(plan));
+    gs_context context = {0};
+    batch.kernel_name = gs_new(test_arena(), char, GS_NAME_BYTES);
+    batch.graph_updates = updates;
+    device.backend->release(); /* which forgets earlier timings */
+    CHECK(gs_run_totals(&device, batch, plan->families->times, found, NULL, &context), "%s: %s",
+          settings, context.error);
+    expect_as_on_cpu(plan, &device, simulate(plan, &cpu), found, settings);
+    return batch.kernel_name;
+}
+
+/* On this clock every step is a timed window, so the kernels change at each of the first steps. */
+TEST(standin, kernels_take_turns_within_a_batch_and_change_no_bit) {
+    setenv("STANDIN_CLOCK", "other=2e9 sparse_update=1e9 cusparse=1.5e9", 1);
+    for (size_t k = 0; k < VARIANT_COUNT; k++) {
+        const char *settings =
+            gs_format(test_arena(),
+                      "iterations=17 output.points_per_decade=1 graph.agents=9 realizations=2 "
+                      "alpha.scale={from=0.05,to=0.6,count=9} %s",
+                      VARIANTS[k]);
+        const char *busiest = run_as_in_a_sweep(settings, GS_ROUTE_AUTO, 1e12);
+        CHECK(strstr(settings, "iterations=10") || strstr(busiest, "gathering"), "%s: %s", settings,
+              busiest);
+    }
+    unsetenv("STANDIN_CLOCK");
+}
+
+#define TIMED                                                                                      \
+    QUANTIZER "iterations=60 graph.agents=6 alpha.scale={from=0.1,to=0.6,count=9} realizations=4 "
+
+TEST(standin, a_long_run_keeps_the_quickest_kernel_and_a_short_one_the_first) {
+    static const char *const kernels[][2] = {{"fused_resident", "resident"},
+                                             {"fused_packed", "packed"},
+                                             {"fused_wide", "wide"},
+                                             {"fused_narrow", "narrow"},
+                                             {"sparse_update", "gathering"}};
+    for (size_t k = 0; k < GS_COUNT(kernels); k++) {
+        setenv("STANDIN_CLOCK", gs_format(test_arena(), "other=2e7 %s=1.9e7", kernels[k][0]), 1);
+        const char *in_long_run = run_as_in_a_sweep(TIMED, GS_ROUTE_AUTO, 1e6);
+        CHECK(strstr(in_long_run, kernels[k][1]), "%s for %s", in_long_run, kernels[k][1]);
+        CU_ASSERT(strstr(run_as_in_a_sweep(TIMED, GS_ROUTE_AUTO, 1e4), "resident") != NULL);
+    }
+    unsetenv("STANDIN_CLOCK");
+}
+
+TEST(standin, the_clock_chooses_cusparse_only_where_it_gives_the_same_bits) {
+    setenv("STANDIN_CLOCK", "other=2e7 cusparse=1e7", 1);
+    CU_ASSERT(strstr(run_as_in_a_sweep(TIMED "quantizer.bits=12", GS_ROUTE_AUTO, 1e6),
+                     "cuSPARSE") != NULL);
+    CU_ASSERT(
+        !strstr(run_as_in_a_sweep(TIMED "quantizer= noise.std=1", GS_ROUTE_AUTO, 1e6), "cuSPARSE"));
+    unsetenv("STANDIN_CLOCK");
+}
+
 TEST(standin, a_batch_shrinks_when_an_allocation_fails) {
     const gs_device device = gpu(GS_ROUTE_AUTO);
     device.backend->release();
     setenv("STANDIN_REAL_MEMORY", "400000", 1);
-    compare(QUANTIZER "iterations=6 alpha.scale={from=0.1,to=0.6,count=10} realizations=150",
-            GS_ROUTE_FUSED);
+    run_as_in_a_sweep(QUANTIZER
+                      "iterations=6 alpha.scale={from=0.1,to=0.6,count=10} realizations=150",
+                      GS_ROUTE_FUSED, 0);
     device.backend->release();
-    compare(QUANTIZER "iterations=3 realizations=300", GS_ROUTE_SPARSE);
+    run_as_in_a_sweep(QUANTIZER "iterations=3 realizations=300", GS_ROUTE_SPARSE, 0);
     device.backend->release();
     setenv("STANDIN_REAL_MEMORY", "100", 1);
     const gs_plan *plan = plan_of(NULL, "");
@@ -102,53 +212,32 @@ TEST(standin, the_route_follows_the_devices_limits) {
     unsetenv("STANDIN_SHARED");
 }
 
-void standin_quantize(const float states[8], const gs_frame *frame, bool within, uint8_t levels[8]);
-
-/* Rounding takes a state past the range too rarely for a simulation to test this. */
-TEST(standin, packed_levels_are_clamped_one_level_past_either_end) {
-    for (int bits = 1; bits <= 6; bits++)
-        for (int top = (1 << bits) - 1, lowest = -top; lowest <= 0; lowest++) {
-            const gs_frame frame = {.lowest.as_float = (float)lowest,
-                                    .highest.as_float = (float)(lowest + top)};
-            const int wanted[] = {-1, top + 1, 0, top, top / 2, -1, -1, top + 1, top + 1};
-            for (int turn = 0; turn < 2 * 9; turn++) {
-                float states[8];
-                uint8_t levels[8];
-                for (int k = 0; k < 8; k++)
-                    states[k] = (float)(lowest + wanted[(k + turn) % 9]);
-                standin_quantize(states, &frame, turn % 2, levels);
-                for (int k = 0; k < 8; k++)
-                    CU_ASSERT_EQUAL(levels[k], GS_MAX(0, GS_MIN(top, wanted[(k + turn) % 9])));
-            }
-        }
-}
-
-static gs_shape shape_on_a_large_gpu(const char *settings) {
+static gs_shape shape_on_a_large_gpu(gs_kernel_kind kernel, const char *settings) {
     const gs_gpu_limits limits = {
         .multiprocessors = 132, .shared_bytes = 227 << 10, .threads = 1024};
     const gs_batch batch = batch_of(plan_of(NULL, settings));
     gs_shape shape;
-    gs_gpu_kernels built_in = {.rule = 0};
-    for (int kind = GS_KERNEL_RESIDENT; kind < GS_KERNELS; kind++)
-        built_in.of[kind] = &limits;
-    CU_ASSERT(gs_fit_tile(&shape, &batch, &built_in, &limits));
+    CU_ASSERT(gs_fit_tile(&shape, kernel, &batch, &limits));
     return shape;
 }
 
 TEST(standin, the_papers_trajectories_spread_over_a_large_gpu) {
-    CU_ASSERT(shape_on_a_large_gpu(QUANTIZER "method=[aac,pac] realizations=100").blocks >= 132);
+    CU_ASSERT(shape_on_a_large_gpu(GS_KERNEL_NARROW, QUANTIZER "method=[aac,pac] realizations=100")
+                  .blocks >= 132);
 }
 
-TEST(standin, without_nvrtc_the_main_job_gets_the_resident_kernel) {
-    const gs_shape shape = shape_on_a_large_gpu(
-        QUANTIZER "realizations=100 alpha.exponent={from=0.3,to=1.2,count=512}");
-    CU_ASSERT(shape.kernel == GS_KERNEL_RESIDENT && shape.width == 16 && shape.height == 36);
+TEST(standin, the_main_job_fits_the_resident_kernel) {
+    const gs_shape shape =
+        shape_on_a_large_gpu(GS_KERNEL_RESIDENT, QUANTIZER
+                             "realizations=100 alpha.exponent={from=0.3,to=1.2,count=512}");
+    CU_ASSERT(shape.width == 16 && shape.height == 36);
     CHECK(shape.tile.bytes <= 22 << 10, "%u bytes", shape.tile.bytes);
 }
 
 TEST(cuda_compiled, rules_on_both_routes) {
     static const char *const rules[] = {EVERY_FUNCTION QUANTIZER
                                         "noise.std=1 links.failure=0.2 alpha.scale=[0.1,0.2,0.3]",
+                                        EVERY_FUNCTION "precision=double noise.std=1 links.delay=1",
                                         "method=choco precision=double quantizer.bits=4 "
                                         "quantizer.range=[-200,200] parameters.gamma=[0.2,0.5]"};
     for (size_t k = 0; k < 2 * GS_COUNT(rules); k++)
@@ -157,29 +246,23 @@ TEST(cuda_compiled, rules_on_both_routes) {
             k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED);
 }
 
-TEST(cuda_compiled, whole_trajectories_in_registers) {
-    const gs_device cpu = device_named("cpu", NULL, 1);
-    gs_device device = gpu(GS_ROUTE_FUSED);
+TEST(cuda_compiled, every_kernel_that_is_compiled_for_the_papers_case) {
+    gs_device device = gpu(GS_ROUTE_AUTO);
     device.specialise = GS_ALWAYS;
-    const gs_plan *plan = plan_of(
-        NULL, gs_format(test_arena(),
-                        QUANTIZER "iterations=31 output.points_per_decade=1 "
-                                  "alpha.exponent={from=0.3,to=1.2,count=301} realizations=%d",
-                        many(7)));
-    char name[GS_NAME_BYTES] = "";
-    gs_batch batch = batch_of(plan);
-    gs_sums *totals = gs_new(test_arena(), gs_sums, total_count(plan));
-    gs_context context = {0};
-    batch.kernel_name = name;
-    CHECK(gs_run_totals(&device, batch, plan->families->times, totals, NULL, &context), "%s",
-          context.error);
-    CHECK(strstr(name, "registers") && same_sums(totals, simulate(plan, &cpu), total_count(plan)),
-          "%s", name);
+    const char *settings =
+        gs_format(test_arena(),
+                  QUANTIZER "iterations=31 output.points_per_decade=1 "
+                            "alpha.exponent={from=0.3,to=1.2,count=301} realizations=%d",
+                  many(2));
+    expect_to_have_run(compare_on(settings, device),
+                       (const char *[]){"registers kernel, compiled", "packed kernel, compiled",
+                                        "wide kernel, compiled", "narrow kernel, compiled",
+                                        "gathering bytes, compiled", NULL});
 }
 
 TEST(nvrtc, every_shipped_rule_compiles_for_the_oldest_and_the_newest_gpu) {
     gs_context context = {0};
-    if (!gs_find_nvrtc(&context))
+    if (!gs_find_nvrtc(0, &context))
         skip_suite(context.error);
     int turn = 0;
     for (const gs_embedded *rule = gs_shipped_rules; rule->name; rule++) {

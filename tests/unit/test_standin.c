@@ -1,46 +1,69 @@
 /* The stand-in itself: a lenient one would prove nothing. */
+#include "cuda/driver.h"
 #include "cuda/launch.h"
 #include "support.h"
 
-#include <cuda_runtime_api.h>
+typedef struct {
+    CUstream stream;
+    CUdeviceptr memory;
+} session;
 
-TEST(strictness, work_waits_and_fresh_memory_is_poisoned) {
-    cudaStream_t stream = NULL;
-    void *device = NULL;
-    float host[4] = {0};
-    CU_ASSERT(!cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking) &&
-              !cudaMalloc(&device, sizeof host));
-    CU_ASSERT(!cudaMemcpyAsync(host, device, sizeof host, cudaMemcpyDeviceToHost, stream) &&
-              host[0] == 0);
-    CU_ASSERT(!cudaStreamSynchronize(stream) && isnan(host[0]));
-    CU_ASSERT(!cudaFree(device) && !cudaStreamDestroy(stream));
+static void use_device(int ordinal) {
+    CUcontext context = NULL;
+    CU_ASSERT(!gs_driver.cuDevicePrimaryCtxRetain(&context, ordinal) &&
+              !gs_driver.cuCtxSetCurrent(context));
 }
 
-void gs_cuda_anchored_single(gs_gpu_kernels *kernels);
+static session open_session(void) {
+    session it = {0};
+    gs_context context = {0};
+    if (!gs_open_driver(&context))
+        skip_suite(context.error);
+    use_device(0);
+    CU_ASSERT(!gs_driver.cuStreamCreate(&it.stream, CU_STREAM_NON_BLOCKING) &&
+              !gs_driver.cuMemAlloc(&it.memory, 4 * sizeof(float)));
+    return it;
+}
 
-static cudaError_t launch_with(gs_launch argument, unsigned threads, size_t shared,
-                               cudaStream_t stream) {
-    void *arguments[] = {&argument};
-    gs_gpu_kernels kernels;
-    gs_cuda_anchored_single(&kernels);
-    argument.kernel = GS_KERNEL_REDUCE;
-    return cudaLaunchKernel(kernels.of[GS_KERNEL_REDUCE], (dim3){1, 1, 1}, (dim3){threads, 1, 1},
-                            arguments, shared, stream);
+static void close_session(session it) {
+    CU_ASSERT(!gs_driver.cuMemFree(it.memory) && !gs_driver.cuStreamDestroy(it.stream));
+}
+
+TEST(strictness, work_waits_and_fresh_memory_is_poisoned) {
+    const session it = open_session();
+    float host[4] = {0};
+    CU_ASSERT(!gs_driver.cuMemcpyDtoHAsync(host, it.memory, sizeof host, it.stream) &&
+              host[0] == 0);
+    CU_ASSERT(!gs_driver.cuStreamSynchronize(it.stream) && isnan(host[0]));
+    close_session(it);
+}
+
+static CUresult launch(CUfunction kernel, unsigned threads, unsigned shared, CUstream stream) {
+    void *arguments[] = {&(gs_launch){0}};
+    return gs_driver.cuLaunchKernel(kernel, 1, 1, 1, threads, 1, 1, shared, stream, arguments,
+                                    NULL);
 }
 
 TEST(strictness, bad_calls_are_rejected) {
-    cudaStream_t stream = NULL;
-    void *device = NULL;
-    float host[4] = {0};
-    CU_ASSERT(!cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking) &&
-              !cudaMalloc(&device, sizeof host));
-    CU_ASSERT(cudaMemcpyAsync(host, device, sizeof host, cudaMemcpyHostToDevice, stream));
-    CU_ASSERT(cudaMemcpyAsync(device, host, sizeof host + 1, cudaMemcpyHostToDevice, stream));
-    CU_ASSERT(cudaFreeHost(device));
-    CU_ASSERT(!launch_with((gs_launch){.state = device}, 32, 0, stream));
-    CU_ASSERT(launch_with((gs_launch){.state = host}, 32, 0, stream));
-    CU_ASSERT(launch_with((gs_launch){.state = device}, 1025, 0, stream));
-    CU_ASSERT(launch_with((gs_launch){.state = device}, 32, 49 << 10, stream));
-    CU_ASSERT(!cudaSetDevice(1) && launch_with((gs_launch){0}, 32, 0, stream) && !cudaSetDevice(0));
-    CU_ASSERT(!cudaFree(device) && !cudaStreamDestroy(stream));
+    const session it = open_session();
+    float host[5] = {0};
+    CUmodule module = NULL;
+    CUfunction kernel = NULL;
+    const char *ptx = gs_format(test_arena(),
+                                ".version 8.0 .entry gs_reduce(.param .align 8 .b8 launch[%zu]) "
+                                ".maxntid 256, 1, 1 { ret; }",
+                                sizeof(gs_launch));
+    CU_ASSERT_FATAL(!gs_driver.cuModuleLoadData(&module, ptx) &&
+                    !gs_driver.cuModuleGetFunction(&kernel, module, "gs_reduce"));
+    CU_ASSERT(gs_driver.cuMemcpyHtoDAsync(gs_device_address(host), host, 4, it.stream));
+    CU_ASSERT(gs_driver.cuMemcpyHtoDAsync(it.memory, host, sizeof host, it.stream));
+    CU_ASSERT(gs_driver.cuMemFreeHost(host));
+    CU_ASSERT(!launch(kernel, 256, 48 << 10, it.stream));
+    CU_ASSERT(launch(kernel, 257, 0, it.stream));
+    CU_ASSERT(launch(kernel, 32, 49 << 10, it.stream));
+    CU_ASSERT(launch(kernel, 32, 0, NULL));
+    use_device(1);
+    CU_ASSERT(launch(kernel, 32, 0, it.stream) && gs_driver.cuMemFree(it.memory));
+    use_device(0);
+    close_session(it);
 }

@@ -1,0 +1,301 @@
+/* Runs a grid: a block at a time, and each of its threads in turn up to the next barrier. */
+#include "arithmetic.h"
+#include "memory.h"
+
+#include <stdlib.h>
+
+/* One call of a function. */
+typedef struct {
+    const ptx_function *function;
+    const ptx_instruction *next;
+    uint64_t *value; /* [slot] */
+    bool *undefined; /* [slot] */
+} frame;
+
+typedef struct {
+    const ptx_launch *launch;
+    ptx_region shared;
+    ptx_turns turns;
+    unsigned block[2], thread[2];
+    gs_context *context;
+} grid;
+
+typedef enum { WAITING, RETURNED, FAILED } outcome;
+
+static outcome fail(const grid *g, const frame *f, const ptx_instruction *in, const char *what) {
+    gs_set_error(g->context, GS_FAILED,
+                 "%s, in %s at line %d of the PTX, block (%u, %u), thread (%u, %u)", what,
+                 f->function->name, in->line, g->block[0], g->block[1], g->thread[0], g->thread[1]);
+    return FAILED;
+}
+
+static frame open_frame(const grid *g, const ptx_function *function) {
+    const size_t slots = (size_t)function->slots;
+    if (!slots) /* the function was only declared */
+        abort();
+    frame f = {function, function->code, malloc(slots * (sizeof(uint64_t) + sizeof(bool)))};
+    if (!f.value)
+        abort();
+    f.undefined = memset(f.value + slots, true, slots);
+    memset(f.undefined, false, FIXED_SLOTS);
+    f.value[SLOT_ZERO] = 0;
+    f.value[SLOT_ONE] = 1;
+    for (int axis = 0; axis < 2; axis++) {
+        f.value[SLOT_THREAD + axis] = g->thread[axis];
+        f.value[SLOT_BLOCK_SIZE + axis] = g->launch->block[axis];
+        f.value[SLOT_BLOCK + axis] = g->block[axis];
+        f.value[SLOT_GRID_SIZE + axis] = g->launch->grid[axis];
+    }
+    for (size_t k = 0; k < function->constant_count; k++) {
+        f.value[function->constants[k].slot] = function->constants[k].value;
+        f.undefined[function->constants[k].slot] = false;
+    }
+    return f;
+}
+
+static void close_frame(frame *f) {
+    free(f->value);
+    f->value = NULL;
+}
+
+static void copy_slot(frame *to, int32_t slot, const frame *from, int32_t source) {
+    to->value[slot] = from->value[source];
+    to->undefined[slot] = from->undefined[source];
+}
+
+/* Bytes that an access may touch. The kernel's argument has no history. */
+typedef struct {
+    unsigned char *bytes;
+    ptx_history *history;
+    uint32_t since; /* as in memory.h */
+} place;
+
+/* Returns NULL, or what is wrong. */
+static const char *locate(const grid *g, const frame *f, const ptx_instruction *in, place *at) {
+    const size_t size = (size_t)in->count * in->type.bits / 8;
+    const uint64_t address = f->value[in->address] + (uint64_t)(int64_t)in->offset;
+    const ptx_region argument = {.bytes = (unsigned char *)g->launch->argument,
+                                 .size = g->launch->kernel->argument_bytes};
+    const ptx_region *region = &argument;
+    uint64_t offset = address;
+    at->since = HOST_TURN;
+    if (f->undefined[in->address])
+        return "an undefined address";
+    if (in->detail == SHARED) {
+        region = &g->shared;
+        offset = (uint32_t)(address - SHARED_BASE);
+        at->since = g->turns.block;
+    } else if (in->detail == GLOBAL) {
+        region = ptx_region_at(address, &offset);
+        if (!region || region->device != g->launch->device)
+            return "an address outside the device's memory";
+    }
+    if (offset > region->size || size > region->size - offset)
+        return "an access out of bounds";
+    if (offset & (size - 1))
+        return "a misaligned access";
+    at->bytes = region->bytes + offset;
+    at->history = region->history ? region->history + offset : NULL;
+    return NULL;
+}
+
+static uint64_t read_bytes(const unsigned char *bytes, size_t size) {
+    uint64_t value = 0;
+    for (size_t k = 0; k < size; k++)
+        value |= (uint64_t)bytes[k] << 8 * k;
+    return value;
+}
+
+static const char *load(const grid *g, frame *f, const ptx_instruction *in, place at) {
+    const size_t size = in->type.bits / 8;
+    for (size_t k = 0; k < in->count; k++) {
+        bool undefined = false;
+        const char *race =
+            at.history ? ptx_note_read(at.history + k * size, size, &g->turns, at.since, &undefined)
+                       : NULL;
+        if (race)
+            return race;
+        f->value[in->result[k]] = extend(read_bytes(at.bytes + k * size, size), in->type);
+        f->undefined[in->result[k]] = undefined;
+    }
+    return NULL;
+}
+
+static const char *store(const grid *g, frame *f, const ptx_instruction *in, place at) {
+    const size_t size = in->type.bits / 8;
+    const bool atomic = in->operation == ATOMIC_MAXIMUM;
+    for (size_t k = 0; k < in->count; k++, at.bytes += size, at.history += size) {
+        uint64_t value = extend(f->value[in->source[k]], in->type);
+        const bool undefined = f->undefined[in->source[k]] || (atomic && !at.history->writer);
+        if (undefined && in->detail == GLOBAL)
+            return "an undefined value in global memory";
+        if (atomic) { /* the old value depends on the threads' order, so nothing may use it */
+            value = GS_MAX(value, read_bytes(at.bytes, size));
+            f->undefined[in->result[0]] = true;
+        }
+        const ptx_history writing = {
+            .writer = g->turns.now, .atomic = atomic, .undefined = undefined};
+        const char *race = ptx_note_write(at.history, size, &g->turns, at.since, writing);
+        if (race)
+            return race;
+        memcpy(at.bytes, &value, size);
+    }
+    return NULL;
+}
+
+static const char *access_memory(const grid *g, frame *f, const ptx_instruction *in) {
+    place at;
+    const char *fault = locate(g, f, in, &at);
+    if (fault)
+        return fault;
+    return in->operation == LOAD ? load(g, f, in, at) : store(g, f, in, at);
+}
+
+/* False and anything is false, and true or anything is true, even if that is undefined. */
+static bool is_decided(const frame *f, const ptx_instruction *in) {
+    if (in->type.family != PREDICATE || (in->operation != AND && in->operation != OR))
+        return false;
+    for (int k = 0; k < 2; k++)
+        if (!f->undefined[in->source[k]] && (f->value[in->source[k]] & 1) == (in->operation == OR))
+            return true;
+    return false;
+}
+
+static inline void compute(frame *f, const ptx_instruction *in) {
+    uint64_t source[MOST_OPERANDS];
+    bool undefined = false;
+    for (int k = 0; k < MOST_OPERANDS; k++) {
+        source[k] = f->value[in->source[k]];
+        undefined |= f->undefined[in->source[k]];
+    }
+    if (undefined && is_decided(f, in))
+        undefined = false;
+    f->value[in->result[0]] = in->from.family == FLOAT ? compute_reals(in, source)
+                                                       : compute_integers(in, source, &undefined);
+    f->undefined[in->result[0]] = undefined;
+}
+
+static void select_value(frame *f, const ptx_instruction *in) {
+    const int32_t condition = in->source[2];
+    copy_slot(f, in->result[0], f, in->source[f->value[condition] & 1 ? 0 : 1]);
+    f->undefined[in->result[0]] |= f->undefined[condition];
+}
+
+static void unpack(frame *f, const ptx_instruction *in) {
+    copy_slot(f, in->result[0], f, in->source[0]);
+    copy_slot(f, in->result[1], f, in->source[0]);
+    f->value[in->result[1]] >>= 32;
+}
+
+static outcome run_frame(const grid *g, frame *f);
+
+static outcome call(const grid *g, frame *f, const ptx_instruction *in) {
+    const ptx_function *function = &f->function->module->functions[in->target];
+    if (in->count != function->parameters)
+        return fail(g, f, in, "a call with other arguments than its function has");
+    frame callee = open_frame(g, function);
+    for (int k = 0; k < in->count; k++)
+        copy_slot(&callee, function->parameter[k], f, in->source[k]);
+    const outcome ending = run_frame(g, &callee);
+    copy_slot(f, in->result[0], &callee, function->returned);
+    close_frame(&callee);
+    return ending == WAITING ? fail(g, f, in, "a barrier inside a call") : ending;
+}
+
+static outcome run_frame(const grid *g, frame *f) {
+    for (const ptx_instruction *in = f->next;; in++) {
+        if (in->guard != SLOT_ONE && f->undefined[in->guard])
+            return fail(g, f, in, "a branch on an undefined value");
+        if (in->guard != SLOT_ONE && (f->value[in->guard] & 1) == in->guard_negated)
+            continue;
+        if (in->operation < SELECT) {
+            compute(f, in);
+            continue;
+        }
+        const char *fault = NULL;
+        switch (in->operation) {
+        case SELECT:
+            select_value(f, in);
+            break;
+        case UNPACK:
+            unpack(f, in);
+            break;
+        case BRANCH:
+            in = f->function->code + in->target - 1;
+            break;
+        case CALL:
+            if (call(g, f, in) == FAILED)
+                return FAILED;
+            break;
+        case BARRIER:
+            f->next = in + 1;
+            return WAITING;
+        case RETURN:
+            f->next = NULL;
+            return RETURNED;
+        default:
+            fault = access_memory(g, f, in);
+        }
+        if (fault)
+            return fail(g, f, in, fault);
+    }
+}
+
+/* Runs every thread up to its next barrier, which must be the same for all, or to its end. */
+static outcome run_phase(grid *g, frame *threads, unsigned count) {
+    outcome ending = RETURNED;
+    g->turns.phase = g->turns.now + 1;
+    for (unsigned k = 0; k < count; k++) {
+        if (++g->turns.now == LAST_TURN)
+            abort();
+        g->thread[0] = k % g->launch->block[0];
+        g->thread[1] = k / g->launch->block[0];
+        if (!threads[k].value)
+            threads[k] = open_frame(g, g->launch->kernel);
+        ending = run_frame(g, &threads[k]);
+        if (ending == FAILED)
+            return FAILED;
+        if (threads[k].next != threads->next) {
+            const frame *waiting = threads[k].next ? &threads[k] : threads;
+            return fail(g, waiting, waiting->next - 1, "a barrier that only some threads reach");
+        }
+        if (ending == RETURNED)
+            close_frame(&threads[k]);
+    }
+    return ending;
+}
+
+bool ptx_may_launch(const ptx_launch *launch) {
+    const uint64_t threads = (uint64_t)launch->block[0] * launch->block[1];
+    const unsigned bound = launch->kernel->most_threads;
+    return threads > 0 && threads <= (bound ? bound : 1024);
+}
+
+bool ptx_run(const ptx_launch *launch, gs_context *context) {
+    static uint32_t latest_turn = HOST_TURN;
+    if (!ptx_may_launch(launch))
+        return gs_fail(context, "a block beyond the bounds of %s", launch->kernel->name);
+    const unsigned count = launch->block[0] * launch->block[1];
+    frame *threads = calloc(count, sizeof *threads);
+    if (!threads)
+        abort();
+    grid g = {.launch = launch,
+              .turns = {.now = latest_turn, .launch = latest_turn + 1},
+              .context = context};
+    ptx_make_region(&g.shared, launch->shared_bytes, launch->device);
+    outcome ending = RETURNED;
+    for (unsigned k = 0; ending != FAILED && k < launch->grid[0] * launch->grid[1]; k++) {
+        g.block[0] = k % launch->grid[0];
+        g.block[1] = k / launch->grid[0];
+        g.turns.block = g.turns.now + 1;
+        do
+            ending = run_phase(&g, threads, count);
+        while (ending == WAITING);
+    }
+    for (unsigned k = 0; k < count; k++)
+        close_frame(&threads[k]);
+    free(threads);
+    ptx_free_region(&g.shared);
+    latest_turn = g.turns.now;
+    return ending != FAILED;
+}
