@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-GPUSWEEP = ROOT / "build" / "gpusweep"
+GPUSWEEP = Path(os.environ.get("GPUSWEEP_BUILD", ROOT / "build")) / "gpusweep"
 RELEASE = "25a1bf8"  # 0.1.0, which is built beside this checkout to be compared with
 CORES = len(os.sched_getaffinity(0))
 

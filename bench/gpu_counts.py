@@ -1,6 +1,8 @@
-"""Static counts of the GPU's register kernel, for the compute capabilities that are named."""
+"""Static counts of the GPU's register kernel, as NVRTC compiles it for the named capabilities."""
 
+import ctypes
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -45,15 +47,47 @@ def step_loop(listing: str) -> list[str]:
     )
 
 
+def open_nvrtc() -> ctypes.CDLL:
+    """The one in the toolkit whose nvcc is on the PATH."""
+    toolkit = Path(shutil.which("nvcc") or "/usr/local/cuda/bin/nvcc").resolve().parents[1]
+    for builtins in toolkit.glob("lib64/libnvrtc-builtins.so.*.*"):
+        ctypes.CDLL(str(builtins))
+    return ctypes.CDLL(str(min(toolkit.glob("lib64/libnvrtc.so.*"), default="libnvrtc.so")))
+
+
+def texts(*words: str) -> "ctypes.Array[ctypes.c_char_p]":
+    return (ctypes.c_char_p * len(words))(*(word.encode() for word in words))
+
+
+def compile_kernel(source: Path, sm: int) -> tuple[bytes, int, int]:
+    """Its machine code, its registers and the bytes that it spills; as kernels/compile/nvrtc.c."""
+    nvrtc, program = open_nvrtc(), ctypes.c_void_p()
+    target = texts("#define NV_IF_ELSE_TARGET(query, host, device) device\n")
+    nvrtc.nvrtcCreateProgram(
+        ctypes.byref(program), source.read_bytes(), b"main.cu", 1, target, texts("nv/target")
+    )
+    flags = [f"-arch=sm_{sm}", "-std=c++17", "-fmad=false", "-default-device", "-w"]
+    flags += [f"-I{source.parent}", "--ptxas-options=-v"]
+    failed = nvrtc.nvrtcCompileProgram(program, len(flags), texts(*flags))
+
+    def output(kind: str) -> bytes:
+        size = ctypes.c_size_t()
+        getattr(nvrtc, f"nvrtcGet{kind}Size")(program, ctypes.byref(size))
+        buffer = ctypes.create_string_buffer(size.value)
+        getattr(nvrtc, f"nvrtcGet{kind}")(program, buffer)
+        return buffer.raw
+
+    log = output("ProgramLog").decode()
+    found = re.search(r"(\d+) bytes spill stores.*\n.*?Used (\d+) reg", log)
+    if failed or not found:
+        raise RuntimeError(log)
+    return output("CUBIN"), int(found[2]), int(found[1])
+
+
 def report(source: Path, sm: int) -> None:
+    code, registers, spilt = compile_kernel(source, sm)
     cubin = source.with_name(f"{sm}.cubin")
-    compiler = ["nvcc", "-cubin", f"-arch=sm_{sm}", "-std=c++17", "-fmad=false", "-Xptxas=-v"]
-    log = subprocess.check_output(
-        [*compiler, f"-I{source.parent}", source, "-o", cubin], stderr=subprocess.STDOUT, text=True
-    )
-    (spilt, registers), *_ = re.findall(
-        rf"properties for {KERNEL}\n.*?(\d+) bytes spill stores.*\n.*?Used (\d+) reg", log
-    )
+    cubin.write_bytes(code)
     nvdisasm = next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"))
     loop = step_loop(subprocess.check_output([nvdisasm, "-c", cubin], text=True))
     print(f"| sm_{sm} | {registers} | {spilt} | {len(loop) / UPDATES:.1f} |", flush=True)

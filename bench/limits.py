@@ -12,6 +12,7 @@ import command
 from command import GRID_16, Settings, least_seconds, report
 
 NOISE: Settings = {"quantizer": "", "noise.std": 10}
+LONG_RUN = ("--specialise", "always")  # the kernel that a long sweep would get
 
 
 def main_job() -> None:
@@ -78,7 +79,7 @@ def channels() -> None:
 
 
 def speed_on_a_grid(settings: Settings) -> str:
-    one = command.bench("eta_alpha", GRID_16 | settings, "--threads", "1")[1]
+    one = command.bench("eta_alpha", GRID_16 | settings, "--threads", "1", *LONG_RUN)[1]
     return f"{one['speedup']:.0f} times `reference`; {one['fma_slots']:.0f} slots"
 
 

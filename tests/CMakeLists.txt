@@ -1,6 +1,6 @@
 # unit/ is CUnit on the modules; command/ is Python on the built programs. Status 77 is a skip.
 # scripts/test leaves out the suites named thorough.*, which .ci/run adds, and exhaustive.*.
-set(slow_suites "^(unit.agreement|unit.emulated|unit.rule_cases|cuda.ptx.compiled|command.(cuda|gpus|toolkits|limits|manual|report|resume|trust|tune))$")
+set(slow_suites "^(unit.agreement|unit.emulated|unit.rule_cases|cuda.ptx.(compiled|wide)|command.(cuda|gpus|toolkits|limits|manual|report|resume|trust|tune))$")
 function(add_suite name)
   string(REGEX REPLACE "${slow_suites}" "thorough.\\1" name ${name})
   add_test(NAME ${name} COMMAND ${ARGN})
@@ -57,9 +57,10 @@ if(WITH_CUDA)
   add_standin_suite(cuda.ptx interpreter probes cuda)
   add_suite(cuda.ptx.faults ${CMAKE_COMMAND} -E env GPUSWEEP_BUILD=${PROJECT_BINARY_DIR} ${TEST_PYTHON} -B
             ${CMAKE_CURRENT_SOURCE_DIR}/command/planted_faults.py)
+  add_standin_suite(cuda.ptx.wide cuda_wide)
   add_standin_suite(cuda.ptx.compiled cuda_compiled)
   add_standin_suite(cuda.standin standin strictness)
-  add_suite(cuda.device unit_tests cuda cuda_compiled)
+  add_suite(cuda.device unit_tests cuda cuda_wide cuda_compiled)
   add_suite(exhaustive.nvrtc unit_tests nvrtc)
 
   # The module again, against the headers of CUDA 12.0, once scripts/install-cuda-12 has fetched them.
@@ -112,7 +113,7 @@ if(GPUSWEEP_SANITIZE MATCHES thread)
   add_suite(unit.threads unit_tests threads_and_instruction_sets_give_the_same_bits
             threads_share_the_nodes_of_a_large_graph pieces_and_checkpoints_change_no_bit)
   add_suite(command.workers ${CMAKE_COMMAND} -E env GPUSWEEP_BUILD=${PROJECT_BINARY_DIR} ${TEST_PYTHON} -B
-            ${CMAKE_CURRENT_SOURCE_DIR}/command/test_cuda.py -k two_devices -k device_error)
+            ${CMAKE_CURRENT_SOURCE_DIR}/command/test_cuda.py -k two_devices -k device_error -k quicker)
 endif()
 
 # The longest start first, so that no core waits for them at the end.

@@ -120,8 +120,7 @@ class register_block {
 
     // Row `row` of the window, which is row `s` of what was prepared.
     __device__ __forceinline__ void advance(int row, int s, bool first_row) {
-        const auto *draws =
-            static_cast<const gs_real *>(__builtin_assume_aligned(draws_of(s), 16));
+        const auto *draws = static_cast<const gs_real *>(__builtin_assume_aligned(draws_of(s), 16));
         const gs_real *own = constants(s);
         gs_model model = *block.model;
         model.start = own;

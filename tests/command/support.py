@@ -20,6 +20,18 @@ SANITIZED = "GPUSWEEP_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read
 DATA = ROOT / "tests/data"
 NO_COMPILER = {"CC": "/nowhere/cc", "PATH": "/nowhere"}
 
+# Small enough for the stand-in, which interprets every instruction.
+TINY = {
+    "iterations": 12,
+    "realizations": 66,
+    "graph.agents": 6,
+    "graph.instances": 2,
+    "alpha.exponent": 0.7,
+    "output.points_per_decade": 1,
+}
+HAS_CUDA = (BUILD / "gpusweep_cuda.so").exists()
+STANDIN_FOLDER = BUILD / "standin"
+
 SMALL = {
     "iterations": 200,
     "realizations": 10,
@@ -30,6 +42,14 @@ SMALL = {
 
 def sets(settings):
     return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+def standin(**settings):
+    """The environment of a stand-in GPU; tests/standin/standin.h lists the settings."""
+    folders = [str(STANDIN_FOLDER), *filter(None, [os.environ.get("LD_LIBRARY_PATH")])]
+    return {"LD_LIBRARY_PATH": ":".join(folders)} | {
+        f"STANDIN_{name.upper()}": str(value) for name, value in settings.items()
+    }
 
 
 def use_package():
@@ -83,6 +103,10 @@ class Case(unittest.TestCase):
 
     def record(self, out):
         return json.loads((self.folder / out / "run.json").read_text())
+
+    def kernels(self, out):
+        """What a run's record says that it ran, as in "cuda: fused, ...", a line for each."""
+        return "\n".join(f"{it['backend']}: {it['kernel']}" for it in self.record(out)["kernels"])
 
     def tables(self, out):
         return [(self.folder / out / name).read_bytes() for name in ("summary.csv", "curves.csv")]

@@ -1,150 +1,217 @@
 """The command on the CUDA backend, under the stand-in."""
 
+import json
 import re
+import signal
+import subprocess
+import time
 
-from support import BUILD, MAIN_JOB, PAPER, Case, main, sets
-
-STANDIN = dict.fromkeys(
-    ("GPUSWEEP_CUDA_MODULE", "GPUSWEEP_NVRTC"), str(BUILD / "gpusweep_standin.so")
+from support import (
+    GPUSWEEP,
+    HAS_CUDA,
+    MAIN_JOB,
+    NO_COMPILER,
+    PAPER,
+    SMALL,
+    TINY,
+    Case,
+    main,
+    sets,
+    standin,
 )
-TINY = {
-    "iterations": 12,
-    "realizations": 66,
-    "graph.agents": 6,
-    "graph.instances": 2,
-    "alpha.exponent": 0.7,
-    "output.points_per_decade": 1,
-}
 
 ONE_THREAD = ["--threads", 1]
+RULE = TINY | {"method": "anchored", "realizations": 3}
+NO_NVRTC = {"GPUSWEEP_NVRTC": "/nowhere.so"}
+# A millisecond for an agent's update: any CPU is quicker, and any sweep is long.
+CRAWLING = {"clock": "other=1e9"}
+BUILT_IN = ["--specialise", "never"]
 
 
-class StandIn(Case):
+class Runs(Case):
     def test_two_devices_and_both_routes_give_the_cpus_bytes(self):
         self.sweep("cpu", TINY, "--backend", "cpu", *ONE_THREAD)
         for route in ("fused", "sparse"):
-            self.sweep(
-                route,
-                TINY,
-                "--devices",
-                "0,1",
-                "--route",
-                route,
-                "--batch",
-                128,
-                "--checkpoint",
-                0.001,
-                *ONE_THREAD,
-                env=STANDIN,
+            flags = ["--devices", "0,1", "--route", route, "--batch", 128, "--checkpoint", 0.001]
+            self.sweep(route, TINY, *flags, *ONE_THREAD, env=standin())
+            record = self.record(route)
+            self.assertEqual(record["hardware"].count("Stand-in"), 2)
+            self.assertEqual(record["backend"], "cuda")
+            self.assertEqual(
+                sum(it["agent_updates"] for it in record["kernels"]), record["agent_updates"]
             )
-            self.assertEqual(self.record(route)["hardware"].count("Stand-in"), 2)
+            self.assertRegex(self.kernels(route), f"^cuda: {route}")
             self.assert_same_tables("cpu", route)
 
-    def test_a_device_error_keeps_finished_work(self):
-        self.sweep("cpu", TINY, "--backend", "cpu", *ONE_THREAD)
-        done = self.sweep(
-            "gpu",
-            TINY,
-            "--batch",
-            64,
-            *ONE_THREAD,
-            env=STANDIN | {"STANDIN_FAULT_AT": "70"},
-            status=1,
-        )
-        self.assertIn("unspecified launch failure; finished work is kept", done.stderr)
-        self.sweep("gpu", TINY, *ONE_THREAD, env=STANDIN)
-        self.assertLess(self.record("gpu")["agent_updates"], self.record("cpu")["agent_updates"])
-        self.assert_same_tables("cpu", "gpu")
-
-    def test_without_a_driver_auto_says_why_and_cuda_fails(self):
-        for module, cause in (
-            (STANDIN, "driver is missing"),
-            ({"GPUSWEEP_CUDA_MODULE": "/nowhere.so"}, "cannot be loaded"),
-        ):
-            env = module | {"STANDIN_DEVICES": "0"}
-            self.assertRegex(
-                self.sweep("auto", TINY, *ONE_THREAD, env=env).stderr, f"using the CPU: .*{cause}"
-            )
-            self.assertIn(
-                cause, self.sweep("cuda", TINY, "--backend", "cuda", env=env, status=1).stderr
-            )
-        self.assertFalse((self.folder / "cuda").exists())
-        self.assertIn(
-            "there is no GPU 5",
-            self.sweep("cuda", TINY, "--devices", 5, env=STANDIN, status=1).stderr,
-        )
-
-    def test_devices_and_verify_cover_every_gpu_and_route(self):
-        self.assertEqual(self.call("devices", env=STANDIN).stdout.count("Stand-in"), 2)
-        printed = self.call(
-            "verify",
-            PAPER,
-            "--set",
-            "iterations=10",
-            "--set",
-            "realizations=3",
-            *ONE_THREAD,
-            env=STANDIN,
-        ).stdout
-        for name in ("cuda 0 fused", "cuda 0 sparse", "cuda 1 fused", "cuda 1 sparse"):
-            self.assertRegex(printed, f"{name} +identical .* ok")
-
-    def test_a_gpu_that_cannot_run_leaves_auto_with_the_cpu(self):
-        for fault in (
-            {"STANDIN_REFUSE": "46"},
-            {"STANDIN_REFUSE": "209"},
-            {"STANDIN_REAL_MEMORY": "10"},
-        ):
-            self.assertIn("using the CPU", self.sweep("out", TINY, env=STANDIN | fault).stderr)
-
-    def test_without_nvrtc_a_rule_uses_the_cpu_and_a_built_in_method_the_gpu(self):
-        env = STANDIN | {"GPUSWEEP_NVRTC": "/nowhere.so"}
-        done = self.sweep("rule", TINY | {"method": "anchored", "realizations": 3}, env=env)
-        self.assertRegex(done.stderr, "using the CPU: .*NVRTC")
-        self.sweep("built_in", TINY | {"method": "monte_carlo", "monte_carlo.period": 5}, env=env)
-        self.assertEqual(self.record("built_in")["backend"], "cuda")
-
-    def test_results_repeat_with_a_cusparse_that_does_not(self):
+    def test_results_repeat_with_a_cusparse_that_does_not_or_without_one(self):
         noisy = TINY | {"quantizer": "", "noise.std": 3, "graph.weights": "metropolis"}
         self.sweep("cpu", noisy, "--backend", "cpu")
-        self.sweep("gpu", noisy, "--route", "sparse", env=STANDIN | {"STANDIN_CUSPARSE": "1206"})
-        self.assert_same_tables("cpu", "gpu")
-
-    def test_verify_runs_the_kernel_that_the_sweep_gets(self):
-        settings = sets({"iterations": 3, "graph.agents": 12, "precision": "single"})
-        done = self.call(
-            "verify",
-            MAIN_JOB,
-            *settings,
-            "--devices",
-            0,
-            "--specialise",
-            "never",
-            env=STANDIN | {"STANDIN_SMS": "132"},
-        )
-        self.assertRegex(done.stdout, r"1 x 512 x 100 on cuda, fused, .*resident.*: identical, ok")
+        for version in (1206, 0):
+            self.sweep(str(version), noisy, "--route", "sparse", env=standin(cusparse=version))
+            self.assert_same_tables("cpu", str(version))
+        self.sweep("new", noisy, "--route", "sparse", env=standin())
+        self.assertIn("with cuSPARSE", self.kernels("new"))
 
     def test_buffers_are_reused_and_slow_steps_shorten_the_launches(self):
-        def count(what, settings, **env):
-            done = self.sweep(
-                f"out{len(list(self.folder.iterdir()))}",
-                TINY | settings,
-                env=STANDIN | {"STANDIN_COUNT": "1"} | env,
-            )
-            return int(re.search(what, done.stderr)[1])
+        def count(what, settings, **machine):
+            out = f"out{len(list(self.folder.iterdir()))}"
+            done = self.sweep(out, TINY | settings, *BUILT_IN, env=standin(count=1, **machine))
+            return float(re.search(what, done.stderr)[1])
 
-        jobs = {"realizations": 2, "eta.exponent": 1, "method": "aac"}
+        jobs = {"realizations": 2, "eta.exponent": 1, "method": "aac", "precision": "single"}
         few, many = (
             count(r"(\d+) allocations", jobs | {"seed": f"{{from=1,to={n},count={n}}}"})
             for n in (4, 40)
         )
         self.assertLess(many, 3 * few)
-        steps = jobs | {"iterations": 3000}
-        quick, slow = (
-            count(r"window\D*(\d+)|$", steps, STANDIN_STEP_MICROSECONDS=us) for us in ("1", "20000")
-        )
-        self.assertLess(slow, quick)
+        for picoseconds in (1e6, 1e8):
+            longest = count(
+                r"launch took (\S+)", jobs | {"iterations": 3000}, clock=f"other={picoseconds}"
+            )
+            self.assertTrue(0.003 < longest < 0.031, longest)
+
+    def test_a_second_run_with_nothing_to_do_keeps_the_record_of_what_ran(self):
+        self.sweep("out", TINY, "--backend", "cpu")
+        self.sweep("out", TINY, env=standin())
+        self.assertEqual(self.record("out")["backend"], "cpu")
+        self.assertEqual(self.record("out")["kernels"], [])
+
+
+class FallingBack(Case):
+    def test_a_device_error_keeps_finished_work_and_auto_goes_on_with_the_cpu(self):
+        self.sweep("cpu", TINY, "--backend", "cpu", *ONE_THREAD)
+        flags, dying = ["--batch", 64, *ONE_THREAD], standin(fault_at=70)
+        done = self.sweep("gpu", TINY, "--backend", "cuda", *flags, env=dying, status=1)
+        self.assertIn("unspecified launch failure; finished work is kept", done.stderr)
+        self.sweep("gpu", TINY, *ONE_THREAD, env=standin())
+        self.assertLess(self.record("gpu")["agent_updates"], self.record("cpu")["agent_updates"])
+        self.assert_same_tables("cpu", "gpu")
+
+        done = self.sweep("auto", TINY, *flags, "--quiet", env=dying)
+        self.assertEqual(len(re.findall("warning: using the CPU.*launch failure", done.stderr)), 1)
+        self.assertEqual(self.record("auto")["backend"], "cuda+cpu")
+        self.assert_same_tables("cpu", "auto")
+
+    def test_without_a_gpu_auto_says_why_and_cuda_fails(self):
+        for env, cause in (
+            (standin(devices=0), "offers no GPU"),
+            (standin(driver=11080), "older than CUDA 12.0"),
+            (standin(architecture=70), "7.5 is needed"),
+            (standin(busy=1), "is busy"),
+            (standin(real_memory=10), "out of memory"),
+            ({"GPUSWEEP_CUDA_MODULE": "/nowhere.so"}, "cannot be loaded"),
+        ):
+            done = self.sweep("auto", TINY, *ONE_THREAD, env=env)
+            self.assertRegex(done.stderr, f"using the CPU: .*{cause}")
+            self.assertEqual(self.record("auto")["backend"], "cpu")
+            done = self.sweep("cuda", TINY, "--backend", "cuda", env=env, status=1)
+            self.assertIn(cause, done.stderr)
+        self.assertFalse((self.folder / "cuda").exists())
+        done = self.sweep("cuda", TINY, "--devices", 5, env=standin(), status=1)
+        self.assertIn("there is no GPU 5", done.stderr)
+
+    def test_a_gpu_that_is_too_full_for_one_trajectory_leaves_auto_with_the_cpu(self):
+        large = TINY | {"graph.agents": 300, "graph.instances": 1, "realizations": 2}
+        done = self.sweep("out", large, env=standin(real_memory=70000))
+        self.assertRegex(done.stderr, "using the CPU.*out of memory")
+        self.assertEqual(self.record("out")["backend"], "cpu")
+
+    def test_without_nvrtc_a_rule_uses_the_cpu_and_a_built_in_method_the_gpu(self):
+        env = standin() | NO_NVRTC
+        self.assertRegex(self.sweep("rule", RULE, env=env).stderr, "using the CPU.*NVRTC")
+        self.assertEqual(self.record("rule")["backend"], "cpu")
+        self.assertNotIn("Stand-in", self.record("rule")["hardware"])
+        done = self.sweep("cuda", RULE, "--backend", "cuda", env=env, status=1)
+        self.assertRegex(done.stderr, "cannot use CUDA for anchored.*NVRTC")
+        self.sweep("built_in", TINY | {"method": "monte_carlo", "monte_carlo.period": 5}, env=env)
+        self.assertEqual(self.record("built_in")["backend"], "cuda")
+
+    def test_a_rule_that_nothing_can_compile_is_recorded_as_the_references(self):
+        env = standin() | NO_NVRTC | NO_COMPILER | {"XDG_CACHE_HOME": str(self.folder)}
+        self.assertIn("runs on the reference", self.sweep("out", RULE, env=env).stderr)
+        self.assertEqual(self.record("out")["backend"], "reference")
+
+    def test_tune_falls_back_too(self):
+        words = ["tune", PAPER, *sets({"iterations": 10, "graph.agents": 6, "links.failure": 0.1})]
+        expected = self.call(*words, "--backend", "cpu").stdout
+        done = self.call(*words, env=standin(fault_at=3))
+        self.assertIn("warning: using the CPU", done.stderr)
+        self.assertEqual(done.stdout, expected)
+
+    def test_double_precision_moves_to_the_cpu_only_where_that_is_quicker(self):
+        long = TINY | {"iterations": 40, "realizations": 8, "precision": "double"}
+        self.sweep("cpu", long, "--backend", "cpu")
+        done = self.sweep("slow", long, *BUILT_IN, env=standin(**CRAWLING))
+        self.assertIn("using the CPU for work in double precision", done.stderr)
+        for out, settings, flags, machine in (
+            ("quick", long, [], {}),
+            ("forced", long, ["--backend", "cuda"], CRAWLING),
+            ("single", long | {"precision": "single"}, [], CRAWLING),
+        ):
+            self.sweep(out, settings, *BUILT_IN, *flags, env=standin(**machine))
+            self.assertEqual(self.record(out)["backend"], "cuda", out)
+        self.assertEqual(self.record("slow")["backend"], "cpu")
+        for out in ("slow", "quick", "forced"):
+            self.assert_same_tables("cpu", out)
+
+    def test_a_batch_that_moved_to_the_cpu_goes_on_from_its_checkpoint(self):
+        long = {"iterations": 100000, "realizations": 64, "precision": "double", "method": "pac"}
+        long |= {"alpha.exponent": "[0.5,0.6]"}
+        self.sweep("cpu", long, "--backend", "cpu", *BUILT_IN)
+        env = standin(**CRAWLING)
+        words = [GPUSWEEP, MAIN_JOB, "--out", "cut", *sets(SMALL | long), *BUILT_IN]
+        with subprocess.Popen(
+            words, cwd=self.folder, env=self.environment(env), stderr=subprocess.PIPE, text=True
+        ) as run:
+            next(line for line in run.stderr if "using the CPU" in line)
+            time.sleep(0.1)
+            run.send_signal(signal.SIGINT)
+            self.assertEqual(run.wait(60), 130)
+        self.sweep("cut", long, *BUILT_IN, env=env)
+        self.assertLess(self.record("cut")["agent_updates"], self.record("cpu")["agent_updates"])
+        self.assert_same_tables("cpu", "cut")
+
+
+class Reports(Case):
+    FEW = sets({"iterations": 10, "realizations": 3, "graph.agents": 9})
+
+    def test_devices_and_verify_cover_every_gpu_and_route(self):
+        self.assertEqual(self.call("devices", env=standin()).stdout.count("Stand-in"), 2)
+        printed = self.call("verify", PAPER, *self.FEW, *ONE_THREAD, env=standin()).stdout
+        for name in ("cuda 0 fused", "cuda 0 sparse", "cuda 1 fused", "cuda 1 sparse"):
+            self.assertRegex(printed, f"{name} +identical .* ok")
+
+    def test_verify_reports_every_kernel_that_the_sweep_might_get(self):
+        grid = sets({"iterations": 3, "graph.agents": 8, "realizations": 3, "precision": "single"})
+        words = ["verify", MAIN_JOB, *grid, *BUILT_IN, "--json"]
+        report = json.loads(self.call(*words, env=standin(devices=1, sms=4)).stdout)
+        self.assertTrue(report["ok"])
+        (gpu,) = report["machine"]["gpus"]
+        self.assertRegex(gpu["driver"], r"for CUDA \d+\.\d")
+        self.assertEqual({row["verdict"] for row in report["slices"] + report["jobs"]}, {"ok"})
+        kernels = " ".join(row["kernel"] for row in report["jobs"] if row["shape"] == [1, 512, 3])
+        for kernel in ("resident", "packed", "wide", "narrow", "gathering bytes"):
+            self.assertIn(kernel, kernels)
+
+    def test_reports_are_printed_after_a_failure_and_without_a_gpu(self):
+        for command in ("verify", "bench"):
+            words = [command, PAPER, *self.FEW, "--json"]
+            report = json.loads(self.call(*words, env=standin(fault_at=2), status=1).stdout)
+            self.assertIn("unspecified launch failure", report["error"])
+            self.assertEqual(len(report["machine"]["gpus"]), 2)
+            report = json.loads(self.call(*words, env=standin(devices=0)).stdout)
+            self.assertIsNone(report["error"])
+            self.assertIn("offers no GPU", report["machine"]["why_no_gpu"])
+
+    def test_what_the_gpu_cannot_run_is_reported_as_skipped(self):
+        words = [PAPER, *self.FEW, "--set", "method=anchored", "--json"]
+        env = standin(devices=1) | NO_NVRTC
+        report = json.loads(self.call("verify", *words, env=env).stdout)
+        on_gpu = [row for row in report["slices"] if "cuda" in row["name"]] + report["jobs"]
+        self.assertEqual({row["verdict"] for row in on_gpu}, {"skipped"})
+        report = json.loads(self.call("bench", *words, env=env).stdout)
+        self.assertIn("NVRTC", report["skipped"]["cuda 0"])
 
 
 if __name__ == "__main__":
-    main(None if (BUILD / "gpusweep_standin.so").exists() else "no CUDA Toolkit")
+    main(None if HAS_CUDA else "no CUDA Toolkit")

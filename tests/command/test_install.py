@@ -2,7 +2,7 @@
 
 import shutil
 
-from support import BUILD, ROOT, SANITIZED, Case, main, sets
+from support import BUILD, HAS_CUDA, ROOT, SANITIZED, Case, main, sets
 
 CONSUMER = """cmake_minimum_required(VERSION 3.20)
 project(consumer C)
@@ -34,9 +34,8 @@ class Package(Case):
         )
         self.assertEqual(len(self.rows("results/eta_alpha")), 1406)
         devices = self.call("devices", program=[usr / "bin/gpusweep"]).stdout
-        self.assertEqual(
-            "built without the CUDA Toolkit" in devices, not (BUILD / "gpusweep_cuda.so").exists()
-        )
+        self.assertEqual("built without the CUDA Toolkit" in devices, not HAS_CUDA)
+        self.assertNotIn("is missing", devices)
 
         (pc,) = usr.rglob("gpusweep.pc")
         env = {"PKG_CONFIG_PATH": str(pc.parent), "LD_LIBRARY_PATH": str(pc.parent.parent)}

@@ -4,9 +4,10 @@ import os
 import signal
 import subprocess
 import time
+import unittest
 from pathlib import Path
 
-from support import BUILD, MAIN_JOB, SMALL, Case, main, sets
+from support import BUILD, HAS_CUDA, MAIN_JOB, SMALL, TINY, Case, main, sets, standin
 
 PROGRAM = BUILD / "gpusweep-mpi"
 
@@ -58,6 +59,17 @@ class Ranks(Case):
             self.assertNotEqual(job.wait(120), 0)
         self.sweep("cut", settings, program=mpirun(2))
         self.assert_same_tables("plain", "cut")
+
+    @unittest.skipUnless(HAS_CUDA, "no CUDA Toolkit")
+    def test_a_rank_whose_gpu_fails_goes_on_with_its_cpu_and_says_so(self):
+        settings = TINY | {"realizations": 640, "precision": "single"}
+        self.sweep("plain", settings)
+        fail_on_rank_1 = ["sh", "-c", 'STANDIN_FAULT_AT=$OMPI_COMM_WORLD_RANK exec "$0" "$@"']
+        program = [*mpirun(2)[:-1], *fail_on_rank_1, PROGRAM]
+        done = self.sweep("out", settings, "--batch", 64, program=program, env=standin())
+        self.assertRegex(done.stderr, r"warning: using the CPU.*\(on rank 1\)")
+        self.assertEqual(self.record("out")["backend"], "cuda+cpu")
+        self.assert_same_tables("plain", "out")
 
     def test_bad_input_is_reported_once(self):
         done = self.sweep("out", {"alpha.scale": -1}, program=mpirun(3), status=2)

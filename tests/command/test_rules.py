@@ -2,7 +2,7 @@
 
 import subprocess
 
-from support import BUILD, GPUSWEEP, NO_COMPILER, PAPER, ROOT, Case, main, sets
+from support import GPUSWEEP, HAS_CUDA, NO_COMPILER, PAPER, ROOT, Case, main, sets
 
 RULE = """step = "x += gain * (heard - load * x)"
 condition = "gain * mu_n < 2"
@@ -91,7 +91,7 @@ class Rules(Case):
         )
         self.assertNotIn("reference", done.stderr)
         self.assertTrue(list((self.folder / "kept").rglob("rule.h")))
-        if (BUILD / "gpusweep_cuda.so").exists():
+        if HAS_CUDA:
             self.assertTrue(list((self.folder / "kept").rglob("*.ptx")))
 
     def test_every_method_is_listed_and_its_file_is_a_start(self):

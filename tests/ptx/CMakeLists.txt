@@ -1,6 +1,6 @@
 # The interpreter checks every access itself, and would crawl under a sanitizer.
-add_library(ptx STATIC memory.c opcodes.c parse.c run.c)
-target_compile_options(ptx PRIVATE -O2 -fno-sanitize=all)
+add_library(ptx STATIC compact.c memory.c opcodes.c parse.c run.c)
+target_compile_options(ptx PRIVATE -O3 -fno-sanitize=all)
 target_link_libraries(ptx PUBLIC gs_common)
 
 include_directories(..)

@@ -161,45 +161,27 @@ static inline uint64_t divide(const ptx_instruction *in, uint64_t a, uint64_t b,
     return (uint64_t)(in->operation == DIVIDE ? dividend / divisor : dividend % divisor);
 }
 
-static inline uint64_t compute_integers(const ptx_instruction *in, const uint64_t *source,
+/* The operations for which it matters how many bits an integer has, and whether it has a sign. */
+static inline uint64_t compute_extended(const ptx_instruction *in, const uint64_t *source,
                                         bool *undefined) {
     const uint64_t a = extend(source[0], in->from), b = extend(source[1], in->from);
     const bool is_signed = in->from.family == SIGNED;
     switch (in->operation) {
-    case ADD:
-        return a + b;
-    case SUBTRACT:
-        return a - b;
-    case MULTIPLY:
     case MULTIPLY_WIDE:
         return a * b;
     case MULTIPLY_HIGH:
         if (is_signed)
             return (uint64_t)((__int128)(int64_t)a * (int64_t)b >> in->from.bits);
         return (uint64_t)((unsigned __int128)a * b >> in->from.bits);
-    case MULTIPLY_ADD:
-        return a * b + source[2];
     case DIVIDE:
     case REMAINDER:
         return divide(in, a, b, undefined);
-    case NEGATE:
-        return -a;
     case ABSOLUTE:
         return (int64_t)a < 0 ? -a : a;
     case MINIMUM:
         return order_of_integers(a, b, in->from) == LESS ? a : b;
     case MAXIMUM:
         return order_of_integers(a, b, in->from) == LESS ? b : a;
-    case AND:
-        return a & b;
-    case OR:
-        return a | b;
-    case XOR:
-        return a ^ b;
-    case NOT:
-        return ~a;
-    case SHIFT_LEFT:
-        return shifted_left(a, (uint32_t)source[1]);
     case SHIFT_RIGHT:
         return shifted_right(a, (uint32_t)source[1], is_signed);
     case COUNT_ONES:
@@ -214,10 +196,40 @@ static inline uint64_t compute_integers(const ptx_instruction *in, const uint64_
         return shifted_right(a, (uint8_t)source[1], false) & low_ones((uint8_t)source[2]);
     case COMPARE:
         return (order_of_integers(a, b, in->from) & in->detail) != 0;
-    case CONVERT:
-        return convert_integer(a, in->from, in->type);
     default:
+        return convert_integer(a, in->from, in->type);
+    }
+}
+
+static inline uint64_t compute(const ptx_instruction *in, const uint64_t *source, bool *undefined) {
+    const uint64_t a = source[0], b = source[1];
+    if (in->from.family == FLOAT)
+        return compute_reals(in, source);
+    switch (in->operation) {
+    case MOVE:
         return a;
+    case ADD:
+        return a + b;
+    case SUBTRACT:
+        return a - b;
+    case MULTIPLY:
+        return a * b;
+    case MULTIPLY_ADD:
+        return a * b + source[2];
+    case NEGATE:
+        return -a;
+    case AND:
+        return a & b;
+    case OR:
+        return a | b;
+    case XOR:
+        return a ^ b;
+    case NOT:
+        return ~a;
+    case SHIFT_LEFT:
+        return shifted_left(a, (uint32_t)b);
+    default:
+        return compute_extended(in, source, undefined);
     }
 }
 

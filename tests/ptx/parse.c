@@ -290,6 +290,8 @@ static void take_body(parser *p) {
         if (in->target < 0)
             fail(p, "a branch to no label, in the function that ends");
     }
+    if (!failed(p))
+        ptx_compact(f);
 }
 
 /* Every kernel here takes one struct. */

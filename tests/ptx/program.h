@@ -117,5 +117,7 @@ struct ptx_module {
 /* opcodes.c. Fills in the operation, its types and details, from a text such as "setp.lt.s32".
  * Returns how many operands it has, or -1 with the cause. */
 int ptx_decode(const char *opcode, ptx_instruction *instruction, gs_context *context);
+/* compact.c. Gives a whole function fewer slots, and changes nothing that it does. */
+void ptx_compact(ptx_function *f);
 
 #endif

@@ -4,12 +4,16 @@
 
 #include <stdlib.h>
 
+typedef struct {
+    uint64_t value;
+    bool undefined;
+} slot;
+
 /* One call of a function. */
 typedef struct {
     const ptx_function *function;
     const ptx_instruction *next;
-    uint64_t *value; /* [slot] */
-    bool *undefined; /* [slot] */
+    slot *slots;
 } frame;
 
 typedef struct {
@@ -33,34 +37,26 @@ static frame open_frame(const grid *g, const ptx_function *function) {
     const size_t slots = (size_t)function->slots;
     if (!slots) /* the function was only declared */
         abort();
-    frame f = {function, function->code, malloc(slots * (sizeof(uint64_t) + sizeof(bool)))};
-    if (!f.value)
+    frame f = {function, function->code, malloc(slots * sizeof(slot))};
+    if (!f.slots)
         abort();
-    f.undefined = memset(f.value + slots, true, slots);
-    memset(f.undefined, false, FIXED_SLOTS);
-    f.value[SLOT_ZERO] = 0;
-    f.value[SLOT_ONE] = 1;
+    for (size_t k = 0; k < slots; k++)
+        f.slots[k] = (slot){.undefined = k >= FIXED_SLOTS};
+    f.slots[SLOT_ONE].value = 1;
     for (int axis = 0; axis < 2; axis++) {
-        f.value[SLOT_THREAD + axis] = g->thread[axis];
-        f.value[SLOT_BLOCK_SIZE + axis] = g->launch->block[axis];
-        f.value[SLOT_BLOCK + axis] = g->block[axis];
-        f.value[SLOT_GRID_SIZE + axis] = g->launch->grid[axis];
+        f.slots[SLOT_THREAD + axis].value = g->thread[axis];
+        f.slots[SLOT_BLOCK_SIZE + axis].value = g->launch->block[axis];
+        f.slots[SLOT_BLOCK + axis].value = g->block[axis];
+        f.slots[SLOT_GRID_SIZE + axis].value = g->launch->grid[axis];
     }
-    for (size_t k = 0; k < function->constant_count; k++) {
-        f.value[function->constants[k].slot] = function->constants[k].value;
-        f.undefined[function->constants[k].slot] = false;
-    }
+    for (size_t k = 0; k < function->constant_count; k++)
+        f.slots[function->constants[k].slot] = (slot){.value = function->constants[k].value};
     return f;
 }
 
 static void close_frame(frame *f) {
-    free(f->value);
-    f->value = NULL;
-}
-
-static void copy_slot(frame *to, int32_t slot, const frame *from, int32_t source) {
-    to->value[slot] = from->value[source];
-    to->undefined[slot] = from->undefined[source];
+    free(f->slots);
+    f->slots = NULL;
 }
 
 /* Bytes that an access may touch. The kernel's argument has no history. */
@@ -73,13 +69,13 @@ typedef struct {
 /* Returns NULL, or what is wrong. */
 static const char *locate(const grid *g, const frame *f, const ptx_instruction *in, place *at) {
     const size_t size = (size_t)in->count * in->type.bits / 8;
-    const uint64_t address = f->value[in->address] + (uint64_t)(int64_t)in->offset;
+    const uint64_t address = f->slots[in->address].value + (uint64_t)(int64_t)in->offset;
     const ptx_region argument = {.bytes = (unsigned char *)g->launch->argument,
                                  .size = g->launch->kernel->argument_bytes};
     const ptx_region *region = &argument;
     uint64_t offset = address;
     at->since = HOST_TURN;
-    if (f->undefined[in->address])
+    if (f->slots[in->address].undefined)
         return "an undefined address";
     if (in->detail == SHARED) {
         region = &g->shared;
@@ -115,8 +111,8 @@ static const char *load(const grid *g, frame *f, const ptx_instruction *in, plac
                        : NULL;
         if (race)
             return race;
-        f->value[in->result[k]] = extend(read_bytes(at.bytes + k * size, size), in->type);
-        f->undefined[in->result[k]] = undefined;
+        f->slots[in->result[k]].value = extend(read_bytes(at.bytes + k * size, size), in->type);
+        f->slots[in->result[k]].undefined = undefined;
     }
     return NULL;
 }
@@ -125,13 +121,13 @@ static const char *store(const grid *g, frame *f, const ptx_instruction *in, pla
     const size_t size = in->type.bits / 8;
     const bool atomic = in->operation == ATOMIC_MAXIMUM;
     for (size_t k = 0; k < in->count; k++, at.bytes += size, at.history += size) {
-        uint64_t value = extend(f->value[in->source[k]], in->type);
-        const bool undefined = f->undefined[in->source[k]] || (atomic && !at.history->writer);
+        uint64_t value = extend(f->slots[in->source[k]].value, in->type);
+        const bool undefined = f->slots[in->source[k]].undefined || (atomic && !at.history->writer);
         if (undefined && in->detail == GLOBAL)
             return "an undefined value in global memory";
         if (atomic) { /* the old value depends on the threads' order, so nothing may use it */
             value = GS_MAX(value, read_bytes(at.bytes, size));
-            f->undefined[in->result[0]] = true;
+            f->slots[in->result[0]].undefined = true;
         }
         const ptx_history writing = {
             .writer = g->turns.now, .atomic = atomic, .undefined = undefined};
@@ -152,39 +148,39 @@ static const char *access_memory(const grid *g, frame *f, const ptx_instruction 
 }
 
 /* False and anything is false, and true or anything is true, even if that is undefined. */
-static bool is_decided(const frame *f, const ptx_instruction *in) {
+static bool is_decided(const slot *slots, const ptx_instruction *in) {
     if (in->type.family != PREDICATE || (in->operation != AND && in->operation != OR))
         return false;
-    for (int k = 0; k < 2; k++)
-        if (!f->undefined[in->source[k]] && (f->value[in->source[k]] & 1) == (in->operation == OR))
+    for (int k = 0; k < 2; k++) {
+        const slot operand = slots[in->source[k]];
+        if (!operand.undefined && (operand.value & 1) == (in->operation == OR))
             return true;
+    }
     return false;
 }
 
-static inline void compute(frame *f, const ptx_instruction *in) {
-    uint64_t source[MOST_OPERANDS];
-    bool undefined = false;
-    for (int k = 0; k < MOST_OPERANDS; k++) {
-        source[k] = f->value[in->source[k]];
-        undefined |= f->undefined[in->source[k]];
-    }
-    if (undefined && is_decided(f, in))
+static inline void operate(slot *slots, const ptx_instruction *in) {
+    const slot *a = &slots[in->source[0]], *b = &slots[in->source[1]], *c = &slots[in->source[2]],
+               *d = &slots[in->source[3]];
+    bool undefined = a->undefined | b->undefined | c->undefined | d->undefined;
+    if (undefined && is_decided(slots, in))
         undefined = false;
-    f->value[in->result[0]] = in->from.family == FLOAT ? compute_reals(in, source)
-                                                       : compute_integers(in, source, &undefined);
-    f->undefined[in->result[0]] = undefined;
+    const uint64_t value =
+        compute(in, (const uint64_t[]){a->value, b->value, c->value, d->value}, &undefined);
+    slots[in->result[0]].value = value;
+    slots[in->result[0]].undefined = undefined;
 }
 
-static void select_value(frame *f, const ptx_instruction *in) {
-    const int32_t condition = in->source[2];
-    copy_slot(f, in->result[0], f, in->source[f->value[condition] & 1 ? 0 : 1]);
-    f->undefined[in->result[0]] |= f->undefined[condition];
+static void select_value(slot *slots, const ptx_instruction *in) {
+    const slot condition = slots[in->source[2]];
+    const slot *chosen = &slots[in->source[condition.value & 1 ? 0 : 1]];
+    slots[in->result[0]] = (slot){chosen->value, chosen->undefined || condition.undefined};
 }
 
-static void unpack(frame *f, const ptx_instruction *in) {
-    copy_slot(f, in->result[0], f, in->source[0]);
-    copy_slot(f, in->result[1], f, in->source[0]);
-    f->value[in->result[1]] >>= 32;
+static void unpack(slot *slots, const ptx_instruction *in) {
+    const slot whole = slots[in->source[0]];
+    slots[in->result[0]] = whole;
+    slots[in->result[1]] = (slot){whole.value >> 32, whole.undefined};
 }
 
 static outcome run_frame(const grid *g, frame *f);
@@ -195,30 +191,33 @@ static outcome call(const grid *g, frame *f, const ptx_instruction *in) {
         return fail(g, f, in, "a call with other arguments than its function has");
     frame callee = open_frame(g, function);
     for (int k = 0; k < in->count; k++)
-        copy_slot(&callee, function->parameter[k], f, in->source[k]);
+        callee.slots[function->parameter[k]] = f->slots[in->source[k]];
     const outcome ending = run_frame(g, &callee);
-    copy_slot(f, in->result[0], &callee, function->returned);
+    f->slots[in->result[0]] = callee.slots[function->returned];
     close_frame(&callee);
     return ending == WAITING ? fail(g, f, in, "a barrier inside a call") : ending;
 }
 
 static outcome run_frame(const grid *g, frame *f) {
+    slot *const slots = f->slots;
     for (const ptx_instruction *in = f->next;; in++) {
-        if (in->guard != SLOT_ONE && f->undefined[in->guard])
-            return fail(g, f, in, "a branch on an undefined value");
-        if (in->guard != SLOT_ONE && (f->value[in->guard] & 1) == in->guard_negated)
-            continue;
+        if (in->guard != SLOT_ONE) {
+            if (slots[in->guard].undefined)
+                return fail(g, f, in, "a branch on an undefined value");
+            if ((slots[in->guard].value & 1) == in->guard_negated)
+                continue;
+        }
         if (in->operation < SELECT) {
-            compute(f, in);
+            operate(slots, in);
             continue;
         }
         const char *fault = NULL;
         switch (in->operation) {
         case SELECT:
-            select_value(f, in);
+            select_value(slots, in);
             break;
         case UNPACK:
-            unpack(f, in);
+            unpack(slots, in);
             break;
         case BRANCH:
             in = f->function->code + in->target - 1;
@@ -250,7 +249,7 @@ static outcome run_phase(grid *g, frame *threads, unsigned count) {
             abort();
         g->thread[0] = k % g->launch->block[0];
         g->thread[1] = k / g->launch->block[0];
-        if (!threads[k].value)
+        if (!threads[k].slots)
             threads[k] = open_frame(g, g->launch->kernel);
         ending = run_frame(g, &threads[k]);
         if (ending == FAILED)

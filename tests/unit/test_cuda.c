@@ -75,7 +75,7 @@ static void compare_variants(gs_route route, const char *shape, const char *cons
     expect_to_have_run(names, kernels);
 }
 
-TEST(cuda, fused_route_with_many_configurations) {
+TEST(cuda_wide, fused_route_with_many_configurations) {
     compare_variants(
         GS_ROUTE_FUSED,
         gs_format(test_arena(), "alpha.scale={from=0.05,to=0.6,count=11} realizations=%d", many(3)),
@@ -90,6 +90,15 @@ TEST(cuda, fused_route_with_few_configurations) {
 TEST(cuda, sparse_route) {
     compare_variants(GS_ROUTE_SPARSE, "alpha.scale=[0.3,0.9] realizations=3",
                      (const char *[]){"gathering bytes", "gathering floats", "cuSPARSE", NULL});
+}
+
+TEST(cuda, every_kernel_that_is_built_in_for_the_papers_case) {
+    const char *settings = gs_format(
+        test_arena(),
+        QUANTIZER "iterations=40 alpha.scale={from=0.05,to=0.6,count=11} realizations=%d", many(3));
+    expect_to_have_run(
+        compare(settings, GS_ROUTE_AUTO),
+        (const char *[]){"resident", "packed", "wide", "narrow", "gathering bytes", NULL});
 }
 
 TEST(cuda, every_built_in_method_in_both_precisions) {
@@ -107,7 +116,7 @@ TEST(cuda, every_built_in_method_in_both_precisions) {
                              NULL});
 }
 
-TEST(cuda, both_routes_on_awkward_sizes) {
+TEST(cuda_wide, both_routes_on_awkward_sizes) {
     static const char *const sizes[] = {
         QUANTIZER "graph.agents=1000 graph.link_probability=0.02 iterations=4 "
                   "alpha.scale={from=0.1,to=0.5,count=9} realizations=2",
@@ -201,15 +210,14 @@ TEST(standin, a_batch_shrinks_when_an_allocation_fails) {
 }
 
 TEST(standin, the_route_follows_the_devices_limits) {
-    setenv("STANDIN_SHARED", "700", 1);
-    compare(QUANTIZER "iterations=5", GS_ROUTE_AUTO);
+    const char *large = "graph.kind=star graph.agents=6000 iterations=2 realizations=1";
+    CU_ASSERT(!strstr(compare(large, GS_ROUTE_AUTO), "fused"));
     const gs_device forced = gpu(GS_ROUTE_FUSED);
-    const gs_plan *plan = plan_of(NULL, QUANTIZER);
+    const gs_plan *plan = plan_of(NULL, large);
     gs_context context = {0};
     CU_ASSERT(!gs_run_totals(&forced, batch_of(plan), plan->families->times,
                              gs_new(test_arena(), gs_sums, total_count(plan)), NULL, &context));
     CU_ASSERT_EQUAL(context.status, GS_BAD_INPUT);
-    unsetenv("STANDIN_SHARED");
 }
 
 static gs_shape shape_on_a_large_gpu(gs_kernel_kind kernel, const char *settings) {
