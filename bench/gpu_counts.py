@@ -1,8 +1,6 @@
 """Static counts of the GPU's register kernel, as NVRTC compiles it for the named capabilities."""
 
-import ctypes
 import re
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -47,47 +45,26 @@ def step_loop(listing: str) -> list[str]:
     )
 
 
-def open_nvrtc() -> ctypes.CDLL:
-    """The one in the toolkit whose nvcc is on the PATH."""
-    toolkit = Path(shutil.which("nvcc") or "/usr/local/cuda/bin/nvcc").resolve().parents[1]
-    for builtins in toolkit.glob("lib64/libnvrtc-builtins.so.*.*"):
-        ctypes.CDLL(str(builtins))
-    return ctypes.CDLL(str(min(toolkit.glob("lib64/libnvrtc.so.*"), default="libnvrtc.so")))
+def find_nvrtc() -> Path:
+    """The one in the toolkit that the build uses."""
+    header = (GPUSWEEP.parent / "generated/cuda_build.h").read_text()
+    (folder,) = re.findall(r'GS_TOOLKIT_LIBRARIES "(.*)"', header)
+    return min(Path(folder).glob("libnvrtc.so.*"))
 
 
-def texts(*words: str) -> "ctypes.Array[ctypes.c_char_p]":
-    return (ctypes.c_char_p * len(words))(*(word.encode() for word in words))
-
-
-def compile_kernel(source: Path, sm: int) -> tuple[bytes, int, int]:
-    """Its machine code, its registers and the bytes that it spills; as kernels/compile/nvrtc.c."""
-    nvrtc, program = open_nvrtc(), ctypes.c_void_p()
-    target = texts("#define NV_IF_ELSE_TARGET(query, host, device) device\n")
-    nvrtc.nvrtcCreateProgram(
-        ctypes.byref(program), source.read_bytes(), b"main.cu", 1, target, texts("nv/target")
+def compile_kernel(source: Path, sm: int) -> tuple[int, int]:
+    """Makes the file `image` beside the source. Returns its registers, and the bytes spilt."""
+    command = [GPUSWEEP.with_name("gpusweep_nvrtc"), find_nvrtc(), source.parent, sm]
+    log = subprocess.check_output(
+        [*map(str, command), "--ptxas-options=-v"], stderr=subprocess.STDOUT, text=True
     )
-    flags = [f"-arch=sm_{sm}", "-std=c++17", "-fmad=false", "-default-device", "-w"]
-    flags += [f"-I{source.parent}", "--ptxas-options=-v"]
-    failed = nvrtc.nvrtcCompileProgram(program, len(flags), texts(*flags))
-
-    def output(kind: str) -> bytes:
-        size = ctypes.c_size_t()
-        getattr(nvrtc, f"nvrtcGet{kind}Size")(program, ctypes.byref(size))
-        buffer = ctypes.create_string_buffer(size.value)
-        getattr(nvrtc, f"nvrtcGet{kind}")(program, buffer)
-        return buffer.raw
-
-    log = output("ProgramLog").decode()
-    found = re.search(r"(\d+) bytes spill stores.*\n.*?Used (\d+) reg", log)
-    if failed or not found:
-        raise RuntimeError(log)
-    return output("CUBIN"), int(found[2]), int(found[1])
+    ((spilt, registers),) = re.findall(r"(\d+) bytes spill stores.*\n.*?Used (\d+) reg", log)
+    return int(registers), int(spilt)
 
 
 def report(source: Path, sm: int) -> None:
-    code, registers, spilt = compile_kernel(source, sm)
-    cubin = source.with_name(f"{sm}.cubin")
-    cubin.write_bytes(code)
+    registers, spilt = compile_kernel(source, sm)
+    cubin = source.with_name("image")
     nvdisasm = next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"))
     loop = step_loop(subprocess.check_output([nvdisasm, "-c", cubin], text=True))
     print(f"| sm_{sm} | {registers} | {spilt} | {len(loop) / UPDATES:.1f} |", flush=True)

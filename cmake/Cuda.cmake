@@ -4,16 +4,16 @@
 # nvcc makes device code alone, which the module carries as data. So CMake's CUDA language is not
 # enabled, but its usual variables are obeyed.
 
-# Sets NVCC_TARGETS from CMAKE_CUDA_ARCHITECTURES. All machine code is made from one PTX, the oldest
-# GPU's, which a driver can also turn into code for any other GPU.
+# Sets NVCC_FATBIN, the flags that make a fatbin, from CMAKE_CUDA_ARCHITECTURES. All machine code
+# is made from one PTX, the oldest GPU's, which a driver can also turn into code for any other GPU.
+# Nothing is compressed, since an older driver may not know a newer toolkit's compression.
 function(choose_gpu_targets)
   set(architectures ${CMAKE_CUDA_ARCHITECTURES})
   if(NOT architectures AND DEFINED ENV{CUDAARCHS})
     set(architectures $ENV{CUDAARCHS})
   endif()
-  if(architectures MATCHES "^(native|all|all-major)$")
-    set(NVCC_TARGETS -arch=${architectures} PARENT_SCOPE)
-    return()
+  if(architectures MATCHES "^(native|all|all-major)$") # the usual list serves these too
+    set(architectures "")
   endif()
   if(NOT architectures AND GPUSWEEP_SANITIZE) # the tests' stand-in runs PTX alone
     set(architectures 75-virtual)
@@ -27,12 +27,12 @@ function(choose_gpu_targets)
     endif()
   endif()
   set(targets -gencode=arch=compute_75,code=compute_75)
-  list(FILTER architectures EXCLUDE REGEX -virtual)
-  foreach(architecture ${architectures})
-    string(REPLACE -real "" architecture ${architecture})
-    list(APPEND targets -gencode=arch=compute_75,code=sm_${architecture})
+  foreach(architecture ${architectures}) # a list that serves other projects may name older GPUs too
+    if(architecture MATCHES "^([0-9]+)[a-z]?(-real)?$" AND CMAKE_MATCH_1 GREATER_EQUAL 75)
+      list(APPEND targets -gencode=arch=compute_75,code=sm_${CMAKE_MATCH_1})
+    endif()
   endforeach()
-  set(NVCC_TARGETS ${targets} PARENT_SCOPE)
+  set(NVCC_FATBIN -fatbin --no-compress --threads=0 ${targets} PARENT_SCOPE)
 endfunction()
 
 # Sets NVCC, the command without its targets and files.
@@ -54,7 +54,7 @@ endfunction()
 function(try_nvcc)
   set(source ${PROJECT_BINARY_DIR}/CMakeFiles/try_nvcc.cu)
   file(WRITE ${source} "#include <math.h>\n__global__ void kernel(float *x) { *x = sqrtf(*x); }\n")
-  execute_process(COMMAND ${NVCC} -ptx -arch=compute_75 ${source} -o ${source}.ptx
+  execute_process(COMMAND ${NVCC} ${NVCC_FATBIN} ${source} -o ${source}.fatbin
                   RESULT_VARIABLE failed OUTPUT_VARIABLE log ERROR_VARIABLE log)
   if(failed)
     string(REGEX MATCH "(error|fatal)[^\n]*" cause "${log}")

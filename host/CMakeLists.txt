@@ -11,6 +11,9 @@ set_target_properties(gpusweep_unpackers PROPERTIES PREFIX "")
 target_link_libraries(gpusweep_unpackers PRIVATE PkgConfig::UNPACKERS)
 target_include_directories(gs_host SYSTEM PRIVATE ${UNPACKERS_INCLUDE_DIRS})
 add_dependencies(gs_host gpusweep_unpackers)
+if(WITH_CUDA)
+  add_dependencies(gs_host gpusweep_nvrtc) # --keep-source needs it without the module too
+endif()
 
 add_library(library SHARED)
 target_link_libraries(library PRIVATE gs_host)

@@ -86,25 +86,29 @@ if(NOT WITH_CUDA)
   return()
 endif()
 
-# One built-in set of the GPU's kernels, as a target that defines the symbol `name`. It is not
-# compressed, since an older driver may not know a newer toolkit's compression.
+# It holds NVRTC, which would only crawl under a sanitizer.
+add_executable(gpusweep_nvrtc run_nvrtc.c)
+target_link_libraries(gpusweep_nvrtc PRIVATE ${CMAKE_DL_LIBS})
+target_compile_options(gpusweep_nvrtc PRIVATE -fno-sanitize=all)
+target_link_options(gpusweep_nvrtc PRIVATE -fno-sanitize=all)
+
+# Adds one built-in set of the GPU's kernels to gs_cuda_images, as the symbol `name`.
 function(add_gpu_image name method precision)
   set(fatbin ${CMAKE_CURRENT_BINARY_DIR}/${name}.fatbin)
-  set(header ${PROJECT_SOURCE_DIR}/kernels/step/anchored.h)
-  set(digest -DGS_RULE_DIGEST=0)
-  add_library(${name} OBJECT cuda/built_in/image.c ${fatbin})
+  set(header ${CMAKE_CURRENT_SOURCE_DIR}/step/anchored.h)
+  set(digest "#define GS_RULE_DIGEST 0")
   if(NOT method STREQUAL anchored)
     set(header ${PROJECT_BINARY_DIR}/generated/${method}.h)
-    set(digest -include ${PROJECT_BINARY_DIR}/generated/${method}_digest.h)
-    add_dependencies(${name} ${method}_header)
+    set(digest "#include \"${method}_digest.h\"")
+    add_dependencies(gs_cuda_images ${method}_header)
   endif()
-  compile_with_nvcc(${fatbin} ${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu -fatbin --no-compress
-                    ${NVCC_TARGETS} -DGS_METHOD="${header}"
-                    -DGS_DOUBLE_LANES=$<STREQUAL:${precision},DOUBLE> DEPENDS ${header})
-  set_property(SOURCE cuda/built_in/image.c APPEND PROPERTY OBJECT_DEPENDS ${fatbin})
-  target_compile_options(${name} PRIVATE ${digest})
-  target_compile_definitions(${name} PRIVATE GS_KERNEL=${name} GS_PRECISION=GS_${precision}
-                             GS_FATBIN="${fatbin}")
+  compile_with_nvcc(${fatbin} ${CMAKE_CURRENT_SOURCE_DIR}/cuda/kernels.cu ${NVCC_FATBIN}
+                    -DGS_METHOD="${header}" -DGS_DOUBLE_LANES=$<STREQUAL:${precision},DOUBLE>
+                    DEPENDS ${header})
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${name}.c)
+  configure_file(cuda/image.c.in ${source} @ONLY)
+  set_property(SOURCE ${source} PROPERTY OBJECT_DEPENDS ${fatbin})
+  target_sources(gs_cuda_images PRIVATE ${source})
 endfunction()
 
 add_library(gs_cuda_images STATIC)
@@ -112,7 +116,6 @@ foreach(method ${BUILT_IN_METHODS})
   foreach(precision SINGLE DOUBLE)
     string(TOLOWER gs_cuda_${method}_${precision} name)
     add_gpu_image(${name} ${method} ${precision})
-    target_link_libraries(gs_cuda_images PRIVATE ${name})
     string(APPEND built_in_cuda "BUILT_IN(${name})\n")
   endforeach()
 endforeach()
@@ -125,6 +128,7 @@ function(add_cuda_module name)
   set_target_properties(${name} PROPERTIES PREFIX "")
   target_include_directories(${name} SYSTEM PRIVATE ${ARGN})
   target_link_libraries(${name} PRIVATE gs_cuda_images gs_common)
+  add_dependencies(${name} gpusweep_nvrtc)
 endfunction()
 
 add_cuda_module(gpusweep_cuda ${CUDAToolkit_INCLUDE_DIRS})

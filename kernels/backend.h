@@ -22,13 +22,14 @@ typedef struct {
     /* [part][config][block][record]. What they hold at the start is added to. */
     gs_sums *sums;
     gs_precision precision;
-    /* The agent updates that the whole run will make on this channel, and on this very graph.
-     * They say whether compiling for either would pay. */
-    double channel_updates, graph_updates;
+    /* The agent updates that the whole run will make on this channel: in all, on this very graph,
+     * and on graphs with as many agents. The first two say whether compiling for either would pay,
+     * and the third whether timing a GPU's kernels would. */
+    double channel_updates, graph_updates, size_updates;
     /* The runner fills these two from read_samples, where they are not NULL. */
     gs_sample *samples;        /* [part][config][realization], at the last recorded time */
     double *extras[GS_EXTRAS]; /* [part][config][block][record][its width], added to like `sums` */
-    char *kernel_name;         /* NULL, or GS_NAME_BYTES to say what code ran, and on what tile */
+    char *kernel_name;         /* NULL, or GS_NAME_BYTES to say what code the host ran */
 } gs_batch;
 
 enum { GS_NAME_BYTES = 96, GS_HARDWARE_BYTES = 160 };
@@ -54,7 +55,7 @@ typedef struct {
     void *user;
     int multiprocessors; /* of a GPU */
     /* 0 lets a GPU time its kernels and keep the quickest. Otherwise it runs only the one with this
-     * number; see gs_timed_kernel. */
+     * number (see gs_timed_kernel), on every piece of a batch that suits it. */
     int only_kernel;
 } gs_device;
 
@@ -63,6 +64,7 @@ typedef struct {
     char name[GS_NAME_BYTES];
     int number;          /* for gs_device.only_kernel */
     double step_seconds; /* the least that a step of the batch has taken; 0 if it has not run */
+    int64_t steps_made;  /* in this work */
     int registers, local_bytes; /* of a thread; local memory is where registers spill to */
 } gs_timed_kernel;
 
@@ -89,10 +91,14 @@ typedef struct {
     char layout[32]; /* a checkpoint fits any work that gives the same text here */
 } gs_snapshot;
 
+/* All of a GPU's kernels keep their states alike. */
+#define GS_GPU_LAYOUT "cuda"
+
 typedef struct gs_backend {
     const char *name;
 
-    /* Fills in `hardware`, or says why `variant` cannot be used. */
+    /* Fills in `hardware`, or says why `variant` cannot be used. The status GS_BAD_INPUT means that
+     * the machine has no such device at all, and any other that it has one that is unusable. */
     bool (*probe)(gs_device *device, gs_context *context);
     /* Gets the code for a batch, or says why it cannot be had. */
     bool (*prepare)(const gs_device *device, const gs_batch *batch, gs_context *context);
@@ -126,11 +132,6 @@ static inline bool gs_is_gpu(const gs_device *device) {
 
 static inline int64_t gs_batch_lanes(const gs_batch *batch) {
     return (int64_t)batch->parts * batch->configs * batch->realizations;
-}
-
-/* The updates that the whole run will make on batches like this one, as far as that is known. */
-static inline double gs_updates_on_graph(const gs_batch *batch) {
-    return batch->graph_updates > 0 ? batch->graph_updates : batch->channel_updates;
 }
 
 static inline size_t gs_batch_sums(const gs_batch *batch) {

@@ -5,7 +5,8 @@
 #include <limits.h>
 #include <stdbool.h>
 
-/* Looks beside the program or the library, and where `cmake --install` puts modules. */
+/* Looks beside the library or module that holds this code, beside the program, and where `cmake
+ * --install` puts modules. */
 bool gs_find_module(const char *file, char path[PATH_MAX]);
 
 #endif

@@ -43,6 +43,8 @@ static bool time_slice(timing *it, double *seconds, gs_context *context) {
     const bool ok =
         gs_run_totals(&it->candidate.device, batch, it->slice.times, it->totals, NULL, context);
     *seconds = gs_seconds() - start;
+    if (!ok)
+        gs_prefix_error(context, "%s, %s", it->candidate.name, it->kernel);
     return ok;
 }
 
@@ -125,13 +127,18 @@ static bool prepare(benchmark *run, timing *it) {
     it->agrees = device->backend == &gs_reference_backend;
     if ((!it->agrees && !check_candidate(run, it)) ||
         (gs_is_gpu(device) && !gs_let_gpu_choose(device, job, &it->choice, run->context))) {
-        if (!gs_is_gpu(device) || !gs_is_unsuited(device, &job, run->context))
+        if (!gs_is_gpu(device) || !gs_is_unsuited(device, &job, run->context)) {
+            gs_prefix_error(run->context, "%s", it->candidate.name);
             return false;
+        }
         it->skipped = gs_format(&run->arena, "%s", run->context->error);
         return true;
     }
-    if (gs_is_gpu(device))
-        device->only_kernel = it->choice.kernel[it->choice.chosen].number;
+    if (gs_is_gpu(device)) {
+        const gs_timed_kernel *chosen = &it->choice.kernel[it->choice.chosen];
+        device->only_kernel = chosen->number;
+        memcpy(it->kernel, chosen->name, sizeof it->kernel);
+    }
     return size_slice(run, it, &job);
 }
 
@@ -218,6 +225,8 @@ static json_t *row_json(const benchmark *run, const timing *it) {
     const figures its = figures_of(run, it);
     const double best_slots = its.slots * its.rate / it->rate[ROUNDS - 1];
     const bool gpu = gs_is_gpu(device);
+    const gs_precision precision =
+        device->backend == &gs_reference_backend ? GS_DOUBLE : batch->precision;
     return json_pack("{s:s, s:s, s:o, s:i, s:f, s:f, s:f, s:o, s:o, s:b, s:s, s:s, s:[iii], s:o}",
                      "backend", device->backend->name, "name", it->candidate.name, "hardware",
                      gs_json_text(device->hardware), "threads", device->threads,
@@ -225,7 +234,7 @@ static json_t *row_json(const benchmark *run, const timing *it) {
                      its.speedup, "fma_slots", gpu ? json_null() : json_real(its.slots),
                      "best_fma_slots", gpu ? json_null() : json_real(best_slots), "agrees",
                      it->agrees, "kernel", it->kernel, "precision",
-                     gs_precision_names[GS_ONLY_SINGLE + batch->precision], "shape", batch->parts,
+                     gs_precision_names[GS_ONLY_SINGLE + precision], "shape", batch->parts,
                      batch->configs, batch->realizations, "contenders", contenders_json(it));
 }
 
@@ -282,7 +291,9 @@ GS_COMMAND(gs_command_bench) {
     const int count = gs_list_candidates(candidates, &single, false, &absent);
     json_t *report = call->json ? gs_start_report(plan, candidates, count, &absent) : NULL;
     bool ok = list_timings(&run, candidates, count);
-    if (ok && absent.status != GS_OK)
+    if (ok && absent.status != GS_OK && call->options.devices)
+        ok = gs_fail(context, "%s", absent.error);
+    else if (ok && absent.status != GS_OK)
         gs_note(context, "cuda skipped: %s", absent.error);
     for (int k = 0; ok && k < run.count; k++)
         ok = prepare(&run, &run.timings[k]);

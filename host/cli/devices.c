@@ -11,7 +11,7 @@ GS_COMMAND(gs_command_devices) {
         gs_fact facts[GS_MOST_FACTS];
         if (!gs_is_gpu(&it->device))
             printf("%-10s %s\n", it->device.backend->name, it->device.hardware);
-        if (!gs_is_free_gpu(it))
+        if (!gs_is_gpu_on_auto(it))
             continue;
         printf("%-10s %s\n", it->name, it->device.hardware);
         const int known = it->device.backend->list_facts(&it->device, facts);

@@ -19,7 +19,7 @@ json_t *gs_start_report(const gs_plan *plan, const gs_candidate *candidates, int
     const char *cpu = "";
     json_t *gpus = json_array();
     for (const gs_candidate *it = candidates; it < candidates + count; it++)
-        if (gs_is_free_gpu(it))
+        if (gs_is_gpu_on_auto(it))
             json_array_append_new(gpus, gpu_json(&it->device));
         else if (it == candidates + GS_WIDEST_CPU)
             cpu = it->device.hardware;

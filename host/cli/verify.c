@@ -50,15 +50,18 @@ static bool verify_families(gs_verifier *check) {
 
 static bool judge(const gs_verifier *check) {
     if (check->mismatches)
-        return gs_fail(
-            check->context,
-            "%d mismatches; trust only --backend reference for this sweep, and report this table",
-            check->mismatches);
+        return gs_fail(check->context,
+                       "%d mismatches; trust only --backend reference for this sweep, discard what "
+                       "other backends have stored for it, and report this table",
+                       check->mismatches);
     if (check->decided_by_rounding)
         return gs_fail(check->context,
                        "the backends' mean errors differ, because the last digits of the "
                        "arithmetic decide them; if that is so in double precision too, no "
                        "backend's numbers are more right than another's");
+    if (check->options->devices && !check->ran_on_gpu)
+        return gs_fail(check->context, "the GPUs that --devices names ran nothing; the rows that "
+                                       "were skipped say why");
     return true;
 }
 
@@ -69,6 +72,7 @@ static bool verify_as_json(gs_verifier *check, const gs_context *absent) {
     const bool ok = verify_families(check) && judge(check);
     json_object_set_new(report, "slices", check->slices);
     json_object_set_new(report, "jobs", check->jobs);
+    json_object_set_new(report, "gpu_checked", json_boolean(check->ran_on_gpu));
     json_object_set_new(report, "ok", json_boolean(ok));
     gs_print_report(report, ok, check->context);
     return ok;
@@ -90,6 +94,7 @@ GS_COMMAND(gs_command_verify) {
         printf("cuda skipped: %s\n", absent.error);
     if (!judge(&check))
         return false;
-    puts("All backends that ran agree.");
+    puts(check.ran_on_gpu ? "All backends that ran agree."
+                          : "All backends that ran agree; no GPU was among them.");
     return true;
 }

@@ -14,6 +14,7 @@ typedef struct {
     FILE *out;             /* for the family at hand */
     json_t *slices, *jobs; /* the report's lists, or NULL without --json */
     int mismatches, decided_by_rounding;
+    bool ran_on_gpu;
     gs_context *context;
 } gs_verifier;
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { LINES_SHOWN = 16, MOST_SHAPES = 64 };
+enum { LINES_SHOWN = 24, MOST_SHAPES = 64 };
 
 /* What decides the kernel and the tiles that a job gets. */
 typedef struct {
@@ -74,17 +74,20 @@ static void enter_finding(comparison *in, const gs_batch *batch, finding found) 
 static bool skip_if_unsuited(comparison *in, const gs_device *device, const gs_batch *batch,
                              const char *kernel) {
     gs_context *context = in->check->context;
-    if (!gs_is_unsuited(device, batch, context))
+    if (!gs_is_unsuited(device, batch, context)) {
+        gs_prefix_error(context, "%s", kernel);
         return false;
+    }
     enter_finding(in, batch, (finding){.kernel = kernel, .skipped = context->error});
     return true;
 }
 
-/* `kernel` is the name to use until the backend gives one. */
+/* `kernel` names a GPU's kernel. The CPU names its own. */
 static bool compare_on(comparison *in, const gs_device *device, const first_steps *job,
                        const char *kernel) {
     gs_verifier *check = in->check;
-    char name[GS_NAME_BYTES] = "";
+    char name[GS_NAME_BYTES];
+    snprintf(name, sizeof name, "%s", kernel);
     gs_batch batch = job->batch;
     batch.kernel_name = name;
     if (!gs_run_totals(device, batch, job->times, job->found, NULL, check->context))
@@ -108,7 +111,9 @@ static bool compare_on(comparison *in, const gs_device *device, const first_step
 /* The clock chooses among a GPU's kernels, and may choose another next time. So all are tried. */
 static bool compare_on_gpu(comparison *in, gs_device device, const first_steps *job) {
     gs_kernel_choice choice;
-    if (!gs_let_gpu_choose(&device, job->batch, &choice, in->check->context))
+    gs_batch whole_run = job->batch;
+    whole_run.records = in->family->records;
+    if (!gs_let_gpu_choose(&device, whole_run, &choice, in->check->context))
         return skip_if_unsuited(in, &device, &job->batch, "any kernel");
     for (int k = 0; k < choice.count; k++) {
         device.only_kernel = choice.kernel[k].number;

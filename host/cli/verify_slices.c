@@ -85,12 +85,16 @@ static bool try_candidate(comparison *in, int index) {
             continue;
         if (!gs_run_in_detail(&runs[precision], &candidate->device, batch, in->yardstick.times,
                               in->yardstick.arena, context)) {
-            if (!gs_is_unsuited(&candidate->device, &batch, context))
+            if (!gs_is_unsuited(&candidate->device, &batch, context)) {
+                gs_prefix_error(context, "%s, in %s precision", candidate->name,
+                                gs_precision_names[GS_ONLY_SINGLE + precision]);
                 return false;
+            }
             found->skipped = gs_format(&in->reasons, "%s", context->error);
             runs[precision].totals = NULL;
             continue;
         }
+        in->check->ran_on_gpu |= gs_is_gpu(&candidate->device);
         if (index == GS_WIDEST_CPU)
             in->of_cpu[precision] = runs[precision];
         if (!measure(in, candidate, &runs[precision], &runs[GS_DOUBLE], found))
@@ -164,7 +168,7 @@ static void print_findings(const comparison *in, int64_t steps) {
         for (int k = GS_WIDEST_CPU; k < check->count; k++) {
             const gs_candidate *candidate = &check->candidates[k];
             const finding *found = &in->findings[precision][k];
-            if (gs_is_free_gpu(candidate))
+            if (gs_is_gpu_on_auto(candidate))
                 continue;
             print_finding(check, candidate->name, found);
             gs_report_row(check->slices, family, precision, finding_json(candidate->name, found));
@@ -191,7 +195,7 @@ static bool try_instances(comparison *in, const gs_slice *slice, int32_t first) 
     memset(in->of_cpu, 0, sizeof in->of_cpu);
     bool ok = yardstick->times || gs_no_memory(in->check->context);
     for (int k = GS_WIDEST_CPU; ok && k < in->check->count; k++)
-        ok = gs_is_free_gpu(&in->check->candidates[k]) || try_candidate(in, k);
+        ok = gs_is_gpu_on_auto(&in->check->candidates[k]) || try_candidate(in, k);
     gs_arena_free(&arena);
     return ok;
 }

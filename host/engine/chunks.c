@@ -101,25 +101,33 @@ typedef struct {
     double updates, *total;
 } share;
 
-/* Tells each chunk how much work would run on the same compiled kernel. */
+/* Tells each chunk how much work the run has on its channel: in all, on its very graph, and on
+ * graphs of its size. */
 static bool add_up_updates(gs_chunks *chunks, const gs_plan *plan) {
-    const size_t count = 2 * chunks->count;
+    enum { TOTALS = 3 };
+    const size_t count = TOTALS * chunks->count;
     share *shares = gs_new(&chunks->arena, share, count);
-    for (size_t k = 0; shares && k < count; k++) {
-        gs_chunk *chunk = &chunks->chunk[k / 2];
+    for (size_t k = 0; shares && k < chunks->count; k++) {
+        gs_chunk *chunk = &chunks->chunk[k];
+        gs_job_shape *shape = &chunk->next;
         gs_config first = plan->points[*chunk->points].config;
-        gs_batch batch = gs_batch_of(&(gs_job){chunk->next}, plan, NULL);
-        const double lanes = (double)batch.parts * batch.configs * (chunk->wanted - chunk->entered);
+        gs_batch batch = gs_batch_of(&(gs_job){*shape}, plan, NULL);
+        const gs_graph *graph = batch.problems->graph;
+        const double lanes = (double)batch.parts * batch.configs * (chunk->wanted - chunk->entered),
+                     steps = (double)plan->families[shape->family].times[batch.records - 1];
         batch.config = &first;
         batch.configs = batch.realizations = 1;
-        shares[k] = (share){{0},
-                            lanes * batch.problems->graph->agents *
-                                (double)plan->families[chunk->next.family].times[batch.records - 1],
-                            k % 2 ? &chunk->next.graph_updates : &chunk->next.channel_updates};
-        const uintptr_t traits[] = {gs_features_of(&batch), chunk->next.arithmetic,
-                                    (uintptr_t)batch.problems->rule,
-                                    k % 2 ? (uintptr_t)batch.problems->graph : 0};
-        gs_digest_add(&shares[k].kernel, traits, sizeof traits);
+        const uintptr_t features = gs_features_of(&batch),
+                        scopes[TOTALS] = {0, (uintptr_t)graph, (uintptr_t)graph->agents};
+        double *const totals[TOTALS] = {&shape->channel_updates, &shape->graph_updates,
+                                        &shape->size_updates};
+        for (size_t scope = 0; scope < TOTALS; scope++) {
+            share *it = &shares[TOTALS * k + scope];
+            const uintptr_t traits[] = {features, shape->arithmetic,
+                                        (uintptr_t)batch.problems->rule, scope, scopes[scope]};
+            *it = (share){.updates = lanes * graph->agents * steps, .total = totals[scope]};
+            gs_digest_add(&it->kernel, traits, sizeof traits);
+        }
     }
     if (!shares)
         return false;

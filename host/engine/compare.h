@@ -15,8 +15,8 @@ typedef struct {
 /* The place of the CPU's widest code among the candidates, after the reference. */
 enum { GS_WIDEST_CPU = 1 };
 
-/* True for one of each GPU's three candidates. */
-static inline bool gs_is_free_gpu(const gs_candidate *candidate) {
+/* Whether it is the first of a GPU's three candidates, which chooses its route as a run does. */
+static inline bool gs_is_gpu_on_auto(const gs_candidate *candidate) {
     return gs_is_gpu(&candidate->device) && candidate->device.route == GS_ROUTE_AUTO;
 }
 

@@ -156,14 +156,13 @@ bool gs_choose_devices(gs_devices *chosen, const gs_options *options, gs_context
     const backend_choice choice =
         (backend_choice)index_in(options->backend, BACKENDS, GS_COUNT(BACKENDS));
     if (choice == AUTO || choice == CUDA) {
-        gs_context why = {0};
+        gs_context why = {.note = context->note, .user = context->user};
         if (choose_gpus(chosen, options, &why))
             return choice == CUDA || add_standby(chosen, options, context);
         chosen->count = 0;
         if (choice == CUDA || options->devices)
             return gs_fail(context, "cannot use CUDA: %s", why.error);
-        /* pip hides what a build says, so a GPU's owner may learn it only here. */
-        const bool wastes_gpu = *GS_WHY_NO_CUDA && has_driver();
+        const bool wastes_gpu = why.status != GS_BAD_INPUT && has_driver();
         gs_note(context, "%susing the CPU: %s", wastes_gpu ? "warning: " : "", why.error);
     }
     const gs_backend *backend = choice == REFERENCE ? &gs_reference_backend : &gs_cpu_backend;
@@ -194,12 +193,13 @@ gs_readiness gs_prepare_rule(const gs_devices *devices, const gs_batch *batch,
     caller who = {options, context->user};
     if (prepare_on(devices->device[0], batch, &who, &why))
         return GS_RULE_READY;
-    if (devices->standby) {
+    const bool gpu_failed = gs_is_gpu(devices->device) && why.status != GS_INTERRUPTED;
+    if (gpu_failed && devices->standby) {
         gs_enter_gpu_failure(devices->standby, why.error);
         gs_tell_of_standby(devices->standby, context);
         if (prepare_on(devices->standby->cpu, batch, &who, &why))
             return GS_RULE_READY;
-    } else if (gs_is_gpu(devices->device)) {
+    } else if (gpu_failed) {
         gs_set_error(context, why.status, "cannot use CUDA for %s: %s", method->name, why.error);
         return GS_RULE_STOPPED;
     }

@@ -5,7 +5,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 static const double CHECKPOINT_SECONDS = 45;
@@ -25,7 +24,8 @@ gs_batch gs_batch_of(const gs_job *job, const gs_plan *plan, gs_config *configs)
                       .sums = job->sums,
                       .precision = shape->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE,
                       .channel_updates = shape->channel_updates,
-                      .graph_updates = shape->graph_updates};
+                      .graph_updates = shape->graph_updates,
+                      .size_updates = shape->size_updates};
     if (!job->sums)
         return batch;
     char *next = (char *)(job->sums + gs_batch_sums(&batch));
@@ -65,8 +65,7 @@ void gs_job_free(gs_job *job) {
 
 typedef struct {
     const gs_job_source *source;
-    gs_job *job;
-    char kernel[GS_NAME_BYTES]; /* of the latest piece */
+    const gs_job_shape *shape;
 } running_job;
 
 static bool pass_progress(void *user, double updates) {
@@ -76,28 +75,27 @@ static bool pass_progress(void *user, double updates) {
 
 static bool pass_checkpoint(void *user, const void *checkpoint, size_t size, gs_context *context) {
     const running_job *on = user;
-    return on->source->save(on->source->self, &on->job->shape, checkpoint, size, context);
+    return on->source->save(on->source->self, on->shape, checkpoint, size, context);
 }
 
-static void note_use(void *user, const gs_device *device, double updates) {
-    running_job *on = user;
-    gs_use *use = &on->job->ran[!gs_is_gpu(device)];
-    snprintf(use->backend, sizeof use->backend, "%s", device->backend->name);
-    memcpy(use->hardware, device->hardware, sizeof use->hardware);
-    memcpy(use->kernel, on->kernel, sizeof use->kernel);
-    use->variant = device->variant;
-    use->updates += updates;
+static bool pass_use(void *user, const gs_device *device, const char *kernel, double updates,
+                     gs_context *context) {
+    const running_job *on = user;
+    gs_use use = {.gpu = gs_is_gpu(device) ? device->variant : -1, .updates = updates};
+    snprintf(use.backend, sizeof use.backend, "%s", device->backend->name);
+    snprintf(use.hardware, sizeof use.hardware, "%s", device->hardware);
+    snprintf(use.kernel, sizeof use.kernel, "%s", kernel);
+    return on->source->ran(on->source->self, &use, context);
 }
 
 static bool run_job(const gs_plan *plan, const gs_device *device, gs_standby *standby,
-                    const gs_job_source *source, gs_job *job, double interval,
+                    const gs_job_source *source, const gs_job *job, double interval,
                     gs_context *context) {
     gs_config *configs = calloc((size_t)job->shape.configs, sizeof *configs);
     if (!configs)
         return gs_no_memory(context);
-    running_job on = {.source = source, .job = job};
-    gs_batch batch = gs_batch_of(job, plan, configs);
-    batch.kernel_name = on.kernel;
+    running_job on = {source, &job->shape};
+    const gs_batch batch = gs_batch_of(job, plan, configs);
     const gs_watch watch = {.progress = pass_progress,
                             .save = pass_checkpoint,
                             .user = &on,
@@ -105,7 +103,7 @@ static bool run_job(const gs_plan *plan, const gs_device *device, gs_standby *st
                             .checkpoint = job->checkpoint,
                             .size = job->checkpoint_size,
                             .standby = standby,
-                            .ran = note_use};
+                            .ran = pass_use};
     const bool ok =
         gs_run_batch(device, &batch, plan->families[job->shape.family].times, &watch, context);
     free(configs);

@@ -12,9 +12,9 @@ typedef struct {
     int32_t family, instance, parts, configs, first, realizations;
     gs_arithmetic arithmetic;
     gs_result_kind kind;
-    gs_release release;                    /* whose keys its results continue */
-    bool wait;                             /* there is no job now, but there may be one later */
-    double channel_updates, graph_updates; /* as in gs_batch */
+    gs_release release; /* whose keys its results continue */
+    bool wait;          /* there is no job now, but there may be one later */
+    double channel_updates, graph_updates, size_updates; /* as in gs_batch */
 } gs_job_shape;
 
 typedef struct {
@@ -23,7 +23,6 @@ typedef struct {
     gs_sums *sums;   /* as in gs_batch, then its extras and its samples if it has any */
     void *checkpoint;
     size_t checkpoint_size;
-    gs_use ran[2]; /* on a GPU, and on the host; one without a backend is empty */
 } gs_job;
 
 /* Allocates `points` and zeroed `sums` for the job's shape. */
@@ -40,7 +39,9 @@ typedef struct {
     bool (*progress)(void *source, double updates);
     bool (*save)(void *source, const gs_job_shape *shape, const void *checkpoint, size_t size,
                  gs_context *context);
-    /* Takes the job's sums, and notes what ran. */
+    /* Notes what has made some of a job's steps. */
+    bool (*ran)(void *source, const gs_use *use, gs_context *context);
+    /* Takes the job's sums. */
     bool (*deliver)(void *source, gs_job *job, gs_context *context);
     void *self;
 } gs_job_source;

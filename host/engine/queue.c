@@ -199,14 +199,19 @@ static bool enter_those_due(gs_job_queue *queue, gs_context *context) {
     return true;
 }
 
+static bool ran(void *source, const gs_use *use, gs_context *context) {
+    gs_job_queue *queue = source;
+    pthread_mutex_lock(&queue->lock);
+    const bool ok = gs_add_use(queue->uses, use) || gs_no_memory(context);
+    pthread_mutex_unlock(&queue->lock);
+    return ok;
+}
+
 static bool deliver(void *source, gs_job *job, gs_context *context) {
     gs_job_queue *queue = source;
     pthread_mutex_lock(&queue->lock);
     bool ok = gs_reserve(&queue->early, &queue->early_capacity, queue->early_count, sizeof *job) ||
               gs_no_memory(context);
-    for (size_t k = 0; ok && k < GS_COUNT(job->ran); k++)
-        if (*job->ran[k].backend)
-            ok = gs_add_use(queue->uses, &job->ran[k]) || gs_no_memory(context);
     if (ok) {
         queue->early[queue->early_count++] = (gs_job){.shape = job->shape, .sums = job->sums};
         job->sums = NULL;
@@ -217,5 +222,5 @@ static bool deliver(void *source, gs_job *job, gs_context *context) {
 }
 
 gs_job_source gs_queue_source(gs_job_queue *queue) {
-    return (gs_job_source){take, progress, save, deliver, queue};
+    return (gs_job_source){take, progress, save, ran, deliver, queue};
 }

@@ -17,7 +17,7 @@ typedef struct {
     const gs_devices *devices;
     gs_job_size job_size;
     const gs_options *options;
-    gs_uses *uses; /* gets what each delivered job ran on */
+    gs_uses *uses; /* gets what the jobs ran on */
 
     gs_standing *open; /* the configurations that are not finished */
     size_t open_count;

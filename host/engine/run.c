@@ -41,7 +41,7 @@ static bool keep_sources(const gs_plan *plan, const gs_device *device, gs_contex
         if (!gs_is_gpu(device))
             device->backend->prepare(&compiling, &batch, &absent);
         ok = arena.failed ? gs_no_memory(context)
-                          : !has_nvrtc || gs_keep_gpu_source(&source, device->keep_source, context);
+                          : !has_nvrtc || gs_keep_gpu_source(&source, device, context);
     }
     gs_arena_free(&arena);
     return ok;

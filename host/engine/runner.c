@@ -32,10 +32,12 @@ typedef struct {
     int region_count;
     size_t head_bytes; /* of a checkpoint, before the snapshot */
 
-    gs_standby *standby; /* or NULL */
-    bool weighed_cpu;    /* against the GPU, for the piece at hand */
-    bool cpu_is_quicker; /* so the piece was given up */
-    bool could_not_save; /* a failure that is not the device's */
+    gs_standby *standby;        /* or NULL */
+    bool has_checkpoint_of_cpu; /* which a GPU cannot go on from */
+    char kernel[GS_NAME_BYTES]; /* what the host ran last, unless the batch has room for it */
+    bool weighed_cpu;           /* against the GPU, for the piece at hand */
+    bool cpu_is_quicker;        /* so the piece was given up */
+    bool watch_failed;          /* a failure that is not the device's */
 } runner;
 
 /* Stopping must be prompt, so a larger state falls back on its last regular checkpoint. */
@@ -154,11 +156,11 @@ static bool save(runner *run, void *work, gs_context *context) {
         for (const region *it = run->regions; it < run->regions + run->region_count; it++)
             end = mempcpy(end, it->bytes, it->size);
         ok = run->device->backend->transfer(work, end, false, context);
-        run->could_not_save = ok && !run->watch->save(run->watch->user, checkpoint, size, context);
+        run->watch_failed = ok && !run->watch->save(run->watch->user, checkpoint, size, context);
     }
     free(checkpoint);
     run->saved_at = gs_seconds();
-    return ok && !run->could_not_save;
+    return ok && !run->watch_failed;
 }
 
 static bool report(runner *run, void *work, double updates, gs_context *context) {
@@ -239,6 +241,25 @@ static bool step_piece(runner *run, const gs_batch *piece, void *work, double pe
     return finish_piece(run, piece, work, context);
 }
 
+/* Tells the watch which kernels made the piece's `steps`. */
+static bool tell_what_ran(runner *run, const gs_batch *piece, void *work, int64_t steps,
+                          gs_context *context) {
+    const gs_watch *watch = run->watch;
+    const double per_step = updates_per_step(piece, gs_batch_lanes(piece));
+    gs_kernel_choice choice = {.kernel = {{.steps_made = steps}}, .count = 1};
+    if (!watch || !watch->ran)
+        return true;
+    if (gs_is_gpu(run->device))
+        run->device->backend->read_choice(work, &choice);
+    else
+        memcpy(choice.kernel->name, piece->kernel_name, GS_NAME_BYTES);
+    for (const gs_timed_kernel *it = choice.kernel; it < choice.kernel + choice.count; it++)
+        if (it->steps_made && !run->watch_failed)
+            run->watch_failed = !watch->ran(watch->user, run->device, it->name,
+                                            per_step * (double)it->steps_made, context);
+    return !run->watch_failed;
+}
+
 static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     const gs_backend *backend = run->device->backend;
     const double per_step = updates_per_step(piece, gs_batch_lanes(piece));
@@ -260,40 +281,53 @@ static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     run->stride = (int64_t)GS_MAX(1, 1e6 / per_step);
     run->weighed_cpu = false;
     const int64_t from = run->at.t;
-    const bool ok = (!resumes || backend->transfer(work, saved, true, context)) &&
-                    step_piece(run, piece, work, per_step, context);
+    bool ok = (!resumes || backend->transfer(work, saved, true, context)) &&
+              step_piece(run, piece, work, per_step, context);
+    if (ok || context->status == GS_INTERRUPTED)
+        ok &= tell_what_ran(run, piece, work, run->at.t - from, context);
     backend->end(work);
-    if (ok && run->watch && run->watch->ran)
-        run->watch->ran(run->watch->user, run->device, per_step * (double)(run->at.t - from));
     return ok;
 }
 
-/* The CPU runs the rest of the batch. It has threads for one worker, so others wait their turn. */
-static void move_to_cpu(runner *run) {
-    pthread_mutex_lock(&run->standby->turn);
-    run->device = &run->standby->cpu;
-}
-
-static void load_checkpoint(runner *run) {
+/* Goes back to the watch's checkpoint, if there is one and it fits the batch. */
+static bool load_checkpoint(runner *run) {
     const gs_watch *watch = run->watch;
     const size_t head = run->head_bytes;
     position at;
     if (!watch || watch->size < head)
-        return;
+        return false;
     memcpy(&at, watch->checkpoint, sizeof at);
     if (watch->size != head + at.snapshot.bytes)
-        return;
+        return false;
     run->at = at;
-    const char *cpu_name = run->standby ? run->standby->cpu.backend->name : NULL;
-    if (cpu_name && !strncmp(at.snapshot.layout, cpu_name, strlen(cpu_name)))
-        move_to_cpu(run); /* only the CPU can go on from its own checkpoint */
     run->saved = (const char *)watch->checkpoint + sizeof at;
     for (const region *it = run->regions; it < run->regions + run->region_count; it++) {
         memcpy(it->bytes, run->saved, it->size);
         run->saved += it->size;
     }
-    watch->progress(watch->user, -updates_per_step(run->whole, at.lane) *
-                                     (double)run->times[run->whole->records - 1]);
+    return true;
+}
+
+/* The finished pieces of a checkpoint serve any backend. Its last piece serves only the one that
+ * wrote it, and the size of pieces was that one's too. */
+static void resume(runner *run) {
+    const int64_t capacity = run->at.budget;
+    if (!load_checkpoint(run))
+        return;
+    const bool by_gpu = !strcmp(run->at.snapshot.layout, GS_GPU_LAYOUT);
+    if (by_gpu != gs_is_gpu(run->device))
+        run->at.budget = capacity;
+    run->has_checkpoint_of_cpu = !by_gpu;
+    run->watch->progress(run->watch->user, -updates_per_step(run->whole, run->at.lane) *
+                                               (double)run->times[run->whole->records - 1]);
+}
+
+/* The CPU runs the rest of the batch. It has threads for one worker, so others wait for it. */
+static void move_to_cpu(runner *run) {
+    pthread_mutex_lock(&run->standby->in_use);
+    run->device = &run->standby->cpu;
+    if (!run->has_checkpoint_of_cpu || !load_checkpoint(run))
+        run->at.budget = run->device->backend->capacity(run->device, run->whole);
 }
 
 /* After a piece has been given up: whether it can start again, smaller or on the CPU. */
@@ -302,34 +336,39 @@ static bool find_another_way(runner *run, const gs_batch *piece, gs_context *con
         run->at.budget = gs_batch_lanes(piece) / 2;
         return true;
     }
-    if (!gs_is_gpu(run->device) || run->could_not_save)
+    if (!gs_is_gpu(run->device) || run->watch_failed)
         return false;
     if (!run->cpu_is_quicker) {
         if (context->status != GS_FAILED && context->status != GS_NO_MEMORY)
             return false;
+        gs_prefix_error(context, "cuda %d", run->device->variant);
         if (!run->standby) {
             const gs_context cause = *context;
             if (run->watch)
                 gs_set_error(context, cause.status,
-                             "%s; finished work is kept: run again, or use --backend cpu",
+                             "%s; finished work is kept: run again (from Python, after a restart), "
+                             "or use --backend cpu",
                              cause.error);
             return false;
         }
         gs_enter_gpu_failure(run->standby, context->error);
     }
     move_to_cpu(run);
-    run->at.budget = run->device->backend->capacity(run->device, run->whole);
     return true;
 }
 
 static bool run_pieces(runner *run, gs_context *context) {
-    load_checkpoint(run);
+    resume(run);
     while (run->at.lane < gs_batch_lanes(run->whole)) {
-        const gs_batch piece = cut_piece(run->whole, run->at.lane, run->at.budget);
-        if (run_piece(run, &piece, context))
+        gs_batch piece = cut_piece(run->whole, run->at.lane, run->at.budget);
+        if (!piece.kernel_name)
+            piece.kernel_name = run->kernel;
+        if (run_piece(run, &piece, context)) {
             run->at.lane += gs_batch_lanes(&piece);
-        else if (!find_another_way(run, &piece, context))
+            run->has_checkpoint_of_cpu = false;
+        } else if (!find_another_way(run, &piece, context)) {
             return false;
+        }
         context->status = GS_OK;
     }
     return true;
@@ -347,7 +386,7 @@ bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t 
                   .standby = watch && gs_is_gpu(device) ? watch->standby : NULL};
     const bool ok = lay_out(&run, &arena) ? run_pieces(&run, context) : gs_no_memory(context);
     if (run.standby && run.device != device)
-        pthread_mutex_unlock(&run.standby->turn);
+        pthread_mutex_unlock(&run.standby->in_use);
     gs_arena_free(&arena);
     return ok;
 }
@@ -370,7 +409,6 @@ bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice
                        gs_context *context) {
     const gs_backend *backend = device->backend;
     const int64_t last = (int64_t)batch.problems->constants.iterations;
-    batch.records = 1;
     batch.sums = calloc(gs_batch_sums(&batch), sizeof(gs_sums));
     if (!batch.sums)
         return gs_no_memory(context);

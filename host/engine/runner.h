@@ -15,8 +15,9 @@ typedef struct {
     const void *checkpoint; /* of the same batch, to go on from; or NULL */
     size_t size;
     gs_standby *standby; /* or NULL */
-    /* Told of each piece that has ended, with the updates that it took; may be NULL. */
-    void (*ran)(void *user, const gs_device *device, double updates);
+    /* Told what has made the updates of each piece that ends or is stopped; may be NULL. */
+    bool (*ran)(void *user, const gs_device *device, const char *kernel, double updates,
+                gs_context *context);
 } gs_watch;
 
 /* A batch that is too large for the device runs in pieces, with the same result.

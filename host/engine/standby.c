@@ -11,7 +11,7 @@ static const double TIMED_SECONDS = 0.05;
 void gs_standby_init(gs_standby *standby, gs_device cpu, int gpus) {
     *standby = (gs_standby){.cpu = cpu,
                             .gpus = gpus,
-                            .turn = PTHREAD_MUTEX_INITIALIZER,
+                            .in_use = PTHREAD_MUTEX_INITIALIZER,
                             .lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
@@ -76,29 +76,32 @@ static double time_cpu(const gs_device *cpu, const gs_batch *whole) {
     return (double)gs_batch_lanes(&batch) * batch.problems->graph->agents / step_seconds;
 }
 
-static gs_digest kind_of(const gs_batch *batch) {
-    const void *const places[] = {batch->problems->rule, batch->problems->graph};
-    gs_digest kind = {0};
-    gs_digest_add(&kind, (const void *)places, sizeof places);
-    GS_DIGEST_REALS(&kind, gs_features_of(batch), batch->parts, batch->configs,
-                    batch->realizations);
-    return kind;
+/* In agent updates a second. Only a kind that is new waits until the CPU is free. */
+static double speed_of_cpu(gs_standby *standby, const gs_device *watched, const gs_batch *batch) {
+    const gs_digest kind = gs_kind_of(batch);
+    pthread_mutex_lock(&standby->lock);
+    const bool known = !gs_digest_compare(&kind, &standby->timed);
+    double speed = standby->updates_per_second;
+    pthread_mutex_unlock(&standby->lock);
+    if (known)
+        return speed;
+    pthread_mutex_lock(&standby->in_use);
+    speed = time_cpu(watched, batch);
+    pthread_mutex_unlock(&standby->in_use);
+    pthread_mutex_lock(&standby->lock);
+    standby->timed = kind;
+    standby->updates_per_second = speed;
+    pthread_mutex_unlock(&standby->lock);
+    return speed;
 }
 
 bool gs_cpu_is_quicker(gs_standby *standby, const gs_device *watched, const gs_batch *batch,
                        double step_seconds, double share) {
     const double on_gpus = standby->gpus * (double)gs_batch_lanes(batch) *
                            batch->problems->graph->agents / step_seconds;
-    if (batch->precision != GS_DOUBLE ||
-        gs_updates_on_graph(batch) / on_gpus < WORTH_TIMING_SECONDS)
+    if (batch->precision != GS_DOUBLE || batch->size_updates / on_gpus < WORTH_TIMING_SECONDS)
         return false;
-    const gs_digest kind = kind_of(batch);
-    pthread_mutex_lock(&standby->turn);
-    if (gs_digest_compare(&kind, &standby->timed) != 0)
-        standby->updates_per_second = time_cpu(watched, batch);
-    standby->timed = kind;
-    const double lead = standby->updates_per_second / on_gpus;
-    pthread_mutex_unlock(&standby->turn);
+    const double lead = speed_of_cpu(standby, watched, batch) / on_gpus;
     if (lead * share <= 1)
         return false;
     char text[96];

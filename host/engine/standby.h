@@ -14,11 +14,11 @@ typedef struct {
     gs_device cpu;
     int gpus;
 
-    pthread_mutex_t turn; /* held by the one worker that uses the CPU's threads, and guards: */
-    gs_digest timed;      /* the kind of batch that the CPU was timed on last */
-    double updates_per_second;
+    pthread_mutex_t in_use; /* held by the one worker that has the CPU's threads */
 
     pthread_mutex_t lock; /* guards the rest */
+    gs_digest timed;      /* the kind of batch that the CPU was timed on last */
+    double updates_per_second;
     struct {
         char text[sizeof(gs_context){0}.error];
         bool told;

@@ -10,12 +10,11 @@
 enum { TAG_REQUEST, TAG_BYTES };
 
 typedef struct {
-    enum { TAKE, PROGRESS, SAVE, NOTE, DELIVER, LEAVE } kind;
+    enum { TAKE, PROGRESS, SAVE, RAN, NOTE, DELIVER, LEAVE } kind;
     gs_job_shape shape;
     double updates;
     uint64_t size;
     gs_digest fingerprint;
-    gs_use ran[2]; /* as in gs_job */
 } request;
 
 /* MPI counts in ints, and a checkpoint can be larger. */
@@ -81,7 +80,6 @@ static void serve(gs_server *server, gs_job_queue *queue, const request *asked, 
     exchange(bytes, asked->size, rank, false);
     bool go_on = !queue || source.progress(queue, asked->updates);
     gs_job job = {.shape = asked->shape, .sums = bytes};
-    memcpy(job.ran, asked->ran, sizeof job.ran);
     const gs_context *ending = bytes;
     switch (asked->kind) {
     case TAKE:
@@ -92,6 +90,9 @@ static void serve(gs_server *server, gs_job_queue *queue, const request *asked, 
         break;
     case SAVE:
         source.save(queue, &asked->shape, bytes, asked->size, context);
+        break;
+    case RAN:
+        source.ran(queue, bytes, context);
         break;
     case NOTE:
         gs_note(context, "%s (on rank %d)", (const char *)bytes, rank);
@@ -174,19 +175,22 @@ static void pass_note(const char *line, void *user) {
     ask((request){.kind = NOTE, .size = strlen(line) + 1}, line);
 }
 
+static bool ran(void *source, const gs_use *use, gs_context *context) {
+    (void)context;
+    gs_tell_of_standby(((gs_client *)source)->standby, &(gs_context){.note = pass_note});
+    ask((request){.kind = RAN, .size = sizeof *use}, use);
+    return true;
+}
+
 static bool deliver(void *source, gs_job *job, gs_context *context) {
     (void)context;
-    const gs_client *client = source;
-    request delivery = {
-        .kind = DELIVER, .shape = job->shape, .size = gs_job_bytes(&job->shape, client->plan)};
-    memcpy(delivery.ran, job->ran, sizeof delivery.ran);
-    gs_tell_of_standby(client->standby, &(gs_context){.note = pass_note});
-    ask(delivery, job->sums);
+    const size_t size = gs_job_bytes(&job->shape, ((gs_client *)source)->plan);
+    ask((request){.kind = DELIVER, .shape = job->shape, .size = size}, job->sums);
     return true;
 }
 
 gs_job_source gs_client_source(gs_client *client) {
-    return (gs_job_source){take, progress, save, deliver, client};
+    return (gs_job_source){take, progress, save, ran, deliver, client};
 }
 
 void gs_client_leave(const gs_context *context) {

@@ -3,8 +3,7 @@
 #include <string.h>
 
 static bool on_same_device(const gs_use *a, const gs_use *b) {
-    return !strcmp(a->backend, b->backend) && !strcmp(a->hardware, b->hardware) &&
-           a->variant == b->variant;
+    return !strcmp(a->backend, b->backend) && !strcmp(a->hardware, b->hardware) && a->gpu == b->gpu;
 }
 
 bool gs_add_use(gs_uses *uses, const gs_use *use) {
@@ -48,9 +47,11 @@ json_t *gs_uses_json(const gs_uses *uses) {
     json_t *list = json_array();
     for (size_t k = 0; k < uses->count; k++) {
         const gs_use *it = &uses->use[k];
-        json_array_append_new(list, json_pack("{s:s, s:o, s:s, s:f}", "backend", it->backend,
-                                              "hardware", gs_json_text(it->hardware), "kernel",
-                                              it->kernel, "agent_updates", it->updates));
+        json_array_append_new(list,
+                              json_pack("{s:s, s:o, s:o, s:s, s:f}", "backend", it->backend, "gpu",
+                                        it->gpu < 0 ? json_null() : json_integer(it->gpu),
+                                        "hardware", gs_json_text(it->hardware), "kernel",
+                                        it->kernel, "agent_updates", it->updates));
     }
     return list;
 }

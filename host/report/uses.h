@@ -8,7 +8,7 @@
 /* Plain bytes, so that another process can send them. */
 typedef struct {
     char backend[16], hardware[GS_HARDWARE_BYTES], kernel[GS_NAME_BYTES];
-    int32_t variant; /* as in gs_device */
+    int32_t gpu; /* its number, or -1 on the host */
     double updates;
 } gs_use;
 

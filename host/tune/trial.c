@@ -115,7 +115,8 @@ static bool simulate(trial_run *run, bool rms) {
                           .configs = run->configs,
                           .realizations = trial->realizations,
                           .records = trial->records,
-                          .channel_updates = updates};
+                          .channel_updates = updates,
+                          .size_updates = updates};
         batch.precision = first_precision(trial, &batch, totals + part * per_part);
         ok = gs_run_totals(trial->device, batch, trial->times, totals + part * per_part, &watch,
                            run->context);

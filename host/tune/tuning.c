@@ -136,14 +136,15 @@ bool gs_run_tuning(gs_tuning *tuning, gs_context *context) {
     const int32_t instances = tuning->plan->instances;
     const int parts =
         gs_draws_initial(&family->settings) ? SEARCH_PARTS : GS_MIN(instances, SEARCH_PARTS);
-    gs_trial search = {family,
-                       tuning->device,
-                       tuning->standby,
-                       tuning->options,
-                       parts > 4 ? 32 : 128 / parts / 32 * 32,
-                       .expected_runs = 400},
-             check = {family, tuning->device,           tuning->standby, tuning->options,
-                      32,     .expected_runs = GS_ROLES};
+    gs_trial search = {.family = family,
+                       .device = tuning->device,
+                       .standby = tuning->standby,
+                       .options = tuning->options,
+                       .realizations = parts > 4 ? 32 : 128 / parts / 32 * 32,
+                       .expected_runs = 400};
+    gs_trial check = search;
+    check.realizations = 32;
+    check.expected_runs = GS_ROLES;
     tuning->theory = family->problems->graph->agents <= SMALL_GRAPH ? gs_theory_of(family->problems)
                                                                     : GS_NO_THEORY;
     bool ok = !tuning->box.dimensions ||

@@ -3,6 +3,7 @@
 #include "base/digest.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <ftw.h>
@@ -187,6 +188,13 @@ bool gs_make_scratch_folder(char path[PATH_MAX]) {
         return false;
     append_name(path, "draft-XXXXXX");
     return mkdtemp(path) != NULL;
+}
+
+bool gs_make_compile_folder(char path[PATH_MAX], gs_context *context) {
+    return gs_make_scratch_folder(path) ||
+           gs_fail(context,
+                   "there is no folder to compile in (%s); point TMPDIR at one that can be written",
+                   strerror(errno));
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {

@@ -19,8 +19,10 @@ void *gs_cache_get(const char *name, size_t *size);
 void gs_cache_forget(const char *name);
 /* A cache that cannot be written only costs time, so this reports nothing. */
 void gs_cache_put(const char *name, const void *bytes, size_t size);
-/* Makes an empty folder for a compiler to work in. */
+/* Makes an empty folder for scratch work. */
 bool gs_make_scratch_folder(char path[PATH_MAX]);
+/* The same, with an error that names the cure. */
+bool gs_make_compile_folder(char path[PATH_MAX], gs_context *context);
 void gs_remove_folder(const char *path);
 /* A whole file, malloc'd and with a zero after it; or NULL. */
 void *gs_load_file(const char *path, size_t *size);

@@ -4,7 +4,6 @@
 #include "compile/compiler.h"
 
 #include <dlfcn.h>
-#include <errno.h>
 #include <fenv.h>
 #include <inttypes.h>
 #include <pthread.h>
@@ -79,13 +78,8 @@ static void *build(const gs_kernel_order *order, const gs_compiler *compiler,
                      compiler->missing ? compiler->missing : "", compiler->missing ? ", " : "");
         return NULL;
     }
-    if (!gs_make_scratch_folder(folder)) {
-        gs_set_error(
-            context, GS_FAILED,
-            "there is no folder to compile in (%s); point TMPDIR at one that can be written",
-            strerror(errno));
+    if (!gs_make_compile_folder(folder, context))
         return NULL;
-    }
     gs_arena arena = {0};
     gs_compiler command = *compiler;
     gs_add_flags(&command, FLAGS, &arena);

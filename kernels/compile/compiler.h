@@ -1,4 +1,4 @@
-/* The system's C compiler: finding it, and running it so that it leaves nothing behind. */
+/* The system's C compiler: finding it, and running it. */
 #ifndef GS_COMPILE_COMPILER_H
 #define GS_COMPILE_COMPILER_H
 
@@ -20,8 +20,7 @@ typedef struct {
 gs_compiler gs_find_compiler(gs_arena *arena);
 /* Adds flags to its command. Spaces separate them. */
 void gs_add_flags(gs_compiler *compiler, const char *flags, gs_arena *arena);
-/* Compiles main.c in the scratch `folder`, and returns the library's bytes, malloc'd; or NULL.
- * If this process dies meanwhile, the compiler is ended and the folder removed. */
+/* Compiles main.c in the scratch `folder`, and returns the library's bytes, malloc'd; or NULL. */
 void *gs_run_compiler(const gs_compiler *compiler, const char *folder, const gs_device *device,
                       size_t *size, gs_context *context);
 

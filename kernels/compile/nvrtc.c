@@ -1,8 +1,10 @@
 #include "compile/nvrtc.h"
 
+#include "base/modules.h"
 #include "compile/cache.h"
 #include "compile/graph.h"
 #include "compile/nvidia.h"
+#include "compile/process.h"
 #include "cuda_build.h"
 #include "step/lower.h"
 
@@ -10,25 +12,15 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-enum { OLDEST = 75, OLDEST_MAJOR = 12, MAX_HEADERS = 64, INVALID_OPTION = 5 };
+/* It does the compiling; see kernels/run_nvrtc.c. */
+#define PROGRAM_FILE "gpusweep_nvrtc"
 
-/* The calls are declared here, so that the program builds without the toolkit. Each returns 0 for
- * success. An output has one call for its size and one for its bytes. */
-typedef struct {
-    int (*size)(void *program, size_t *size);
-    int (*get)(void *program, char *bytes);
-} output;
+enum { OLDEST_MAJOR = 12 };
 
 static struct {
-    int (*version)(int *major, int *minor);
-    int (*create)(void **program, const char *source, const char *name, int headers,
-                  const char *const *texts, const char *const *names);
-    int (*compile)(void *program, int count, const char *const *options);
-    int (*destroy)(void **program);
-    output log, ptx, cubin;
-    char release[32];        /* such as "12.8"; empty unless all of them were found */
+    const char *path;        /* NULL unless it was found */
+    char release[32];        /* such as "12.8" */
     char identity[PATH_MAX]; /* what the cache knows it by */
 } nvrtc;
 
@@ -43,42 +35,22 @@ static int preferred_major(int driver_major) {
     return driver_major ? GS_MIN(driver_major, GS_TOOLKIT_MAJOR) : GS_TOOLKIT_MAJOR;
 }
 
-/* NVRTC opens a second library by its name alone, and version 13.0 does not look for it in its own
- * folder. The loader finds a library that is open already. */
-static void open_builtins(void *library) {
-    Dl_info info = {0};
-    char path[PATH_MAX];
-    if (!dladdr(dlsym(library, "nvrtcVersion"), &info) || !strrchr(info.dli_fname, '/'))
-        return;
-    snprintf(path, sizeof path, "%.*s/libnvrtc-builtins.so.%s",
-             (int)(strrchr(info.dli_fname, '/') - info.dli_fname), info.dli_fname, nvrtc.release);
-    (void)dlopen(path, RTLD_NOW);
-}
-
 static void open_nvrtc(int driver_major) {
     const char *named = getenv("GPUSWEEP_NVRTC");
     void *library = named ? dlopen(named, RTLD_NOW) : open_major(preferred_major(driver_major));
     for (int major = GS_MAX(driver_major, preferred_major(driver_major));
          !named && !library && major >= OLDEST_MAJOR; major--)
         library = open_major(major);
-    const gs_symbol calls[] = {{"nvrtcVersion", &nvrtc.version},
-                               {"nvrtcCreateProgram", &nvrtc.create},
-                               {"nvrtcCompileProgram", &nvrtc.compile},
-                               {"nvrtcDestroyProgram", &nvrtc.destroy},
-                               {"nvrtcGetProgramLogSize", &nvrtc.log.size},
-                               {"nvrtcGetProgramLog", &nvrtc.log.get},
-                               {"nvrtcGetPTXSize", &nvrtc.ptx.size},
-                               {"nvrtcGetPTX", &nvrtc.ptx.get},
-                               {"nvrtcGetCUBINSize", &nvrtc.cubin.size},
-                               {"nvrtcGetCUBIN", &nvrtc.cubin.get}};
-    if (!gs_find_symbols(library, calls, GS_COUNT(calls)))
-        return;
+    int (*version)(int *major, int *minor) = NULL;
     int major = 0, minor = 0;
-    nvrtc.version(&major, &minor);
+    Dl_info info = {0};
+    if (!gs_find_symbols(library, &(gs_symbol){"nvrtcVersion", &version}, 1) ||
+        version(&major, &minor) != 0 || !dladdr((void *)version, &info))
+        return;
+    nvrtc.path = info.dli_fname;
     snprintf(nvrtc.release, sizeof nvrtc.release, "%d.%d", major, minor);
     snprintf(nvrtc.identity, sizeof nvrtc.identity, "%s %d.%d", named ? named : "NVRTC", major,
              minor);
-    open_builtins(library);
 }
 
 const char *gs_find_nvrtc(int driver_major, gs_context *context) {
@@ -91,7 +63,7 @@ const char *gs_find_nvrtc(int driver_major, gs_context *context) {
         open_nvrtc(driver_major);
     sought = true;
     pthread_mutex_unlock(&lock);
-    if (*nvrtc.release)
+    if (nvrtc.path)
         return nvrtc.release;
     const char *named = getenv("GPUSWEEP_NVRTC");
     const int major = preferred_major(driver_major);
@@ -121,63 +93,48 @@ gs_source_name gs_name_gpu_image(const gs_kernel_source *source, int architectur
     return gs_name_source(source, options);
 }
 
-static char *take_output(void *program, output kind, size_t *size) {
-    char *bytes = kind.size(program, size) == 0 && *size ? calloc(*size + 1, 1) : NULL;
-    if (bytes && kind.get(program, bytes) == 0)
-        return bytes;
-    free(bytes);
-    return NULL;
-}
-
 /* Machine code for an architecture, or with 0 PTX for all. */
-static void *run_nvrtc(const gs_kernel_source *source, int architecture, size_t *size,
-                       gs_context *context) {
-    /* cuRAND's header asks <nv/target> only whether it is on the device. */
-    const char *names[MAX_HEADERS] = {"rule.h", "nv/target"},
-               *texts[MAX_HEADERS] = {source->rule,
-                                      "#define NV_IF_ELSE_TARGET(query, host, device) device\n"};
-    int headers = 2;
-    for (const gs_embedded *file = gs_kernel_files; file->name && headers < MAX_HEADERS;
-         file++, headers++) {
-        names[headers] = file->name;
-        texts[headers] = file->text;
-    }
-    char target[32];
-    snprintf(target, sizeof target, "-arch=%s_%d", architecture ? "sm" : "compute",
-             architecture ? architecture : OLDEST);
-    const char *const options[] = {target, "-std=c++17", "-fmad=false", "-default-device", "-w"};
-    void *program = NULL;
-    int status = nvrtc.create(&program, source->main, "main.cu", headers, texts, names);
-    status = status ? status : nvrtc.compile(program, GS_COUNT(options), options);
-    void *image =
-        status ? NULL : take_output(program, architecture ? nvrtc.cubin : nvrtc.ptx, size);
-    char *log = !image && program ? take_output(program, nvrtc.log, size) : NULL;
-    if (program)
-        nvrtc.destroy(&program);
-    if (status == INVALID_OPTION && architecture)
-        image = run_nvrtc(source, 0, size, context);
-    else if (!image)
-        gs_set_error(context, GS_FAILED, "NVRTC does not work here (%.300s); mend its installation",
-                     log ? log : "it gave no reason");
-    free(log);
-    return image;
+static void *run_nvrtc(const gs_kernel_source *source, int architecture, const gs_device *device,
+                       size_t *size, gs_context *context) {
+    char program[PATH_MAX], folder[PATH_MAX], image[PATH_MAX + 8], target[16];
+    if (!gs_find_module(PROGRAM_FILE, program))
+        return (void)gs_fail(context, PROGRAM_FILE " is missing; build or install gpusweep again"),
+               NULL;
+    if (!gs_make_compile_folder(folder, context))
+        return NULL;
+    snprintf(image, sizeof image, "%s/image", folder);
+    snprintf(target, sizeof target, "%d", architecture);
+    const gs_compile_command command = {
+        .words = (const char *[]){program, nvrtc.path, folder, target, NULL},
+        .folder = folder,
+        .output = image,
+        .name = "NVRTC",
+        .cure = "mend its installation, or name another in GPUSWEEP_NVRTC"};
+    void *bytes = gs_write_source(source, folder, "main.cu", context)
+                      ? gs_run_compile(&command, device, size, context)
+                      : NULL;
+    gs_remove_folder(folder);
+    *size += 1; /* PTX must keep the zero that ends it */
+    return bytes;
 }
 
 void *gs_gpu_image(const gs_kernel_source *source, int architecture, bool compile,
-                   gs_context *context) {
+                   const gs_device *device, gs_context *context) {
     char name[48];
     size_t size = 0;
     snprintf(name, sizeof name, "%s.gpu", gs_name_gpu_image(source, architecture).text);
     void *image = gs_cache_get(name, &size);
-    if (!image && compile && (image = run_nvrtc(source, architecture, &size, context)))
+    if (!image && compile && (image = run_nvrtc(source, architecture, device, &size, context)))
         gs_cache_put(name, image, size);
     return image;
 }
 
-bool gs_keep_gpu_source(const gs_kernel_source *source, const char *folder, gs_context *context) {
+bool gs_keep_gpu_source(const gs_kernel_source *source, const gs_device *device,
+                        gs_context *context) {
     char own[PATH_MAX];
-    snprintf(own, sizeof own, "%s/cuda-%.8s", folder, gs_name_gpu_image(source, 0).text);
-    char *ptx = gs_gpu_image(source, 0, true, context);
+    snprintf(own, sizeof own, "%s/cuda-%.8s", device->keep_source,
+             gs_name_gpu_image(source, 0).text);
+    char *ptx = gs_gpu_image(source, 0, true, device, context);
     const bool ok = ptx && gs_write_source(source, own, "main.cu", context) &&
                     gs_write_file(own, "main.ptx", ptx, strlen(ptx), context);
     free(ptx);

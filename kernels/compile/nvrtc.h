@@ -15,10 +15,11 @@ gs_kernel_source gs_gpu_source_of(const gs_batch *batch, bool for_graph, gs_aren
 /* These need gs_find_nvrtc to have succeeded. An architecture is a number such as 75 or 120. */
 gs_source_name gs_name_gpu_image(const gs_kernel_source *source, int architecture);
 /* Machine code or, for a GPU that is newer than NVRTC, PTX; malloc'd. Without `compile` it only
- * looks in the cache, and NULL is then no error. */
+ * looks in the cache, and NULL is then no error. The device's `go_on` can cancel a compile. */
 void *gs_gpu_image(const gs_kernel_source *source, int architecture, bool compile,
-                   gs_context *context);
-/* Writes the source and its PTX into a folder of their own within `folder`. */
-bool gs_keep_gpu_source(const gs_kernel_source *source, const char *folder, gs_context *context);
+                   const gs_device *device, gs_context *context);
+/* Writes the source and its PTX into a folder of their own within the device's `keep_source`. */
+bool gs_keep_gpu_source(const gs_kernel_source *source, const gs_device *device,
+                        gs_context *context);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-/* Gets as far as the first four fields of a work, or returns NULL. */
+/* A work that has only its arena, batch, device and GPU; or NULL. */
 static gs_gpu_work *new_work(const gs_device *device, const gs_batch *batch, gs_context *context) {
     gs_arena arena = {0};
     gs_gpu *gpu = gs_use_gpu(device->variant, context);
@@ -136,7 +136,7 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
         end(work);
         return NULL;
     }
-    *snapshot = (gs_snapshot){work->sums_bytes + work->state_bytes, "cuda"};
+    *snapshot = (gs_snapshot){work->sums_bytes + work->state_bytes, GS_GPU_LAYOUT};
     return work;
 }
 
@@ -156,7 +156,7 @@ static bool time_window(gs_gpu_work *work, const gs_window_order *order, const g
 
 static bool run_window(gs_gpu_work *work, int64_t t, const gs_window_order *order,
                        gs_context *context) {
-    gs_window_buffer *window = &work->windows[work->turn ^= 1];
+    gs_window_buffer *window = &work->windows[work->latest_window ^= 1];
     const int steps = order->steps;
     gs_window host;
     if (!GS_CUDA(cuEventSynchronize(window->finished))) /* the buffer's last window */
@@ -171,11 +171,11 @@ static bool run_window(gs_gpu_work *work, int64_t t, const gs_window_order *orde
     if (!GS_CUDA(cuMemcpyHtoDAsync(gs_device_address(window->device), window->pinned, bytes,
                                    work->stream)))
         return false;
-    pthread_mutex_lock(&work->gpu->turn);
+    pthread_mutex_lock(&work->gpu->launching);
     const bool ok = order->timed ? time_window(work, order, host.ticks, window->finished, context)
                                  : gs_launch_window(work, order, host.ticks, context) &&
                                        GS_CUDA(cuEventRecord(window->finished, work->stream));
-    pthread_mutex_unlock(&work->gpu->turn);
+    pthread_mutex_unlock(&work->gpu->launching);
     return ok;
 }
 
@@ -202,13 +202,16 @@ static bool record(void *opaque, int64_t t, int index, gs_context *context) {
         batch->problems->tracks ? gs_centre_at(batch->problems, batch->precision, t).residual : 0;
     if (!work->has_run && !advance(work, t, 0, context))
         return false;
-    pthread_mutex_lock(&work->gpu->turn);
+    const gs_gpu_kernels *compiled = work->code[GS_FOR_CHANNEL].kernels,
+                         *kernels = compiled ? compiled : work->code[GS_BUILT_IN].kernels;
+    pthread_mutex_lock(&work->gpu->launching);
     const bool ok =
-        gs_launch_items(work, GS_KERNEL_TALLY, tally_count(batch), context) &&
-        gs_launch_items(work, GS_KERNEL_MEASURE, (size_t)gs_batch_lanes(batch), context) &&
-        gs_launch_items(work, GS_KERNEL_REDUCE, gs_batch_sums(batch) / (size_t)batch->records,
-                        context);
-    pthread_mutex_unlock(&work->gpu->turn);
+        gs_launch_items(work, kernels->of[GS_KERNEL_TALLY], tally_count(batch), context) &&
+        gs_launch_items(work, kernels->of[GS_KERNEL_MEASURE], (size_t)gs_batch_lanes(batch),
+                        context) &&
+        gs_launch_items(work, kernels->of[GS_KERNEL_REDUCE],
+                        gs_batch_sums(batch) / (size_t)batch->records, context);
+    pthread_mutex_unlock(&work->gpu->launching);
     return ok;
 }
 
@@ -231,8 +234,6 @@ static bool finish(void *opaque, gs_context *context) {
     if (!gs_gpu_copy(work, work->launch.sums, work->pinned_sums, work->sums_bytes, false, context))
         return false;
     memcpy(work->batch.sums, work->pinned_sums, work->sums_bytes);
-    if (work->batch.kernel_name)
-        gs_name_busiest(work, work->batch.kernel_name);
     return true;
 }
 

@@ -1,7 +1,7 @@
 #include "cuda/code.h"
 
 #include "compile/nvrtc.h"
-#include "cuda/built_in/image.h"
+#include "cuda/image.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -90,6 +90,7 @@ typedef struct {
     const void *fatbin;
     const gs_kernel_source *source;
     gs_effort effort;
+    const gs_device *device;
 } order;
 
 /* Is called with the lock, and frees it while it works. */
@@ -100,14 +101,14 @@ static void fill(entry *it, const order *wanted, gs_context *context) {
     pthread_mutex_unlock(&lock);
     if (!image)
         image = gs_gpu_image(wanted->source, gs_architecture_of(it->gpu),
-                             wanted->effort != GS_IF_CACHED, &why);
+                             wanted->effort != GS_IF_CACHED, wanted->device, &why);
     const bool loaded = image && load_image(&it->kernels, it->gpu, image, &why);
     pthread_mutex_lock(&lock);
     it->image = image;
     it->loaded = loaded;
     it->doing = NOTHING;
     pthread_cond_broadcast(&activity_ended);
-    if (why.status == GS_FAILED) /* a lack of memory may pass, so that is not remembered */
+    if (why.status == GS_FAILED) /* a lack of memory, or a cancelled compile, is not remembered */
         it->failure = strdup(why.error);
     if (why.status != GS_OK)
         gs_set_error(context, why.status, "%s", why.error);
@@ -150,9 +151,11 @@ const gs_gpu_kernels *gs_built_in_kernels(const gs_gpu *gpu, const gs_rule *rule
 }
 
 const gs_gpu_kernels *gs_compiled_kernels(const gs_gpu *gpu, const gs_kernel_source *source,
-                                          gs_effort effort, gs_context *context) {
+                                          gs_effort effort, const gs_device *device,
+                                          gs_context *context) {
     const order wanted = {.name = gs_name_gpu_image(source, gs_architecture_of(gpu)),
                           .source = source,
-                          .effort = effort};
+                          .effort = effort,
+                          .device = device};
     return obtain(gpu, &wanted, context);
 }

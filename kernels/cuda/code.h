@@ -18,8 +18,9 @@ const gs_gpu_kernels *gs_built_in_kernels(const gs_gpu *gpu, const gs_rule *rule
 
 /* Needs gs_find_nvrtc to have succeeded. Only GS_NEEDED waits for another thread that is compiling
  * the same source; otherwise it then returns NULL without an error. A source that has failed once
- * fails again at once. */
+ * fails again at once. The device's `go_on` can cancel a compile. */
 const gs_gpu_kernels *gs_compiled_kernels(const gs_gpu *gpu, const gs_kernel_source *source,
-                                          gs_effort effort, gs_context *context);
+                                          gs_effort effort, const gs_device *device,
+                                          gs_context *context);
 
 #endif

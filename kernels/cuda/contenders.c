@@ -27,9 +27,10 @@ static const contender CONTENDERS[GS_MOST_KERNELS] = {
     {GS_BUILT_IN, GS_KERNEL_UPDATE},
     {GS_BUILT_IN, GS_KERNEL_UPDATE, .by_cusparse = true}};
 
-/* A compile is worth it in a run that would otherwise last this long. That is a little more than
- * NVRTC takes on a core of 2 GHz. The GPU's other worker goes on meanwhile. */
-static const double WORTH_COMPILING_SECONDS[] = {[GS_FOR_GRAPH] = 10, [GS_FOR_CHANNEL] = 6};
+/* A compile is worth it in a run that would otherwise last this long. On a core of 2 GHz, NVRTC
+ * takes 7 s for the register kernel, which pays then if it is twice as fast, and 4 s for a channel,
+ * which pays then if it is three times as fast. */
+static const double WORTH_COMPILING_SECONDS[] = {[GS_FOR_GRAPH] = 14, [GS_FOR_CHANNEL] = 6};
 
 static bool is_sparse(const contender *it) {
     return it->kernel == GS_KERNEL_UPDATE;
@@ -38,9 +39,9 @@ static bool is_sparse(const contender *it) {
 /* False only after an error. */
 static bool fetch(gs_gpu_work *work, gs_code code, gs_effort effort, gs_context *context) {
     gs_code_slot *slot = &work->code[code];
-    slot->kernels = gs_compiled_kernels(work->gpu, &slot->source, effort, context);
+    slot->kernels = gs_compiled_kernels(work->gpu, &slot->source, effort, &work->device, context);
     if (slot->kernels && work->device.keep_source)
-        return gs_keep_gpu_source(&slot->source, work->device.keep_source, context);
+        return gs_keep_gpu_source(&slot->source, &work->device, context);
     return slot->kernels || context->status == GS_OK;
 }
 
@@ -62,7 +63,9 @@ static bool compile_as_needed(gs_gpu_work *work, const gs_context *built_in, gs_
     if (gs_find_nvrtc(gs_driver.major, &why) && write_source(work, GS_FOR_CHANNEL, &why) &&
         fetch(work, GS_FOR_CHANNEL, GS_NEEDED, &why))
         return true;
-    if (built_in->status == GS_OK)
+    if (why.status == GS_INTERRUPTED)
+        gs_set_error(context, GS_INTERRUPTED, "%s", why.error);
+    else if (built_in->status == GS_OK)
         gs_set_error(context, why.status, "the rule cannot be compiled for the GPU: %s", why.error);
     else
         gs_set_error(context, why.status, "%s; nor can they be compiled again: %s", built_in->error,
@@ -83,10 +86,6 @@ static bool can_run(gs_gpu_work *work, int index) {
     const gs_route route = work->device.route;
     if (!kernels || !kernels->of[it->kernel])
         return false;
-    /* A kernel that is compiled for the channel replaces its general twin. */
-    if (it->code == GS_BUILT_IN && it->kernel != GS_KERNEL_RESIDENT &&
-        work->code[GS_FOR_CHANNEL].kernels)
-        return false;
     if (!is_sparse(it))
         return route != GS_ROUTE_SPARSE &&
                gs_fit_tile(&work->shapes[index], it->kernel, &work->batch, &work->gpu->limits);
@@ -96,18 +95,10 @@ static bool can_run(gs_gpu_work *work, int index) {
 static void enter(gs_gpu_work *work) {
     work->entered = 0;
     for (int k = 0; k < GS_MOST_KERNELS; k++)
-        if ((!work->device.only_kernel || work->device.only_kernel == k + 1) && can_run(work, k))
-            work->entered |= 1U << k;
-}
-
-static gs_digest kind_of(const gs_gpu_work *work) {
-    const gs_batch *batch = &work->batch;
-    const void *const places[] = {work->gpu, batch->problems->rule, batch->problems->graph};
-    gs_digest kind = {0};
-    gs_digest_add(&kind, (const void *)places, sizeof places);
-    GS_DIGEST_REALS(&kind, batch->precision, gs_features_of(batch), batch->problems->graph->agents,
-                    gs_most_arcs(batch), batch->parts, batch->configs, batch->realizations);
-    return kind;
+        work->entered |= (uint32_t)can_run(work, k) << k;
+    const uint32_t only = work->device.only_kernel ? 1U << (work->device.only_kernel - 1) : 0;
+    if (work->entered & only)
+        work->entered = only;
 }
 
 /* Takes what the cache has, or with --specialise always compiles at once. */
@@ -131,14 +122,13 @@ static bool look_for_special_code(gs_gpu_work *work, gs_context *context) {
 }
 
 bool gs_enter_contenders(gs_gpu_work *work, gs_context *context) {
-    work->kind = kind_of(work);
+    work->kind = gs_kind_of(&work->batch);
+    GS_DIGEST_REALS(&work->kind, work->gpu->ordinal);
     if (!look_for_special_code(work, context))
         return false;
     enter(work);
     if (work->entered)
         return true;
-    if (work->device.only_kernel)
-        return gs_refuse(context, "this kernel does not suit the batch");
     return gs_refuse(context,
                      "a trajectory of %d agents does not fit this GPU's %d bytes of shared "
                      "memory; use --route sparse",
@@ -156,70 +146,83 @@ static double steps_of(const gs_batch *batch, double updates) {
     return updates / (double)gs_batch_lanes(batch) / batch->problems->graph->agents;
 }
 
+/* A general kernel is not timed beside its twin that is compiled for the channel. cuSPARSE is slow
+ * to load, so it is timed only where the sparse route has shown a chance. */
+static bool is_worth_timing(const standings *now, int index) {
+    const contender *it = &CONTENDERS[index];
+    for (int k = 0; k < index; k++) {
+        if (!(now->usable >> k & 1) || CONTENDERS[k].kernel != it->kernel)
+            continue;
+        if (CONTENDERS[k].code != it->code)
+            return false;
+        if (now->timings.of[k].windows < GS_WINDOWS_FOR_SPEED ||
+            gs_is_outrun(&now->timings, now->usable, k))
+            return false;
+    }
+    return true;
+}
+
 static standings standings_of(const gs_gpu_work *work) {
     const gs_batch *batch = &work->batch;
     standings now = {.timings = gs_recall_timings(work->kind), .usable = work->entered};
     for (int k = 0; k < GS_MOST_KERNELS; k++)
         if (now.timings.of[k].failed && now.usable != 1U << k)
             now.usable &= ~(1U << k);
-    /* cuSPARSE is slow to load, so it is tried only where the sparse route has shown a chance. */
-    uint32_t worth_timing = now.usable;
-    for (int k = 1; k < GS_MOST_KERNELS; k++)
-        if (CONTENDERS[k].by_cusparse && now.usable >> (k - 1) & 1 &&
-            (now.timings.of[k - 1].windows < GS_WINDOWS_FOR_SPEED ||
-             gs_is_outrun(&now.timings, now.usable, k - 1)))
-            worth_timing &= ~(1U << k);
+    uint32_t worth_timing = 0;
+    for (int k = 0; k < GS_MOST_KERNELS; k++)
+        if (now.usable >> k & 1 && is_worth_timing(&now, k))
+            worth_timing |= 1U << k;
     now.quickest = gs_quickest(&now.timings, now.usable);
     now.next_to_time =
-        gs_next_to_time(&now.timings, worth_timing, steps_of(batch, gs_updates_on_graph(batch)));
+        gs_next_to_time(&now.timings, worth_timing, steps_of(batch, batch->size_updates));
     return now;
 }
 
-/* The code that it would pay to compile, once the timing is done; or GS_BUILT_IN for none. */
-static gs_code code_to_compile(const gs_gpu_work *work, const standings *now) {
-    const contender *leader = &CONTENDERS[now->quickest];
-    const double step_seconds = now->timings.of[now->quickest].step_seconds;
-    const double updates[] = {
-        [GS_FOR_GRAPH] = work->batch.graph_updates, [GS_FOR_CHANNEL] = work->batch.channel_updates};
-    if (now->next_to_time != GS_NO_CONTENDER || work->device.only_kernel)
-        return GS_BUILT_IN;
-    for (gs_code code = GS_FOR_GRAPH; code <= GS_FOR_CHANNEL; code++) {
-        const gs_code_slot *slot = &work->code[code];
-        /* The register and resident kernels have their channel as a constant already. */
-        const bool could_gain = code == GS_FOR_GRAPH || leader->kernel > GS_KERNEL_RESIDENT;
-        if (slot->source.main && !slot->kernels && could_gain &&
-            steps_of(&work->batch, updates[code]) * step_seconds > WORTH_COMPILING_SECONDS[code])
-            return code;
-    }
-    return GS_BUILT_IN;
+/* Whether compiling this code would pay, which is known once the timing is done. */
+static bool pays_to_compile(const gs_gpu_work *work, const standings *now, gs_code code) {
+    const gs_batch *batch = &work->batch;
+    const gs_code_slot *slot = &work->code[code];
+    if (!slot->source.main || slot->kernels || work->device.only_kernel ||
+        now->next_to_time != GS_NO_CONTENDER)
+        return false;
+    /* The register and resident kernels have their channel as a constant already. */
+    if (code == GS_FOR_CHANNEL && CONTENDERS[now->quickest].kernel <= GS_KERNEL_RESIDENT)
+        return false;
+    const double updates = code == GS_FOR_GRAPH ? batch->graph_updates : batch->channel_updates;
+    return steps_of(batch, updates) * now->timings.of[now->quickest].step_seconds >
+           WORTH_COMPILING_SECONDS[code];
 }
 
-static gs_window_order order_from(const standings *now, int64_t available, int most_steps) {
-    const gs_timing *timings = now->timings.of;
-    gs_window_order order = {.contender = now->next_to_time, .timed = true};
-    int64_t steps = 0;
-    if (order.contender != GS_NO_CONTENDER)
-        steps = gs_steps_to_time(&timings[order.contender], available);
-    if (!steps) {
-        order = (gs_window_order){.contender = now->quickest};
-        steps = gs_steps_to_launch(&timings[order.contender], available);
+/* A contender is timed only once there are enough steps before the next recorded time. */
+static gs_window_order order_from(const gs_gpu_work *work, const standings *now,
+                                  int64_t available) {
+    const gs_batch *batch = &work->batch;
+    const int64_t usual_gap = (int64_t)batch->problems->constants.iterations / batch->records,
+                  room = work->filler.most_steps;
+    if (now->next_to_time != GS_NO_CONTENDER) {
+        const int64_t steps =
+            GS_MIN(gs_steps_to_time(&now->timings.of[now->next_to_time], usual_gap), room);
+        if (steps <= available)
+            return (gs_window_order){
+                .contender = now->next_to_time, .steps = (int)steps, .timed = true};
     }
-    order.steps = (int)GS_MIN(steps, most_steps);
-    return order;
+    const int64_t steps = GS_MIN(gs_steps_to_launch(&now->timings.of[now->quickest]), room);
+    return (gs_window_order){.contender = now->quickest, .steps = (int)GS_MIN(steps, available)};
 }
 
 bool gs_order_window(gs_gpu_work *work, int64_t available, gs_window_order *order,
                      gs_context *context) {
     standings now = standings_of(work);
-    const gs_code code = code_to_compile(work, &now);
-    if (code != GS_BUILT_IN) {
-        try_to_fetch(work, code, GS_IF_POSSIBLE);
-        enter(work);
-        now = standings_of(work);
-    }
+    for (gs_code code = GS_FOR_GRAPH; code <= GS_FOR_CHANNEL; code++)
+        if (pays_to_compile(work, &now, code)) {
+            try_to_fetch(work, code, GS_IF_POSSIBLE);
+            enter(work);
+            now = standings_of(work);
+            break;
+        }
     for (;;) {
         gs_context why = {0};
-        *order = order_from(&now, available, work->filler.most_steps);
+        *order = order_from(work, &now, available);
         const contender *it = &CONTENDERS[order->contender];
         if (!is_sparse(it) || gs_sparse_begin(work, it->by_cusparse, &why))
             return true;
@@ -235,11 +238,11 @@ bool gs_order_window(gs_gpu_work *work, int64_t available, gs_window_order *orde
 bool gs_launch_window(gs_gpu_work *work, const gs_window_order *order, const gs_tick *ticks,
                       gs_context *context) {
     const contender *it = &CONTENDERS[order->contender];
+    const gs_gpu_kernels *kernels = work->code[it->code].kernels;
     work->steps_made[order->contender] += order->steps;
     if (is_sparse(it))
-        return gs_sparse_advance(work, it->by_cusparse, ticks, context);
-    return gs_launch_tiles(work, work->code[it->code].kernels->of[it->kernel],
-                           &work->shapes[order->contender], context);
+        return gs_sparse_advance(work, kernels, it->by_cusparse, ticks, context);
+    return gs_launch_tiles(work, kernels->of[it->kernel], &work->shapes[order->contender], context);
 }
 
 static void name_contender(const gs_gpu_work *work, int index, char name[GS_NAME_BYTES]) {
@@ -264,9 +267,10 @@ static void name_contender(const gs_gpu_work *work, int index, char name[GS_NAME
 void gs_read_choice(const gs_gpu_work *work, gs_kernel_choice *choice) {
     const standings now = standings_of(work);
     *choice = (gs_kernel_choice){.settled = now.next_to_time == GS_NO_CONTENDER &&
-                                            code_to_compile(work, &now) == GS_BUILT_IN};
+                                            !pays_to_compile(work, &now, GS_FOR_GRAPH) &&
+                                            !pays_to_compile(work, &now, GS_FOR_CHANNEL)};
     for (int k = 0; k < GS_MOST_KERNELS; k++) {
-        if (!(now.usable >> k & 1))
+        if (!(now.usable >> k & 1) && !work->steps_made[k])
             continue;
         if (k == now.quickest)
             choice->chosen = choice->count;
@@ -274,6 +278,7 @@ void gs_read_choice(const gs_gpu_work *work, gs_kernel_choice *choice) {
         CUfunction function = work->code[CONTENDERS[k].code].kernels->of[CONTENDERS[k].kernel];
         kernel->number = k + 1;
         kernel->step_seconds = now.timings.of[k].step_seconds;
+        kernel->steps_made = work->steps_made[k];
         name_contender(work, k, kernel->name);
         /* These two only inform, so a failure leaves them 0. */
         (void)gs_driver.cuFuncGetAttribute(&kernel->registers, CU_FUNC_ATTRIBUTE_NUM_REGS,
@@ -281,12 +286,4 @@ void gs_read_choice(const gs_gpu_work *work, gs_kernel_choice *choice) {
         (void)gs_driver.cuFuncGetAttribute(&kernel->local_bytes, CU_FUNC_ATTRIBUTE_LOCAL_SIZE_BYTES,
                                            function);
     }
-}
-
-void gs_name_busiest(const gs_gpu_work *work, char name[GS_NAME_BYTES]) {
-    int busiest = __builtin_ctz(work->entered);
-    for (int k = 0; k < GS_MOST_KERNELS; k++)
-        if (work->steps_made[k] > work->steps_made[busiest])
-            busiest = k;
-    name_contender(work, busiest, name);
 }

@@ -6,8 +6,8 @@
 
 #include "cuda/work.h"
 
-/* Gets the kernels without which the batch cannot run. It needs the first four fields of the work
- * alone. */
+/* Gets the kernels without which the batch cannot run. The work need have only its arena, batch,
+ * device and GPU. */
 bool gs_get_code(gs_gpu_work *work, gs_context *context);
 /* After gs_get_code. It refuses a batch that does not suit the device's route. */
 bool gs_enter_contenders(gs_gpu_work *work, gs_context *context);
@@ -25,7 +25,5 @@ bool gs_launch_window(gs_gpu_work *work, const gs_window_order *order, const gs_
                       gs_context *context);
 
 void gs_read_choice(const gs_gpu_work *work, gs_kernel_choice *choice);
-/* Names the contender that has made most of the work's steps. */
-void gs_name_busiest(const gs_gpu_work *work, char name[GS_NAME_BYTES]);
 
 #endif

@@ -47,13 +47,16 @@ static bool find_calls(void *library) {
 static bool start_driver(gs_context *context) {
     void *library = dlopen(GS_DRIVER_FILE, RTLD_NOW);
     if (!library)
-        return gs_fail(context, "no NVIDIA driver is installed (" GS_DRIVER_FILE " was not found)");
+        return gs_refuse(context,
+                         "no NVIDIA driver is installed (" GS_DRIVER_FILE " was not found)");
     if (!find_calls(library))
         return gs_fail(context, "the NVIDIA driver is older than CUDA 12.0; install version 525 or "
                                 "a later one");
     const CUresult status = gs_driver.cuInit(0);
+    if (status == CUDA_ERROR_NO_DEVICE || status == CUDA_ERROR_STUB_LIBRARY)
+        return gs_refuse(context, "the NVIDIA driver offers no GPU: %s", gs_driver_error(status));
     if (status != CUDA_SUCCESS)
-        return gs_fail(context, "the NVIDIA driver offers no GPU: %s", gs_driver_error(status));
+        return gs_fail(context, "the NVIDIA driver does not start: %s", gs_driver_error(status));
     int version = 0;
     if (!GS_CUDA(cuDriverGetVersion(&version)))
         return false;
@@ -69,5 +72,7 @@ static void open_once(void) {
 bool gs_open_driver(gs_context *context) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, open_once);
-    return opening.status == GS_OK || gs_fail(context, "%s", opening.error);
+    if (opening.status != GS_OK)
+        gs_set_error(context, opening.status, "%s", opening.error);
+    return opening.status == GS_OK;
 }

@@ -52,7 +52,7 @@ typedef struct {
 /* Filled by gs_open_driver. */
 extern gs_driver_calls gs_driver;
 
-/* Loads and starts the driver, once, or says why there is no GPU. */
+/* Loads and starts the driver, once, or says why there is no GPU, as a probe does. */
 bool gs_open_driver(gs_context *context);
 const char *gs_driver_error(CUresult status);
 /* Turns a call's status into an error that names the call. */

@@ -50,7 +50,7 @@ static gs_gpu *find_or_open(gs_gpu **list, int ordinal, gs_context *context) {
     gs_gpu *gpu = malloc(sizeof *gpu);
     if (!gpu)
         return (void)gs_no_memory(context), NULL;
-    *gpu = (gs_gpu){.next = *list, .ordinal = ordinal, .turn = PTHREAD_MUTEX_INITIALIZER};
+    *gpu = (gs_gpu){.next = *list, .ordinal = ordinal, .launching = PTHREAD_MUTEX_INITIALIZER};
     if (!open_gpu(gpu, context)) {
         free(gpu);
         return NULL;

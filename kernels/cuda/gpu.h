@@ -17,7 +17,7 @@ typedef struct gs_gpu {
     gs_gpu_limits limits;
     /* Held while kernels are launched, and until a timed window has ended. So no other worker's
      * kernels count toward that time. */
-    pthread_mutex_t turn;
+    pthread_mutex_t launching;
 } gs_gpu;
 
 /* Makes a GPU the one that this thread's calls go to; or returns NULL, and says why. What it

@@ -34,6 +34,10 @@ bool gs_probe_gpu(gs_device *device, gs_context *context) {
     const gs_gpu *gpu = gs_use_gpu(device->variant, context);
     if (!gpu || !try_memory(gpu, context) || !try_code(gpu, context))
         return false;
+    gs_context absent = {0};
+    if (device->specialise == GS_ALWAYS && !gs_find_nvrtc(gs_driver.major, &absent))
+        gs_note(context, "warning: --specialise always can compile nothing for GPU %d: %s",
+                gpu->ordinal, absent.error);
     device->multiprocessors = gpu->limits.multiprocessors;
     snprintf(device->hardware, sizeof device->hardware, "%s, sm_%d, %d SMs, %.1f GB", gpu->name,
              gs_architecture_of(gpu), gpu->limits.multiprocessors, (double)gpu->memory / 1e9);
@@ -69,7 +73,8 @@ int gs_list_gpu_facts(const gs_device *device, gs_fact facts[GS_MOST_FACTS]) {
     if (cusparse)
         state(next++, "cusparse", "%d.%d", cusparse / 100, cusparse % 100);
     else
-        state(next++, "cusparse", "none, so the sparse route adds up by itself");
+        state(next++, "cusparse",
+              "none that works, so gpusweep's own kernel adds up the neighbours");
     state(next++, "double", "%d times slower than single precision", gpu->limits.double_slowdown);
     state(next++, "watchdog", "%s", gpu->limits.has_watchdog ? "yes" : "no");
     return (int)(next - facts);

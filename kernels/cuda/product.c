@@ -30,12 +30,19 @@ static struct {
     int version;
 } library;
 
+/* CUDA 13's library also loads beside a driver for CUDA 12, but does not start there. */
+static bool starts(void) {
+    cusparseHandle_t handle = NULL;
+    return library.cusparseCreate(&handle) == CUSPARSE_STATUS_SUCCESS &&
+           library.cusparseDestroy(handle) == CUSPARSE_STATUS_SUCCESS;
+}
+
 static void open_library(void) {
     const gs_symbol calls[] = {CUSPARSE_CALLS(SYMBOL)};
     int major = 0, minor = 0;
     if (gs_find_symbols(gs_open_nvidia_library(CUSPARSE_FILE), calls, GS_COUNT(calls)) &&
         library.cusparseGetProperty(MAJOR_VERSION, &major) == CUSPARSE_STATUS_SUCCESS &&
-        library.cusparseGetProperty(MINOR_VERSION, &minor) == CUSPARSE_STATUS_SUCCESS)
+        library.cusparseGetProperty(MINOR_VERSION, &minor) == CUSPARSE_STATUS_SUCCESS && starts())
         library.version = 100 * major + minor;
 }
 
@@ -46,10 +53,9 @@ int gs_cusparse_version(void) {
 }
 
 /* ALG3 is meant to be deterministic. CUDA 13.0's release notes say that it is not, and do not say
- * since when; it was mended in CUDA 13.1, whose cuSPARSE is 12.7. That needs a driver for CUDA
- * 13. */
+ * since when; it was mended in CUDA 13.1, whose cuSPARSE is 12.7. */
 bool gs_has_repeatable_product(void) {
-    return gs_driver.major >= 13 && gs_cusparse_version() >= 1207;
+    return gs_cusparse_version() >= 1207;
 }
 
 struct gs_product {
@@ -139,7 +145,7 @@ static bool describe(gs_gpu_work *work, gs_context *context) {
 bool gs_product_begin(gs_gpu_work *work, size_t block_bytes, bool exact, gs_context *context) {
     const gs_batch *batch = &work->batch;
     if (!gs_cusparse_version())
-        return gs_refuse(context, "cuSPARSE (" CUSPARSE_FILE ") was not found");
+        return gs_refuse(context, "no cuSPARSE (" CUSPARSE_FILE ") that works was found");
     struct gs_product *product = gs_new(&work->arena, struct gs_product, 1);
     void *parts = gs_allocate(&work->arena, (size_t)batch->parts, sizeof *product->parts);
     if (work->arena.failed)

@@ -5,7 +5,7 @@
 
 #include "cuda/work.h"
 
-/* 1207 for cuSPARSE 12.7; 0 if it was not found. */
+/* 1207 for cuSPARSE 12.7; 0 if none was found that works. The thread must be using a GPU. */
 int gs_cusparse_version(void);
 /* Whether it has a product that adds in the same order every time. */
 bool gs_has_repeatable_product(void);

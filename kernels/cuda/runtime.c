@@ -67,7 +67,12 @@ static bool allocate_or_make_room(buffer *fresh, gs_context *context) {
     if (allocate(fresh, &(gs_context){0}))
         return true;
     gs_gpu_release();
-    return GS_CUDA(cuCtxSetCurrent(fresh->gpu->context)) && allocate(fresh, context);
+    if (GS_CUDA(cuCtxSetCurrent(fresh->gpu->context)) && allocate(fresh, context))
+        return true;
+    if (context->status == GS_NO_MEMORY)
+        gs_set_error(context, GS_NO_MEMORY, "the GPU is out of memory for %.3g MB more; free some",
+                     (double)fresh->bytes / 1e6);
+    return false;
 }
 
 bool gs_gpu_allocate(gs_gpu_work *work, void *pointer, size_t bytes, bool pinned,
@@ -184,14 +189,14 @@ bool gs_upload_models(gs_gpu_work *work, gs_context *context) {
     return ok;
 }
 
-bool gs_launch_items(gs_gpu_work *work, gs_kernel_kind kernel, size_t items, gs_context *context) {
+bool gs_launch_items(gs_gpu_work *work, CUfunction kernel, size_t items, gs_context *context) {
     const gs_gpu_limits *limits = &work->gpu->limits;
     const int threads = GS_MIN(GS_PLAIN_THREADS, limits->threads);
     const int64_t blocks =
         GS_MIN(gs_ceil_div((int64_t)items, threads), 32L * limits->multiprocessors);
     void *arguments[] = {&work->launch};
-    return GS_CUDA(cuLaunchKernel(gs_plain_kernels(work)->of[kernel], (unsigned)blocks, 1, 1,
-                                  (unsigned)threads, 1, 1, 0, work->stream, arguments, NULL));
+    return GS_CUDA(cuLaunchKernel(kernel, (unsigned)blocks, 1, 1, (unsigned)threads, 1, 1, 0,
+                                  work->stream, arguments, NULL));
 }
 
 bool gs_launch_tiles(gs_gpu_work *work, CUfunction kernel, const gs_shape *shape,

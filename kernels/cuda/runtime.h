@@ -24,7 +24,7 @@ bool gs_gpu_upload(gs_gpu_work *work, void *pointer, const void *bytes, size_t s
 /* Uploads the batch's graphs as CSR, with their weights and values, in one block. */
 bool gs_upload_models(gs_gpu_work *work, gs_context *context);
 /* Launches a kernel that strides over `items`. */
-bool gs_launch_items(gs_gpu_work *work, gs_kernel_kind kernel, size_t items, gs_context *context);
+bool gs_launch_items(gs_gpu_work *work, CUfunction kernel, size_t items, gs_context *context);
 /* Launches a fused kernel. */
 bool gs_launch_tiles(gs_gpu_work *work, CUfunction kernel, const gs_shape *shape,
                      gs_context *context);

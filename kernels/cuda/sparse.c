@@ -64,22 +64,23 @@ bool gs_sparse_begin(gs_gpu_work *work, bool by_cusparse, gs_context *context) {
                             sums_exactly(&work->batch), context);
 }
 
-static bool run_row(gs_gpu_work *work, const gs_tick *tick, gs_context *context) {
+static bool run_row(gs_gpu_work *work, const gs_gpu_kernels *kernels, const gs_tick *tick,
+                    gs_context *context) {
     const gs_model *model = &work->models[work->launch.part];
     const size_t agents = (size_t)model->agents, realizations = (size_t)work->batch.realizations;
     const bool by_arc = work->launch.row > 0 && model->features & GS_ARC_DRAWS;
-    return gs_launch_items(work, GS_KERNEL_DRAW,
+    return gs_launch_items(work, kernels->of[GS_KERNEL_DRAW],
                            ((agents + 3) / 4 + (by_arc ? (size_t)model->arcs : 0)) * realizations,
                            context) &&
            (!by_arc || model->features & GS_BY_LINK ||
-            gs_launch_items(work, GS_KERNEL_POOL, agents * realizations, context)) &&
+            gs_launch_items(work, kernels->of[GS_KERNEL_POOL], agents * realizations, context)) &&
            (!work->launch.row || work->launch.summing != GS_BY_CUSPARSE ||
             gs_multiply_messages(work, tick->heard, context)) &&
-           gs_launch_items(work, GS_KERNEL_UPDATE, agents * lanes_of(work), context);
+           gs_launch_items(work, kernels->of[GS_KERNEL_UPDATE], agents * lanes_of(work), context);
 }
 
-bool gs_sparse_advance(gs_gpu_work *work, bool by_cusparse, const gs_tick *ticks,
-                       gs_context *context) {
+bool gs_sparse_advance(gs_gpu_work *work, const gs_gpu_kernels *kernels, bool by_cusparse,
+                       const gs_tick *ticks, gs_context *context) {
     gs_launch *launch = &work->launch;
     launch->summing = gs_summing_of(&work->batch, by_cusparse);
     for (launch->part = 0; launch->part < launch->parts; launch->part++) {
@@ -88,7 +89,7 @@ bool gs_sparse_advance(gs_gpu_work *work, bool by_cusparse, const gs_tick *ticks
                 (char *)launch->state + (launch->part * launch->rows + launch->message_row) *
                                             lanes_of(work) * gs_scalar_bytes(work->batch.precision);
         for (launch->row = 0; launch->row < launch->end_row; launch->row++)
-            if (!run_row(work, &ticks[launch->row], context))
+            if (!run_row(work, kernels, &ticks[launch->row], context))
                 return false;
     }
     return true;

@@ -14,7 +14,7 @@ gs_summing gs_summing_of(const gs_batch *batch, bool by_cusparse);
 /* Gets what the route needs beyond the models and the state, unless it has that already. */
 bool gs_sparse_begin(gs_gpu_work *work, bool by_cusparse, gs_context *context);
 /* Runs the window in work->launch. `ticks` are the host's copy of its own. */
-bool gs_sparse_advance(gs_gpu_work *work, bool by_cusparse, const gs_tick *ticks,
-                       gs_context *context);
+bool gs_sparse_advance(gs_gpu_work *work, const gs_gpu_kernels *kernels, bool by_cusparse,
+                       const gs_tick *ticks, gs_context *context);
 
 #endif

@@ -5,9 +5,11 @@
 #include <pthread.h>
 #include <string.h>
 
-/* A timed window lasts this long, or has at least ENOUGH_STEPS. */
+/* A timed window is at most this long, unless one step is longer. */
 static const double TIMED_SECONDS = 0.003;
-enum { ENOUGH_STEPS = 64 };
+enum { MOST_TIMED_STEPS = 256 };
+/* Loading a kernel may take this long, so only a first window that is longer shows its speed. */
+static const double LOADING_SECONDS = 0.5;
 /* Other contenders are timed only in a run that lasts as long as so many timed windows. */
 enum { WINDOWS_OF_A_LONG_RUN = 200 };
 enum { OUTRUN_BY = 3 };
@@ -82,7 +84,8 @@ int gs_quickest(const gs_timings *timings, uint32_t entered) {
 
 bool gs_is_outrun(const gs_timings *timings, uint32_t entered, int contender) {
     const gs_timing *it = &timings->of[contender];
-    const bool has_speed = it->windows >= GS_WINDOWS_FOR_SPEED || it->step_seconds > TIMED_SECONDS;
+    const double telling = it->windows > 1 ? TIMED_SECONDS : LOADING_SECONDS;
+    const bool has_speed = it->windows >= GS_WINDOWS_FOR_SPEED || it->step_seconds > telling;
     return has_speed &&
            it->step_seconds > OUTRUN_BY * timings->of[gs_quickest(timings, entered)].step_seconds;
 }
@@ -107,11 +110,13 @@ static int64_t steps_within(const gs_timing *timing, double seconds) {
     return timing->windows ? (int64_t)fmax(1, seconds / timing->step_seconds) : 1;
 }
 
-int64_t gs_steps_to_time(const gs_timing *timing, int64_t available) {
-    const int64_t wanted = steps_within(timing, TIMED_SECONDS);
-    return available < GS_MIN(wanted, ENOUGH_STEPS) ? 0 : GS_MIN(wanted, available);
+int64_t gs_steps_to_time(const gs_timing *timing, int64_t usual_gap) {
+    if (timing->windows < GS_WINDOWS_OF_ONE_STEP)
+        return 1;
+    return GS_MIN(steps_within(timing, TIMED_SECONDS),
+                  GS_MAX(1, GS_MIN(usual_gap, MOST_TIMED_STEPS)));
 }
 
-int64_t gs_steps_to_launch(const gs_timing *timing, int64_t available) {
-    return GS_MIN(steps_within(timing, LAUNCH_SECONDS), available);
+int64_t gs_steps_to_launch(const gs_timing *timing) {
+    return steps_within(timing, LAUNCH_SECONDS);
 }

@@ -11,10 +11,10 @@
 #include "base/digest.h"
 
 enum { GS_NO_CONTENDER = -1 };
-/* A contender's first window is one step, which is safe whatever its speed, but mostly measures the
- * launch. The second gives its speed. The third comes after the others have had their turn, by when
- * an idle GPU has raised its clock. */
-enum { GS_WINDOWS_FOR_SPEED = 2, GS_WINDOWS_IN_ALL = 3 };
+/* A contender's first two windows are one step, which is safe whatever its speed. The first may
+ * include loading the kernel, so the second sizes the third, which gives its speed. The fourth
+ * comes after the others have been timed, by when an idle GPU has raised its clock. */
+enum { GS_WINDOWS_OF_ONE_STEP = 2, GS_WINDOWS_FOR_SPEED = 3, GS_WINDOWS_IN_ALL = 4 };
 
 typedef struct {
     int windows;         /* that were timed */
@@ -43,10 +43,10 @@ bool gs_is_outrun(const gs_timings *timings, uint32_t entered, int contender);
 /* The one to time next, or GS_NO_CONTENDER. `steps_of_run` is the whole run's work on such batches,
  * counted in steps of one. A short run times only the first contender. */
 int gs_next_to_time(const gs_timings *timings, uint32_t entered, double steps_of_run);
-/* The steps of a contender's next timed window; or 0 if the `available` ones are too few to time.
- */
-int64_t gs_steps_to_time(const gs_timing *timing, int64_t available);
+/* The steps of a contender's next timed window, in a batch whose recorded times lie `usual_gap`
+ * steps apart. Quick contenders all get the same number, so that a launch weighs on them alike. */
+int64_t gs_steps_to_time(const gs_timing *timing, int64_t usual_gap);
 /* The steps of a window that is not timed. */
-int64_t gs_steps_to_launch(const gs_timing *timing, int64_t available);
+int64_t gs_steps_to_launch(const gs_timing *timing);
 
 #endif

@@ -35,7 +35,7 @@ typedef struct {
     size_t state_bytes, sums_bytes; /* the first counts the marks too */
     gs_sums *pinned_sums;
     gs_window_buffer windows[2];
-    int turn;
+    int latest_window;
     bool has_run; /* a window, since it began or was restored */
 
     /* For contenders.c. */
@@ -49,11 +49,5 @@ typedef struct {
     bool has_sparse_memory;
     struct gs_product *product; /* with GS_BY_CUSPARSE */
 } gs_gpu_work;
-
-/* The set that has the sparse route's kernels, and those that measure. */
-static inline const gs_gpu_kernels *gs_plain_kernels(const gs_gpu_work *work) {
-    const gs_gpu_kernels *compiled = work->code[GS_FOR_CHANNEL].kernels;
-    return compiled ? compiled : work->code[GS_BUILT_IN].kernels;
-}
 
 #endif

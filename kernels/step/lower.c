@@ -113,6 +113,21 @@ gs_trajectory_size gs_size_of(const gs_batch *batch) {
                                 agents * (size_t)messages, (size_t)problem->channel.delay + 2};
 }
 
+gs_digest gs_kind_of(const gs_batch *batch) {
+    int32_t most_heard = 0; /* a hub's neighbours are added up by one thread */
+    for (int part = 0; part < batch->parts; part++) {
+        const gs_graph *graph = batch->problems[part].graph;
+        for (int32_t i = 0; i < graph->agents; i++)
+            most_heard = GS_MAX(most_heard, graph->first[i + 1] - graph->first[i]);
+    }
+    gs_digest kind = {0};
+    gs_digest_add(&kind, (const void *)&batch->problems->rule, sizeof(void *));
+    GS_DIGEST_REALS(&kind, batch->precision, gs_features_of(batch), batch->parts, batch->configs,
+                    batch->realizations, batch->problems->graph->agents,
+                    round(4 * log2(gs_most_arcs(batch) + 1)), round(log2(most_heard + 1)));
+    return kind;
+}
+
 /* The anchored step's centre follows the target. It stays where it began if messages can be old or
  * agents can sleep, since those would still be relative to an earlier centre. */
 static double centre_value(const gs_problem *problem, int64_t t, double target) {

@@ -3,6 +3,7 @@
 #define GS_STEP_LOWER_H
 
 #include "backend.h"
+#include "base/digest.h"
 #include "step/model.h"
 
 /* The features that all of a batch's models have. */
@@ -45,6 +46,9 @@ typedef struct {
 } gs_trajectory_size;
 
 gs_trajectory_size gs_size_of(const gs_batch *batch);
+/* Batches with the same digest take about as long for a step, so one timing serves them all. It
+ * lasts only as long as the plan. */
+gs_digest gs_kind_of(const gs_batch *batch);
 /* The arcs of the largest graph in a batch. */
 int32_t gs_most_arcs(const gs_batch *batch);
 

@@ -1,6 +1,6 @@
 """Faults that are planted in the PTX of the built-in kernels, which the interpreter must catch."""
 
-from support import HAS_CUDA, MAIN_JOB, TINY, Case, main, sets, standin
+from support import HAS_CUDA, MAIN_JOB, NO_NVRTC, TINY, Case, main, sets, standin
 
 JOB = TINY | {"alpha.exponent": "{from=0.4,to=1,count=9}", "realizations": 3, "precision": "single"}
 
@@ -36,7 +36,7 @@ class Planted(Case):
     def test_arithmetic_that_may_be_contracted(self):
         loose = within("gs_fused_narrow", r"s/mul\.rn\.f32/mul.f32/")
         flags = ["--backend", "cuda"]
-        env = standin(edit=loose) | {"GPUSWEEP_NVRTC": "/nowhere.so"}
+        env = standin(edit=loose) | NO_NVRTC
         self.assertIn("may contract", self.sweep("out", JOB, *flags, env=env, status=1).stderr)
 
     def test_an_fma_made_a_mul_or_rounded_twice(self):

@@ -18,6 +18,7 @@ PAPER = ROOT / "sweeps/paper.toml"
 SANITIZED = "GPUSWEEP_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text()
 
 DATA = ROOT / "tests/data"
+NO_NVRTC = {"GPUSWEEP_NVRTC": "/nowhere.so"}
 NO_COMPILER = {"CC": "/nowhere/cc", "PATH": "/nowhere"}
 
 # Small enough for the stand-in, which interprets every instruction.

@@ -2,15 +2,18 @@
 
 import json
 import re
+import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 from support import (
     GPUSWEEP,
     HAS_CUDA,
     MAIN_JOB,
     NO_COMPILER,
+    NO_NVRTC,
     PAPER,
     SMALL,
     TINY,
@@ -22,7 +25,6 @@ from support import (
 
 ONE_THREAD = ["--threads", 1]
 RULE = TINY | {"method": "anchored", "realizations": 3}
-NO_NVRTC = {"GPUSWEEP_NVRTC": "/nowhere.so"}
 # A millisecond for an agent's update: any CPU is quicker, and any sweep is long.
 CRAWLING = {"clock": "other=1e9"}
 BUILT_IN = ["--specialise", "never"]
@@ -70,6 +72,40 @@ class Runs(Case):
             )
             self.assertTrue(0.003 < longest < 0.031, longest)
 
+    def test_the_record_gives_each_kernel_its_own_share(self):
+        grid = TINY | {"method": "aac", "eta.exponent": 1, "graph.instances": 1}
+        grid |= {"alpha.exponent": "{from=0.4,to=1,count=65}", "realizations": 2}
+        grid |= {"precision": "single", "iterations": 60}
+        self.sweep("out", grid, *BUILT_IN, env=standin(clock="other=2e7 fused_wide=1e7"))
+        shares = {
+            it["kernel"].split()[1]: it["agent_updates"] for it in self.record("out")["kernels"]
+        }
+        self.assertEqual(shares, {"resident": 65 * 2 * 6 * 60})
+        grid |= {"iterations": 300}
+        self.sweep("long", grid, *BUILT_IN, env=standin(clock="other=2e7 fused_wide=1e7"))
+        shares = {
+            it["kernel"].split()[1]: it["agent_updates"] for it in self.record("long")["kernels"]
+        }
+        self.assertEqual(shares["resident"], 65 * 2 * 6 * 4)  # its four timed steps
+        self.assertEqual(sum(shares.values()), 65 * 2 * 6 * 300)
+
+    def test_a_signal_during_a_compile_stops_the_run_at_once(self):
+        words = [GPUSWEEP, MAIN_JOB, *sets(SMALL | RULE), "--backend", "cuda"]
+        env = self.environment(standin() | {"XDG_CACHE_HOME": str(self.folder)})
+        with subprocess.Popen(
+            words, cwd=self.folder, env=env, stderr=subprocess.PIPE, text=True
+        ) as run:
+            children = Path(f"/proc/{run.pid}/task/{run.pid}/children")
+            while (
+                len(children.read_text().split()) < 2
+            ):  # the compiler, and the shell that minds it
+                time.sleep(0.01)
+            time.sleep(0.15)  # NVRTC has its own handlers by now
+            run.send_signal(signal.SIGINT)
+            self.assertEqual(run.wait(60), 130)
+            self.assertIn("stopped", run.stderr.read())
+        self.assertEqual(list(self.folder.rglob("*.gpu")), [])
+
     def test_a_second_run_with_nothing_to_do_keeps_the_record_of_what_ran(self):
         self.sweep("out", TINY, "--backend", "cpu")
         self.sweep("out", TINY, env=standin())
@@ -99,11 +135,12 @@ class FallingBack(Case):
             (standin(architecture=70), "7.5 is needed"),
             (standin(busy=1), "is busy"),
             (standin(real_memory=10), "out of memory"),
-            ({"GPUSWEEP_CUDA_MODULE": "/nowhere.so"}, "cannot be loaded"),
+            (standin() | {"GPUSWEEP_CUDA_MODULE": "/nowhere.so"}, "cannot be loaded"),
         ):
-            done = self.sweep("auto", TINY, *ONE_THREAD, env=env)
+            done = self.sweep(cause, TINY, *ONE_THREAD, env=env)
             self.assertRegex(done.stderr, f"using the CPU: .*{cause}")
-            self.assertEqual(self.record("auto")["backend"], "cpu")
+            self.assertEqual(self.record(cause)["backend"], "cpu")
+            self.assertEqual("warning: using the CPU" in done.stderr, cause != "offers no GPU")
             done = self.sweep("cuda", TINY, "--backend", "cuda", env=env, status=1)
             self.assertIn(cause, done.stderr)
         self.assertFalse((self.folder / "cuda").exists())
@@ -123,7 +160,9 @@ class FallingBack(Case):
         self.assertNotIn("Stand-in", self.record("rule")["hardware"])
         done = self.sweep("cuda", RULE, "--backend", "cuda", env=env, status=1)
         self.assertRegex(done.stderr, "cannot use CUDA for anchored.*NVRTC")
-        self.sweep("built_in", TINY | {"method": "monte_carlo", "monte_carlo.period": 5}, env=env)
+        restarting = TINY | {"method": "monte_carlo", "monte_carlo.period": 5}
+        done = self.sweep("built_in", restarting, "--specialise", "always", env=env)
+        self.assertIn("warning: --specialise always can compile nothing", done.stderr)
         self.assertEqual(self.record("built_in")["backend"], "cuda")
 
     def test_a_rule_that_nothing_can_compile_is_recorded_as_the_references(self):
@@ -154,7 +193,7 @@ class FallingBack(Case):
         for out in ("slow", "quick", "forced"):
             self.assert_same_tables("cpu", out)
 
-    def test_a_batch_that_moved_to_the_cpu_goes_on_from_its_checkpoint(self):
+    def test_a_batch_that_moved_to_the_cpu_goes_on_there_only_if_it_moves_again(self):
         long = {"iterations": 100000, "realizations": 64, "precision": "double", "method": "pac"}
         long |= {"alpha.exponent": "[0.5,0.6]"}
         self.sweep("cpu", long, "--backend", "cpu", *BUILT_IN)
@@ -167,6 +206,9 @@ class FallingBack(Case):
             time.sleep(0.1)
             run.send_signal(signal.SIGINT)
             self.assertEqual(run.wait(60), 130)
+        shutil.copytree(self.folder / "cut", self.folder / "quick")
+        self.sweep("quick", long, *BUILT_IN, env=standin(dry_lanes=1))
+        self.assertEqual(self.record("quick")["backend"], "cuda")
         self.sweep("cut", long, *BUILT_IN, env=env)
         self.assertLess(self.record("cut")["agent_updates"], self.record("cpu")["agent_updates"])
         self.assert_same_tables("cpu", "cut")
@@ -185,7 +227,7 @@ class Reports(Case):
         grid = sets({"iterations": 3, "graph.agents": 8, "realizations": 3, "precision": "single"})
         words = ["verify", MAIN_JOB, *grid, *BUILT_IN, "--json"]
         report = json.loads(self.call(*words, env=standin(devices=1, sms=4)).stdout)
-        self.assertTrue(report["ok"])
+        self.assertTrue(report["ok"] and report["gpu_checked"])
         (gpu,) = report["machine"]["gpus"]
         self.assertRegex(gpu["driver"], r"for CUDA \d+\.\d")
         self.assertEqual({row["verdict"] for row in report["slices"] + report["jobs"]}, {"ok"})
@@ -197,7 +239,7 @@ class Reports(Case):
         for command in ("verify", "bench"):
             words = [command, PAPER, *self.FEW, "--json"]
             report = json.loads(self.call(*words, env=standin(fault_at=2), status=1).stdout)
-            self.assertIn("unspecified launch failure", report["error"])
+            self.assertRegex(report["error"], "^cuda 0.*unspecified launch failure")
             self.assertEqual(len(report["machine"]["gpus"]), 2)
             report = json.loads(self.call(*words, env=standin(devices=0)).stdout)
             self.assertIsNone(report["error"])
@@ -211,6 +253,22 @@ class Reports(Case):
         self.assertEqual({row["verdict"] for row in on_gpu}, {"skipped"})
         report = json.loads(self.call("bench", *words, env=env).stdout)
         self.assertIn("NVRTC", report["skipped"]["cuda 0"])
+
+    def test_verify_says_whether_a_gpu_ran_and_insists_on_one_that_is_named(self):
+        for method, env in (("aac", standin(busy=1)), ("anchored", standin() | NO_NVRTC)):
+            words = ["verify", PAPER, *self.FEW, "--set", f"method={method}", "--json"]
+            self.assertFalse(json.loads(self.call(*words, env=env).stdout)["gpu_checked"])
+            report = json.loads(self.call(*words, "--devices", "all", env=env, status=1).stdout)
+            self.assertFalse(report["ok"])
+        self.call("bench", PAPER, "--devices", "all", env=standin(busy=1), status=1)
+
+    def test_a_cusparse_that_does_not_start_is_left_out(self):
+        env = standin(devices=1, cusparse=0)
+        self.assertIn("cusparse: none", self.call("devices", env=env).stdout)
+        printed = self.call(
+            "verify", PAPER, *self.FEW, "--set", "quantizer.bits=10", env=env
+        ).stdout
+        self.assertRegex(printed, "with cuSPARSE.*skipped")
 
 
 if __name__ == "__main__":

@@ -3,13 +3,12 @@
 import json
 import re
 
-from support import HAS_CUDA, MAIN_JOB, TINY, Case, main, sets, standin
+from support import HAS_CUDA, MAIN_JOB, NO_NVRTC, TINY, Case, main, sets, standin
 
 T4 = {"devices": 1, "architecture": 75, "sms": 40, "shared": 64 << 10, "memory": 15 << 30}
 A100 = {"devices": 1, "architecture": 80, "sms": 108, "shared": 163 << 10, "memory": 40 << 30}
 H100 = {"devices": 1, "architecture": 90, "sms": 132, "shared": 227 << 10, "memory": 80 << 30}
 DISPLAY = {"devices": 1, "sms": 14, "memory": 4 << 30, "watchdog": 2000}
-NO_NVRTC = {"GPUSWEEP_NVRTC": "/nowhere.so"}
 
 
 class OldDriver(Case):
@@ -45,24 +44,49 @@ class MainJob(Case):
     def environment(self, changes):
         return super().environment({"XDG_CACHE_HOME": str(self.folder)} | changes)
 
-    def run_on(self, out, gpu, clock, *flags):
-        env = standin(**gpu, clock=clock, dry_lanes=1000, count=1)
-        done, _ = self.quick(MAIN_JOB, {"precision": "single"}, *flags, out=out, env=env)
-        return done.stderr
+    def run_on(self, out, gpu, clock, *flags, **settings):
+        """Returns what NVRTC compiled."""
+        log = self.folder / f"{out}.compiles"
+        env = standin(**gpu, clock=clock, dry_lanes=1000, compiles=log)
+        self.quick(MAIN_JOB, {"precision": "single"} | settings, *flags, out=out, env=env)
+        return log.read_text().split() if log.exists() else []
+
+    def busiest(self, out):
+        return max(self.record(out)["kernels"], key=lambda it: it["agent_updates"])["kernel"]
 
     def test_the_register_kernel_is_compiled_once_where_it_pays_and_then_kept(self):
         quick, slow = "other=2 fused_registers=1", "other=200 fused_registers=100"
-        self.assertNotIn("compiling", self.run_on("short", A100, quick))
+        self.assertEqual(self.run_on("short", A100, quick), [])
         self.assertRegex(self.kernels("short"), "^cuda: fused, resident kernel[^\n]*$")
 
-        printed = self.run_on("long", A100, slow, "--batch", 65536)  # a job for each worker
-        self.assertEqual(re.findall("compiling for the (.*)", printed), ["graph"])
+        a_job_for_each_worker = ["--batch", 65536]
+        self.assertEqual(self.run_on("long", A100, slow, *a_job_for_each_worker), ["graph"])
         self.assertIn("registers kernel", self.kernels("long"))
 
-        self.assertNotIn("compiling", self.run_on("again", A100, quick))
+        self.assertEqual(self.run_on("again", A100, quick), [])
         self.assertRegex(self.kernels("again"), "^cuda: fused, registers kernel[^\n]*$")
         self.run_on("slower", A100, "other=20 fused_registers=30")
-        self.assertRegex(self.kernels("slower"), "^cuda: fused, resident kernel[^\n]*$")
+        self.assertIn("resident kernel", self.busiest("slower"))
+
+    def test_a_slow_first_launch_misleads_nothing(self):
+        self.assertEqual(self.run_on("out", A100, "other=20 fused_wide=10 first=2e11"), [])
+        self.assertIn("wide kernel", self.busiest("out"))
+
+    def test_many_short_jobs_on_graphs_of_one_size_make_a_long_run(self):
+        instances = {"graph.instances": 12, "iterations": 1000, "method": "aac"}
+        instances |= {"eta.exponent": "{from=0.6,to=1,count=20}"}
+        self.run_on("out", T4, "other=50 fused_wide=25", **instances)
+        self.assertIn("wide kernel", self.busiest("out"))
+
+    def test_bench_keeps_to_its_kernels_through_a_compile_and_a_last_small_piece(self):
+        clock = "other=1000 fused_wide=500 sparse_update=1e5"  # only the sparse row compiles
+        small = {"graph.agents": 6, "iterations": 300, "quantizer": "", "noise.std": 1}
+        pieces = {"graph.agents": 6, "iterations": 9, "method": "aac", "eta.exponent": 1}
+        pieces |= {"alpha.exponent": "{from=0.3,to=1.2,count=65}"}
+        for settings, machine in ((small, {"clock": clock}), (pieces, {"memory": 2500000})):
+            env = standin(**T4 | machine, dry_lanes=100)
+            printed = self.call("bench", MAIN_JOB, *sets(settings), "--threads", 1, env=env).stdout
+            self.assertRegex(printed, "cuda 0  .* yes .*built in")
 
     def test_bench_times_and_names_the_kernel_that_the_sweep_gets(self):
         for gpu, clock, shape, kernel in (
@@ -85,7 +109,7 @@ class MainJob(Case):
         env = standin(**T4, clock="other=900 fused_narrow=400 compiled_fused_narrow=100")
         job = {"precision": "double", "iterations": 4000}  # 8 s on the general kernel
         self.quick(MAIN_JOB, job, "--backend", "cuda", env=env | {"STANDIN_DRY_LANES": "1000"})
-        self.assertIn("narrow kernel, compiled for the channel", self.kernels("out"))
+        self.assertIn("narrow kernel, compiled for the channel", self.busiest("out"))
 
 
 class Watchdog(Case):

@@ -4,6 +4,7 @@ import importlib
 import os
 import re
 import shutil
+import subprocess
 import sys
 import unittest
 
@@ -30,6 +31,16 @@ needs_cuda_12 = unittest.skipUnless(
 FUTURE_GPU = {"devices": 1, "architecture": 990}
 
 
+FAILING_NVRTC = "#!/bin/sh\necho nvrtc: error: failed to open its builtins\nexit 1\n"
+
+sys.path.insert(0, str(ROOT / "bench"))
+COUNTS = importlib.import_module("gpu_counts")
+
+
+def system_loader():
+    return re.search(r"/\S*/ld-linux\S*", subprocess.check_output(["ldd", GPUSWEEP], text=True))[0]
+
+
 @unittest.skipUnless(HAS_CUDA, "no CUDA Toolkit")
 class Libraries(Case):
     def setUp(self):
@@ -43,12 +54,11 @@ class Libraries(Case):
     def bare_machine(self, **settings):
         """It has the driver, and the system's loader knows of no toolkit."""
         self.place(STANDIN_FOLDER / "libcuda.so.1", "driver")
-        loader = re.search(r"/\S*/ld-linux\S*", self.call(GPUSWEEP, program=["ldd"]).stdout)[0]
         env = standin(**settings) | {
             "LD_LIBRARY_PATH": str(self.folder / "driver"),
             "GPUSWEEP_CUDA_MODULE": str(BUILD / "gpusweep_cuda.so"),
         }
-        return {"env": env, "program": [loader, "--inhibit-cache", GPUSWEEP]}
+        return {"env": env, "program": [system_loader(), "--inhibit-cache", GPUSWEEP]}
 
     def run_rule(self, env, **options):
         fresh_cache = {"XDG_CACHE_HOME": str(self.folder), "CUDA_CACHE_DISABLE": "1"}
@@ -56,8 +66,27 @@ class Libraries(Case):
         self.assertRegex(self.kernels("gpu"), "^cuda: .*compiled for the channel")
 
     def test_nvrtc_finds_its_builtins_when_it_is_loaded_by_its_path(self):
+        self.write("main.cu", 'extern "C" __global__ void kernel(float *x) { *x = 1; }')
+        program = [system_loader(), "--inhibit-cache", BUILD / "gpusweep_nvrtc"]
+        env = {"LD_LIBRARY_PATH": "", "CUDA_CACHE_DISABLE": "1"}
+        self.call(COUNTS.find_nvrtc(), self.folder, 0, program=program, env=env)
+        self.assertIn(".entry kernel", (self.folder / "image").read_text())
+
+    def test_the_toolkits_nvrtc_is_found_without_the_loaders_help(self):
         self.run_rule(**self.bare_machine(**FUTURE_GPU))
         self.assert_same_tables("cpu", "gpu")
+
+    def test_an_nvrtc_that_fails_leaves_auto_with_the_cpu(self):
+        self.place(BUILD / "gpusweep_cuda.so", "broken")
+        (self.folder / self.write("broken/gpusweep_nvrtc", FAILING_NVRTC)).chmod(0o755)
+        env = standin() | {"GPUSWEEP_CUDA_MODULE": str(self.folder / "broken/gpusweep_cuda.so")}
+        env["XDG_CACHE_HOME"] = str(self.folder)
+        cause = "NVRTC failed .error: failed to open its builtins"
+        self.assertRegex(self.sweep("auto", RULE, env=env).stderr, f"using the CPU.*{cause}")
+        self.assertEqual(self.record("auto")["backend"], "cpu")
+        self.assertRegex(
+            self.sweep("gpu", RULE, "--backend", "cuda", env=env, status=1).stderr, cause
+        )
 
     def test_libraries_are_found_where_pip_puts_them(self):
         machine = self.bare_machine(devices=1, cusparse=1299)
@@ -93,11 +122,9 @@ class Libraries(Case):
 @unittest.skipUnless(HAS_CUDA, "no CUDA Toolkit")
 class MachineCode(Case):
     def test_nvrtcs_register_kernel_spills_nothing(self):
-        sys.path.insert(0, str(ROOT / "bench"))
-        counts = importlib.import_module("gpu_counts")
-        source = counts.write_source(self.folder)
+        source = COUNTS.write_source(self.folder)
         for sm in (75, 80):
-            _, _, spilt = counts.compile_kernel(source, sm)
+            _, spilt = COUNTS.compile_kernel(source, sm)
             self.assertEqual(spilt, 0, f"sm_{sm}")
 
 
@@ -111,7 +138,7 @@ exec "$@"
 """
 
 
-class BuildingWithoutCuda(Case):
+class Building(Case):
     def script(self, name, text):
         (self.folder / self.write(name, text)).chmod(0o755)
         return self.folder / name
@@ -125,6 +152,16 @@ class BuildingWithoutCuda(Case):
         warned = self.configure("-DCMAKE_DISABLE_FIND_PACKAGE_CUDAToolkit=ON")
         self.assertRegex(warned, "WITHOUT CUDA.*no toolkit of version 12 or later was found")
         self.assertNotIn("WITHOUT CUDA", self.configure("-DGPUSWEEP_CUDA=OFF"))
+
+    @unittest.skipUnless(HAS_CUDA, "no CUDA Toolkit")
+    def test_make_builds_each_set_of_kernels_once_and_older_gpus_are_left_out(self):
+        words = [f"-S{ROOT}", "-Bmake", "-GUnix Makefiles", "-DGPUSWEEP_TESTS=OFF"]
+        done = self.call(
+            *words, program=["cmake"], env={"CUDAARCHS": "50-real;70;80-real;90-virtual"}
+        )
+        self.assertNotIn("WITHOUT CUDA", done.stderr)
+        rules = "".join(path.read_text() for path in self.folder.rglob("build.make"))
+        self.assertEqual(re.findall(r"code=(sm_\d+)", rules), ["sm_80"] * 6)
 
     @unittest.skipUnless(HAS_CUDA and not SANITIZED, "no CUDA Toolkit, or a sanitized build")
     def test_an_nvcc_that_rejects_the_hosts_gcc_stops_nothing(self):

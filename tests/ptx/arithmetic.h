@@ -52,15 +52,16 @@ static inline int order_of_reals(double a, double b) {
     return a < b ? LESS : GREATER;
 }
 
-/* A whole number is clamped to the integer's range, and NaN becomes 0. */
-static inline uint64_t convert_whole(double whole, ptx_type to) {
+/* A whole number is clamped to the integer's range. NaN becomes 0, or the top bit alone where
+ * either type has 64 bits. */
+static inline uint64_t convert_whole(double whole, ptx_type from, ptx_type to) {
     if (to.family == FLOAT)
         return as_bits(whole, to);
     const int magnitude_bits = to.bits - (to.family == SIGNED);
     const uint64_t largest = UINT64_MAX >> (64 - magnitude_bits);
     const double limit = ldexp(1, magnitude_bits);
     if (isnan(whole))
-        return 0;
+        return from.bits == 64 || to.bits == 64 ? 1ULL << (to.bits - 1) : 0;
     if (whole >= limit)
         return largest;
     if (to.family == UNSIGNED)
@@ -109,9 +110,9 @@ static inline uint64_t compute_reals(const ptx_instruction *in, const uint64_t *
     case CONVERT:
         return as_bits(a, in->type);
     case TRUNCATE:
-        return convert_whole(trunc(a), in->type);
+        return convert_whole(trunc(a), in->from, in->type);
     case FLOOR:
-        return convert_whole(floor(a), in->type);
+        return convert_whole(floor(a), in->from, in->type);
     default: /* a move keeps every bit, even of a NaN */
         return source[0];
     }

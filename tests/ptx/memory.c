@@ -90,7 +90,8 @@ const char *ptx_note_write(ptx_history *history, size_t bytes, const ptx_turns *
             return with_reader;
         if (with_writer && !(it->atomic && writing.atomic))
             return with_writer;
-        if (with_writer) /* the earlier atomic stays, since it races with more */
+        /* An earlier write of this launch races with all that a later atomic does, so it stays. */
+        if (with_writer || (writing.atomic && !it->atomic && it->writer >= turns->launch))
             continue;
         writing.reader = it->reader;
         *it = writing;

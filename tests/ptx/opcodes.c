@@ -75,7 +75,7 @@ static const form FORMS[] = {
     /* The kernels make no generic pointer to shared memory: cvta.shared is not in this list. */
     {"ld", LOAD, 2, DATA, GLOBAL},
     {"ld.global", LOAD, 2, DATA, GLOBAL},
-    {"ld.global.nc", LOAD, 2, DATA, GLOBAL},
+    {"ld.global.nc", LOAD, 2, DATA, READ_ONLY},
     {"ld.shared", LOAD, 2, DATA, SHARED},
     {"ld.volatile.shared", LOAD, 2, DATA, SHARED},
     {"ld.param", LOAD, 2, DATA, ARGUMENT},

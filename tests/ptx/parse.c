@@ -174,8 +174,6 @@ static void take_access(parser *p, ptx_instruction *in) {
         in->source[0] = in->address;
     else if (in_slot)
         in->result[0] = in->address;
-    else if (in->detail == ARGUMENT && in->operation == STORE)
-        fail(p, "a store to the kernel's argument");
     if (in_slot)
         in->operation = MOVE;
 }

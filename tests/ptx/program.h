@@ -55,7 +55,8 @@ typedef struct {
     uint8_t family, bits;
 } ptx_type;
 
-typedef enum { GLOBAL, SHARED, ARGUMENT } ptx_space;
+/* READ_ONLY is global memory through a cache that does not see the launch's own writes. */
+typedef enum { GLOBAL, READ_ONLY, SHARED, ARGUMENT } ptx_space;
 /* A comparison is the set of these for which it holds. */
 enum { LESS = 1, EQUAL = 2, GREATER = 4, UNORDERED = 8 };
 

@@ -81,7 +81,7 @@ static const char *locate(const grid *g, const frame *f, const ptx_instruction *
         region = &g->shared;
         offset = (uint32_t)(address - SHARED_BASE);
         at->since = g->turns.block;
-    } else if (in->detail == GLOBAL) {
+    } else if (in->detail != ARGUMENT) {
         region = ptx_region_at(address, &offset);
         if (!region || region->device != g->launch->device)
             return "an address outside the device's memory";
@@ -92,6 +92,9 @@ static const char *locate(const grid *g, const frame *f, const ptx_instruction *
         return "a misaligned access";
     at->bytes = region->bytes + offset;
     at->history = region->history ? region->history + offset : NULL;
+    for (size_t k = 0; at->history && in->detail == READ_ONLY && k < size; k++)
+        if (at->history[k].writer >= g->turns.launch)
+            return "a read-only load of what this launch has written";
     return NULL;
 }
 
@@ -120,6 +123,8 @@ static const char *load(const grid *g, frame *f, const ptx_instruction *in, plac
 static const char *store(const grid *g, frame *f, const ptx_instruction *in, place at) {
     const size_t size = in->type.bits / 8;
     const bool atomic = in->operation == ATOMIC_MAXIMUM;
+    if (!at.history)
+        return "a store to the kernel's argument";
     for (size_t k = 0; k < in->count; k++, at.bytes += size, at.history += size) {
         uint64_t value = extend(f->slots[in->source[k]].value, in->type);
         const bool undefined = f->slots[in->source[k]].undefined || (atomic && !at.history->writer);

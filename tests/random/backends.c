@@ -56,6 +56,7 @@ static const char *find_gpu(gs_device *device, const gs_batch *batch, gs_arena *
         return NULL;
     const gs_timed_kernel *kernel = &choice.kernel[pick(choice.count)];
     device->only_kernel = kernel->number;
+    device->backend->release(); /* the interpreter is strictest on fresh memory of the right size */
     return gs_format(arena, "cuda, %s", kernel->name);
 }
 

@@ -16,6 +16,8 @@ target_link_libraries(standin_cusparse PRIVATE standin_driver)
 
 add_standin(standin_nvrtc nvrtc ${TOOLKIT_MAJOR} nvrtc.c)
 target_link_libraries(standin_nvrtc PRIVATE ${CMAKE_DL_LIBS})
+target_compile_options(standin_nvrtc PRIVATE -fno-sanitize=all) # as gpusweep_nvrtc, which loads it
+target_link_options(standin_nvrtc PRIVATE -fno-sanitize=all)
 set(nvrtc ${CUDAToolkit_LIBRARY_DIR}/libnvrtc)
 target_compile_definitions(standin_nvrtc PRIVATE TOOLKIT_NVRTC="${nvrtc}.so.${TOOLKIT_MAJOR}"
   TOOLKIT_NVRTC_BUILTINS="${nvrtc}-builtins.so.${TOOLKIT_MAJOR}.${CUDAToolkit_VERSION_MINOR}")

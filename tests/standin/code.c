@@ -101,7 +101,7 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     else if (!strncmp(image, STANDIN_MACHINE_CODE, mark))
         contents.has_machine_code = runs_here(strtol((const char *)image + mark, NULL, 10));
     const CUresult status = check_driver(contents);
-    if (status != CUDA_SUCCESS)
+    if (status != CUDA_SUCCESS || !contents.ptx)
         return status;
     gs_context context = {0};
     char *edited = getenv("STANDIN_EDIT") ? edit(contents.ptx) : NULL;

@@ -49,7 +49,7 @@ cusparseStatus_t cusparseGetProperty(libraryPropertyType type, int *value) {
     *value = (int)(type == MAJOR_VERSION   ? version / 100
                    : type == MINOR_VERSION ? version % 100
                                            : 0);
-    return version ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_NOT_INITIALIZED;
+    return CUSPARSE_STATUS_SUCCESS;
 }
 
 static bool on_device(const void *pointer, int64_t words) {
@@ -79,6 +79,8 @@ static cusparseStatus_t destroy(const void *object) {
 }
 
 cusparseStatus_t cusparseCreate(cusparseHandle_t *handle) {
+    if (!standin_setting("STANDIN_CUSPARSE", 1207))
+        return CUSPARSE_STATUS_NOT_INITIALIZED;
     *handle = create(sizeof **handle);
     return CUSPARSE_STATUS_SUCCESS;
 }

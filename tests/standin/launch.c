@@ -86,5 +86,7 @@ CUresult cuLaunchKernel(CUfunction f, unsigned gridDimX, unsigned gridDimY, unsi
     standin_lock();
     const gs_model *model = standin_reach(it.argument.models, sizeof *model, f->device, false);
     it.seconds = seconds_of(f, &it.argument, model ? model->agents : 0);
+    it.seconds += f->has_run ? 0 : scripted("first", 0);
+    f->has_run = true;
     return standin_unlock(standin_enqueue(hStream, run_launch, &it, sizeof it, it.seconds));
 }

@@ -1,8 +1,8 @@
 /* A real NVRTC, wrapped so that the stand-in can run its code. Asked for machine code, it returns
  * that architecture's PTX under a line that says so.
  *
- * STANDIN_NVRTC names the real library, which is otherwise the toolkit's. With STANDIN_COUNT it
- * says so whenever it compiles. */
+ * STANDIN_NVRTC names the real library, which is otherwise the toolkit's. It adds a line for each
+ * compile to the file STANDIN_COMPILES: "graph" for a register kernel, and else "channel". */
 #include "standin.h"
 
 #include <dlfcn.h>
@@ -15,7 +15,7 @@
 #pragma GCC visibility pop
 
 static void *real;
-static _Thread_local char first_line[64]; /* of the machine code that this thread asked for last */
+static char first_line[64]; /* of the machine code */
 
 __attribute__((constructor)) static void open_real(void) {
     const char *named = getenv("STANDIN_NVRTC");
@@ -35,9 +35,6 @@ nvrtcResult nvrtcVersion(int *major, int *minor) {
 nvrtcResult nvrtcCreateProgram(nvrtcProgram *prog, const char *src, const char *name,
                                int numHeaders, const char *const *headers,
                                const char *const *includeNames) {
-    if (getenv("STANDIN_COUNT"))
-        fprintf(stderr, "stand-in: compiling for the %s\n",
-                strstr(src, "GS_SUMS") ? "graph" : "channel");
     return REAL(nvrtcCreateProgram)(prog, src, name, numHeaders, headers, includeNames);
 }
 
@@ -57,10 +54,6 @@ nvrtcResult nvrtcCompileProgram(nvrtcProgram prog, int numOptions, const char *c
         changed[k] = target;
     }
     return REAL(nvrtcCompileProgram)(prog, numOptions, changed);
-}
-
-nvrtcResult nvrtcDestroyProgram(nvrtcProgram *prog) {
-    return REAL(nvrtcDestroyProgram)(prog);
 }
 
 nvrtcResult nvrtcGetProgramLogSize(nvrtcProgram prog, size_t *logSizeRet) {
@@ -86,5 +79,12 @@ nvrtcResult nvrtcGetCUBINSize(nvrtcProgram prog, size_t *cubinSizeRet) {
 }
 
 nvrtcResult nvrtcGetCUBIN(nvrtcProgram prog, char *cubin) {
-    return REAL(nvrtcGetPTX)(prog, stpcpy(cubin, first_line));
+    const nvrtcResult status = REAL(nvrtcGetPTX)(prog, stpcpy(cubin, first_line));
+    const char *path = getenv("STANDIN_COMPILES");
+    FILE *log = path && status == NVRTC_SUCCESS ? fopen(path, "a") : NULL;
+    if (log) {
+        fputs(strstr(cubin, "gs_fused_registers") ? "graph\n" : "channel\n", log);
+        fclose(log);
+    }
+    return status;
 }

@@ -11,17 +11,18 @@
  *   STANDIN_SHARED (65536)       bytes for a block
  *   STANDIN_MEMORY (1 GB)        what a device reports as free; STANDIN_REAL_MEMORY is what it has
  *   STANDIN_DRIVER               the CUDA that the driver supports, as in 12020 (the toolkit's)
- *   STANDIN_JIT (1)              0: the driver is older than every PTX, and loads machine code
- * alone STANDIN_WATCHDOG (0)         milliseconds after which a display's watchdog ends a kernel
- *   STANDIN_CUSPARSE (1207)      its version; 0: it does not load
+ *   STANDIN_JIT (1)              0: the driver is too old for any PTX, and loads only machine code
+ *   STANDIN_WATCHDOG (0)         milliseconds after which a display's watchdog ends a kernel
+ *   STANDIN_CUSPARSE (1207)      its version; 0: it does not start
  * These make things go wrong:
  *   STANDIN_BUSY (0)             1: another process has the GPU to itself
  *   STANDIN_FAULT_AT (0)         the launch that kills the device
  *   STANDIN_EDIT                 a script for `sed -E`, which all PTX passes through
  * Its clock follows a script, and so says nothing of any real GPU:
- *   STANDIN_CLOCK                picoseconds for an agent's update in each kernel, as in
- *                                "fused_narrow=400 compiled_fused_narrow=90 cusparse=50 other=700",
- *                                and with "arc=5" for each of its arcs; 1 where it is silent
+ *   STANDIN_CLOCK                picoseconds for an agent's update in each kernel (1), as in
+ *                                "fused_narrow=400 compiled_fused_narrow=90 cusparse=50 other=700";
+ *                                "arc=5" adds that for each arc, and "first=1e11" for each kernel's
+ *                                first launch
  *   STANDIN_DRY_LANES            the kernels of a batch with so many trajectories or more are only
  *                                timed, and not executed
  * With STANDIN_COUNT it prints its allocations, and its longest launch, at exit. */
@@ -68,7 +69,8 @@ struct CUfunc_st {
     const ptx_function *kernel;
     const char *name; /* without gs_ */
     int device;
-    bool compiled;    /* by NVRTC */
+    bool compiled; /* by NVRTC */
+    bool has_run;
     int shared_bytes; /* the most that a launch may ask for */
 };
 

@@ -43,6 +43,8 @@ static const char *compare_on(const char *settings, gs_device device) {
     for (int k = 0; k < choice.count; k++) {
         const char *name = choice.kernel[k].name;
         device.only_kernel = choice.kernel[k].number;
+        device.backend
+            ->release(); /* the interpreter is strictest on fresh memory of the right size */
         expect_as_on_cpu(plan, &device, expected, simulate(plan, &device),
                          gs_format(test_arena(), "%s, %s", settings, name));
         names = gs_format(test_arena(), "%s%s\n", names, name);
@@ -129,42 +131,64 @@ TEST(cuda_wide, both_routes_on_awkward_sizes) {
         compare(sizes[k / 2], k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED);
 }
 
-/* Leaves the choice of kernel to the clock, in a run of so many updates. Returns the kernel that
- * made most of the steps. */
-static const char *run_as_in_a_sweep(const char *settings, gs_route route, double updates) {
+typedef struct {
+    const char *busiest;
+    double most_updates;
+    int kernels;
+} usage;
+
+static bool go_on(void *user, double updates) {
+    (void)user, (void)updates;
+    return true;
+}
+
+static bool note_use(void *user, const gs_device *device, const char *kernel, double updates,
+                     gs_context *context) {
+    (void)device, (void)context;
+    usage *seen = user;
+    seen->kernels++;
+    if (updates > seen->most_updates)
+        *seen = (usage){gs_format(test_arena(), "%s", kernel), updates, seen->kernels};
+    return true;
+}
+
+/* Leaves the choice of kernel to the clock, in a run of so many updates. */
+static usage run_as_in_a_sweep(const char *settings, gs_route route, double updates) {
     const gs_device device = gpu(route), cpu = device_named("cpu", NULL, 1);
     write_variant_files();
     const gs_plan *plan = plan_of(NULL, settings);
     gs_batch batch = batch_of(plan);
     gs_sums *found = gs_new(test_arena(), gs_sums, total_count(plan));
     gs_context context = {0};
-    batch.kernel_name = gs_new(test_arena(), char, GS_NAME_BYTES);
-    batch.graph_updates = updates;
+    usage seen = {.busiest = ""};
+    const gs_watch watch = {.progress = go_on, .ran = note_use, .user = &seen};
+    batch.size_updates = updates;
     device.backend->release(); /* which forgets earlier timings */
-    CHECK(gs_run_totals(&device, batch, plan->families->times, found, NULL, &context), "%s: %s",
+    CHECK(gs_run_totals(&device, batch, plan->families->times, found, &watch, &context), "%s: %s",
           settings, context.error);
     expect_as_on_cpu(plan, &device, simulate(plan, &cpu), found, settings);
-    return batch.kernel_name;
+    return seen;
 }
 
 /* On this clock every step is a timed window, so the kernels change at each of the first steps. */
 TEST(standin, kernels_take_turns_within_a_batch_and_change_no_bit) {
-    setenv("STANDIN_CLOCK", "other=2e9 sparse_update=1e9 cusparse=1.5e9", 1);
+    setenv("STANDIN_CLOCK", "other=2e9", 1);
     for (size_t k = 0; k < VARIANT_COUNT; k++) {
-        const char *settings =
-            gs_format(test_arena(),
-                      "iterations=17 output.points_per_decade=1 graph.agents=9 realizations=2 "
-                      "alpha.scale={from=0.05,to=0.6,count=9} %s",
-                      VARIANTS[k]);
-        const char *busiest = run_as_in_a_sweep(settings, GS_ROUTE_AUTO, 1e12);
-        CHECK(strstr(settings, "iterations=10") || strstr(busiest, "gathering"), "%s: %s", settings,
-              busiest);
+        const char *settings = gs_format(test_arena(),
+                                         "iterations=14 output.points_per_decade=1 graph.agents=9 "
+                                         "realizations=2 alpha.scale={from=0.05,to=0.6,count=9} %s",
+                                         VARIANTS[k]);
+        CHECK(run_as_in_a_sweep(settings, GS_ROUTE_AUTO, 1e12).kernels > 1, "%s", settings);
     }
     unsetenv("STANDIN_CLOCK");
 }
 
 #define TIMED                                                                                      \
-    QUANTIZER "iterations=60 graph.agents=6 alpha.scale={from=0.1,to=0.6,count=9} realizations=4 "
+    QUANTIZER "iterations=90 graph.agents=6 alpha.scale={from=0.1,to=0.6,count=9} realizations=4 "
+
+static bool mostly_runs_on(const char *kernel, const char *settings, double updates) {
+    return strstr(run_as_in_a_sweep(settings, GS_ROUTE_AUTO, updates).busiest, kernel) != NULL;
+}
 
 TEST(standin, a_long_run_keeps_the_quickest_kernel_and_a_short_one_the_first) {
     static const char *const kernels[][2] = {{"fused_resident", "resident"},
@@ -174,19 +198,22 @@ TEST(standin, a_long_run_keeps_the_quickest_kernel_and_a_short_one_the_first) {
                                              {"sparse_update", "gathering"}};
     for (size_t k = 0; k < GS_COUNT(kernels); k++) {
         setenv("STANDIN_CLOCK", gs_format(test_arena(), "other=2e7 %s=1.9e7", kernels[k][0]), 1);
-        const char *in_long_run = run_as_in_a_sweep(TIMED, GS_ROUTE_AUTO, 1e6);
-        CHECK(strstr(in_long_run, kernels[k][1]), "%s for %s", in_long_run, kernels[k][1]);
-        CU_ASSERT(strstr(run_as_in_a_sweep(TIMED, GS_ROUTE_AUTO, 1e4), "resident") != NULL);
+        CHECK(mostly_runs_on(kernels[k][1], TIMED, 1e6), "%s", kernels[k][1]);
+        CU_ASSERT(mostly_runs_on("resident", TIMED, 1e4));
     }
+    unsetenv("STANDIN_CLOCK");
+}
+
+TEST(standin, quick_steps_are_timed_between_recorded_times_that_lie_close) {
+    setenv("STANDIN_CLOCK", "other=1e5 fused_wide=1e4", 1);
+    CU_ASSERT(mostly_runs_on("wide", TIMED "iterations=200 output.points_per_decade=30", 1e9));
     unsetenv("STANDIN_CLOCK");
 }
 
 TEST(standin, the_clock_chooses_cusparse_only_where_it_gives_the_same_bits) {
     setenv("STANDIN_CLOCK", "other=2e7 cusparse=1e7", 1);
-    CU_ASSERT(strstr(run_as_in_a_sweep(TIMED "quantizer.bits=12", GS_ROUTE_AUTO, 1e6),
-                     "cuSPARSE") != NULL);
-    CU_ASSERT(
-        !strstr(run_as_in_a_sweep(TIMED "quantizer= noise.std=1", GS_ROUTE_AUTO, 1e6), "cuSPARSE"));
+    CU_ASSERT(mostly_runs_on("cuSPARSE", TIMED "quantizer.bits=12", 1e6));
+    CU_ASSERT(!mostly_runs_on("cuSPARSE", TIMED "quantizer= noise.std=1", 1e6));
     unsetenv("STANDIN_CLOCK");
 }
 
@@ -243,15 +270,18 @@ TEST(standin, the_main_job_fits_the_resident_kernel) {
 }
 
 TEST(cuda_compiled, rules_on_both_routes) {
-    static const char *const rules[] = {EVERY_FUNCTION QUANTIZER
-                                        "noise.std=1 links.failure=0.2 alpha.scale=[0.1,0.2,0.3]",
-                                        EVERY_FUNCTION "precision=double noise.std=1 links.delay=1",
-                                        "method=choco precision=double quantizer.bits=4 "
-                                        "quantizer.range=[-200,200] parameters.gamma=[0.2,0.5]"};
-    for (size_t k = 0; k < 2 * GS_COUNT(rules); k++)
-        compare(
-            gs_format(test_arena(), "%s iterations=9 graph.agents=9 realizations=3", rules[k / 2]),
-            k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED);
+    static const char *const rules[] = {
+        EVERY_FUNCTION QUANTIZER "noise.std=1 links.failure=0.2 alpha.scale=[0.1,0.2,0.3]",
+        EVERY_FUNCTION "precision=double noise.std=1 links.delay=1",
+        "method=choco precision=double quantizer.bits=4 "
+        "quantizer.range=[-200,200] parameters.gamma=[0.2,0.3,0.5]"};
+    const char *names[2 * GS_COUNT(rules)];
+    for (size_t k = 0; k < GS_COUNT(names); k++)
+        names[k] = compare(gs_format(test_arena(), "%s iterations=9 graph.agents=9 realizations=%d",
+                                     rules[k / 2], many(4)),
+                           k % 2 ? GS_ROUTE_SPARSE : GS_ROUTE_FUSED);
+    /* The last rule is the one place where double precision has a wide kernel. */
+    expect_to_have_run(names[GS_COUNT(names) - 2], (const char *[]){"wide", "narrow", NULL});
 }
 
 TEST(cuda_compiled, every_kernel_that_is_compiled_for_the_papers_case) {
@@ -281,7 +311,7 @@ TEST(nvrtc, every_shipped_rule_compiles_for_the_oldest_and_the_newest_gpu) {
             gs_batch batch = batch_of(plan);
             batch.precision = (gs_precision)(turn++ / 2 % 2 ^ newest);
             const gs_kernel_source source = gs_gpu_source_of(&batch, false, test_arena());
-            void *image = gs_gpu_image(&source, newest ? 120 : 75, true, &context);
+            void *image = gs_gpu_image(&source, newest ? 120 : 75, true, &(gs_device){0}, &context);
             CHECK(image != NULL, "%s: %s", rule->name, context.error);
             free(image);
         }

@@ -226,7 +226,8 @@ function showRun() {
     byId("lead").textContent =
         `${show(data.rows)} configurations` +
         precisions.map(([name, count]) => `, ${show(count)} in ${name} precision`).join("") +
-        (fromTheory ? ". From theory alone." : `. Simulated on ${run.backend} (${run.hardware}).`) +
+        (fromTheory ? ". From theory alone."
+                    : `. Last simulated on ${run.backend} (${run.hardware}).`) +
         ` gpusweep ${run.version}.`;
     for (const warning of data.warnings)
         add(byId("warnings"), "li", warning);
