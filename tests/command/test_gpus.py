@@ -106,7 +106,7 @@ class MainJob(Case):
             self.assertEqual(best["kernel"], row["kernel"])
 
     def test_the_general_narrow_kernel_gives_way_within_seconds(self):
-        env = standin(**T4, clock="other=900 fused_narrow=400 compiled_fused_narrow=100")
+        env = standin(**A100, clock="other=900 fused_narrow=400 compiled_fused_narrow=100")
         job = {"precision": "double", "iterations": 4000}  # 8 s on the general kernel
         self.quick(MAIN_JOB, job, "--backend", "cuda", env=env | {"STANDIN_DRY_LANES": "1000"})
         self.assertIn("narrow kernel, compiled for the channel", self.busiest("out"))
