@@ -1,6 +1,7 @@
 #include "engine/compare.h"
 
 #include "cpu/cpu.h"
+#include "engine/runner.h"
 #include "step/lower.h"
 
 #include <stdlib.h>
@@ -96,6 +97,32 @@ bool gs_chunks_of_family(gs_chunks *chunks, const gs_plan *plan, const gs_family
     const bool ok = needs && gs_form_chunks(chunks, plan, needs, count, size);
     free(needs);
     return ok || gs_no_memory(context);
+}
+
+bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice *choice,
+                       gs_context *context) {
+    const gs_backend *backend = device->backend;
+    const int64_t last = (int64_t)batch.problems->constants.iterations;
+    batch.sums = calloc(gs_batch_sums(&batch), sizeof(gs_sums));
+    if (!batch.sums)
+        return gs_no_memory(context);
+    const gs_batch piece = gs_first_piece(device, &batch);
+    gs_snapshot snapshot;
+    void *work = backend->begin(device, &piece, &snapshot, context);
+    bool ok = work != NULL;
+    *choice = (gs_kernel_choice){0};
+    for (int64_t t = 0, steps = 1; ok && t < last && !choice->settled; t += steps) {
+        steps = GS_MIN(t + 1, last - t);
+        ok = backend->advance(work, t, steps, context);
+        backend->read_choice(work, choice);
+    }
+    for (int k = 0; k < choice->count; k++) /* from the piece's step to the batch's */
+        choice->kernel[k].step_seconds *=
+            (double)gs_batch_lanes(&batch) / (double)gs_batch_lanes(&piece);
+    if (work)
+        backend->end(work);
+    free(batch.sums);
+    return ok;
 }
 
 bool gs_is_unsuited(const gs_device *device, const gs_batch *batch, gs_context *context) {

@@ -51,6 +51,11 @@ bool gs_chunks_of_family(gs_chunks *chunks, const gs_plan *plan, const gs_family
                          gs_job_size size, gs_precision precision, int64_t stored, int64_t wanted,
                          gs_context *context);
 
+/* Runs a batch that has no sums of its own until its GPU has chosen a kernel, as in a real run, or
+ * until its last step. */
+bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice *choice,
+                       gs_context *context);
+
 /* After a run has failed: whether that only means that the device cannot take this batch, as where
  * a route does not suit it or a rule has no compiler. The context then keeps just the reason. */
 bool gs_is_unsuited(const gs_device *device, const gs_batch *batch, gs_context *context);

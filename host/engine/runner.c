@@ -199,9 +199,11 @@ static gs_device watched_device(const runner *run, const gs_device *device) {
     return watched;
 }
 
-/* Compares the two once for each piece, as soon as the GPU has settled on its kernel. */
+/* Compares the two once for each piece, as soon as the GPU has settled on its kernel. A route
+ * that was asked for stays, since cuSPARSE may give other bits there. */
 static bool prefers_cpu(runner *run, const gs_batch *piece, void *work) {
-    if (!run->standby || !gs_is_gpu(run->device) || run->weighed_cpu)
+    if (!run->standby || !gs_is_gpu(run->device) || run->weighed_cpu ||
+        run->device->route != GS_ROUTE_AUTO)
         return false;
     gs_kernel_choice choice;
     run->device->backend->read_choice(work, &choice);
@@ -405,28 +407,6 @@ bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times
     return ok;
 }
 
-bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice *choice,
-                       gs_context *context) {
-    const gs_backend *backend = device->backend;
-    const int64_t last = (int64_t)batch.problems->constants.iterations;
-    batch.sums = calloc(gs_batch_sums(&batch), sizeof(gs_sums));
-    if (!batch.sums)
-        return gs_no_memory(context);
-    const gs_batch piece = cut_piece(&batch, 0, backend->capacity(device, &batch));
-    gs_snapshot snapshot;
-    void *work = backend->begin(device, &piece, &snapshot, context);
-    bool ok = work != NULL;
-    *choice = (gs_kernel_choice){0};
-    for (int64_t t = 0, steps = 1; ok && t < last && !choice->settled; t += steps) {
-        steps = GS_MIN(t + 1, last - t);
-        ok = backend->advance(work, t, steps, context);
-        backend->read_choice(work, choice);
-    }
-    for (int k = 0; k < choice->count; k++) /* from the piece's step to the batch's */
-        choice->kernel[k].step_seconds *=
-            (double)gs_batch_lanes(&batch) / (double)gs_batch_lanes(&piece);
-    if (work)
-        backend->end(work);
-    free(batch.sums);
-    return ok;
+gs_batch gs_first_piece(const gs_device *device, const gs_batch *batch) {
+    return cut_piece(batch, 0, device->backend->capacity(device, batch));
 }

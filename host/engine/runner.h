@@ -30,9 +30,7 @@ bool gs_run_batch(const gs_device *device, const gs_batch *batch, const int64_t 
 bool gs_run_totals(const gs_device *device, gs_batch batch, const int64_t *times, gs_sums *totals,
                    const gs_watch *watch, gs_context *context);
 
-/* Runs a batch that has no sums of its own until its GPU has chosen a kernel, as in a real run, or
- * until its last step. */
-bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice *choice,
-                       gs_context *context);
+/* As much of a batch as the device would take first. */
+gs_batch gs_first_piece(const gs_device *device, const gs_batch *batch);
 
 #endif

@@ -185,6 +185,7 @@ class FallingBack(Case):
         for out, settings, flags, machine in (
             ("quick", long, [], {}),
             ("forced", long, ["--backend", "cuda"], CRAWLING),
+            ("routed", long, ["--route", "sparse"], CRAWLING),
             ("single", long | {"precision": "single"}, [], CRAWLING),
         ):
             self.sweep(out, settings, *BUILT_IN, *flags, env=standin(**machine))

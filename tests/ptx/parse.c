@@ -292,14 +292,19 @@ static void take_body(parser *p) {
         ptx_compact(f);
 }
 
-/* Every kernel here takes one struct. */
-static void take_kernel_head(parser *p) {
-    expect(p, ".param");
+/* Reads as far as the bracket, in `.align 8 .b8 name[`. */
+static void take_array_name(parser *p, char name[TOKEN_BYTES]) {
     expect(p, ".align");
     take_number(p);
     expect(p, ".b8");
-    take_word(p, p->argument);
+    take_word(p, name);
     expect(p, "[");
+}
+
+/* Every kernel here takes one struct. */
+static void take_kernel_head(parser *p) {
+    expect(p, ".param");
+    take_array_name(p, p->argument);
     p->function->argument_bytes = take_number(p);
     expect(p, "]");
     expect(p, ")");
@@ -361,11 +366,7 @@ static void take_function(parser *p, bool is_kernel) {
 
 static void take_shared_memory(parser *p) {
     expect(p, ".shared");
-    expect(p, ".align");
-    take_number(p);
-    expect(p, ".b8");
-    take_word(p, p->shared);
-    expect(p, "[");
+    take_array_name(p, p->shared);
     expect(p, "]");
     expect(p, ";");
 }
