@@ -1,5 +1,5 @@
-/* Compiles GPU kernels with NVRTC, which needs neither a GPU nor a driver. It is opened only when
- * it is wanted; GPUSWEEP_NVRTC names another copy of it. */
+/* Compiles GPU kernels with NVRTC, which needs neither a GPU nor a driver. It is sought only when
+ * it is wanted, and runs in a process of its own. GPUSWEEP_NVRTC names another copy of it. */
 #ifndef GS_COMPILE_NVRTC_H
 #define GS_COMPILE_NVRTC_H
 
