@@ -115,6 +115,9 @@ static bool compare_on_gpu(comparison *in, gs_device device, const first_steps *
     whole_run.records = in->family->records;
     if (!gs_let_gpu_choose(&device, whole_run, &choice, in->check->context))
         return skip_if_unsuited(in, &device, &job->batch, "any kernel");
+    if (*choice.why_not_compiled)
+        enter_finding(in, &job->batch,
+                      (finding){.kernel = "compiled kernels", .skipped = choice.why_not_compiled});
     for (int k = 0; k < choice.count; k++) {
         device.only_kernel = choice.kernel[k].number;
         if (!compare_on(in, &device, job, choice.kernel[k].name))

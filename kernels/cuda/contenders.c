@@ -47,8 +47,11 @@ static bool fetch(gs_gpu_work *work, gs_code code, gs_effort effort, gs_context 
 
 /* The batch can do without this code, so a failure only ends the attempts to get it. */
 static void try_to_fetch(gs_gpu_work *work, gs_code code, gs_effort effort) {
-    if (!fetch(work, code, effort, &(gs_context){0}))
-        work->code[code].source.main = NULL;
+    gs_context why = {0};
+    if (fetch(work, code, effort, &why))
+        return;
+    work->code[code].source.main = NULL;
+    work->why_not_compiled = gs_format(&work->arena, "%s", why.error);
 }
 
 static bool write_source(gs_gpu_work *work, gs_code code, gs_context *context) {
@@ -269,6 +272,9 @@ void gs_read_choice(const gs_gpu_work *work, gs_kernel_choice *choice) {
     *choice = (gs_kernel_choice){.settled = now.next_to_time == GS_NO_CONTENDER &&
                                             !pays_to_compile(work, &now, GS_FOR_GRAPH) &&
                                             !pays_to_compile(work, &now, GS_FOR_CHANNEL)};
+    if (work->why_not_compiled)
+        snprintf(choice->why_not_compiled, sizeof choice->why_not_compiled, "%s",
+                 work->why_not_compiled);
     for (int k = 0; k < GS_MOST_KERNELS; k++) {
         if (!(now.usable >> k & 1) && !work->steps_made[k])
             continue;

@@ -41,7 +41,8 @@ typedef struct {
     /* For contenders.c. */
     gs_digest kind; /* of the batch, for its timings */
     gs_code_slot code[GS_CODES];
-    uint32_t entered; /* a bit for each contender that can run the batch */
+    const char *why_not_compiled; /* or NULL */
+    uint32_t entered;             /* a bit for each contender that can run the batch */
     gs_shape shapes[GS_MOST_KERNELS];
     int64_t steps_made[GS_MOST_KERNELS];
 

@@ -12,12 +12,14 @@ from support import (
     BUILD,
     GPUSWEEP,
     HAS_CUDA,
+    PAPER,
     ROOT,
     SANITIZED,
     STANDIN_FOLDER,
     TINY,
     Case,
     main,
+    sets,
     standin,
 )
 
@@ -87,6 +89,9 @@ class Libraries(Case):
         self.assertRegex(
             self.sweep("gpu", RULE, "--backend", "cuda", env=env, status=1).stderr, cause
         )
+        few = sets({"iterations": 3, "graph.agents": 6, "realizations": 1})
+        printed = self.call("verify", PAPER, *few, "--specialise", "always", env=env).stdout
+        self.assertRegex(printed, f"compiled kernels: skipped: {cause}")
 
     def test_libraries_are_found_where_pip_puts_them(self):
         machine = self.bare_machine(devices=1, cusparse=1299)

@@ -205,7 +205,13 @@ static void take_values(parser *p, ptx_instruction *in, int operands) {
         fail(p, "a vector where none is known");
     for (int k = 0; k < operands - 1; k++) {
         expect(p, ",");
-        in->source[k] = take_operand(p);
+        const bool packs = in->operation == MOVE && in->type.bits == 64 && !strcmp(p->token, "{");
+        if (!packs)
+            in->source[k] = take_operand(p);
+        else if (take_operands(p, "{", "}", in->source) == 2)
+            in->operation = PACK;
+        else
+            fail(p, "a vector where none is known");
     }
 }
 

@@ -39,6 +39,7 @@ typedef enum {
     FLOOR,
     /* The rest, which run.c does. */
     SELECT,
+    PACK,
     UNPACK,
     LOAD,
     STORE,

@@ -182,6 +182,12 @@ static void select_value(slot *slots, const ptx_instruction *in) {
     slots[in->result[0]] = (slot){chosen->value, chosen->undefined || condition.undefined};
 }
 
+static void pack(slot *slots, const ptx_instruction *in) {
+    const slot low = slots[in->source[0]], high = slots[in->source[1]];
+    slots[in->result[0]] =
+        (slot){high.value << 32 | (uint32_t)low.value, low.undefined || high.undefined};
+}
+
 static void unpack(slot *slots, const ptx_instruction *in) {
     const slot whole = slots[in->source[0]];
     slots[in->result[0]] = whole;
@@ -220,6 +226,9 @@ static outcome run_frame(const grid *g, frame *f) {
         switch (in->operation) {
         case SELECT:
             select_value(slots, in);
+            break;
+        case PACK:
+            pack(slots, in);
             break;
         case UNPACK:
             unpack(slots, in);

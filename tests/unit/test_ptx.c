@@ -127,6 +127,7 @@ TEST(interpreter, operations_keep_to_the_isa_at_their_edges) {
         {"bfi.b32 %r2, 0xAB, 0x11111111, 8, 4;", 0x11111B11},
         {"bfe.u32 %r2, 0x12345678, 12, 8;", 0x45},
         {"mul.wide.s32 %rd1, -2, 3; mov.b64 {_, %r2}, %rd1;", 0xFFFFFFFF},
+        {"mov.b64 %rd1, {-1, 2}; shr.u64 %rd1, %rd1, 28; cvt.u32.u64 %r2, %rd1;", 0x2F},
         {"cvt.rzi.s32.f32 %r2, 0fC0200000;", (uint32_t)-2},
         {"cvt.rzi.s32.f32 %r2, 0f7F800000;", INT32_MAX},
         {"cvt.rzi.u32.f32 %r2, 0fC0200000;", 0},
