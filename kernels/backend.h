@@ -75,8 +75,8 @@ typedef struct {
     int count;
     int chosen;   /* the index of the quickest so far */
     bool settled; /* nothing more will be timed or compiled for this batch */
-    char why_not_compiled[sizeof(gs_context){0}.error]; /* if that was tried and failed; else empty
-                                                         */
+    /* Empty, unless a compile was tried and failed. */
+    char why_not_compiled[sizeof(gs_context){0}.error];
 } gs_kernel_choice;
 
 /* Something about a GPU or its software, for `gpusweep devices` and for reports. */

@@ -118,28 +118,34 @@ static bool size_slice(benchmark *run, timing *it, const gs_batch *job) {
     return true;
 }
 
-/* Checks a candidate against the reference, and gives it the kernel that the sweep would get. */
-static bool prepare(benchmark *run, timing *it) {
+/* Gives a GPU the kernel that the sweep would get, and keeps it to that one. */
+static bool pin_kernel(const benchmark *run, timing *it, const gs_batch *job) {
     gs_device *device = &it->candidate.device;
+    if (!gs_let_gpu_choose(device, *job, &it->choice, run->context))
+        return false;
+    const gs_timed_kernel *chosen = &it->choice.kernel[it->choice.chosen];
+    device->only_kernel = chosen->number;
+    memcpy(it->kernel, chosen->name, sizeof it->kernel);
+    return true;
+}
+
+/* Checks a candidate against the reference and sizes its slice. A GPU that cannot take the sweep
+ * is skipped. */
+static bool prepare(benchmark *run, timing *it) {
+    const gs_device *device = &it->candidate.device;
     gs_batch job;
     if (!find_first_job(run, device, &job))
         return false;
     it->agrees = device->backend == &gs_reference_backend;
-    if ((!it->agrees && !check_candidate(run, it)) ||
-        (gs_is_gpu(device) && !gs_let_gpu_choose(device, job, &it->choice, run->context))) {
-        if (!gs_is_gpu(device) || !gs_is_unsuited(device, &job, run->context)) {
-            gs_prefix_error(run->context, "%s", it->candidate.name);
-            return false;
-        }
+    const bool checked = it->agrees || check_candidate(run, it);
+    if (checked && (!gs_is_gpu(device) || pin_kernel(run, it, &job)))
+        return size_slice(run, it, &job);
+    if (gs_is_gpu(device) && gs_is_unsuited(device, &job, run->context)) {
         it->skipped = gs_format(&run->arena, "%s", run->context->error);
         return true;
     }
-    if (gs_is_gpu(device)) {
-        const gs_timed_kernel *chosen = &it->choice.kernel[it->choice.chosen];
-        device->only_kernel = chosen->number;
-        memcpy(it->kernel, chosen->name, sizeof it->kernel);
-    }
-    return size_slice(run, it, &job);
+    gs_prefix_error(run->context, "%s", it->candidate.name);
+    return false;
 }
 
 static int ascending(const void *a, const void *b) {

@@ -137,9 +137,6 @@ bool gs_is_unsuited(const gs_device *device, const gs_batch *batch, gs_context *
  * are exact. Links that fail or fade are summed by the project's own kernel. */
 bool gs_must_be_identical(bool sparse, const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
-    bool exact = true;
-    for (int part = 0; part < batch->parts; part++)
-        exact &= gs_sums_exactly(&batch->problems[part], batch->precision);
-    return !sparse || exact || gs_loses_links(&problem->channel) || problem->channel.fading > 0 ||
-           gs_goes_by_link(problem);
+    return !sparse || gs_all_sums_exact(batch) || gs_loses_links(&problem->channel) ||
+           problem->channel.fading > 0 || gs_goes_by_link(problem);
 }

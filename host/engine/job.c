@@ -89,8 +89,11 @@ static bool pass_use(void *user, const gs_device *device, const char *kernel, do
 }
 
 static bool run_job(const gs_plan *plan, const gs_device *device, gs_standby *standby,
-                    const gs_job_source *source, const gs_job *job, double interval,
+                    const gs_job_source *source, const gs_job *job, const gs_options *options,
                     gs_context *context) {
+    const gs_device chosen =
+        job->shape.arithmetic == GS_BY_REFERENCE ? gs_reference_device(options) : *device;
+    const double interval = options->checkpoint > 0 ? options->checkpoint : CHECKPOINT_SECONDS;
     gs_config *configs = calloc((size_t)job->shape.configs, sizeof *configs);
     if (!configs)
         return gs_no_memory(context);
@@ -105,15 +108,13 @@ static bool run_job(const gs_plan *plan, const gs_device *device, gs_standby *st
                             .standby = standby,
                             .ran = pass_use};
     const bool ok =
-        gs_run_batch(device, &batch, plan->families[job->shape.family].times, &watch, context);
+        gs_run_batch(&chosen, &batch, plan->families[job->shape.family].times, &watch, context);
     free(configs);
     return ok;
 }
 
 bool gs_work(const gs_plan *plan, const gs_device *device, gs_standby *standby,
              const gs_job_source *source, const gs_options *options, gs_context *context) {
-    const double interval = options->checkpoint > 0 ? options->checkpoint : CHECKPOINT_SECONDS;
-    const gs_device reference = gs_reference_device(options);
     bool ok = true;
     for (bool more = true; ok && more;) {
         gs_job job = {0};
@@ -122,8 +123,7 @@ bool gs_work(const gs_plan *plan, const gs_device *device, gs_standby *standby,
         if (job.shape.wait)
             nanosleep(&(struct timespec){0, 2000000}, NULL);
         else if (ok && more)
-            ok = run_job(plan, job.shape.arithmetic == GS_BY_REFERENCE ? &reference : device,
-                         standby, source, &job, interval, context) &&
+            ok = run_job(plan, device, standby, source, &job, options, context) &&
                  source->deliver(source->self, &job, context);
         gs_job_free(&job);
     }

@@ -199,11 +199,11 @@ static gs_device watched_device(const runner *run, const gs_device *device) {
     return watched;
 }
 
-/* Compares the two once for each piece, as soon as the GPU has settled on its kernel. A route
- * that was asked for stays, since cuSPARSE may give other bits there. */
+/* Compares the two once for each piece in double precision, as soon as the GPU has settled on its
+ * kernel. A route that was asked for stays, since cuSPARSE may give other bits there. */
 static bool prefers_cpu(runner *run, const gs_batch *piece, void *work) {
     if (!run->standby || !gs_is_gpu(run->device) || run->weighed_cpu ||
-        run->device->route != GS_ROUTE_AUTO)
+        piece->precision != GS_DOUBLE || run->device->route != GS_ROUTE_AUTO)
         return false;
     gs_kernel_choice choice;
     run->device->backend->read_choice(work, &choice);

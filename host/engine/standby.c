@@ -99,7 +99,7 @@ bool gs_cpu_is_quicker(gs_standby *standby, const gs_device *watched, const gs_b
                        double step_seconds, double share) {
     const double on_gpus = standby->gpus * (double)gs_batch_lanes(batch) *
                            batch->problems->graph->agents / step_seconds;
-    if (batch->precision != GS_DOUBLE || batch->size_updates / on_gpus < WORTH_TIMING_SECONDS)
+    if (batch->size_updates / on_gpus < WORTH_TIMING_SECONDS)
         return false;
     const double lead = speed_of_cpu(standby, watched, batch) / on_gpus;
     if (lead * share <= 1)

@@ -84,8 +84,7 @@ bool gs_write_record(const gs_output *output, gs_context *context) {
             json_array_append_new(axes, json_string(plan->keys.row[key].name));
     json_t *record =
         json_pack("{s:s, s:o, s:o, s:b, s:s, s:o, s:o, s:i, s:i, s:f, s:f, s:f, s:i, s:i, s:i, "
-                  "s:s, s:o, s:o, "
-                  "s:o, s:o, s:o}",
+                  "s:s, s:o, s:o, s:o, s:o, s:o}",
                   "version", gs_version(), "name", gs_json_text(plan->sweep->stem), "title",
                   gs_json_text(title ? title : plan->sweep->stem), "finished", !output->interim,
                   "backend", output->backend, "hardware", gs_json_text(output->hardware), "kernels",

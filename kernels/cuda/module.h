@@ -1,4 +1,4 @@
-/* The CUDA backend is a module, so that a run on the CPU never loads its kernels. */
+/* The CUDA backend is a module, so that the program and the library need not carry its kernels. */
 #ifndef GS_MODULE_H
 #define GS_MODULE_H
 

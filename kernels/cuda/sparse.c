@@ -13,13 +13,6 @@ static size_t block_scalars(const gs_gpu_work *work) {
            lanes_of(work);
 }
 
-static bool sums_exactly(const gs_batch *batch) {
-    bool exact = true;
-    for (int part = 0; part < batch->parts; part++)
-        exact &= gs_sums_exactly(&batch->problems[part], batch->precision);
-    return exact;
-}
-
 /* Links that fail or fade give every realization a matrix of its own, a delay keeps its messages
  * among the states, and bytes are quicker to gather. */
 static bool is_a_product(const gs_batch *batch) {
@@ -29,7 +22,7 @@ static bool is_a_product(const gs_batch *batch) {
 bool gs_may_add_up(const gs_gpu_work *work, bool by_cusparse) {
     if (!is_a_product(&work->batch))
         return !by_cusparse;
-    if (sums_exactly(&work->batch))
+    if (gs_all_sums_exact(&work->batch))
         return true;
     return by_cusparse == (work->device.route == GS_ROUTE_SPARSE && gs_has_repeatable_product());
 }
@@ -61,7 +54,7 @@ bool gs_sparse_begin(gs_gpu_work *work, bool by_cusparse, gs_context *context) {
     work->has_sparse_memory = true;
     return !by_cusparse || work->product ||
            gs_product_begin(work, block_scalars(work) * gs_scalar_bytes(work->batch.precision),
-                            sums_exactly(&work->batch), context);
+                            gs_all_sums_exact(&work->batch), context);
 }
 
 static bool run_row(gs_gpu_work *work, const gs_gpu_kernels *kernels, const gs_tick *tick,

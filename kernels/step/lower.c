@@ -27,6 +27,13 @@ bool gs_sums_exactly(const gs_problem *problem, gs_precision precision) {
     return gs_sums_integers(problem) || weight_grid(problem, precision) > 0;
 }
 
+bool gs_all_sums_exact(const gs_batch *batch) {
+    bool exact = true;
+    for (int part = 0; part < batch->parts; part++)
+        exact &= gs_sums_exactly(&batch->problems[part], batch->precision);
+    return exact;
+}
+
 static double rounded_weight(const gs_weights *weights, int32_t arc, double grid) {
     return grid > 0 ? grid * round(weights->of_arc[arc] / grid) : weights->of_arc[arc];
 }

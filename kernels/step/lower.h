@@ -15,6 +15,8 @@ gs_model *gs_lower(const gs_batch *batch, gs_arena *arena);
 bool gs_sums_integers(const gs_problem *problem);
 /* Whether they are exact in any order: of such numbers, or of levels times rounded weights. */
 bool gs_sums_exactly(const gs_problem *problem, gs_precision precision);
+/* The same, for every part of a batch. */
+bool gs_all_sums_exact(const gs_batch *batch);
 /* Whether no agent's sum of levels can overflow a byte. */
 bool gs_fits_bytes(const gs_problem *problem);
 

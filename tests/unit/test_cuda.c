@@ -43,8 +43,8 @@ static const char *compare_on(const char *settings, gs_device device) {
     for (int k = 0; k < choice.count; k++) {
         const char *name = choice.kernel[k].name;
         device.only_kernel = choice.kernel[k].number;
-        device.backend
-            ->release(); /* the interpreter is strictest on fresh memory of the right size */
+        /* The interpreter is strictest on fresh memory of the right size. */
+        device.backend->release();
         expect_as_on_cpu(plan, &device, expected, simulate(plan, &device),
                          gs_format(test_arena(), "%s, %s", settings, name));
         names = gs_format(test_arena(), "%s%s\n", names, name);
