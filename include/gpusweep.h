@@ -33,6 +33,9 @@ typedef struct {
 typedef struct {
     double done, total; /* agent updates that this run has made, and has to make */
     double seconds;
+    /* While theory is worked out: the configurations, or later the points of the boundary, that are
+     * done and that there are, and the time that they have taken. Otherwise 0. */
+    double theory_done, theory_total, theory_seconds;
 } gs_progress;
 
 /* Start from `gs_options options = {0}`: zero is the default of every field. */
@@ -82,7 +85,7 @@ GS_API bool gs_redraw(const char *folder, const char *const *settings, gs_contex
 
 /* These three return what the command would print, or NULL. Free it with gs_text_free. */
 GS_API char *gs_check(const gs_sweep *sweep, gs_context *context);
-/* Writes tuned.toml into the results folder. `objective` is "anytime", "final" or NULL. */
+/* Writes tuned.toml into the results folder. `objective` is "anytime", "final", "rate" or NULL. */
 GS_API char *gs_tune(const gs_sweep *sweep, const gs_options *options, const char *objective,
                      bool unconstrained, gs_context *context);
 /* The verdict on a results folder. Its warnings go to the context's `note`. */

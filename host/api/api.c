@@ -67,7 +67,7 @@ char *gs_check(const gs_sweep *sweep, gs_context *context) {
     call it;
     const bool ok = begin(&it, sweep, context);
     if (ok)
-        gs_describe_plan(&it.plan, it.out);
+        gs_describe_plan(&it.plan, it.out, context);
     return end(&it, ok);
 }
 

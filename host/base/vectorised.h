@@ -9,4 +9,10 @@
 #define GS_VECTORISED
 #endif
 
+/* For loops that the compiler does not vectorise well by itself. It may lie wherever a double
+ * does. */
+enum { GS_DOUBLES = 4 };
+typedef double gs_doubles
+    __attribute__((vector_size(GS_DOUBLES * sizeof(double)), aligned(8), may_alias));
+
 #endif

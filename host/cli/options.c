@@ -1,6 +1,7 @@
 /* The command line. */
 #include "cli/cli.h"
 #include "input/table.h"
+#include "tune/tune.h"
 
 #include <getopt.h>
 #include <string.h>
@@ -53,7 +54,7 @@ void gs_print_help(FILE *out) {
           "  --shard I/N            run only part I (from 0) of N\n"
           "  --batch N             about the most trajectories in a batch\n"
           "  --checkpoint SECONDS  between checkpoints of a long batch (default 45)\n"
-          "  --objective NAME      tune: anytime (default) or final\n"
+          "  --objective NAME      tune: anytime (default), final or rate\n"
           "  --unconstrained       tune: also search outside the theorem's region\n"
           "  --json                verify, bench: print a report in JSON\n"
           "  --no-figures          write neither figures/ nor report.html\n"
@@ -101,7 +102,7 @@ static bool take_option(gs_invocation *call, int letter, const char *value) {
         return *value;
     case 'O':
         call->objective = value;
-        return !strcmp(value, "anytime") || !strcmp(value, "final");
+        return gs_is_objective(value);
     case 't':
         return read_count(value, 1, &options->threads);
     case 'B':

@@ -56,7 +56,7 @@ GS_COMMAND(gs_command_report) {
 }
 
 GS_COMMAND(gs_command_check) {
-    (void)call, (void)context;
-    gs_describe_plan(plan, stdout);
+    (void)call;
+    gs_describe_plan(plan, stdout, context);
     return true;
 }

@@ -11,8 +11,11 @@
 static volatile sig_atomic_t stop_requested, simulating;
 static struct {
     bool quiet, bar_shown;
-    double next_line;
+    double seconds, next_line; /* of the task at hand */
 } terminal;
+
+/* The seconds before progress is first shown where there is no terminal. */
+enum { FIRST_LINE = 5 };
 
 static void leave_now(int signal_number) {
     (void)signal_number;
@@ -51,28 +54,36 @@ static bool show_progress(const gs_progress *progress, void *user) {
     (void)user;
     enum { BAR = 24 };
     static const char bar[] = "########################........................";
-    const double share = progress->total > 0 ? fmin(progress->done / progress->total, 1) : 1;
-    const bool on_terminal = isatty(STDERR_FILENO);
+    const bool of_theory = progress->theory_total > 0, on_terminal = isatty(STDERR_FILENO);
+    const double done = of_theory ? progress->theory_done : progress->done,
+                 total = of_theory ? progress->theory_total : progress->total,
+                 seconds = of_theory ? progress->theory_seconds : progress->seconds,
+                 share = total > 0 ? fmin(done / total, 1) : 1;
     simulating = 1;
+    if (seconds < terminal.seconds) /* another task has begun */
+        terminal.next_line = FIRST_LINE;
+    terminal.seconds = seconds;
     if (share == 1 || stop_requested) {
         clear_bar();
-    } else if (!terminal.quiet && share > 0 &&
-               (on_terminal || progress->seconds >= terminal.next_line)) {
+    } else if (!terminal.quiet && share > 0 && (on_terminal || seconds >= terminal.next_line)) {
         if (on_terminal)
             fprintf(stderr, "\r[%.*s] ", BAR, bar + BAR - (int)(share * BAR));
-        fprintf(stderr, "%3.0f%%, %.3g G updates/s, %s left%s", floor(100 * share),
-                progress->done / progress->seconds / 1e9,
-                gs_duration_text(progress->seconds * (1 - share) / share).text,
+        fprintf(stderr, "%3.0f%%", floor(100 * share));
+        if (of_theory)
+            fputs(" of the theory", stderr);
+        else
+            fprintf(stderr, ", %.3g G updates/s", done / seconds / 1e9);
+        fprintf(stderr, ", %s left%s", gs_duration_text(seconds * (1 - share) / share).text,
                 on_terminal ? "\033[K" : "\n");
         terminal.bar_shown = on_terminal;
-        terminal.next_line = progress->seconds + fmin(fmax(5, progress->seconds / 4), 600);
+        terminal.next_line = seconds + fmin(fmax(FIRST_LINE, seconds / 4), 600);
     }
     return !stop_requested;
 }
 
 void gs_attach_terminal(gs_invocation *call, gs_context *context) {
     terminal.quiet = call->quiet;
-    terminal.next_line = 5;
+    terminal.next_line = FIRST_LINE;
     context->note = print_note;
     call->options.progress = show_progress;
     const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART};

@@ -44,7 +44,8 @@ static void name_what_ran(gs_output *output) {
 
 /* What an earlier sweep left must not stand beside this one's tables. */
 static void remove_stale(gs_output *output, const char *resolved) {
-    static const char *const derived[] = {"figures/", "report.html", "states.csv", "samples.csv"};
+    static const char *const derived[] = {"figures/",    "report.html",  "states.csv",
+                                          "samples.csv", "boundary.csv", "outlines.csv"};
     gs_folder *folder = output->folder;
     gs_context absent = {0};
     gs_arena arena = {0};
@@ -99,9 +100,9 @@ bool gs_publish_interim(gs_output *output, double seconds, gs_context *context) 
 bool gs_publish(gs_output *output, gs_context *context) {
     output->interim = output->brief = false;
     output->asked_at = gs_seconds();
-    if (!write_tables(output, context) || !gs_write_inputs(output, context) ||
-        !gs_write_samples(output, context) || !gs_write_states(output, context) ||
-        !gs_write_record(output, context))
+    if (!write_tables(output, context) || !gs_write_borders(output, context) ||
+        !gs_write_inputs(output, context) || !gs_write_samples(output, context) ||
+        !gs_write_states(output, context) || !gs_write_record(output, context))
         return false;
     gs_folder_prune(output->folder, "inputs/");
     return output->options->no_figures || output->options->shards ||

@@ -3,6 +3,8 @@
 #include "compile/nvrtc.h"
 #include "engine/compare.h"
 #include "reference/reference.h"
+#include "theory/claim.h"
+#include "theory/explain.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -91,6 +93,7 @@ bool gs_run_plan(const gs_plan *plan, const gs_options *options, const gs_remote
                         gs_thread_count(options),
                         .hardware = ""};
     context->status = GS_OK;
+    gs_warn_of_claims(plan, context);
     if (gs_choose_devices(&devices, options, context) &&
         (!options->keep_source || keep_sources(plan, devices.device, context)) &&
         gs_folder_open(&folder, gs_output_folder(plan->sweep, options, arena), context)) {
@@ -120,18 +123,30 @@ const char *gs_theory_folder(const gs_sweep *sweep, const gs_options *options, g
     return gs_format(arena, "%s/theory", folder);
 }
 
+/* Whether theory has anything to say of a family's instance. If not, the context says why. */
+static bool has_theory(const gs_plan *plan, const gs_family *family, int32_t instance,
+                       gs_context *context) {
+    gs_arena arena = {0};
+    gs_subject subject;
+    bool found =
+        gs_open_subject(&subject, &family->problems[instance], &arena) || gs_no_memory(context);
+    if (found && !subject.wants_moments && !subject.wants_asymptote)
+        found = gs_refuse(context, "%s: no theory applies to %s: %s; simulate the sweep instead",
+                          plan->sweep->path, family->settings.method->name,
+                          gs_barrier_text(&subject, &arena));
+    gs_arena_free(&arena);
+    return found;
+}
+
 bool gs_predict_plan(const gs_plan *plan, const gs_options *options, gs_context *context) {
     bool any = false;
-    for (int32_t k = 0; k < plan->family_count * plan->instances; k++)
-        any |= gs_theory_of(&plan->families[k / plan->instances].problems[k % plan->instances]) !=
-               GS_NO_THEORY;
+    for (int32_t k = 0; !any && k < plan->family_count * plan->instances; k++)
+        any = has_theory(plan, &plan->families[k / plan->instances], k % plan->instances, context);
     if (!any)
-        return gs_refuse(
-            context,
-            "%s: no theory applies: it covers aac, pac, linear, leakage and monte_carlo on up to "
-            "%d agents with symmetric weights, with [noise] and with a stochastic [quantizer] "
-            "whose range holds the initial values; simulate the sweep instead",
-            plan->sweep->path, GS_MAX_THEORY_AGENTS);
+        return false;
+    context->status = GS_OK;
+    *context->error = '\0';
+    gs_warn_of_claims(plan, context);
     gs_arena arena = {0};
     gs_folder folder = {0};
     gs_output output = {plan, options, &folder, NULL, 1, gs_thread_count(options), "theory", ""};

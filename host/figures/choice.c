@@ -46,7 +46,7 @@ static const gs_view_point *select_point(gs_view *view, const char *selector) {
                                    fabs(gs_text_real(cell) - gs_text_real(value[k])) <=
                                        5e-4 * fabs(gs_text_real(cell));
         }
-        best = fits && (!best || point->error.value < best->error.value) ? point : best;
+        best = fits && (!best || gs_ranks_before(point, best)) ? point : best;
     }
     return named ? named : best;
 }

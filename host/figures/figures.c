@@ -46,15 +46,33 @@ static bool collect(gs_figures *figures) {
     return settle(figures, figure, figure < figures->started && !status);
 }
 
+static bool has_values(const gs_view *view, gs_quantity quantity) {
+    for (int32_t k = 0; k < view->point_count; k++)
+        if (!isnan(gs_mapped_value(view, &view->points[k], quantity)))
+            return true;
+    return false;
+}
+
 static bool write_scripts(gs_figures *figures) {
     gs_curve_choice chosen;
+    figures->mapped = (gs_quantity)figures->settings.quantity;
+    if (figures->mapped > GS_SHOW_OUTCOME && !has_values(figures->view, figures->mapped)) {
+        if (!gs_misfit(figures, "figures.quantity", gs_quantity_names[figures->mapped],
+                       figures->mapped == GS_SHOW_STEPS ? "set a tolerance that some cell reaches"
+                                                        : "no cell has one, so choose another"))
+            return false;
+        figures->mapped = GS_SHOW_AUTO;
+    }
+    if (figures->mapped == GS_SHOW_AUTO || figures->mapped >= GS_SHOW_OUTCOME)
+        figures->settings.quantity = GS_SHOW_ACE;
     if (gs_from_theory(figures->view) && figures->settings.quantity == GS_SHOW_ACE)
         figures->settings.quantity = GS_SHOW_RMS;
     if (figures->settings.quantity != GS_SHOW_ACE)
         gs_view_measure(figures->view, (gs_quantity)figures->settings.quantity);
     const bool ok = !gs_best_point(figures->view, -1, NULL, NULL) ||
                     (gs_choose_curves(figures, &chosen) && gs_draw_maps(figures) &&
-                     gs_draw_curves(figures, &chosen) && gs_draw_histogram(figures, &chosen) &&
+                     (!chosen.count ||
+                      (gs_draw_curves(figures, &chosen) && gs_draw_histogram(figures, &chosen))) &&
                      gs_draw_states(figures));
     if (figures->settings.quantity != GS_SHOW_ACE)
         gs_view_measure(figures->view, GS_SHOW_ACE);

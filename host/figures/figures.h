@@ -15,7 +15,8 @@ typedef struct {
     gs_folder *folder;
     gs_context *context;
     gs_figure_settings settings;
-    bool strict; /* a choice that fits nothing is an error, and not just a warning */
+    bool strict;        /* a choice that fits nothing is an error, and not just a warning */
+    gs_quantity mapped; /* as it was asked for; settings.quantity becomes the error of the curves */
     const char *names[GS_MAX_FIGURES], *title;
     int count, started, collected;
     pid_t processes[GS_MAX_FIGURES];

@@ -22,6 +22,25 @@ static inline double gs_shown_at_most(double start, gs_quantity quantity) {
     return pow(10, ceil(log10(100 * start)) * (quantity == GS_SHOW_MSE ? 2 : 1));
 }
 
+static inline bool gs_is_rate(gs_quantity quantity) {
+    return quantity == GS_SHOW_RATE || quantity == GS_SHOW_RATE_THEORY;
+}
+
+/* What the map of a method with this best point shows. */
+static inline gs_quantity gs_mapped_quantity(const gs_figures *figures, const gs_view_point *best) {
+    if (figures->mapped == GS_SHOW_AUTO && gs_goes_by_rate(best) && !isnan(best->rate))
+        return GS_SHOW_RATE;
+    return figures->mapped >= GS_SHOW_OUTCOME ? figures->mapped
+                                              : (gs_quantity)figures->settings.quantity;
+}
+
+/* A point's rate, or its steps to the tolerance. */
+static inline double gs_mapped_value(const gs_view *view, const gs_view_point *point,
+                                     gs_quantity quantity) {
+    return quantity == GS_SHOW_RATE ? point->rate
+                                    : gs_mean_at(view, point, gs_quantity_names[quantity]);
+}
+
 bool gs_choose_curves(gs_figures *figures, gs_curve_choice *chosen);
 bool gs_draw_curves(gs_figures *figures, const gs_curve_choice *chosen);
 bool gs_draw_histogram(gs_figures *figures, const gs_curve_choice *chosen);

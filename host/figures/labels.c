@@ -51,16 +51,21 @@ const char *gs_label_of(gs_figures *figures, const char *name, bool brief) {
 }
 
 const char *gs_quantity_label(gs_figures *figures, gs_quantity quantity, bool final) {
-    static const char *const labels[][3] = {
-        {"ace", "ACE ψ[t]", "final ACE ψ[T]"},
-        {"rms", "root-mean-square ψ[t]", "root-mean-square ψ[T]"},
-        {"mse", "mean square ψ[t]²", "mean square ψ[T]²"},
-        {"bias", "root-mean-square bias", "final root-mean-square bias"},
-        {"disagreement", "disagreement", "final disagreement"}};
-    const char *own = own_label(figures, labels[quantity][0]);
+    static const char *const labels[][2] = {
+        [GS_SHOW_ACE] = {"ACE ψ[t]", "final ACE ψ[T]"},
+        [GS_SHOW_RMS] = {"root-mean-square ψ[t]", "root-mean-square ψ[T]"},
+        [GS_SHOW_MSE] = {"mean square ψ[t]²", "mean square ψ[T]²"},
+        [GS_SHOW_BIAS] = {"root-mean-square bias", "final root-mean-square bias"},
+        [GS_SHOW_DISAGREEMENT] = {"disagreement", "final disagreement"},
+        [GS_SHOW_OUTCOME] = {NULL, "outcome"},
+        [GS_SHOW_RATE] = {NULL, "rate a step"},
+        [GS_SHOW_RATE_THEORY] = {NULL, "rate a step"},
+        [GS_SHOW_STEPS] = {NULL, "steps to the tolerance"}};
+    const char *own = own_label(figures, gs_quantity_names[quantity]);
+    const bool of_theory = gs_from_theory(figures->view) || quantity == GS_SHOW_RATE_THEORY;
     return own ? own
-               : gs_format(&figures->view->arena, "%s%s", labels[quantity][1 + final],
-                           gs_from_theory(figures->view) ? ", theory" : "");
+               : gs_format(&figures->view->arena, "%s%s", labels[quantity][final],
+                           of_theory ? ", theory" : "");
 }
 
 bool gs_misfit(gs_figures *figures, const char *key, const char *choice, const char *cure) {

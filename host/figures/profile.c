@@ -1,4 +1,5 @@
-/* The final error along one axis or, where only instances differ, against their rho. */
+/* The final error, or another quantity, along one axis or, where only instances differ, against
+ * their rho. */
 #include "figures/axis.h"
 #include "figures/kinds.h"
 
@@ -7,6 +8,7 @@ typedef struct {
     gs_axis axis; /* without a name: rho */
     const gs_view_point *through[GS_MAX_CURVES];
     int lines;
+    gs_quantity quantity;
     double low, high;
 } profile;
 
@@ -32,6 +34,14 @@ static void write_point(profile *it, FILE *script, double x, gs_measure y, doubl
     it->high = isfinite(y.value) ? fmax(it->high, columns[3]) : it->high;
 }
 
+/* Outcomes stand on their enum's values, from 1 up. */
+static double value_of(const profile *it, const gs_view_point *point) {
+    const gs_view *view = it->figures->view;
+    if (it->quantity == GS_SHOW_OUTCOME)
+        return 1 + gs_outcome_at(view, point);
+    return gs_mapped_value(view, point, it->quantity);
+}
+
 static void write_line(profile *it, FILE *script, int line) {
     enum { MOST_POINTS = 400 };
     const gs_view *view = it->figures->view;
@@ -39,7 +49,10 @@ static void write_line(profile *it, FILE *script, int line) {
     fprintf(script, "$line%d << END\n# x, the error, its band's ends\n", line);
     for (int32_t k = 0; k < it->axis.values.count; k += 1 + it->axis.values.count / MOST_POINTS) {
         const gs_view_point *point = point_at(it, line, k);
-        if (point)
+        if (point && it->quantity >= GS_SHOW_OUTCOME)
+            write_point(it, script, gs_place_on(&it->axis, k), (gs_measure){value_of(it, point)},
+                        0);
+        else if (point)
             write_point(it, script, gs_place_on(&it->axis, k), point->error,
                         point->rows > 1              ? point->error.spread
                         : isfinite(point->error.sem) ? 1.96 * point->error.sem
@@ -55,9 +68,35 @@ static void write_line(profile *it, FILE *script, int line) {
     fputs("END\n", script);
 }
 
+/* In a paper, the legend gets room above the lines. */
+static void write_scale(const profile *it, FILE *script, const gs_legend *legend) {
+    gs_figures *figures = it->figures;
+    const double above =
+        figures->settings.style ? 1.1 * legend->height / (1 - legend->height) : 0.05;
+    if (it->quantity == GS_SHOW_OUTCOME) {
+        gs_plot_linear_axis(script, "y", 0.7, GS_OUTCOMES * (1.05 + above));
+        for (int k = 0; k < GS_OUTCOMES; k++)
+            fprintf(script, "%s'%s' %d", k ? ", " : "set ytics (", gs_outcome_names[k], k + 1);
+        fputs(")\n", script);
+    } else if (gs_is_rate(it->quantity)) {
+        const double high = fmin(it->high, 2 - fmin(it->low, 0.9)), span = high - it->low;
+        if (span >= 0)
+            gs_plot_linear_axis(script, "y", it->low - 0.05 * span, high + above * span);
+        if (it->low < 1 && high > 1)
+            fputs("set arrow from graph 0, first 1 to graph 1, first 1 nohead lc '#777777' dt "
+                  "(5,4)\n",
+                  script);
+    } else {
+        const double span = it->high / it->low;
+        gs_plot_log_axis(script, "y", it->low / pow(span, 0.05), it->high * pow(span, above));
+    }
+    gs_plot_label(script, "y", gs_quantity_label(figures, it->quantity, true));
+}
+
 static bool draw(profile *it) {
     gs_figures *figures = it->figures;
-    const bool bands = it->axis.name && !gs_from_theory(figures->view);
+    const bool bands =
+        it->axis.name && !gs_from_theory(figures->view) && it->quantity < GS_SHOW_OUTCOME;
     FILE *script =
         gs_begin_figure(figures, "profile",
                         !bands                     ? ""
@@ -70,13 +109,7 @@ static bool draw(profile *it) {
         write_line(it, script, line);
         gs_add_to_legend(&legend, gs_slice_label(figures, it->through[line], it->axis.name, NULL));
     }
-    const double span = it->high / it->low;
-    gs_plot_log_axis(script, "y", it->low / pow(span, 0.05),
-                     it->high * pow(span, figures->settings.style
-                                              ? 1.1 * legend.height / (1 - legend.height)
-                                              : 0.05));
-    gs_plot_label(script, "y",
-                  gs_quantity_label(figures, (gs_quantity)figures->settings.quantity, true));
+    write_scale(it, script, &legend);
     gs_plot_legend(figures, script, &legend);
     if (it->axis.name)
         gs_plot_axis(figures, script, "x", &it->axis);
@@ -119,7 +152,10 @@ bool gs_draw_profile(gs_figures *figures) {
     const bool graphs_differ =
         /* NOLINTNEXTLINE(*NullDereference): a view has a group */
         first->rows > 2 && !gs_holds_at(view, first, "rho", gs_text_at(view, first, "rho"));
-    const bool ok = !isfinite(gs_best_point(view, -1, NULL, NULL)->error.value) ||
+    const gs_view_point *best = gs_best_point(view, -1, NULL, NULL);
+    it.quantity =
+        *names ? gs_mapped_quantity(figures, best) : (gs_quantity)figures->settings.quantity;
+    const bool ok = (it.quantity < GS_SHOW_OUTCOME && !isfinite(best->error.value)) ||
                     !(*names ? it.axis.values.count > 2 : graphs_differ) || draw(&it);
     gs_names_free(&it.axis.values);
     return ok;

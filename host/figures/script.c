@@ -28,6 +28,11 @@ void gs_plot_label(FILE *script, const char *axis, const char *label) {
     fputs(" noenhanced\n", script);
 }
 
+void gs_plot_linear_axis(FILE *script, const char *axis, double low, double high) {
+    const double margin = high - low < 1e-5 ? 1e-5 : 0;
+    fprintf(script, "set %srange [%.9g:%.9g]\n", axis, low - margin, high + margin);
+}
+
 void gs_plot_log_axis(FILE *script, const char *axis, double low, double high) {
     if (!(low > 0 && high >= low && isfinite(high)))
         low = high = 1;

@@ -21,6 +21,7 @@ void gs_plot_text(FILE *script, const char *text);
 void gs_plot_number(FILE *script, double value);
 /* `axis` is "x", "y" or "cb". */
 void gs_plot_label(FILE *script, const char *axis, const char *label);
+void gs_plot_linear_axis(FILE *script, const char *axis, double low, double high);
 /* Sets a log axis whose ticks suit the range of its values. */
 void gs_plot_log_axis(FILE *script, const char *axis, double low, double high);
 /* Writes `with ...` for line number k. In a paper, lines differ without their colour. */

@@ -25,15 +25,35 @@ void gs_write_real(FILE *file, double value) {
                     file);
 }
 
-bool gs_go_on(gs_output *output, gs_context *context) {
+static bool ask(gs_output *output, gs_progress progress, void *user) {
     if (!output->options->progress || output->interim || gs_seconds() - output->asked_at < 0.09)
         return true;
     output->asked_at = gs_seconds();
-    return output->options->progress(
-               &(gs_progress){output->updates, output->updates, output->seconds}, context->user) ||
+    progress.done = progress.total = output->updates;
+    progress.seconds = output->seconds;
+    return output->options->progress(&progress, user);
+}
+
+bool gs_go_on(gs_output *output, gs_context *context) {
+    return ask(output, (gs_progress){0}, context->user) ||
            (gs_set_error(
                 context, GS_INTERRUPTED,
                 "stopped; the work so far is kept in %s, and the same command continues it",
                 output->folder->path),
             false);
+}
+
+static bool go_on_with_theory(void *user, double done) {
+    gs_output *output = user;
+    const gs_progress progress = {.theory_done = done,
+                                  .theory_total = output->theory.total,
+                                  .theory_seconds = gs_seconds() - output->theory.began};
+    return ask(output, progress, output->theory.user);
+}
+
+gs_pace gs_pace_of_theory(gs_output *output, double total, gs_context *context) {
+    output->theory.began = gs_seconds();
+    output->theory.total = total;
+    output->theory.user = context->user;
+    return gs_new_pace(go_on_with_theory, output);
 }

@@ -1,7 +1,6 @@
 #include "report/columns.h"
 
 #include "report/files.h"
-#include "theory/floor.h"
 
 #include <string.h>
 
@@ -13,11 +12,8 @@ typedef struct {
     const gs_problem *problem;
     const gs_setup *setup;
     int record;
-    const gs_sums *sums; /* at that record; NULL from theory alone */
-    /* Only the summary's columns may read these. */
-    const gs_settings *settings;
-    gs_conditions conditions;
-    bool at_floor;
+    const gs_sums *sums;       /* at that record; NULL from theory alone */
+    const gs_moments *moments; /* likewise; NULL without theory */
 } line;
 
 static const char *verdict_text(gs_verdict verdict) {
@@ -34,25 +30,8 @@ static double error_at(const line *at, gs_error_column column) {
     return at->found->curve[at->record].of[column];
 }
 
-static gs_precision precision_of(const line *at) {
-    return at->found->standing->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE;
-}
-
-static bool is_at_floor(const line *at) {
-    const gs_precision precision = precision_of(at);
-    const bool centred = !at->problem->rule && at->found->standing->arithmetic != GS_BY_REFERENCE;
-    const gs_curve curve = gs_curve_of(at->plan, at->found->config, at->found->totals);
-    if (at->sums->diverged)
-        return false;
-    if (at->sums->ace <= gs_error_floor(at->problem, precision, centred))
-        return true;
-    /* "auto" keeps single precision only where it has found that rounding decides nothing. */
-    const bool vouched_for = precision == GS_SINGLE && at->settings->precision == GS_AUTO_PRECISION;
-    return !vouched_for && gs_rests_on_piled_rounding(&curve, precision, centred);
-}
-
 static bool has_exact_theory(const line *at) {
-    return at->found->moments && gs_theory_of(at->problem) == GS_EXACT_THEORY;
+    return at->moments && at->found->prediction->theory == GS_EXACT_THEORY;
 }
 
 /* Defines the function that gives a column's cell. NaN and NULL are empty cells. */
@@ -67,7 +46,7 @@ static bool has_exact_theory(const line *at) {
 
 NUMBER(config_number, at->found->config)
 NUMBER(time_step, (double)at->family->times[at->record])
-TEXT(method, at->settings->method->name)
+TEXT(method, at->found->settings.method->name)
 NUMBER(instance, at->problem->instance)
 NUMBER(agents, at->problem->graph->agents)
 NUMBER(links, gs_link_count(at->problem->graph))
@@ -75,29 +54,49 @@ NUMBER(rho, at->setup->spectrum->rho)
 NUMBER(realizations, at->sums ? (double)at->sums->count : NAN)
 NUMBER(diverged, at->sums ? (double)at->sums->diverged : NAN)
 NUMBER(saturated, at->sums ? (double)at->sums->saturated : NAN)
-TEXT(alpha_ok, verdict_text(at->conditions.alpha_ok))
-TEXT(eta_ok, verdict_text(at->conditions.eta_ok))
-TEXT(ratio_ok, verdict_text(at->conditions.ratio_ok))
-NUMBER(contracts_from, at->conditions.contracts_from)
-TEXT(guarantee, gs_guarantee_names[at->conditions.guarantee])
-NUMBER(predicted_slope, at->conditions.predicted_slope)
+TEXT(alpha_ok, verdict_text(at->found->conditions.alpha_ok))
+TEXT(eta_ok, verdict_text(at->found->conditions.eta_ok))
+TEXT(ratio_ok, verdict_text(at->found->conditions.ratio_ok))
+NUMBER(contracts_from, at->found->conditions.contracts_from)
+TEXT(guarantee, gs_guarantee_names[at->found->conditions.guarantee])
+NUMBER(predicted_slope, at->found->conditions.predicted_slope)
 TEXT(rho_exact, truth_if(!isnan(rho(at)), at->setup->spectrum->exact))
 NUMBER(inputs, at->setup->inputs)
 TEXT(variant, at->family->variant->layer.name)
-TEXT(condition_ok, verdict_text(gs_judge_claim(at->plan, at->found->config, at->settings)))
-TEXT(precision, at->sums ? gs_precision_names[GS_ONLY_SINGLE + precision_of(at)] : NULL)
-TEXT(at_floor, truth_if(at->sums, at->at_floor))
+TEXT(condition_ok, verdict_text(at->found->conclusion.claim))
+TEXT(precision,
+     at->sums ? gs_precision_names[GS_ONLY_SINGLE + gs_precision_found(at->found)] : NULL)
+TEXT(at_floor, truth_if(at->sums || at->found->at_floor, at->found->at_floor))
 NUMBER(initial_ace, gs_typical_error(at->found->curve))
+TEXT(outcome, at->found->prediction ? gs_outcome_names[at->found->conclusion.outcome] : NULL)
+TEXT(outcome_by, gs_evidence_names[at->found->conclusion.outcome_by])
+NUMBER(rate, at->found->conclusion.rate)
+NUMBER(rate_theory, at->found->conclusion.rate_theory)
+NUMBER(mse_limit, at->found->prediction ? at->found->prediction->asymptote.limit : NAN)
 
 static double tolerance_from(const line *at) {
-    if (at->settings->tolerance == 0)
+    if (at->found->settings.tolerance == 0)
         return NAN;
     return gs_time_within(at->found->curve, at->family->times, at->family->records,
-                          at->settings->tolerance);
+                          at->found->settings.tolerance);
+}
+
+static double steps_to_tolerance(const line *at) {
+    if (at->found->settings.tolerance == 0)
+        return NAN;
+    return gs_steps_to(at->found->curve, at->family->times, at->family->records,
+                       at->found->settings.tolerance);
+}
+
+static const char *heavy_tail(const line *at) {
+    const gs_sums *sums = at->sums;
+    if (!sums || sums->count < 30 || sums->diverged)
+        return NULL;
+    return truth_if(true, sums->ace_max * sums->ace_max > 0.5 * sums->count * sums->mse);
 }
 
 static double slope(const line *at) {
-    return at->at_floor
+    return at->found->at_floor
                ? NAN
                : gs_measured_slope(at->found->curve, at->family->times, at->family->records);
 }
@@ -108,20 +107,30 @@ static const char *theory(const line *at) {
     return isnan(error_at(at, GS_MSE_THEORY)) ? NULL : "approximate";
 }
 
+/* Where chance multiplies the states, runs that are too rare for a sample can carry the mean
+ * square. The sample then falls short of it, with a standard error that does not show that. */
 static const char *theory_departs(const line *at) {
-    if (!has_exact_theory(at) || !at->sums || at->at_floor)
+    if (!has_exact_theory(at) || !at->sums || at->found->at_floor)
         return NULL;
+    const gs_channel *c = &at->problem->channel;
     const double mse = error_at(at, GS_MSE_MEAN), sem = error_at(at, GS_MSE_SEM),
                  expected = error_at(at, GS_MSE_THEORY);
-    if (!gs_has_noise(&at->problem->channel) || (isfinite(mse) && sem <= 1e-6 * mse))
-        return truth_if(true, gs_departs_without_chance(mse, expected, at->problem->scale));
-    return truth_if(true, gs_departs(mse, sem, expected, at->sums->count, at->plan->configs));
+    const bool random_gains = gs_loses_links(c) || c->fading > 0;
+    bool departs = gs_departs(mse, sem, expected, at->sums->count, at->plan->configs);
+    if (!gs_has_chance(at->problem) || (isfinite(mse) && sem <= 1e-6 * mse))
+        departs = gs_departs_without_chance(mse, expected, at->problem->scale);
+    const bool unresolved = sqrt(expected) < 30 * at->moments->resolution &&
+                            mse < 1e4 * pow(at->moments->resolution, 2);
+    return truth_if(!unresolved && !(departs && random_gains && mse < expected), departs);
 }
 
 static const char *theory_withheld(const line *at) {
-    static const char *const reasons[] = {
-        [GS_MAY_LOCK] = "locking", [GS_MAY_CLAMP_STATES] = "clamping"};
-    return at->found->moments ? reasons[at->found->moments[at->record].doubt] : NULL;
+    const gs_prediction *prediction = at->found->prediction;
+    if (prediction && (prediction->asymptote.unsolved || prediction->too_large))
+        return prediction->asymptote.unsolved ? "solver" : "size";
+    if (!at->moments || at->moments->doubt == GS_TRUSTED)
+        return NULL;
+    return at->moments->doubt == GS_MAY_LOCK ? "locking" : "clamping";
 }
 
 static double bits_sent(const line *at) {
@@ -183,6 +192,13 @@ static const column COLUMNS[] = {
     {"theory_withheld", SUMMARY, .text = theory_withheld},
     {"initial_ace", SUMMARY, initial_ace},
     {"bits_sent", BOTH, bits_sent},
+    {"outcome", SUMMARY, .text = outcome},
+    {"outcome_by", SUMMARY, .text = outcome_by},
+    {"rate", SUMMARY, rate},
+    {"steps_to_tolerance", SUMMARY, steps_to_tolerance},
+    {"heavy_tail", SUMMARY, .text = heavy_tail},
+    {"rate_theory", SUMMARY, rate_theory},
+    {"mse_limit", SUMMARY, mse_limit},
 };
 
 static bool is_shown(const gs_table_writer *table, const column *it) {
@@ -246,9 +262,8 @@ static void write_text(FILE *file, const char *text) {
 }
 
 /* A rule's own formula for a parameter shows as its number, where that is constant. */
-static void write_key(const gs_table_writer *table, int32_t config, const gs_settings *settings,
-                      int key) {
-    const gs_plan *plan = table->plan;
+void gs_write_key(FILE *file, const gs_plan *plan, int32_t config, const gs_settings *settings,
+                  int key) {
     const gs_point *point = gs_point_of(plan, config);
     const gs_layer *layer = &plan->variants[point->variant].layer;
     gs_value value;
@@ -257,22 +272,18 @@ static void write_key(const gs_table_writer *table, int32_t config, const gs_set
         layer, key, gs_choice_at(plan, config / plan->instances, key), settings, &value);
     if (has_value && value.formula && !layer->binding[key].count) {
         gs_scope scope = {&gs_problem_of(plan, config)->constants, &point->config, NAN};
-        bool changes = gs_root_of(value.formula)->uses & GS_BIT(GS_T);
-        for (uint64_t named =
-                 gs_follow_parameters(layer, point->method, gs_root_of(value.formula)->parameters);
-             named; named &= named - 1) {
-            const gs_formula *inner = point->config.parameters[__builtin_ctzll(named)].formula;
-            changes |= inner && gs_root_of(inner)->uses & GS_BIT(GS_T);
-        }
-        value = changes ? value : (gs_value){gs_formula_value(&scope, value.formula)};
+        const gs_node *root = gs_root_of(value.formula);
+        if (!gs_changes_with_time((gs_named){root->uses, root->parameters}, &point->config))
+            value = (gs_value){gs_formula_value(&scope, value.formula)};
     }
-    write_text(table->file, has_value ? gs_value_text(&plan->keys.row[key], &value, &digits) : "");
+    write_text(file, has_value ? gs_value_text(&plan->keys.row[key], &value, &digits) : "");
 }
 
 static void write_cells(const gs_table_writer *table, const column *it, const line *at) {
     if (it->flags & SWEPT_KEYS)
         for (int k = 0; k < table->key_count; k++)
-            write_key(table, at->found->config, at->settings, table->keys[k]);
+            gs_write_key(table->file, table->plan, at->found->config, &at->found->settings,
+                         table->keys[k]);
     else if (it->flags & ERRORS)
         for (int k = 0; k < error_count(table); k++)
             gs_write_real(table->file, error_at(at, (gs_error_column)k));
@@ -289,20 +300,15 @@ static void write_cells(const gs_table_writer *table, const column *it, const li
 void gs_write_line(const gs_table_writer *table, const gs_findings *findings, int record) {
     const gs_plan *plan = table->plan;
     const int32_t config = findings->config;
-    gs_settings settings;
-    line at = {.plan = plan,
-               .found = findings,
-               .family = gs_family_of(plan, config),
-               .problem = gs_problem_of(plan, config),
-               .setup = gs_setup_of(plan, config),
-               .record = record,
-               .sums = findings->totals ? &findings->totals[record] : NULL};
-    if (table->kind == GS_SUMMARY) {
-        gs_point_settings(plan, config / plan->instances, &settings);
-        at.settings = &settings;
-        at.conditions = gs_judge_config(plan, config);
-        at.at_floor = at.sums && is_at_floor(&at);
-    }
+    const gs_moments *moments = findings->prediction ? findings->prediction->moments : NULL;
+    const line at = {.plan = plan,
+                     .found = findings,
+                     .family = gs_family_of(plan, config),
+                     .problem = gs_problem_of(plan, config),
+                     .setup = gs_setup_of(plan, config),
+                     .record = record,
+                     .sums = findings->totals ? &findings->totals[record] : NULL,
+                     .moments = moments ? &moments[record] : NULL};
     for (const column *it = COLUMNS; it < COLUMNS + GS_COUNT(COLUMNS); it++)
         if (is_shown(table, it))
             write_cells(table, it, &at);

@@ -2,9 +2,7 @@
 #ifndef GS_REPORT_COLUMNS_H
 #define GS_REPORT_COLUMNS_H
 
-#include "store/results.h"
-#include "theory/conditions.h"
-#include "view/errors.h"
+#include "report/findings.h"
 
 typedef enum { GS_SUMMARY, GS_CURVES } gs_table_kind;
 
@@ -17,18 +15,13 @@ typedef struct {
     int keys[GS_MAX_KEYS], key_count; /* the sweep keys that have a column */
 } gs_table_writer;
 
-/* All that is known of one configuration. */
-typedef struct {
-    int32_t config;
-    const gs_errors *curve;      /* [record] */
-    const gs_standing *standing; /* NULL from theory alone, and so is the next */
-    const gs_sums *totals;       /* [record] */
-    const gs_moments *moments;   /* [record]; NULL without theory */
-} gs_findings;
-
 /* Chooses the columns, and writes their names. */
 void gs_write_header(gs_table_writer *table);
 /* Writes a configuration's line for one recorded time. The summary takes the last. */
 void gs_write_line(const gs_table_writer *table, const gs_findings *findings, int record);
+
+/* Writes a comma, and the cell of a sweep key in a configuration with these settings. */
+void gs_write_key(FILE *file, const gs_plan *plan, int32_t config, const gs_settings *settings,
+                  int key);
 
 #endif

@@ -1,6 +1,7 @@
 /* What a plan holds, and how its files were understood. */
 #include "report/verdict.h"
-#include "theory/conditions.h"
+#include "theory/claim.h"
+#include "theory/explain.h"
 
 enum { SHOWN = 4, MOST_FILES = 8 };
 
@@ -83,7 +84,8 @@ static void describe_files(const gs_plan *plan, FILE *out) {
     }
 }
 
-void gs_describe_plan(const gs_plan *plan, FILE *out) {
+void gs_describe_plan(const gs_plan *plan, FILE *out, gs_context *context) {
+    gs_warn_of_claims(plan, context);
     const gs_family *family = plan->families;
     const gs_graph *graph = family->problems->graph;
     const gs_spectrum *spectrum = family->setups->spectrum;

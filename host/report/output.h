@@ -2,7 +2,7 @@
 #ifndef GS_REPORT_OUTPUT_H
 #define GS_REPORT_OUTPUT_H
 
-#include "report/predictions.h"
+#include "report/findings.h"
 #include "report/uses.h"
 #include "store/folder.h"
 #include "store/results.h"
@@ -24,7 +24,12 @@ typedef struct {
     int32_t best[GS_MAX_TRACED]; /* from the tables: the best configuration of each method and
                                     variant */
     int best_count;
+    gs_conclusion *conclusions; /* [configuration], from the tables; NULL unless they are whole */
     double asked_at;
+    struct {
+        double began, total;
+        void *user;
+    } theory;     /* for the progress callback */
     gs_uses uses; /* where anything ran, these replace `backend` and `hardware` */
 } gs_output;
 

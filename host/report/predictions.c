@@ -1,106 +1,124 @@
 #include "report/predictions.h"
 
-#include <pthread.h>
-#include <stdatomic.h>
+#include "theory/predict.h"
+
+#include <math.h>
 #include <stdlib.h>
 #include <time.h>
 
-enum { MAX_PARTS = 64, SMALL_GRAPH = 256, BLOCK_CONFIGS = 2048, EARLY_BLOCKS = 8 };
+enum { BLOCK_CONFIGS = 2048, EARLY_BLOCKS = 8 };
 
 int32_t gs_points_in_block(const gs_plan *plan) {
     return GS_MAX(1, BLOCK_CONFIGS / plan->instances);
 }
 
-/* The rule looks at one configuration only, so that its row is the same alone as in a grid. */
-static bool has_theory(const gs_family *family, int32_t instance, bool cheap) {
-    const double agents = family->problems[instance].graph->agents;
-    const double work = (double)family->settings.realizations * (double)family->settings.iterations;
-    return gs_theory_of(&family->problems[instance]) != GS_NO_THEORY &&
-           (!cheap || agents <= SMALL_GRAPH || work >= 50 * agents * agents);
-}
-
-/* One family's points within a request. */
+/* Cases wait here until they are enough to keep the threads busy, or their modes take too much
+ * memory. */
 typedef struct {
     const gs_prediction_request *request;
-    const gs_moments **of_config;
-    int32_t *points;
-    gs_prediction prediction;
+    gs_prediction *of_config;
     gs_arena *arena;
-} family_part;
+    gs_arena subjects;
+    const gs_modes *last_modes;
+    double bytes;
+    gs_case *cases;
+    gs_prediction **of_case;
+    size_t count;
+} waiting_cases;
 
-/* Predicts some instances from `*instance` on together, so that they share their schedules. */
-static bool predict_instances(const family_part *part, const gs_family *family, int32_t *instance,
-                              gs_context *context) {
-    const gs_plan *plan = part->request->plan;
-    gs_arena scratch = {0};
-    gs_modes modes[MAX_PARTS];
-    gs_prediction prediction = part->prediction;
-    const int most = family->problems->graph->agents > SMALL_GRAPH ? 1 : MAX_PARTS;
-    bool ok = true;
-    for (; ok && *instance < plan->instances && prediction.parts < most; ++*instance)
-        if (has_theory(family, *instance, part->request->cheap))
-            ok = gs_decompose(&modes[prediction.parts++], &family->problems[*instance], &scratch);
-    const int rows = prediction.parts * prediction.configs;
-    gs_moments *moments =
-        gs_new(part->arena, gs_moments, (size_t)rows * (size_t)prediction.records);
-    prediction.modes = modes;
-    ok = ok && moments ? !rows || gs_predict(&prediction, moments, context) : gs_no_memory(context);
-    for (int row = 0; ok && row < rows; row++) {
-        const int32_t point = part->points[row % prediction.configs] - part->request->first;
-        part->of_config[(size_t)point * plan->instances +
-                        modes[row / prediction.configs].problem->instance] =
-            moments + (size_t)row * prediction.records;
-    }
-    gs_arena_free(&scratch);
+static bool predict_waiting(waiting_cases *waiting, gs_context *context) {
+    const bool ok = gs_predict(waiting->cases, waiting->count, waiting->request->threads,
+                               waiting->request->pace, context);
+    for (size_t k = 0; k < waiting->count; k++)
+        waiting->of_case[k]->asymptote = waiting->cases[k].asymptote;
+    gs_arena_free(&waiting->subjects);
+    waiting->last_modes = NULL;
+    waiting->bytes = 0;
+    waiting->count = 0;
     return ok;
 }
 
-const gs_moments **gs_predict_points(const gs_prediction_request *request, gs_arena *arena,
-                                     gs_context *context) {
+static void add_case(waiting_cases *waiting, const gs_subject *subject, int32_t point) {
+    const gs_plan *plan = waiting->request->plan;
+    const gs_family *family = &plan->families[plan->points[point].family];
+    const gs_config *config = &plan->points[point].config;
+    gs_moments *moments =
+        subject->wants_moments ? gs_new(waiting->arena, gs_moments, (size_t)family->records) : NULL;
+    gs_prediction *prediction =
+        &waiting->of_config[(size_t)(point - waiting->request->first) * plan->instances +
+                            subject->problem->instance];
+    *prediction = (gs_prediction){
+        .moments = moments,
+        .theory = moments ? subject->theory : GS_NO_THEORY,
+        .too_large = (subject->theory != GS_NO_THEORY && !moments) ||
+                     (gs_has_constant_step(subject, config) && !subject->wants_asymptote)};
+    waiting->of_case[waiting->count] = prediction;
+    waiting->cases[waiting->count++] = (gs_case){.subject = subject,
+                                                 .config = config,
+                                                 .times = family->times,
+                                                 .records = family->records,
+                                                 .moments = moments};
+}
+
+/* Adds one instance of a family's points, from `*points` to the end of the block. */
+static bool add_instance(waiting_cases *waiting, const gs_family *family, const int32_t *points,
+                         int32_t instance, gs_context *context) {
+    static const double MOST_BYTES = 16e6, BYTES_OF_A_SUBJECT = 2e4;
+    const gs_prediction_request *request = waiting->request;
+    gs_subject *subject = gs_new(&waiting->subjects, gs_subject, 1);
+    if (!subject || !gs_open_subject(subject, &family->problems[instance], &waiting->subjects))
+        return gs_no_memory(context);
+    if (request->beside_simulation)
+        gs_narrow_subject(subject, &family->settings);
+    if (!gs_prepare_subject(subject, waiting->last_modes, &waiting->subjects))
+        return gs_no_memory(context);
+    for (; points < family->points + family->point_count && *points < request->end; points++)
+        add_case(waiting, subject, *points);
+    waiting->bytes += BYTES_OF_A_SUBJECT + 24 * pow((double)subject->modes.room, 2);
+    waiting->last_modes = &subject->modes;
+    if (waiting->arena->failed)
+        return gs_no_memory(context);
+    const bool can_wait = gs_keep_going(request->pace, 0) && waiting->bytes < MOST_BYTES;
+    return can_wait || predict_waiting(waiting, context);
+}
+
+static int by_number(const void *a, const void *b) {
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+const gs_prediction *gs_predict_points(const gs_prediction_request *request, gs_arena *arena,
+                                       gs_context *context) {
     const gs_plan *plan = request->plan;
-    const size_t count = (size_t)(request->end - request->first);
-    gs_config *configs = gs_new(arena, gs_config, count);
-    bool *seen = gs_new(arena, bool, count);
-    family_part part = {request, gs_new(arena, const gs_moments *, count *(size_t)plan->instances),
-                        gs_new(arena, int32_t, count), .arena = arena};
-    bool ok = !arena->failed || gs_no_memory(context);
-    for (int32_t lead = request->first; ok && lead < request->end; lead++) {
-        if (seen[lead - request->first])
-            continue;
-        const gs_family *family = &plan->families[plan->points[lead].family];
-        part.prediction = (gs_prediction){NULL,
-                                          0,
-                                          configs,
-                                          0,
-                                          family->times,
-                                          family->records,
-                                          request->threads,
-                                          request->go_on,
-                                          request->user};
-        for (int32_t point = lead;
-             point < request->end && part.prediction.configs < family->point_count; point++)
-            if (plan->points[point].family == plan->points[lead].family) {
-                seen[point - request->first] = true;
-                part.points[part.prediction.configs] = point;
-                configs[part.prediction.configs++] = plan->points[point].config;
-            }
-        for (int32_t instance = 0; ok && instance < plan->instances;)
-            ok = predict_instances(&part, family, &instance, context);
+    const size_t count = (size_t)(request->end - request->first) * (size_t)plan->instances;
+    gs_arena scratch = {0};
+    waiting_cases waiting = {.request = request,
+                             .of_config = gs_new(arena, gs_prediction, count),
+                             .arena = arena,
+                             .cases = gs_new(&scratch, gs_case, count),
+                             .of_case = gs_new(&scratch, gs_prediction *, count)};
+    bool ok = !(arena->failed || scratch.failed) || gs_no_memory(context);
+    for (int32_t point = request->first; ok && point < request->end; point++) {
+        const gs_family *family = &plan->families[plan->points[point].family];
+        const int32_t *own =
+            bsearch(&point, family->points, (size_t)family->point_count, sizeof point, by_number);
+        const bool leads = own == family->points || own[-1] < request->first;
+        for (int32_t instance = 0; ok && leads && instance < plan->instances; instance++)
+            ok = add_instance(&waiting, family, own, instance, context);
     }
-    return ok ? part.of_config : NULL;
+    ok = ok && predict_waiting(&waiting, context);
+    gs_arena_free(&waiting.subjects);
+    gs_arena_free(&scratch);
+    return ok ? waiting.of_config : NULL;
 }
 
 struct gs_early_predictions {
     gs_prediction_request request;
     pthread_t thread;
     gs_arena arena;
-    const gs_moments **block[EARLY_BLOCKS];
-    atomic_bool done, cancelled;
+    gs_pace pace;
+    const gs_prediction *block[EARLY_BLOCKS];
+    atomic_bool done;
 };
-
-static bool is_wanted(void *early) {
-    return !((gs_early_predictions *)early)->cancelled;
-}
 
 static void *predict_early(void *opaque) {
     gs_early_predictions *early = opaque;
@@ -121,25 +139,29 @@ static void *predict_early(void *opaque) {
 gs_early_predictions *gs_start_predictions(const gs_plan *plan, int threads) {
     gs_early_predictions *early = calloc(1, sizeof *early);
     if (early)
-        early->request = (gs_prediction_request){plan, 0, 0, true, threads, is_wanted, early};
+        early->request = (gs_prediction_request){
+            .plan = plan, .beside_simulation = true, .threads = threads, .pace = &early->pace};
     if (early && pthread_create(&early->thread, NULL, predict_early, early) == 0)
         return early;
     free(early);
     return NULL;
 }
 
-const gs_moments **gs_await_predictions(gs_early_predictions *early, int32_t first,
-                                        bool (*go_on)(void *user), void *user) {
+const gs_prediction *gs_await_predictions(gs_early_predictions *early, int32_t first,
+                                          gs_pace *pace) {
     const int32_t block = first / gs_points_in_block(early->request.plan);
-    while (!early->done && go_on(user))
+    for (bool done = false; !done && first == 0 && gs_keep_going(pace, 0);) {
+        done = early->done;
+        pace->done = early->pace.done;
         nanosleep(&(struct timespec){0, 1000000}, NULL);
+    }
     return early->done && block < EARLY_BLOCKS ? early->block[block] : NULL;
 }
 
 void gs_end_predictions(gs_early_predictions *early) {
     if (!early)
         return;
-    early->cancelled = true;
+    early->pace.stopped = true;
     pthread_join(early->thread, NULL);
     gs_arena_free(&early->arena);
     free(early);

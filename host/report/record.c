@@ -1,6 +1,6 @@
 /* Writes run.json: what was run, where, and how fast. */
 #include "report/files.h"
-#include "theory/conditions.h"
+#include "theory/explain.h"
 #include "view/json.h"
 
 #include <stdlib.h>

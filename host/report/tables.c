@@ -8,6 +8,7 @@ typedef struct {
     gs_errors *curve;      /* [GS_MAX_RECORDS] */
     const gs_point *group; /* a point of the method and variant at hand */
     double least;          /* their smallest error */
+    gs_pace pace;
     gs_context *context;
 } writer;
 
@@ -24,7 +25,8 @@ static void note_best(writer *out, int32_t config, double error) {
     out->least = error;
 }
 
-static bool write_config(writer *out, int32_t config, const gs_moments *moments) {
+static bool write_config(writer *out, int32_t config, const gs_prediction *prediction) {
+    const gs_moments *moments = prediction ? prediction->moments : NULL;
     gs_results *results = out->output->results;
     const gs_family *family = gs_family_of(out->output->plan, config);
     const int last = family->records - 1;
@@ -45,11 +47,14 @@ static bool write_config(writer *out, int32_t config, const gs_moments *moments)
         if (family->settings.tolerance == 0)
             out->curve[k].of[GS_WITHIN_TOLERANCE] = NAN;
     }
-    const gs_findings findings = {.config = config,
-                                  .curve = out->curve,
-                                  .standing = results ? &standing : NULL,
-                                  .totals = results ? results->totals : NULL,
-                                  .moments = moments};
+    gs_findings findings = {.config = config,
+                            .curve = out->curve,
+                            .standing = results ? &standing : NULL,
+                            .totals = results ? results->totals : NULL,
+                            .prediction = prediction};
+    gs_draw_conclusions(&findings, out->output->plan);
+    if (out->output->conclusions)
+        out->output->conclusions[config] = findings.conclusion;
     if (results || moments)
         for (int k = out->output->brief ? last : 0; k <= last; k++)
             gs_write_line(&out->curves, &findings, k);
@@ -59,9 +64,23 @@ static bool write_config(writer *out, int32_t config, const gs_moments *moments)
     return true;
 }
 
-static bool go_on(void *user) {
-    const writer *out = user;
-    return gs_go_on(out->output, out->context);
+/* A shard leaves theory to `merge`. */
+static bool has_theory(const gs_output *output) {
+    return !output->interim && !(output->results && output->options->shards);
+}
+
+static const gs_prediction *predict_block(writer *out, int32_t first, int32_t end,
+                                          gs_arena *arena) {
+    const gs_output *output = out->output;
+    const gs_prediction *early =
+        output->early ? gs_await_predictions(output->early, first, &out->pace) : NULL;
+    const gs_prediction_request request = {.plan = output->plan,
+                                           .first = first,
+                                           .end = end,
+                                           .beside_simulation = output->results != NULL,
+                                           .threads = output->threads,
+                                           .pace = &out->pace};
+    return early ? early : gs_predict_points(&request, arena, out->context);
 }
 
 static bool write_block(writer *out, int32_t first, int32_t end) {
@@ -69,20 +88,13 @@ static bool write_block(writer *out, int32_t first, int32_t end) {
     const gs_plan *plan = output->plan;
     const gs_options *options = output->options;
     gs_arena arena = {0};
-    const bool theory =
-        !output->interim && !(output->results && options->shards); /* `merge` adds it */
-    const gs_moments **moments =
-        theory && output->early ? gs_await_predictions(output->early, first, go_on, out) : NULL;
-    if (theory && !moments && out->context->status == GS_OK)
-        moments =
-            gs_predict_points(&(gs_prediction_request){plan, first, end, output->results != NULL,
-                                                       output->threads, go_on, out},
-                              &arena, out->context);
-    bool ok = (moments || !theory) && go_on(out);
+    const gs_prediction *predictions =
+        has_theory(output) ? predict_block(out, first, end, &arena) : NULL;
+    bool ok = (predictions || !has_theory(output)) && gs_go_on(output, out->context);
     for (int32_t config = first * plan->instances, k = 0; ok && config < end * plan->instances;
          config++, k++)
         if (gs_shard_of(plan, config, options->shards) == options->shard)
-            ok = write_config(out, config, moments ? moments[k] : NULL);
+            ok = write_config(out, config, predictions ? &predictions[k] : NULL);
     gs_arena_free(&arena);
     return ok;
 }
@@ -105,9 +117,14 @@ bool gs_write_tables(gs_output *output, gs_context *context) {
                   .summary = {output->plan, GS_SUMMARY},
                   .curves = {output->plan, GS_CURVES},
                   .curve = gs_new(&arena, gs_errors, GS_MAX_RECORDS),
+                  .pace = gs_pace_of_theory(output, output->plan->configs, context),
                   .context = context};
     output->best_count = 0;
-    FILE *summary = out.summary.file = out.curve || gs_no_memory(context)
+    if (has_theory(output))
+        output->conclusions =
+            gs_new(&output->folder->arena, gs_conclusion, (size_t)output->plan->configs);
+    arena.failed |= output->folder->arena.failed;
+    FILE *summary = out.summary.file = !arena.failed || gs_no_memory(context)
                                            ? gs_folder_draft(output->folder, "summary.csv", context)
                                            : NULL;
     FILE *curves = out.curves.file =

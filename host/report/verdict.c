@@ -1,20 +1,18 @@
 #include "report/verdict.h"
 
+#include "report/tally.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 enum { MOST_GROUPS = 12 };
 
-static bool reads(const gs_view *view, size_t row, const char *column, const char *text) {
-    return !strcmp(gs_rows_text(view->rows, row, column), text);
-}
-
 static void write_theorem(const gs_view *view, FILE *out) {
     int64_t covered = 0, exact = 0, unbiased = 0;
     for (size_t row = 0; row < view->count; row++) {
         covered += gs_theorem_covers(view, row);
-        exact += reads(view, row, "guarantee", "exact");
-        unbiased += reads(view, row, "guarantee", "unbiased");
+        exact += gs_reads(view, row, "guarantee", "exact");
+        unbiased += gs_reads(view, row, "guarantee", "unbiased");
     }
     if (!covered)
         return;
@@ -27,42 +25,11 @@ static void write_theorem(const gs_view *view, FILE *out) {
     fputs(".\n", out);
 }
 
-static void write_claim(const gs_view *view, FILE *out) {
-    int64_t holds = 0, fails = 0, diverged = 0, grew = 0, fell = 0;
-    for (size_t row = 0; row < view->count; row++) {
-        const double final = gs_from_theory(view)
-                                 ? sqrt(gs_rows_number(view->rows, row, "mse_mean"))
-                                 : gs_rows_number(view->rows, row, "ace_mean"),
-                     initial = gs_rows_number(view->rows, row, "initial_ace");
-        const bool claimed = reads(view, row, "condition_ok", "true"),
-                   denied = reads(view, row, "condition_ok", "false");
-        holds += claimed;
-        fails += denied;
-        diverged += claimed && isinf(final);
-        grew += claimed && isfinite(final) && final > initial && initial > 0;
-        fell += denied && final < initial / 10;
-    }
-    if (!holds && !fails)
-        return;
-    fprintf(
-        out,
-        "The condition holds in %s of %s configurations, and disagrees with the simulation in %s",
-        gs_count_text(holds).text, gs_count_text(holds + fails).text,
-        gs_count_text(diverged + grew + fell).text);
-    if (diverged + grew + fell)
-        fprintf(out,
-                ": it holds and the run diverged in %s, it holds and the error grew in %s, it "
-                "fails and the error fell tenfold in %s",
-                gs_count_text(diverged).text, gs_count_text(grew).text, gs_count_text(fell).text);
-    fputs(".\n", out);
-}
-
-/* Whether the error changes at all along an axis through the best point. */
+/* Whether the rank changes at all along an axis through the best point. */
 static bool matters(const gs_view *view, const gs_view_point *best, const char *axis) {
     for (const gs_view_point *other = view->points; other < view->points + view->point_count;
          other++)
-        if (other->error.value != best->error.value &&
-            gs_in_one_slice(view, best, other, axis, NULL))
+        if (gs_ranks_before(best, other) && gs_in_one_slice(view, best, other, axis, NULL))
             return true;
     return false;
 }
@@ -125,12 +92,27 @@ static void write_ties(gs_view *view, const gs_view_point *best, bool any_method
                 gs_count_text(ties).text, ties == 1 ? " ties" : "s tie", rivals);
 }
 
+static void write_best_rate(gs_view *view, const char *heading, const gs_view_point *best,
+                            int64_t at_floor, FILE *out) {
+    fprintf(out, "%s: rate %.5g a step (%s)\n", heading, best->rate, gs_point_label(view, best));
+    if (at_floor > 1)
+        fprintf(out, "  That is the fastest of %s cells that reach the floor of the arithmetic.\n",
+                gs_count_text(at_floor).text);
+    write_edges(view, best, out);
+}
+
 /* `group` is -1 for the best of all. */
 static void write_best(gs_view *view, const char *heading, const gs_view_point *best, int32_t group,
                        const char *guarantee, FILE *out) {
     int64_t at_floor = 0;
     for (int32_t k = 0; k < view->point_count; k++)
         at_floor += view->points[k].at_floor && (group < 0 || view->points[k].group == group);
+    if (gs_goes_by_rate(best) && !isnan(best->rate) && !best->unstable) {
+        write_best_rate(view, heading, best, at_floor, out);
+        return;
+    }
+    if (isnan(best->error.value))
+        return;
     if (best->at_floor) {
         fprintf(out,
                 "%s: not ranked; %s cell%s the floor of the arithmetic, where the error is "
@@ -149,6 +131,8 @@ static void write_best(gs_view *view, const char *heading, const gs_view_point *
             gs_text_at(view, best, "guarantee"));
     if (!isfinite(best->error.value))
         return;
+    if (gs_outcome_at(view, best) == GS_GROWS)
+        fputs("  Its error is the least at the last step, but it grows without bound.\n", out);
     write_edges(view, best, out);
     write_ties(view, best, group < 0 || guarantee, guarantee, out);
 }
@@ -170,7 +154,8 @@ void gs_write_verdict(gs_view *view, FILE *out) {
     const gs_view_point *best = gs_best_point(view, -1, NULL, NULL),
                         *proved = gs_best_point(view, -1, "guarantee", "exact");
     write_theorem(view, out);
-    write_claim(view, out);
+    gs_write_outcomes(view, out);
+    gs_write_claims(view, out);
     write_blind_spot(view, out);
     if (!best)
         return;
@@ -200,8 +185,12 @@ void gs_write_warnings(const gs_view *view, FILE *out) {
          "the quantizer clamped a state, which breaks the zero-mean assumption; widen "
          "quantizer.range"},
         {"at_floor", "true",
-         "the error is at the floor of the arithmetic, so its value is rounding alone and is not "
-         "ranked"},
+         "the error is at the floor of the arithmetic, so its value is rounding alone; compare "
+         "their "
+         "`rate`"},
+        {"heavy_tail", "true",
+         "one realization holds over half of the mean square, so rare runs decide it: its standard "
+         "error means little, and the true mean square may be far larger"},
         {"theory_departs", "true",
          "the simulation departs from exact theory by more than chance allows, as it does where "
          "rounding decides it; check it with "
@@ -212,22 +201,28 @@ void gs_write_warnings(const gs_view *view, FILE *out) {
         {"theory_withheld", "clamping",
          "some of the theory is left empty, because the states may reach the ends of "
          "quantizer.range"},
+        {"theory_withheld", "size",
+         "some of the theory is left empty for its size; `gpusweep theory` goes further than a "
+         "simulation does, up to the limits that `gpusweep check` names"},
+        {"theory_withheld", "solver",
+         "the eigenvalue solver did not converge, so the outcome is undecided"},
         {"rho_exact", "false",
          "rho is only a lower bound, because the graph is too large for its exact spectrum"}};
     for (size_t k = 0; k < GS_COUNT(kinds); k++) {
         int64_t rows = 0;
         for (size_t row = 0; row < view->count; row++)
-            rows += kinds[k].text ? reads(view, row, kinds[k].column, kinds[k].text)
+            rows += kinds[k].text ? gs_reads(view, row, kinds[k].column, kinds[k].text)
                                   : gs_rows_number(view->rows, row, kinds[k].column) > 0;
         if (rows)
             fprintf(out, "In %s configuration%s %s.\n", gs_count_text(rows).text, gs_plural(rows),
                     kinds[k].sentence);
     }
+    gs_write_misleading_samples(view, out);
 }
 
 bool gs_write_outcome(const char *folder, FILE *out, gs_context *context) {
     gs_view view;
-    char warnings[2048] = "";
+    char warnings[4096] = "";
     FILE *stream = fmemopen(warnings, sizeof warnings - 1, "w");
     const bool ok = gs_view_open(&view, folder, context) && (stream || gs_no_memory(context));
     if (ok)

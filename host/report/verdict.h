@@ -10,7 +10,7 @@ void gs_write_verdict(gs_view *view, FILE *out);
 void gs_write_warnings(const gs_view *view, FILE *out);
 /* The verdict on a folder. Its warnings become notes. `out` may be NULL. */
 bool gs_write_outcome(const char *folder, FILE *out, gs_context *context);
-/* What `gpusweep check` prints. */
-void gs_describe_plan(const gs_plan *plan, FILE *out);
+/* What `gpusweep check` prints. Its warnings become notes. */
+void gs_describe_plan(const gs_plan *plan, FILE *out, gs_context *context);
 
 #endif

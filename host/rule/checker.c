@@ -44,8 +44,16 @@ static const builtin NAMES[] = {{"t", GS_T, IN_RULE | IN_FORMULA},
                                 {"load", GS_LOAD, IN_STEP},
                                 {"y", GS_DELIVERED, IN_STEP}};
 
-/* clamp has no operation of its own, since it becomes a min and a max; GS_OPERATIONS stands in for
- * it. The three draws come first, in the order of gs_distribution. */
+/* The cost f_i(x) = (x - x0)^2 / 2 has this curvature, which these two names bound. A rule may
+ * use them for something else, so they are not among the reserved names above. */
+static const double CURVATURE = 1;
+static const char *const CURVATURE_NAMES[] = {"smoothness", "convexity"};
+
+/* These functions have no operation of their own, since they are written with others. */
+#define CLAMP GS_OPERATIONS
+#define GRADIENT (GS_OPERATIONS + 1)
+
+/* The three draws come first, in the order of gs_distribution. */
 static const builtin FUNCTIONS[] = {{"normal", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
                                     {"uniform", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
                                     {"laplace", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
@@ -62,7 +70,8 @@ static const builtin FUNCTIONS[] = {{"normal", GS_PRIVATE_DRAW, IN_RULE & ~(1 <<
                                     {"tanh", GS_TANH, ANYWHERE},
                                     {"min", GS_LESSER, ANYWHERE},
                                     {"max", GS_GREATER, ANYWHERE},
-                                    {"clamp", GS_OPERATIONS, ANYWHERE}};
+                                    {"clamp", CLAMP, ANYWHERE},
+                                    {"grad", GRADIENT, IN_RULE}};
 
 typedef struct {
     gs_tree *tree;
@@ -71,12 +80,13 @@ typedef struct {
     const gs_vocabulary *vocabulary;
     const gs_source *source;
     int place;      /* the one bit that says what is being checked */
+    bool preparing; /* `prepare` has the place of `send` */
     int open_sums;  /* the calls of sum() around the syntax at hand */
     int operations; /* so far; one that the tree already had does not count again */
     const char *name[MAX_VARIABLES]; /* the states come first */
     gs_term value[MAX_VARIABLES];
     int variables;
-    const gs_syntax *step;
+    const gs_syntax *prepare, *step;
     gs_context *context;
 } checker;
 
@@ -122,14 +132,19 @@ static gs_term refuse_place(checker *in, const gs_syntax *syntax) {
     return REFUSE(in, syntax, "`%s` has no value here; %s", syntax->name, cure);
 }
 
+static bool assigns(const gs_syntax *statement, const char *name) {
+    while (statement && strcmp(statement->name, name) != 0)
+        statement = statement->next;
+    return statement != NULL;
+}
+
 static gs_term refuse_unknown(checker *in, const gs_syntax *syntax) {
     const char *name = syntax->name;
-    for (const gs_syntax *later = in->step; later; later = later->next)
-        if (!strcmp(later->name, name))
-            return REFUSE(
-                in, syntax,
-                "`%s` has no value yet; to keep it from one step to the next, assign it in `start`",
-                name);
+    if (assigns(in->step, name) || assigns(in->prepare, name))
+        return REFUSE(
+            in, syntax,
+            "`%s` has no value yet; to keep it from one step to the next, assign it in `start`",
+            name);
     if (find(FUNCTIONS, GS_COUNT(FUNCTIONS), name, strlen(name)))
         return REFUSE(in, syntax, "`%s` is a function; call it with brackets, as %s(...)", name,
                       name);
@@ -142,6 +157,8 @@ static gs_term refuse_unknown(checker *in, const gs_syntax *syntax) {
     for (const builtin *it = NAMES; it < NAMES + GS_COUNT(NAMES); it++)
         if (it->places & in->place)
             gs_consider(&near, it->name);
+    for (size_t k = 0; k < GS_COUNT(CURVATURE_NAMES); k++)
+        gs_consider(&near, CURVATURE_NAMES[k]);
     for (const char *const *key = in->vocabulary->keys; in->place == IN_CONDITION && key && *key;
          key++)
         gs_consider(&near, *key);
@@ -190,6 +207,10 @@ static gs_term check_name(checker *in, const gs_syntax *syntax) {
     const bool message = it && it->operation >= GS_SENT && it->operation != GS_LOAD;
     if (it && (message || !strchr(name, '.')) && it->places & in->place)
         return message ? check_message(in, syntax, it) : gs_name_term(in->tree, it->operation, 0);
+    for (size_t k = 0; k < GS_COUNT(CURVATURE_NAMES); k++)
+        if (!strcmp(name, CURVATURE_NAMES[k]) && !assigns(in->step, name) &&
+            !assigns(in->prepare, name))
+            return gs_number_term(in->tree, CURVATURE);
     for (int key = 0;
          in->place == IN_CONDITION && in->vocabulary->keys && in->vocabulary->keys[key]; key++)
         if (!strcmp(in->vocabulary->keys[key], name))
@@ -221,14 +242,20 @@ static void note_draw_in_sum(const checker *in, const gs_syntax *syntax) {
 static gs_term check_draw(checker *in, const gs_syntax *syntax, gs_distribution distribution) {
     gs_rule *rule = in->rule;
     /* NOLINTNEXTLINE(*NullDereference): only a rule gets here */
-    if (rule->draws == GS_MAX_PRIVATE_DRAWS)
-        return REFUSE(in, syntax, "this is beyond the limit of %d draws in a rule; use fewer",
-                      GS_MAX_PRIVATE_DRAWS);
+    const int draw = rule->draws;
+    rule->draws += 1 + in->preparing;
+    if (rule->draws > GS_MAX_PRIVATE_DRAWS)
+        return REFUSE(in, syntax, "this is beyond the limit of %d draws in a rule%s; use fewer",
+                      GS_MAX_PRIVATE_DRAWS,
+                      in->prepare ? ", where one in `prepare` counts twice" : "");
     if (in->open_sums)
         note_draw_in_sum(in, syntax);
-    rule->draw[rule->draws].distribution = distribution;
-    rule->draw[rule->draws].stage = (gs_stage)__builtin_ctz((unsigned)in->place);
-    return gs_name_term(in->tree, GS_PRIVATE_DRAW, rule->draws++);
+    for (int k = draw; k < rule->draws; k++) {
+        rule->draw[k].distribution = distribution;
+        rule->draw[k].stage =
+            k > draw ? GS_DRAWN_AGAIN : (gs_stage)__builtin_ctz((unsigned)in->place);
+    }
+    return gs_name_term(in->tree, GS_PRIVATE_DRAW, draw);
 }
 
 static gs_term refuse_function(checker *in, const gs_syntax *syntax) {
@@ -247,13 +274,19 @@ static gs_term refuse_function(checker *in, const gs_syntax *syntax) {
                : REFUSE(in, syntax, "there is no function `%s`; use one of:%s", syntax->name, all);
 }
 
+static int argument_count(const builtin *function) {
+    if (function->operation == GRADIENT)
+        return 1;
+    return function->operation == CLAMP ? 3 : gs_operand_count(function->operation);
+}
+
 static gs_term check_call(checker *in, const gs_syntax *syntax) {
     const builtin *it = find(FUNCTIONS, GS_COUNT(FUNCTIONS), syntax->name, strlen(syntax->name));
     if (!it)
         return refuse_function(in, syntax);
     if (!(it->places & in->place))
         return refuse_place(in, syntax);
-    const int wanted = it->operation == GS_OPERATIONS ? 3 : gs_operand_count(it->operation);
+    const int wanted = argument_count(it);
     if (syntax->count != wanted)
         return REFUSE(in, syntax, "%s takes %d argument%s, not %d; write %s(%.*s)", it->name,
                       wanted, wanted == 1 ? "" : "s", syntax->count, it->name,
@@ -264,7 +297,9 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
     in->open_sums += it->operation == GS_SUM;
     if (!check_operands(in, syntax, operand))
         return FAILED;
-    if (it->operation == GS_OPERATIONS)
+    if (it->operation == GRADIENT)
+        return gs_operate(in->tree, GS_SUBTRACT, operand[0], gs_name_term(in->tree, GS_X0, 0));
+    if (it->operation == CLAMP)
         return gs_operate(in->tree, GS_LESSER,
                           gs_operate(in->tree, GS_GREATER, operand[0], operand[1]), operand[2]);
     if (it->operation != GS_SUM)
@@ -297,6 +332,10 @@ static gs_term check(checker *in, const gs_syntax *syntax) {
     }
     if (in->tree->arena->failed)
         return (void)gs_no_memory(in->context), FAILED;
+    for (gs_term fresh = terms_before; in->rule && fresh < GS_MIN(in->tree->count, GS_MAX_TERMS);
+         fresh++)
+        if (!in->rule->span[fresh].source)
+            in->rule->span[fresh] = (gs_span){in->source, syntax->from, syntax->to};
     if (term != FAILED && in->operations > most_operations)
         return REFUSE(in, syntax, "here it passes the limit of %d operations; shorten it",
                       most_operations);
@@ -339,7 +378,12 @@ static gs_term assign(checker *in, const gs_syntax *statement) {
                       "`%s` is a parameter, and cannot be assigned; choose another name", name);
     const gs_term value = check(in, statement->operand[0]);
     int variable = find_variable(in, name);
-    if (variable < 0 && in->variables == GS_MAX_STATES && in->place != IN_STEP)
+    if (value != FAILED && in->preparing && variable >= 0 && variable < in->rule->states)
+        return REFUSE(in, statement,
+                      "`%s` is a state, which `prepare` cannot assign; give the new value another "
+                      "name, and assign the state in `step`",
+                      name);
+    if (variable < 0 && in->variables == GS_MAX_STATES && in->place == 1 << GS_START)
         return REFUSE(in, statement, "this is beyond the limit of %d states; use fewer",
                       GS_MAX_STATES);
     if (variable < 0)
@@ -347,8 +391,6 @@ static gs_term assign(checker *in, const gs_syntax *statement) {
     return in->value[variable] = value;
 }
 
-/* Runs the statements of `start` or `step`, and takes the states' terms as that stage's results.
- * The variables that `start` assigns are the states. */
 static bool run_statements(checker *in, const gs_source *source, const gs_syntax *statement,
                            gs_stage stage) {
     in->source = source;
@@ -356,6 +398,23 @@ static bool run_statements(checker *in, const gs_source *source, const gs_syntax
     for (; statement; statement = statement->next)
         if (assign(in, statement) == FAILED)
             return false;
+    return true;
+}
+
+/* Its variables stay for `send` and `step`. */
+static bool run_prepare(checker *in) {
+    in->preparing = true;
+    const bool ok = run_statements(in, &in->sources->prepare, in->prepare, GS_SEND);
+    in->preparing = false;
+    return ok;
+}
+
+/* Runs `start` or `step`, and takes the states' terms as that stage's results. The variables that
+ * `start` assigns are the states. */
+static bool run_stage(checker *in, const gs_source *source, const gs_syntax *statements,
+                      gs_stage stage) {
+    if (!run_statements(in, source, statements, stage))
+        return false;
     gs_rule *rule = in->rule;
     rule->states = in->variables = stage == GS_START ? in->variables : rule->states;
     for (int k = 0; k < rule->states; k++) {
@@ -375,7 +434,9 @@ static bool check_result(checker *in, const gs_source *source, gs_stage stage, i
 bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocabulary *vocabulary,
                    gs_arena *arena, gs_context *context) {
     gs_arena scratch = {0};
-    *rule = (gs_rule){{arena}, .messages = sources->messages};
+    *rule = (gs_rule){{arena}, gs_new(arena, gs_span, GS_MAX_TERMS), .messages = sources->messages};
+    if (!rule->span)
+        return gs_no_memory(context);
     checker in = {.tree = &rule->tree,
                   .rule = rule,
                   .sources = sources,
@@ -383,10 +444,15 @@ bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocab
                   .context = context};
     const gs_syntax *start = gs_parse_statements(&sources->start, &scratch, context);
     in.step = start ? gs_parse_statements(&sources->step, &scratch, context) : NULL;
-    bool ok = in.step && run_statements(&in, &sources->start, start, GS_START);
+    bool ok = in.step != NULL;
+    if (ok && sources->prepare.text) {
+        in.prepare = gs_parse_statements(&sources->prepare, &scratch, context);
+        ok = in.prepare != NULL;
+    }
+    ok = ok && run_stage(&in, &sources->start, start, GS_START) && run_prepare(&in);
     for (int k = 0; ok && k < sources->messages; k++)
         ok = check_result(&in, &sources->send[k], GS_SEND, k, &scratch);
-    ok = ok && run_statements(&in, &sources->step, in.step, GS_STEP) &&
+    ok = ok && run_stage(&in, &sources->step, in.step, GS_STEP) &&
          check_result(&in, &sources->estimate, GS_ESTIMATE, 0, &scratch);
     for (gs_stage stage = GS_START; ok && stage < GS_STAGES; stage++)
         for (int k = 0; k < gs_result_count(rule, stage); k++) {

@@ -23,14 +23,14 @@ const gs_formula *gs_check_formula(const gs_source *source, const gs_vocabulary 
                                    bool condition, gs_arena *arena, gs_context *context);
 
 typedef struct {
-    gs_source start, step, estimate;
+    gs_source start, prepare, step, estimate; /* only `prepare` may have no text */
     gs_source send[GS_MAX_MESSAGES];
     const char *message_name[GS_MAX_MESSAGES]; /* NULL for the only one */
     int messages;
     uint64_t own_parameters; /* which no state may be named after */
 } gs_rule_sources;
 
-/* Fills in all but the printer's part. */
+/* Fills in all but the printer's part. The sources must last as long as the rule. */
 bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocabulary *vocabulary,
                    gs_arena *arena, gs_context *context);
 

@@ -102,6 +102,7 @@ static bool take_key(gs_rule_file *file, const gs_toml *item, gs_source *title, 
         gs_source *source;
     } keys[] = {{"title", title},
                 {"start", &file->sources.start},
+                {"prepare", &file->sources.prepare},
                 {"send", file->sources.send},
                 {"step", &file->sources.step},
                 {"estimate", &file->sources.estimate},
@@ -120,8 +121,8 @@ static bool take_key(gs_rule_file *file, const gs_toml *item, gs_source *title, 
         gs_set_error(context, GS_BAD_INPUT, "unknown key; did you mean `%s`?", near.name);
     else
         gs_set_error(context, GS_BAD_INPUT,
-                     "unknown key; a rule has title, start, send, step, estimate, weights, "
-                     "condition and [parameters]");
+                     "unknown key; a rule has title, start, prepare, send, step, estimate, "
+                     "weights, condition and [parameters]");
     return blame(file, item, item->key, context);
 }
 

@@ -8,6 +8,7 @@ typedef struct {
     const gs_source *source;
     gs_token token;
     int brackets, depth;
+    int read_to;            /* where the token before this one ends */
     int pieces, operations; /* of syntax so far, and the calls and operators among them */
     gs_arena *arena;
     gs_context *context;
@@ -45,14 +46,16 @@ static bool is(const parser *in, const char *text) {
 /* A line goes on while a bracket is open. */
 static bool advance(parser *in) {
     in->brackets += is(in, "(") - is(in, ")");
+    in->read_to = in->token.at + in->token.length;
     bool ok = gs_scan(in->source, &in->token, in->context);
     while (ok && in->brackets > 0 && in->token.kind == GS_LINE_END)
         ok = gs_scan(in->source, &in->token, in->context);
     return ok;
 }
 
-/* Copies a piece of syntax into the arena, within the limits on a rule's size. */
-static gs_syntax *keep(parser *in, gs_syntax syntax) {
+/* Copies a piece of syntax into the arena, within the limits on a rule's size. Its text begins at
+ * `from`, and has just been read. */
+static gs_syntax *keep(parser *in, int from, gs_syntax syntax) {
     in->operations += syntax.kind == GS_CALL || syntax.kind == GS_OPERATOR;
     if (in->operations > GS_MAX_OPERATIONS)
         return REFUSE(in, syntax.at, "here it passes the limit of %d operations; shorten it",
@@ -65,6 +68,8 @@ static gs_syntax *keep(parser *in, gs_syntax syntax) {
     if (!kept)
         return (void)gs_no_memory(in->context), NULL;
     *kept = syntax;
+    kept->from = from;
+    kept->to = in->read_to;
     return kept;
 }
 
@@ -113,7 +118,7 @@ static const gs_syntax *parse_call(parser *in, gs_syntax call) {
         if (!call.operand[call.count++])
             return NULL;
     } while (is(in, ","));
-    return close_bracket(in, opened_at, keep(in, call));
+    return close_bracket(in, opened_at, &call) ? keep(in, call.at, call) : NULL;
 }
 
 static const gs_syntax *parse_operand(parser *in) {
@@ -130,15 +135,16 @@ static const gs_syntax *parse_operand(parser *in) {
     if (minus || plus || negation) {
         const gs_syntax *operand = parse_above(in, negation ? NEGATION : SIGN);
         return !operand || plus ? operand
-                                : keep(in, (gs_syntax){GS_OPERATOR, minus ? GS_NEGATE : GS_NOT,
-                                                       token.at, 1, .operand = {operand}});
+                                : keep(in, token.at,
+                                       (gs_syntax){GS_OPERATOR, minus ? GS_NEGATE : GS_NOT,
+                                                   token.at, 1, .operand = {operand}});
     }
     if (token.kind == GS_NUMERAL)
-        return keep(in, (gs_syntax){GS_LITERAL, .at = token.at, .number = token.number});
+        return keep(in, token.at, (gs_syntax){GS_LITERAL, .at = token.at, .number = token.number});
     const gs_syntax name = {
         GS_NAME, .at = token.at,
         .name = gs_format(in->arena, "%.*s", token.length, in->source->text + token.at)};
-    return is(in, "(") ? parse_call(in, name) : keep(in, name);
+    return is(in, "(") ? parse_call(in, name) : keep(in, token.at, name);
 }
 
 /* An expression whose operators bind at least as tightly as `least`. */
@@ -147,6 +153,7 @@ static const gs_syntax *parse_above(parser *in, precedence least) {
         return REFUSE(in, in->token.at,
                       "this is nested deeper than the limit of %d levels; give its parts names",
                       GS_MAX_RULE_NESTING);
+    const int from = in->token.at;
     const gs_syntax *left = parse_operand(in);
     bool compared = false;
     for (const binary_operator *next = NULL;
@@ -157,9 +164,10 @@ static const gs_syntax *parse_above(parser *in, precedence least) {
         compared = next->level == COMPARISON;
         const gs_syntax *right =
             advance(in) ? parse_above(in, next->level == EXPONENT ? SIGN : next->level + 1) : NULL;
-        left = right ? keep(in, (gs_syntax){GS_OPERATOR, next->operation, at, 2,
-                                            .operand = {next->swapped ? right : left,
-                                                        next->swapped ? left : right}})
+        left = right ? keep(in, from,
+                            (gs_syntax){GS_OPERATOR, next->operation, at, 2,
+                                        .operand = {next->swapped ? right : left,
+                                                    next->swapped ? left : right}})
                      : NULL;
     }
     in->depth--;
@@ -196,10 +204,12 @@ static gs_syntax *parse_statement(parser *in) {
     if (value && in->token.kind > GS_LINE_END)
         value = refuse_leftover(in);
     if (value && how->operation != GS_NUMBER)
-        value = keep(in, (gs_syntax){GS_OPERATOR, how->operation, target->at, 2,
-                                     .operand = {target, value}});
-    return value ? keep(in, (gs_syntax){GS_ASSIGNMENT, .at = target->at, .count = 1,
-                                        .name = target->name, .operand = {value}})
+        value = keep(
+            in, target->at,
+            (gs_syntax){GS_OPERATOR, how->operation, target->at, 2, .operand = {target, value}});
+    return value ? keep(in, target->at,
+                        (gs_syntax){GS_ASSIGNMENT, .at = target->at, .count = 1,
+                                    .name = target->name, .operand = {value}})
                  : NULL;
 }
 

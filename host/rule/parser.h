@@ -15,6 +15,7 @@ typedef struct gs_syntax {
     const char *name; /* also of a call, and of what is assigned */
     const struct gs_syntax *operand[3];
     struct gs_syntax *next; /* statement */
+    int from, to;           /* the whole of its text, where `at` is only its name or operator */
 } gs_syntax;
 
 /* Both return NULL after an error. `x += e` comes back as `x = x + (e)`. */

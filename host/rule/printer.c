@@ -101,7 +101,9 @@ static const char *name_value(printer *p, const gs_node *name) {
         [GS_DELIVERED] = {"link.y[", "]"}};
     const char *const *form = forms[name->operation];
     const bool timed = name->operation == GS_R || name->operation == GS_R_NEXT;
-    const int index = timed ? (name->operation == GS_R_NEXT) + (p->stage != GS_STEP) : name->index;
+    int index = timed ? (name->operation == GS_R_NEXT) + (p->stage != GS_STEP) : name->index;
+    if (name->operation == GS_PRIVATE_DRAW && p->stage == GS_STEP)
+        index += gs_is_drawn_again(p->rule, index);
     return form[1] ? gs_format(&p->scratch, "%s%d%s", form[0], index, form[1]) : form[0];
 }
 

@@ -3,6 +3,7 @@
 #define GS_RULE_RULE_H
 
 #include "rule/formula.h"
+#include "rule/scanner.h"
 #include "rule/stages.h"
 
 /* A part of a rule that is the same for all agents, such as a stepsize. The host works it out, and
@@ -12,8 +13,15 @@ typedef struct {
     int ahead; /* 1 where a kernel needs its value for the step to come */
 } gs_coefficient;
 
+/* Where in a rule's text a term first stands. */
+typedef struct {
+    const gs_source *source;
+    int from, to;
+} gs_span;
+
 typedef struct {
     gs_tree tree;
+    gs_span *span; /* [term] */
     int states, messages, draws;
     gs_term result[GS_STAGES][GS_MAX_STATES]; /* the states, messages or estimate that it gives */
     struct {
@@ -33,6 +41,11 @@ typedef struct {
 
 static inline int gs_result_count(const gs_rule *rule, gs_stage stage) {
     return stage == GS_SEND ? rule->messages : stage == GS_ESTIMATE ? 1 : rule->states;
+}
+
+/* Whether a draw belongs to `prepare`; see GS_DRAWN_AGAIN. */
+static inline bool gs_is_drawn_again(const gs_rule *rule, int draw) {
+    return draw + 1 < rule->draws && rule->draw[draw + 1].stage == GS_DRAWN_AGAIN;
 }
 
 #endif

@@ -1,6 +1,6 @@
 #include "store/results.h"
 
-#include "theory/moments.h"
+#include "theory/subject.h"
 
 #include <string.h>
 
@@ -135,11 +135,11 @@ static bool rounds_freely(const gs_problem *problem) {
     return variance > 0.05;
 }
 
-/* A standard error cannot see an event that has not happened yet. Where theory applies, the error
- * is a sum of many small disturbances, and has no such events. */
+/* A standard error cannot see an event that has not happened yet. An error that is a sum of
+ * many small disturbances has no such events. */
 int64_t gs_first_stage(const gs_problem *problem) {
     const bool light_tailed =
-        gs_theory_of(problem) != GS_NO_THEORY && (!problem->channel.bits || rounds_freely(problem));
+        gs_has_light_tails(problem) && (!problem->channel.bits || rounds_freely(problem));
     return light_tailed ? GS_BLOCK : 16 * GS_BLOCK;
 }
 

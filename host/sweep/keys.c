@@ -6,6 +6,12 @@ const char *const gs_weight_names[] = {
     "equal", "metropolis", "max_degree",     "local_degree",      "best_constant",
     "file",  "optimal",    "row_stochastic", "column_stochastic", NULL};
 const char *const gs_precision_names[] = {"auto", "single", "double", NULL};
+const char *const gs_quantity_names[] = {"auto",        "ace",
+                                         "rms",         "mse",
+                                         "bias",        "disagreement",
+                                         "outcome",     "rate",
+                                         "rate_theory", "steps_to_tolerance",
+                                         NULL};
 static const char *const KINDS[] = {
     "erdos_renyi", "geometric",   "regular",  "small_world", "scale_free", "ring",
     "path",        "star",        "complete", "grid",        "torus",      "hypercube",
@@ -18,7 +24,7 @@ static const char *const NOISES[] = {"gaussian", "uniform", "laplace", NULL};
 static const char *const SOURCES[] = {"link", "sender", "agent", NULL};
 static const char *const LOSSES[] = {"skip", "hold", NULL};
 static const char *const STYLES[] = {"screen", "paper", NULL};
-static const char *const QUANTITIES[] = {"ace", "rms", "mse", "bias", "disagreement", NULL};
+static const char *const WHENS[] = {"auto", "always", "never", NULL};
 static const char *const HORIZONTALS[] = {"log_t", "t", "bits_sent", NULL};
 
 bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
@@ -103,6 +109,8 @@ static const gs_key KEYS[] = {
      "the standard error, as a share of the mean, at which to stop"},
     {KEY(precision), GS_CHOICE, GS_INCIDENTAL, .help = "the arithmetic",
      .choices = gs_precision_names},
+    {KEY(theory), GS_CHOICE, GS_FIXED | GS_INCIDENTAL,
+     .help = "when theory is worked out beside the simulation", .choices = WHENS},
     {KEY(condition), GS_FORMULA, GS_FIXED | GS_INCIDENTAL,
      .help = "your claim of where the method converges"},
 
@@ -233,8 +241,8 @@ static const gs_key KEYS[] = {
      "the recorded times in a decade"},
 
     {KEY(figures.style), GS_CHOICE, FIGURE, .help = "what the figures are for", .choices = STYLES},
-    {KEY(figures.quantity), GS_CHOICE, FIGURE, .help = "the error that they show",
-     .choices = QUANTITIES},
+    {KEY(figures.quantity), GS_CHOICE, FIGURE, .help = "what they show",
+     .choices = gs_quantity_names},
     {KEY(figures.x), GS_CHOICE, FIGURE, .help = "the curves' horizontal axis",
      .choices = HORIZONTALS},
     {KEY(figures.range), GS_RANGE, FIGURE, 1e-30, 1e30,

@@ -9,15 +9,22 @@
 #include "sweep/traits.h"
 
 /* NULL ends each list. */
-extern const char *const gs_weight_names[], *const gs_precision_names[];
+extern const char *const gs_weight_names[], *const gs_precision_names[], *const gs_quantity_names[];
 
 typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
+typedef enum { GS_CHEAP_THEORY, GS_ALL_THEORY, GS_WITHOUT_THEORY } gs_theory_choice;
 typedef enum {
+    GS_SHOW_AUTO,
     GS_SHOW_ACE,
     GS_SHOW_RMS,
     GS_SHOW_MSE,
     GS_SHOW_BIAS,
-    GS_SHOW_DISAGREEMENT
+    GS_SHOW_DISAGREEMENT,
+    /* The rest have one value for a whole run, and so only a map shows them. */
+    GS_SHOW_OUTCOME,
+    GS_SHOW_RATE,
+    GS_SHOW_RATE_THEORY,
+    GS_SHOW_STEPS
 } gs_quantity;
 typedef enum { GS_BY_LOG_TIME, GS_BY_TIME, GS_BY_BITS } gs_horizontal;
 
@@ -37,7 +44,7 @@ typedef struct {
     const gs_method *method;
     int64_t seed, iterations, realizations;
     double tolerance, relative_sem;
-    int precision;
+    int precision, theory;
     const gs_formula *condition;
     gs_recipe graph;
     struct {
@@ -128,7 +135,7 @@ typedef struct {
     const char *const *choices;
 } gs_key;
 
-enum { GS_MAX_KEYS = 112 };
+enum { GS_MAX_KEYS = 128 };
 
 /* The fixed keys, then from gs_first_parameter on a row for each of `parameters`. */
 typedef struct {

@@ -40,12 +40,12 @@ gs_model_keys gs_list_model_keys(const gs_layer *layer, const int32_t *choice,
     return model;
 }
 
-bool gs_has_only(const gs_problem *problem, const char *known) {
+const char *gs_first_unknown_key(const gs_problem *problem, const char *known) {
     for (const char *const *name = problem->model_keys; *name; name++) {
         char word[64];
         snprintf(word, sizeof word, " %s ", *name);
         if (!strstr(known, word))
-            return false;
+            return *name;
     }
-    return true;
+    return NULL;
 }

@@ -19,9 +19,13 @@ typedef struct {
 gs_model_keys gs_list_model_keys(const gs_layer *layer, const int32_t *choice,
                                  const gs_settings *settings, gs_arena *arena);
 
-/* Whether all of a problem's model keys are in `known`, where each name has a space on both
- * sides. */
-bool gs_has_only(const gs_problem *problem, const char *known);
+/* The first of a problem's model keys that is not in `known`, where each name has a space on both
+ * sides; or NULL. */
+const char *gs_first_unknown_key(const gs_problem *problem, const char *known);
+
+static inline bool gs_has_only(const gs_problem *problem, const char *known) {
+    return !gs_first_unknown_key(problem, known);
+}
 
 /* Parts of such lists. A new key goes into none of these, but into each list that handles it. */
 #define GS_NOISE_KEYS " noise.std noise.formula noise.growth noise.kind noise.per noise.mean "

@@ -95,6 +95,10 @@ static inline const gs_setup *gs_setup_of(const gs_plan *plan, int32_t config) {
     return &gs_family_of(plan, config)->setups[config % plan->instances];
 }
 
+/* A problem with the model that some settings have: their channel, reference and restarts. It
+ * points to their parameters. */
+gs_problem gs_problem_with(const gs_problem *problem, const gs_settings *settings);
+
 /* 0, then `per_decade` times a decade counted down from `last`. NULL if memory runs out. */
 int64_t *gs_record_times(int64_t last, int per_decade, int *count, gs_arena *arena);
 /* Uniform initial values, as instance `instance` of these settings draws them. */

@@ -235,6 +235,19 @@ static gs_channel channel_of(const gs_settings *s) {
                         .air_noise_std = s->over_the_air.noise_std};
 }
 
+gs_problem gs_problem_with(const gs_problem *problem, const gs_settings *s) {
+    gs_problem changed = *problem;
+    changed.channel = channel_of(s);
+    if (s->noise.formula)
+        changed.channel.noise_std = problem->channel.noise_std;
+    changed.signal.slope = s->reference.slope;
+    changed.signal.amplitude = s->reference.amplitude;
+    changed.signal.period = s->reference.period;
+    changed.signal.hold = s->reference.hold;
+    changed.restart_period = s->monte_carlo.period;
+    return changed;
+}
+
 /* A bound is no value for a formula to build on. */
 static gs_constants constants_of(const gs_settings *s, const gs_graph *graph,
                                  const gs_spectrum *spectrum) {
@@ -262,15 +275,13 @@ static bool build_setup(builder *build, gs_family *family, uint32_t instance) {
                       .graph = &network->network.graph,
                       .weights = &mixing->mixing.weights,
                       .initial = initial->table.values,
-                      .channel = channel_of(s),
-                      .signal = {s->reference.slope, s->reference.amplitude, s->reference.period,
-                                 signal->table.values, signal->table.rows, s->reference.hold},
+                      .signal = {.readings = signal->table.values, .rows = signal->table.rows},
                       .model_keys = family->model.name,
                       .anchored_form = s->method->traits->anchored_form,
-                      .restart_period = s->monte_carlo.period,
                       .seed = (uint64_t)s->seed,
                       .instance = instance,
                       .tolerance = s->tolerance};
+    *p = gs_problem_with(p, s);
     p->scale = gs_problem_scale(p);
     gs_digest content = with_draws(mixing->content, s, instance);
     gs_digest_add(&content, &initial->content, sizeof content);

@@ -117,38 +117,21 @@ gs_conditions gs_judge(const gs_method *method, const gs_config *config, const g
     const bool contracts = linear && !((alpha_faults | eta_faults) & 1U << GS_RISES) &&
                            !(gs_is_zero(alpha) && gs_is_zero(eta)) && !(alpha.high < 0) &&
                            !(eta.high < 0);
-    return (gs_conditions){
-        .alpha_ok = has_alpha ? verdict_of(alpha_faults) : GS_NOT_APPLICABLE,
-        .eta_ok = has_eta ? verdict_of(eta_faults) : GS_NOT_APPLICABLE,
-        .ratio_ok = has_alpha && has_eta ? ratio : GS_NOT_APPLICABLE,
-        .contracts_from =
-            contracts ? contracts_from(problem, config, setup->spectrum->fastest) : NAN,
-        .guarantee = obstacles ? GS_NO_GUARANTEE : traits->guarantee,
-        .obstacles = obstacles,
-        .predicted_slope = linear ? gs_predict_slope(alpha, eta, problem, setup) : NAN};
+    const double slope = linear ? gs_predict_slope(alpha, eta, problem, setup) : NAN;
+    return (gs_conditions){.alpha_ok = has_alpha ? verdict_of(alpha_faults) : GS_NOT_APPLICABLE,
+                           .eta_ok = has_eta ? verdict_of(eta_faults) : GS_NOT_APPLICABLE,
+                           .ratio_ok = has_alpha && has_eta ? ratio : GS_NOT_APPLICABLE,
+                           .contracts_from =
+                               contracts ? contracts_from(problem, config, setup->spectrum->fastest)
+                                         : NAN,
+                           .guarantee = obstacles ? GS_NO_GUARANTEE : traits->guarantee,
+                           .obstacles = obstacles,
+                           .predicted_slope = slope,
+                           .by_slope = gs_outcome_of_slope(slope, alpha, eta, problem, setup)};
 }
 
 gs_conditions gs_judge_config(const gs_plan *plan, int32_t config) {
     const gs_point *point = gs_point_of(plan, config);
     return gs_judge(point->method, &point->config, gs_problem_of(plan, config),
                     gs_setup_of(plan, config));
-}
-
-gs_verdict gs_judge_claim(const gs_plan *plan, int32_t config, const gs_settings *settings) {
-    const gs_formula *claim = gs_condition_of(settings);
-    const gs_point *point = gs_point_of(plan, config);
-    const gs_layer *layer = &plan->variants[point->variant].layer;
-    double keys[GS_MAX_KEYS];
-    gs_scope scope = {&gs_problem_of(plan, config)->constants, &point->config, NAN, keys};
-    for (gs_term term = 0; claim && term <= claim->root; term++) {
-        const gs_node *node = &claim->tree.node[term];
-        if (node->operation == GS_SWEEP_KEY)
-            keys[node->index] = gs_applies(layer, node->index, settings)
-                                    ? gs_setting_number(&plan->keys.row[node->index], settings)
-                                    : NAN;
-        if (node->operation < GS_SUM && isnan(gs_shared_value(&scope, node)))
-            return GS_NOT_APPLICABLE;
-    }
-    const double value = claim ? gs_formula_value(&scope, claim) : NAN;
-    return isnan(value) ? GS_NOT_APPLICABLE : value != 0 ? GS_HOLDS : GS_FAILS;
 }

@@ -4,6 +4,7 @@
 
 #include "sweep/plan.h"
 #include "theory/order.h"
+#include "theory/outcome.h"
 
 /* How a stepsize can fail Assumption 1. */
 typedef enum {
@@ -45,6 +46,7 @@ typedef struct {
     gs_guarantee guarantee;
     uint32_t obstacles;     /* a bit for each gs_obstacle */
     double predicted_slope; /* infinite for decay or growth faster than any power; NaN if unknown */
+    gs_outcome_kind by_slope;
 } gs_conditions;
 
 extern const char *const gs_guarantee_names[];
@@ -52,9 +54,5 @@ extern const char *const gs_guarantee_names[];
 gs_conditions gs_judge(const gs_method *method, const gs_config *config, const gs_problem *problem,
                        const gs_setup *setup);
 gs_conditions gs_judge_config(const gs_plan *plan, int32_t config);
-/* The user's own `condition`. It does not apply where it names something that has no value. */
-gs_verdict gs_judge_claim(const gs_plan *plan, int32_t config, const gs_settings *settings);
-/* Writes which conditions hold or fail, and why, a sentence a line. */
-void gs_explain(const gs_plan *plan, FILE *out);
 
 #endif

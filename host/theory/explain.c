@@ -1,7 +1,11 @@
-/* The conditions, in words. */
+#include "theory/explain.h"
+
+#include "theory/case.h"
+#include "theory/claim.h"
 #include "theory/conditions.h"
 
 #include <math.h>
+#include <string.h>
 
 /* For a power law, and for a formula. Each follows the stepsize's name. */
 static const char *const FAULTS[GS_STEPSIZE_FAULTS][2] = {
@@ -43,11 +47,79 @@ static const char *const SENTENCES[GS_OBSTACLES] = {
     [GS_PROJECTED] = "the theorem does not cover the projection of [over_the_air]",
     [GS_UNKNOWN_KEY] = "the theorem is not known to cover some key of this sweep"};
 
+/* A term as the rule spells it, and where. */
+static const char *quoted_term(const gs_rule *rule, gs_term term, gs_arena *arena) {
+    enum { LONGEST = 120 };
+    const gs_span *span = &rule->span[term];
+    const gs_source *source = span->source;
+    int line = source->place.line;
+    for (int k = 0; k < span->from; k++)
+        line += source->text[k] == '\n';
+    char *text =
+        (char *)gs_format(arena, "`%.*s%s` (%s:%d, in %s)", GS_MIN(span->to - span->from, LONGEST),
+                          source->text + span->from, span->to - span->from > LONGEST ? "..." : "",
+                          source->path, line, source->key);
+    for (char *c = text; *c; c++)
+        *c = (char)((unsigned char)*c < ' ' ? ' ' : *c);
+    return text;
+}
+
+const char *gs_barrier_text(const gs_subject *subject, gs_arena *arena) {
+    const gs_affine *affine = subject->affine;
+    switch (subject->barrier) {
+    case GS_BENT_STEP:
+        return gs_format(arena, "the rule is not linear, because of %s",
+                         quoted_term(affine->rule, affine->bent_step, arena));
+    case GS_BENT_ESTIMATE:
+        return gs_format(arena, "the steps are linear, but the estimate is not, because of %s",
+                         quoted_term(affine->rule, affine->bent_estimate, arena));
+    case GS_BENT_IN_LOAD:
+        return gs_format(
+            arena,
+            "under links.failure the rule is not linear in the links that are up, because of %s",
+            quoted_term(affine->rule, affine->bent_in_load, arena));
+    case GS_OTHER_CHANNEL:
+        return gs_format(arena, "exact theory does not cover %s",
+                         gs_uncovered_key(subject->problem));
+    default:
+        return gs_format(arena, "its network keeps %s numbers, and exact theory takes up to %s",
+                         gs_count_text((int64_t)subject->numbers).text,
+                         gs_count_text(GS_MAX_THEORY_NUMBERS).text);
+    }
+}
+
+/* One sentence on the theory that a configuration gets beside its simulation. */
+static const char *theory_text(const gs_family *family, const gs_config *config, gs_arena *arena) {
+    gs_subject all, beside;
+    if (!gs_open_subject(&all, family->problems, arena))
+        return "";
+    beside = all;
+    gs_narrow_subject(&beside, &family->settings);
+    const bool has_rate = gs_has_constant_step(&all, config);
+    if (all.barrier)
+        return gs_format(arena, "%s: %s.",
+                         has_rate ? "Theory gives only its rate" : "It has no exact theory",
+                         gs_barrier_text(&all, arena));
+    if (all.theory == GS_APPROXIMATE_THEORY)
+        return "";
+    if (!all.wants_moments)
+        return gs_format(arena, "It is linear, but %s.", gs_barrier_text(&all, arena));
+    const bool whole = beside.wants_moments && (beside.wants_asymptote || !has_rate);
+    return gs_format(
+        arena, "It is linear, so theory gives its exact mean square%s.%s",
+        has_rate ? " and its rate" : ", but no rate, since its coefficients change with t",
+        whole ? ""
+        : family->settings.theory == GS_WITHOUT_THEORY
+            ? " This sweep switches that off."
+            : " A run leaves some of that out for its size; `gpusweep theory` does not.");
+}
+
 /* Of one method in one variant. */
 typedef struct {
     const gs_point *first;
     int64_t configs, guaranteed, converging, late, claimed, judged, obstacle[GS_OBSTACLES];
     gs_conditions last;
+    gs_names theories; /* the distinct sentences of theory_text */
 } tally;
 
 static void write_obstacles(const tally *count, FILE *out) {
@@ -97,9 +169,22 @@ static void write_tally(const gs_plan *plan, const tally *count, FILE *out) {
     if (count->late)
         fprintf(out, "  In %s the step does not contract the disagreement from t = 0 on.\n",
                 gs_count_text(count->late).text);
+    for (int32_t k = 0; k < count->theories.count; k++)
+        fprintf(out, "  %s%s\n", k ? "Elsewhere in the sweep: " : "", count->theories.name[k]);
     if (count->judged)
         fprintf(out, "  The condition holds in %s of %s.\n", gs_count_text(count->claimed).text,
                 gs_count_text(count->judged).text);
+}
+
+static void note_theory(tally *count, const gs_family *family, const gs_config *config,
+                        gs_arena *arena) {
+    enum { MOST_SENTENCES = 4 };
+    gs_arena scratch = {0};
+    const char *text = theory_text(family, config, &scratch);
+    if (*text && count->theories.count < MOST_SENTENCES &&
+        gs_names_find(&count->theories, text) < 0)
+        gs_names_add(&count->theories, gs_format(arena, "%s", text));
+    gs_arena_free(&scratch);
 }
 
 static void count_config(tally *count, const gs_plan *plan, int32_t config) {
@@ -125,14 +210,23 @@ static void count_config(tally *count, const gs_plan *plan, int32_t config) {
 
 /* The method is a variant's slowest axis, so its configurations follow each other. */
 void gs_explain(const gs_plan *plan, FILE *out) {
+    gs_arena arena = {0};
     tally count = {plan->points};
     for (int32_t config = 0; config < plan->configs; config++) {
         const gs_point *point = gs_point_of(plan, config);
+        const gs_family *family = gs_family_of(plan, config);
         if (point->method != count.first->method || point->variant != count.first->variant) {
             write_tally(plan, &count, out);
+            gs_names_free(&count.theories);
             count = (tally){point};
         }
+        /* The first and the last point of a family stand for all of it. */
+        if (!count.configs || config == family->points[0] * plan->instances ||
+            config == family->points[family->point_count - 1] * plan->instances)
+            note_theory(&count, family, &point->config, &arena);
         count_config(&count, plan, config);
     }
     write_tally(plan, &count, out);
+    gs_names_free(&count.theories);
+    gs_arena_free(&arena);
 }

@@ -63,6 +63,8 @@ static double anchored_slope(gs_order alpha, power eta, double growth, const gs_
     const double forcing =
         2 * fmax(steady_noise ? 0 : -INFINITY, growth) - 2 * tail_of(alpha, 1).exponent;
     double slope = response(damping, -eta.exponent);
+    if (c->one_way) /* what a link takes from one agent alone shakes the average */
+        slope = larger(slope, deviation(eta, 2 * (slope - tail_of(alpha, 1).exponent)));
     if (isfinite(forcing))
         slope = larger(slope, larger(deviation(eta, forcing), deviation(damping, forcing)));
     else if (growth > -INFINITY ||
@@ -108,4 +110,33 @@ double gs_predict_slope(gs_order alpha_order, gs_order eta_order, const gs_probl
     if (slope > 0 && bounded) /* the clamp stops the random walk, unless the noise grows */
         return growth > 0 ? NAN : 0;
     return slope;
+}
+
+/* Noise whose variance falls as 1 / t still piles up without bound, if no anchor removes it. */
+static bool piles_up_slowly(gs_order alpha, gs_order eta, const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    const double growth =
+        fmax(c->fading > 0 ? 0 : -INFINITY, -tail_of(gs_noise_order(problem), 1).exponent);
+    return !gs_compare(growth - tail_of(alpha, 1).exponent, -0.5) &&
+           gs_is_summable(eta) == GS_HOLDS;
+}
+
+/* A slope of 0 is a level, unless a logarithm decides. */
+gs_outcome_kind gs_outcome_of_slope(double slope, gs_order alpha, gs_order eta,
+                                    const gs_problem *problem, const gs_setup *setup) {
+    const gs_channel *c = &problem->channel;
+    const gs_spectrum *spectrum = setup->spectrum;
+    if (isnan(slope) || !(spectrum->slowest > 1e-13))
+        return GS_OUTCOME_UNDECIDED;
+    if (slope != 0)
+        return slope < 0 ? GS_CONVERGES : GS_GROWS;
+    if (alpha.logs != 0 || eta.logs != 0 || gs_noise_order(problem).logs != 0)
+        return GS_OUTCOME_UNDECIDED;
+    if (problem->restart_period) { /* a pass leaves an error, unless one step removes all of it */
+        const bool exact = fabs(alpha.low * spectrum->slowest - 1) < 1e-9 &&
+                           fabs(alpha.low * spectrum->fastest - 1) < 1e-9;
+        return exact ? GS_OUTCOME_UNDECIDED : GS_STALLS;
+    }
+    const bool bounded = c->bits || c->air_amplitude > 0;
+    return !bounded && piles_up_slowly(alpha, eta, problem) ? GS_GROWS : GS_STALLS;
 }

@@ -4,9 +4,14 @@
 
 #include "sweep/plan.h"
 #include "theory/order.h"
+#include "theory/outcome.h"
 
 /* NaN where there is no prediction. */
 double gs_predict_slope(gs_order alpha, gs_order eta, const gs_problem *problem,
                         const gs_setup *setup);
+
+/* What that slope says of the limit. */
+gs_outcome_kind gs_outcome_of_slope(double slope, gs_order alpha, gs_order eta,
+                                    const gs_problem *problem, const gs_setup *setup);
 
 #endif

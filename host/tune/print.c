@@ -23,7 +23,7 @@ static void print_settings(const gs_tuning *tuning, int role, FILE *out) {
         const gs_formula *formula = side->key->type == GS_NUMBER_OR_FORMULA
                                         ? ((const gs_parameter *)number)->formula
                                         : NULL;
-        fprintf(out, "%s %s = %.4g", k ? "," : ":", side->key->name,
+        fprintf(out, "%s %s = %.*g", k ? "," : ":", side->key->name, gs_tuned_digits(tuning),
                 formula ? gs_formula_value(
                               &(gs_scope){&tuning->family->problems->constants, &config}, formula)
                         : *number);
@@ -46,6 +46,12 @@ static void print_trades(const gs_tuning *tuning, FILE *out) {
     gs_settings settings = tuning->settings[GS_TUNED];
     fprintf(out, "\nTuning multiplies the final error by %.3g, and the anytime error by %.3g.\n",
             tuned->final.mean / before->final.mean, tuned->anytime.mean / before->anytime.mean);
+    if (!isnan(tuned->rate) && !isnan(before->rate))
+        fprintf(out, "It takes the rate from %.6g to %.6g a step.\n", before->rate, tuned->rate);
+    if (tuned->rate > 1)
+        fputs(
+            "The tuned rate is above 1, so in a longer run the mean square grows without bound.\n",
+            out);
     if (tuned->early > 1.2 * before->early)
         fprintf(out, "The price: at T/10 the tuned stepsizes are %.2g times worse.\n",
                 tuned->early / before->early);
@@ -69,6 +75,7 @@ void gs_print_tuning(const gs_tuning *tuning, FILE *out) {
                              *const later_from[] = {"64 realizations", "approximate theory",
                                                     "exact theory"};
     const gs_settings *s = &tuning->family->settings;
+    const bool for_rate = tuning->objective == GS_RATE;
     const int roles = tuning->box.dimensions ? tuning->roles : 1;
     if (tuning->variant->layer.name)
         fprintf(out, "%sVariant \"%s\"\n", tuning->variant == tuning->plan->variants ? "" : "\n",
@@ -77,9 +84,9 @@ void gs_print_tuning(const gs_tuning *tuning, FILE *out) {
         fputs("It has nothing to tune; make its parameters axes to give them a range.\n", out);
     else
         fprintf(out, "Objective %s, T = %s: %d evaluations by %s%s.\n\n",
-                tuning->objective == GS_FINAL ? "final" : "anytime",
-                gs_count_text(s->iterations).text, tuning->evaluations, searched_by[tuning->theory],
-                gs_draws_initial(s) ? ", over fresh initial values" : "");
+                gs_objective_names[tuning->objective], gs_count_text(s->iterations).text,
+                tuning->evaluations, searched_by[for_rate ? GS_EXACT_THEORY : tuning->theory],
+                gs_draws_initial(s) && !for_rate ? ", over fresh initial values" : "");
     for (int role = 0; role < GS_MIN(roles, GS_ANCHOR_REMOVED); role++)
         print_settings(tuning, role, out);
     fprintf(out,

@@ -18,11 +18,40 @@ typedef struct {
     bool failed;
     cube_point best;
     double least;
+    gs_asymptote *asymptotes;
 } search_state;
+
+/* A rate leaves out the directions that do not move, so a method that does nothing has the best of
+ * all. It counts as 1 here. One that is not known counts as the worst. */
+static double rate_to_minimise(const gs_asymptote *asymptote, const gs_problem *problem) {
+    const double target = gs_target_at(problem, 0);
+    double at_start = 0;
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        at_start += pow(problem->initial[i] - target, 2) / problem->graph->agents;
+    if (isnan(asymptote->rate))
+        return INFINITY;
+    return fabs(asymptote->limit / at_start - 1) < 1e-9 ? fmax(asymptote->rate, 1)
+                                                        : asymptote->rate;
+}
+
+static bool score_rates(const search_state *state, int count, double *scores) {
+    gs_trial *trial = state->search->trial;
+    if (!gs_trial_asymptotes(trial, state->settings, count, state->asymptotes, state->context))
+        return false;
+    for (int k = 0; k < count; k++) {
+        double sum = 0;
+        for (int part = 0; part < trial->parts; part++)
+            sum += rate_to_minimise(&state->asymptotes[part * count + k], &trial->problems[part]);
+        scores[k] = fmin(fmax(log(sum), -700), 700);
+    }
+    return true;
+}
 
 /* Fills `scores` with logarithms; NaN where theory withholds a value. */
 static bool score_all(const search_state *state, int count, bool rms, double *scores) {
     gs_trial *trial = state->search->trial;
+    if (state->search->objective == GS_RATE)
+        return score_rates(state, count, scores);
     if (!gs_trial_run(trial, state->settings, count, rms, state->errors, state->context))
         return false;
     for (int k = 0; k < count; k++) {
@@ -79,7 +108,8 @@ static void refine(search_state *state, bool widely, int budget) {
     nlopt_set_min_objective(state->optimiser, objective, state);
     nlopt_set_lower_bounds1(state->optimiser, 0);
     nlopt_set_upper_bounds1(state->optimiser, 1);
-    nlopt_set_xtol_abs1(state->optimiser, 1e-3);
+    /* The least rate lies in a corner, where two modes meet, and so needs more digits. */
+    nlopt_set_xtol_abs1(state->optimiser, state->search->objective == GS_RATE ? 1e-6 : 1e-3);
     for (int round = 0; round < 2 && !state->failed; round++) {
         cube_point u;
         double reached = 0;
@@ -105,7 +135,8 @@ bool gs_search_from(gs_search *search, gs_settings *best, bool scan, int budget,
         context,
         nlopt_create(box->of_schedules ? NLOPT_LN_BOBYQA : NLOPT_LN_NELDERMEAD,
                      (unsigned)box->dimensions),
-        .least = INFINITY};
+        .least = INFINITY,
+        .asymptotes = gs_new(&arena, gs_asymptote, (size_t)search->trial->parts * SCAN_POINTS)};
     state.failed = !((state.optimiser && !arena.failed) || gs_no_memory(context));
     for (int k = 0; k < SCAN_POINTS * stride && !state.failed; k++) {
         points[k / stride][k % stride] = gs_random_real(0, 0, GS_DRAW_SEARCH, (uint64_t)k);

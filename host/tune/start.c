@@ -67,7 +67,7 @@ static void start_on_schedules(gs_tuning *tuning, bool alone) {
  * A method that is `alone`, and is a case of the default one, is tuned as that. */
 static bool searches_axes(const gs_tuning *tuning, const gs_method *method, bool alone) {
     const gs_traits *traits = method->traits;
-    if (traits->restarts)
+    if (traits->restarts || tuning->objective == GS_RATE)
         return true;
     if (alone && gs_is_case_of_default(traits))
         return false;
@@ -99,6 +99,12 @@ bool gs_prepare_tuning(gs_tuning *tuning, gs_context *context) {
     }
     start_in_box(tuning, before);
     tuning->settings[GS_TUNED] = *before;
+    if (!tuning->box.dimensions && alone && tuning->objective == GS_RATE)
+        return gs_refuse(
+                   context,
+                   "the objective rate searches between the ends of the axes, and no stepsize or "
+                   "parameter is one; give a range, as in alpha.scale = [0.1, 2]") ||
+               gs_blame(&variant->layer, "method", context);
     return tuning->box.dimensions || !alone ||
            gs_refuse(context,
                      before->method->traits->restarts

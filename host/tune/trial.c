@@ -3,6 +3,10 @@
 #include "engine/devices.h"
 #include "engine/runner.h"
 #include "theory/floor.h"
+#include "theory/predict.h"
+
+const char *const gs_objective_names[GS_OBJECTIVES] = {
+    [GS_ANYTIME] = "anytime", [GS_FINAL] = "final", [GS_RATE] = "rate"};
 
 bool gs_trial_open(gs_trial *trial, int32_t instances, int parts, uint32_t stream,
                    gs_context *context) {
@@ -28,36 +32,53 @@ typedef struct {
     int configs;
     double *errors;
     gs_arena scratch;
+    double asked_at;
     gs_context *context;
 } trial_run;
 
-static bool go_on(void *user) {
-    const trial_run *run = user;
-    return !run->trial->options->progress ||
-           run->trial->options->progress(&(gs_progress){0}, run->context->user);
+static bool go_on(void *user, double done) {
+    (void)done;
+    trial_run *run = user;
+    if (!run->trial->options->progress || gs_seconds() - run->asked_at < 0.09)
+        return true;
+    run->asked_at = gs_seconds();
+    return run->trial->options->progress(&(gs_progress){0}, run->context->user);
 }
 
-static bool go_on_simulating(void *user, double updates) {
-    (void)updates;
-    return go_on(user);
+/* Returns the cases, [part][config], with either their moments or their asymptotes; or NULL. */
+static const gs_case *run_theory(trial_run *run, bool moments) {
+    gs_trial *trial = run->trial;
+    const size_t count = (size_t)trial->parts * (size_t)run->configs,
+                 records = (size_t)trial->records;
+    gs_case *cases = gs_new(&run->scratch, gs_case, count);
+    gs_moments *all = moments ? gs_new(&run->scratch, gs_moments, count * records) : NULL;
+    for (int part = 0; part < trial->parts; part++) {
+        gs_subject *subject = &trial->subjects[part];
+        if (run->scratch.failed ||
+            (!subject->problem && !gs_open_subject(subject, &trial->problems[part], &trial->arena)))
+            return (void)gs_no_memory(run->context), NULL;
+        subject->wants_moments = moments;
+        subject->wants_asymptote = !moments;
+        if (!gs_prepare_subject(subject, &trial->subjects->modes, &trial->arena))
+            return (void)gs_no_memory(run->context), NULL;
+    }
+    for (size_t k = 0; k < count; k++)
+        cases[k] = (gs_case){.subject = &trial->subjects[k / run->configs],
+                             .config = &run->config[k % run->configs],
+                             .times = trial->times,
+                             .records = trial->records,
+                             .moments = all ? all + k * records : NULL};
+    gs_pace pace = gs_new_pace(go_on, run);
+    return gs_predict(cases, count, gs_thread_count(trial->options), &pace, run->context) ? cases
+                                                                                          : NULL;
 }
 
 static bool predict(trial_run *run) {
-    gs_trial *trial = run->trial;
-    const size_t count = (size_t)trial->parts * (size_t)run->configs * (size_t)trial->records;
-    gs_moments *moments = gs_new(&run->scratch, gs_moments, count);
-    for (int part = 0; part < trial->parts; part++)
-        if (!moments || (!trial->modes[part].problem &&
-                         !gs_decompose(&trial->modes[part], &trial->problems[part], &trial->arena)))
-            return gs_no_memory(run->context);
-    if (!gs_predict(&(gs_prediction){trial->modes, trial->parts, run->config, run->configs,
-                                     trial->times, trial->records, gs_thread_count(trial->options),
-                                     go_on, run},
-                    moments, run->context))
-        return false;
-    for (size_t k = 0; k < count; k++)
-        run->errors[k] = sqrt(moments[k].mse);
-    return true;
+    const gs_case *cases = run_theory(run, true);
+    const size_t count = (size_t)run->trial->parts * run->configs * run->trial->records;
+    for (size_t k = 0; cases && k < count; k++)
+        run->errors[k] = sqrt(cases->moments[k].mse);
+    return cases != NULL;
 }
 
 static gs_curve curve_of(const gs_trial *trial, const gs_batch *batch, int row,
@@ -100,7 +121,7 @@ static bool simulate(trial_run *run, bool rms) {
     const gs_settings *s = &trial->family->settings;
     const size_t per_part = (size_t)run->configs * (size_t)trial->records,
                  count = per_part * (size_t)trial->parts;
-    const gs_watch watch = {.progress = go_on_simulating, .user = run, .standby = trial->standby};
+    const gs_watch watch = {.progress = go_on, .user = run, .standby = trial->standby};
     gs_sums *totals = gs_new(&run->scratch, gs_sums, count);
     int together = trial->parts;
     for (int part = 1; part < trial->parts; part++)
@@ -132,12 +153,28 @@ static bool simulate(trial_run *run, bool rms) {
     return ok;
 }
 
+static gs_config *configs_of(const gs_settings *settings, int count, gs_arena *arena) {
+    gs_config *configs = gs_new(arena, gs_config, (size_t)count);
+    for (int k = 0; configs && k < count; k++)
+        configs[k] = gs_config_of(&settings[k]);
+    return configs;
+}
+
+bool gs_trial_asymptotes(gs_trial *trial, const gs_settings *settings, int configs,
+                         gs_asymptote *asymptotes, gs_context *context) {
+    trial_run run = {trial, NULL, configs, .context = context};
+    run.config = configs_of(settings, configs, &run.scratch);
+    const gs_case *cases = run_theory(&run, false);
+    for (int k = 0; cases && k < trial->parts * configs; k++)
+        asymptotes[k] = cases[k].asymptote;
+    gs_arena_free(&run.scratch);
+    return cases != NULL;
+}
+
 bool gs_trial_run(gs_trial *trial, const gs_settings *settings, int configs, bool rms,
                   double *errors, gs_context *context) {
     trial_run run = {trial, NULL, configs, errors, .context = context};
-    run.config = gs_new(&run.scratch, gs_config, (size_t)configs);
-    for (int k = 0; run.config && k < configs; k++)
-        run.config[k] = gs_config_of(&settings[k]);
+    run.config = configs_of(settings, configs, &run.scratch);
     const bool ok = !run.config        ? gs_no_memory(context)
                     : trial->by_theory ? predict(&run)
                                        : simulate(&run, rms);

@@ -3,10 +3,12 @@
 #define GS_TUNE_TRIAL_H
 
 #include "engine/standby.h"
-#include "theory/moments.h"
+#include "theory/case.h"
 #include "tune/box.h"
 
-typedef enum { GS_ANYTIME, GS_FINAL } gs_objective;
+typedef enum { GS_ANYTIME, GS_FINAL, GS_RATE, GS_OBJECTIVES } gs_objective;
+
+extern const char *const gs_objective_names[GS_OBJECTIVES];
 
 enum { GS_MAX_TRIAL_PARTS = 32 };
 
@@ -20,7 +22,7 @@ typedef struct {
     gs_arena arena;
     gs_problem problems[GS_MAX_TRIAL_PARTS];
     const gs_spectrum *spectra[GS_MAX_TRIAL_PARTS];
-    gs_modes modes[GS_MAX_TRIAL_PARTS];
+    gs_subject subjects[GS_MAX_TRIAL_PARTS];
     int parts;
     bool by_theory;
     const int64_t *times;
@@ -36,6 +38,9 @@ bool gs_trial_open(gs_trial *trial, int32_t instances, int parts, uint32_t strea
  * By theory, what it withholds is NaN. */
 bool gs_trial_run(gs_trial *trial, const gs_settings *settings, int configs, bool rms,
                   double *errors, gs_context *context);
+/* Fills asymptotes[part][config], by theory. */
+bool gs_trial_asymptotes(gs_trial *trial, const gs_settings *settings, int configs,
+                         gs_asymptote *asymptotes, gs_context *context);
 /* The objective of one curve: its last value, or its geometric mean from T / 100 to T. */
 double gs_score(const gs_trial *trial, gs_objective objective, const double *curve);
 

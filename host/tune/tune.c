@@ -32,7 +32,7 @@ static bool write_tuned(const gs_plan *plan, const gs_tuning *tunings, gs_folder
     FILE *file = ok ? gs_folder_draft(folder, "tuned.toml", context) : NULL;
     if (file) {
         fprintf(file, "# From `gpusweep tune`, for the objective \"%s\".\n",
-                tunings->objective == GS_FINAL ? "final" : "anytime");
+                gs_objective_names[tunings->objective]);
         gs_sweep_write(copy, gs_has_plain_defaults(plan) ? used : NULL, file);
     }
     gs_sweep_free(copy);
@@ -56,26 +56,36 @@ static gs_readiness prepare(const gs_tuning *tuning, const gs_devices *devices,
     return gs_prepare_rule(devices, &batch, s->method, tuning->options, context);
 }
 
+/* GS_OBJECTIVES if there is none of that name. */
+static gs_objective objective_named(const char *name) {
+    gs_objective objective = GS_ANYTIME;
+    while (name && objective < GS_OBJECTIVES && strcmp(name, gs_objective_names[objective]) != 0)
+        objective++;
+    return objective;
+}
+
+bool gs_is_objective(const char *name) {
+    return objective_named(name) < GS_OBJECTIVES;
+}
+
 bool gs_tune_plan(const gs_plan *plan, const gs_options *options, const char *objective,
                   bool unconstrained, FILE *out, gs_context *context) {
-    const bool final = objective && !strcmp(objective, "final");
+    const gs_objective chosen = objective_named(objective);
     const gs_device reference = gs_reference_device(options);
     gs_devices devices = {0};
     gs_arena arena = {0};
     gs_folder folder = {0};
     gs_tuning *tunings = gs_new(&arena, gs_tuning, (size_t)plan->variant_count);
-    bool ok = (tunings || gs_no_memory(context)) &&
-              (!objective || final || !strcmp(objective, "anytime") ||
-               gs_refuse(context, "the objective \"%.40s\" is unknown; choose anytime or final",
-                         objective));
+    bool ok =
+        (tunings || gs_no_memory(context)) &&
+        (chosen < GS_OBJECTIVES ||
+         gs_refuse(context, "the objective \"%.40s\" is unknown; choose anytime, final or rate",
+                   objective));
     for (int k = 0; ok && k < plan->variant_count; k++) {
-        tunings[k] = (gs_tuning){plan,
-                                 &plan->variants[k],
-                                 devices.device,
-                                 options,
-                                 final ? GS_FINAL : GS_ANYTIME,
-                                 unconstrained};
-        ok = gs_prepare_tuning(&tunings[k], context);
+        tunings[k] =
+            (gs_tuning){plan, &plan->variants[k], devices.device, options, chosen, unconstrained};
+        ok = gs_prepare_tuning(&tunings[k], context) &&
+             gs_choose_tuning_theory(&tunings[k], context);
     }
     ok = ok && gs_choose_devices(&devices, options, context);
     for (int k = 0; ok && k < plan->variant_count; k++) {

@@ -1,6 +1,8 @@
 /* The tuner's course: search, then confirm on what the search never saw. */
 #include "tune/tuning.h"
 
+#include "theory/explain.h"
+
 #include <stdio.h>
 
 /* Streams beyond any instance of a sweep. */
@@ -11,11 +13,14 @@ enum { SEARCH_PARTS = 8, SMALL_GRAPH = 1000 };
 static const double STUDENT = 2.04;
 /* The agent updates that a look at 100 T may take without theory. */
 static const double HORIZON_BUDGET = 2e10;
+/* A search makes thousands of curves, so theory serves it only where one takes no more work than
+ * this, or falls apart into modes. */
+static const double MOST_WORK_OF_A_CURVE = 5e6;
 
-static void round_to_four_digits(const gs_box *box, gs_settings *settings) {
+static void round_to(int digits, const gs_box *box, gs_settings *settings) {
     for (const gs_side *side = box->side; side < box->side + box->dimensions; side++) {
         char text[40];
-        *gs_put_real(text, *gs_number_in(settings, side), 4) = '\0';
+        *gs_put_real(text, *gs_number_in(settings, side), digits) = '\0';
         *gs_number_in(settings, side) = box->of_schedules
                                             ? gs_text_real(text)
                                             : fmin(fmax(gs_text_real(text), side->low), side->high);
@@ -29,14 +34,14 @@ static bool search_for(gs_tuning *tuning, gs_trial *trial, gs_role role, gs_box 
     gs_settings *best = &tuning->settings[role];
     trial->by_theory = tuning->theory != GS_NO_THEORY;
     bool ok = gs_search_from(&search, best, true,
-                             tuning->theory == GS_EXACT_THEORY ? 600
-                             : trial->by_theory                ? 400
-                                                               : 240,
+                             tuning->theory == GS_EXACT_THEORY || tuning->objective == GS_RATE ? 600
+                             : trial->by_theory                                                ? 400
+                                                : 240,
                              context);
     trial->by_theory = false;
     if (ok && tuning->theory == GS_APPROXIMATE_THEORY)
         ok = gs_search_from(&search, best, false, role == GS_TUNED ? 100 : 40, context);
-    round_to_four_digits(&box, best);
+    round_to(gs_tuned_digits(tuning), &box, best);
     tuning->evaluations += search.evaluations;
     return ok;
 }
@@ -82,7 +87,8 @@ static bool look_ahead(gs_tuning *tuning, gs_trial *trial, double *errors, gs_co
     trial->realizations = trial->problems->tracks ? 32 : 8;
     trial->parts = trial->by_theory || trial->realizations == 8 ? SEARCH_PARTS : 2;
     const double per_step =
-        64.0 * GS_ROLES * trial->problems->graph->agents * (trial->by_theory ? 0.05 : 1);
+        64.0 * GS_ROLES *
+        (trial->by_theory ? 0.05 * tuning->work_of_step : trial->problems->graph->agents);
     trial->times = times;
     trial->records = GS_COUNT(times);
     bool ok = true;
@@ -104,6 +110,21 @@ static bool look_ahead(gs_tuning *tuning, gs_trial *trial, double *errors, gs_co
     }
     trial->times = NULL;
     return ok;
+}
+
+/* The rate depends on the graph alone, so the sweep's first instances will do. */
+static bool find_rates(gs_tuning *tuning, gs_trial *trial, gs_context *context) {
+    gs_asymptote asymptotes[SEARCH_PARTS * GS_ROLES];
+    trial->parts = GS_MIN(tuning->plan->instances, SEARCH_PARTS);
+    if (tuning->has_rate &&
+        !gs_trial_asymptotes(trial, tuning->settings, tuning->roles, asymptotes, context))
+        return false;
+    for (int role = 0; role < tuning->roles; role++)
+        for (int part = 0; part < trial->parts; part++)
+            tuning->showing[role].rate +=
+                tuning->has_rate ? asymptotes[part * tuning->roles + role].rate / trial->parts
+                                 : NAN;
+    return true;
 }
 
 static bool confirm(gs_tuning *tuning, gs_trial *trial, gs_context *context) {
@@ -128,14 +149,55 @@ static bool confirm(gs_tuning *tuning, gs_trial *trial, gs_context *context) {
             estimate(trial, GS_FINAL, own, per_part), estimate(trial, GS_ANYTIME, own, per_part),
             mean_over_parts(trial, own + early, per_part, 1)};
     }
-    return look_ahead(tuning, trial, errors, context);
+    return find_rates(tuning, trial, context) && look_ahead(tuning, trial, errors, context);
+}
+
+static bool refuse_rate(const gs_tuning *tuning, const gs_subject *subject, gs_arena *arena,
+                        gs_context *context) {
+    const char *reason = "its coefficients change with t";
+    if (subject->theory == GS_APPROXIMATE_THEORY)
+        reason = "exact theory does not cover the quantizer";
+    else if (!subject->wants_asymptote)
+        reason = gs_barrier_text(subject, arena);
+    return gs_refuse(context,
+                     "the objective rate needs theory's rate, and %s has none: %s; choose the "
+                     "objective anytime or final",
+                     tuning->settings[GS_TUNED].method->name, reason) ||
+           gs_blame(&tuning->variant->layer, "method", context);
+}
+
+bool gs_choose_tuning_theory(gs_tuning *tuning, gs_context *context) {
+    const gs_settings *settings = &tuning->settings[GS_TUNED];
+    const gs_config config = gs_config_of(settings);
+    gs_arena arena = {0};
+    gs_subject subject;
+    bool ok = gs_open_subject(&subject, tuning->family->problems, &arena) || gs_no_memory(context);
+    const bool for_rate = tuning->objective == GS_RATE;
+    if (ok && for_rate && !(subject.wants_asymptote && gs_has_constant_step(&subject, &config)))
+        ok = refuse_rate(tuning, &subject, &arena, context);
+    if (ok) {
+        const bool small = subject.problem->graph->agents <= SMALL_GRAPH;
+        tuning->work_of_step = gs_work_of_step(&subject);
+        const bool affordable =
+            subject.block
+                ? small
+                : tuning->work_of_step * (double)settings->iterations <= MOST_WORK_OF_A_CURVE;
+        const bool wanted = settings->theory == GS_ALL_THEORY ||
+                            (settings->theory == GS_CHEAP_THEORY && affordable);
+        tuning->theory = subject.wants_moments && wanted ? subject.theory : GS_NO_THEORY;
+        gs_narrow_subject(&subject, settings);
+        tuning->has_rate = for_rate || (subject.wants_asymptote && small);
+    }
+    gs_arena_free(&arena);
+    return ok;
 }
 
 bool gs_run_tuning(gs_tuning *tuning, gs_context *context) {
     const gs_family *family = tuning->family;
     const int32_t instances = tuning->plan->instances;
-    const int parts =
-        gs_draws_initial(&family->settings) ? SEARCH_PARTS : GS_MIN(instances, SEARCH_PARTS);
+    const bool averages_values =
+        gs_draws_initial(&family->settings) && tuning->objective != GS_RATE;
+    const int parts = averages_values ? SEARCH_PARTS : GS_MIN(instances, SEARCH_PARTS);
     gs_trial search = {.family = family,
                        .device = tuning->device,
                        .standby = tuning->standby,
@@ -145,8 +207,6 @@ bool gs_run_tuning(gs_tuning *tuning, gs_context *context) {
     gs_trial check = search;
     check.realizations = 32;
     check.expected_runs = GS_ROLES;
-    tuning->theory = family->problems->graph->agents <= SMALL_GRAPH ? gs_theory_of(family->problems)
-                                                                    : GS_NO_THEORY;
     bool ok = !tuning->box.dimensions ||
               (gs_trial_open(&search, instances, parts, SEARCH_STREAM, context) &&
                search_for(tuning, &search, GS_TUNED, tuning->box, context) &&

@@ -19,6 +19,7 @@ typedef struct {
     double early;              /* the mean ACE at T / 10 */
     double later[GS_HORIZONS]; /* root mean squares; NaN where they would take too long, or are in
                                   doubt */
+    double rate;               /* theory's, on average; NaN where there is none */
 } gs_showing;
 
 /* The last two ask what the anchor is worth, and are only for a built-in method on its own. */
@@ -39,13 +40,21 @@ typedef struct {
     int roles;
     gs_settings settings[GS_ROLES];
     gs_showing showing[GS_ROLES];
-    gs_theory theory; /* exact: the search ran on theory. Any: `later` comes from theory. */
-    bool from_paper;  /* the sweep has no one choice to compare with */
+    gs_theory theory;    /* exact: the search ran on theory. Any: `later` comes from theory. */
+    bool has_rate;       /* and it is worth its time */
+    double work_of_step; /* of that theory */
+    bool from_paper;     /* the sweep has no one choice to compare with */
     int evaluations, confirmed_on;
 } gs_tuning;
 
+static inline int gs_tuned_digits(const gs_tuning *tuning) {
+    return tuning->objective == GS_RATE ? 6 : 4;
+}
+
 /* start.c. Chooses the box and the settings to start from, or refuses the variant. */
 bool gs_prepare_tuning(gs_tuning *tuning, gs_context *context);
+/* Chooses the theory, or refuses an objective that needs one where there is none. */
+bool gs_choose_tuning_theory(gs_tuning *tuning, gs_context *context);
 bool gs_run_tuning(gs_tuning *tuning, gs_context *context);
 /* print.c */
 void gs_print_tuning(const gs_tuning *tuning, FILE *out);

@@ -57,11 +57,28 @@ double gs_measured_slope(const gs_errors *curve, const int64_t *times, int recor
     return n > 1 && isfinite(sy) ? (n * sxy - sx * sy) / (n * sxx - sx * sx) : NAN;
 }
 
+/* `records` if there is none. */
+static int first_record_within(const gs_errors *curve, int records, double tolerance) {
+    int first = records;
+    while (first > 0 && gs_typical_error(&curve[first - 1]) <= tolerance)
+        first--;
+    return first;
+}
+
 double gs_time_within(const gs_errors *curve, const int64_t *times, int records, double tolerance) {
-    double time = NAN;
-    for (int k = records; k-- > 0 && gs_typical_error(&curve[k]) <= tolerance;)
-        time = (double)times[k];
-    return time;
+    const int first = first_record_within(curve, records, tolerance);
+    return first < records ? (double)times[first] : NAN;
+}
+
+double gs_steps_to(const gs_errors *curve, const int64_t *times, int records, double tolerance) {
+    const int first = first_record_within(curve, records, tolerance);
+    if (first == 0 || first == records)
+        return first ? NAN : 0;
+    const double above = gs_typical_error(&curve[first - 1]),
+                 within = gs_typical_error(&curve[first]);
+    const double share = log(above / tolerance) / log(above / within);
+    return (double)times[first - 1] +
+           (share > 0 ? share : 1) * (double)(times[first] - times[first - 1]);
 }
 
 gs_measure gs_measure_of(const gs_errors *errors, gs_quantity quantity) {

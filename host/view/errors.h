@@ -34,6 +34,8 @@ gs_errors gs_errors_of(const gs_sums *sums, const gs_moments *moments);
 double gs_measured_slope(const gs_errors *curve, const int64_t *times, int records);
 /* The first recorded time from which the mean ACE stays within the tolerance. */
 double gs_time_within(const gs_errors *curve, const int64_t *times, int records, double tolerance);
+/* The same, interpolated as if the error fell geometrically from the record before. */
+double gs_steps_to(const gs_errors *curve, const int64_t *times, int records, double tolerance);
 /* The mean ACE or, from theory alone, the root mean square. */
 double gs_typical_error(const gs_errors *errors);
 

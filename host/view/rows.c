@@ -36,7 +36,7 @@ static char cut_cell(char **cursor) {
     return end;
 }
 
-static bool split(gs_rows *rows, const char *path, gs_context *context) {
+static bool split(gs_rows *rows, const char *path, const char *known_column, gs_context *context) {
     char *at = rows->text;
     size_t lines = 1;
     for (const char *c = at; (c = strchr(c, '\n')); c++)
@@ -49,7 +49,7 @@ static bool split(gs_rows *rows, const char *path, gs_context *context) {
         intact = gs_names_add(&rows->columns, name) == expected;
     }
     const size_t columns = (size_t)rows->columns.count;
-    intact = intact && gs_names_find(&rows->columns, "guarantee") >= 0;
+    intact = intact && gs_names_find(&rows->columns, known_column) >= 0;
     rows->line = calloc(lines, sizeof *rows->line);
     rows->cell = intact ? calloc(lines * columns, sizeof *rows->cell) : NULL;
     if (intact && !(rows->line && rows->cell))
@@ -69,16 +69,22 @@ static bool split(gs_rows *rows, const char *path, gs_context *context) {
                path, rows->cell ? rows->lines + 2 : 1);
 }
 
-gs_rows *gs_rows_load(const char *folder, gs_context *context) {
+gs_rows *gs_read_own_table(const char *path, const char *known_column, gs_context *context) {
     gs_rows *rows = calloc(1, sizeof *rows);
-    gs_arena arena = {0};
-    const char *path = gs_format(&arena, "%s/summary.csv", folder);
-    const bool ok =
-        rows ? read_file(rows, path, context) && split(rows, path, context) : gs_no_memory(context);
-    gs_arena_free(&arena);
+    const bool ok = rows
+                        ? read_file(rows, path, context) && split(rows, path, known_column, context)
+                        : gs_no_memory(context);
     if (!ok)
         gs_rows_free(rows);
     return ok ? rows : NULL;
+}
+
+gs_rows *gs_rows_load(const char *folder, gs_context *context) {
+    gs_arena arena = {0};
+    gs_rows *rows =
+        gs_read_own_table(gs_format(&arena, "%s/summary.csv", folder), "guarantee", context);
+    gs_arena_free(&arena);
+    return rows;
 }
 
 size_t gs_rows_count(const gs_rows *rows) {

@@ -1,5 +1,5 @@
-/* summary.csv, read back. It is gpusweep's own, so the limits on users' files do not hold for it.
- */
+/* A table such as summary.csv, read back. It is gpusweep's own, so the limits on users' files do
+ * not hold for it. */
 #ifndef GS_VIEW_ROWS_H
 #define GS_VIEW_ROWS_H
 
@@ -12,5 +12,8 @@ struct gs_rows {
     size_t lines;
     gs_names columns;
 };
+
+/* Refuses a file that lacks `known_column`. */
+gs_rows *gs_read_own_table(const char *path, const char *known_column, gs_context *context);
 
 #endif

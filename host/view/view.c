@@ -11,6 +11,10 @@ bool gs_theorem_covers(const gs_view *view, size_t row) {
     return gs_traits_named(gs_rows_text(view->rows, row, "method"))->guarantee != GS_NO_GUARANTEE;
 }
 
+bool gs_reads(const gs_view *view, size_t row, const char *column, const char *text) {
+    return !strcmp(gs_rows_text(view->rows, row, column), text);
+}
+
 const char *gs_text_at(const gs_view *view, const gs_view_point *point, const char *column) {
     return gs_rows_text(view->rows, point->row, column);
 }
@@ -18,7 +22,7 @@ const char *gs_text_at(const gs_view *view, const gs_view_point *point, const ch
 bool gs_holds_at(const gs_view *view, const gs_view_point *point, const char *column,
                  const char *text) {
     for (size_t row = point->row; row < point->row + (size_t)point->rows; row++)
-        if (strcmp(gs_rows_text(view->rows, row, column), text) != 0)
+        if (!gs_reads(view, row, column, text))
             return false;
     return true;
 }
@@ -28,6 +32,42 @@ static bool same_text(const gs_view *view, const gs_view_point *a, const gs_view
     return !strcmp(gs_text_at(view, a, column), gs_text_at(view, b, column));
 }
 
+double gs_mean_at(const gs_view *view, const gs_view_point *point, const char *column) {
+    double sum = 0;
+    for (size_t row = point->row; row < point->row + (size_t)point->rows; row++)
+        sum += gs_rows_number(view->rows, row, column);
+    return sum / point->rows;
+}
+
+gs_outcome_kind gs_outcome_in(const gs_view *view, size_t row) {
+    const char *text = gs_rows_text(view->rows, row, "outcome");
+    for (gs_outcome_kind outcome = 0; *text && outcome < GS_OUTCOMES; outcome++)
+        if (!strcmp(text, gs_outcome_names[outcome]))
+            return outcome;
+    const double slope = gs_rows_number(view->rows, row, "predicted_slope");
+    if (slope == 0 || isnan(slope))
+        return GS_OUTCOME_UNDECIDED;
+    return slope < 0 ? GS_CONVERGES : GS_GROWS;
+}
+
+gs_outcome_kind gs_outcome_at(const gs_view *view, const gs_view_point *point) {
+    const gs_outcome_kind first = gs_outcome_in(view, point->row);
+    for (size_t row = point->row + 1; row < point->row + (size_t)point->rows; row++)
+        if (gs_outcome_in(view, row) != first)
+            return GS_OUTCOME_UNDECIDED;
+    return first;
+}
+
+static void read_ranks(const gs_view *view, gs_view_point *point) {
+    const double measured = gs_mean_at(view, point, "rate"),
+                 exact = gs_mean_at(view, point, "rate_theory");
+    point->rate = isnan(measured) || (gs_from_theory(view) && !isnan(exact)) ? exact : measured;
+    point->at_floor = gs_holds_at(view, point, "at_floor", "true");
+    for (size_t row = point->row; row < point->row + (size_t)point->rows; row++)
+        point->unstable |= gs_outcome_in(view, row) == GS_GROWS &&
+                           (point->at_floor || gs_rows_number(view->rows, row, "rate_theory") > 1);
+}
+
 static double first_config(const gs_view *view, size_t row) {
     return gs_rows_number(view->rows, row, "config") - gs_rows_number(view->rows, row, "instance");
 }
@@ -35,7 +75,8 @@ static double first_config(const gs_view *view, size_t row) {
 bool gs_view_open(gs_view *view, const char *folder, gs_context *context) {
     *view = (gs_view){.folder = folder};
     if (!gs_read_record(&view->record, folder, &view->arena, context) ||
-        !(view->rows = gs_rows_load(folder, context)))
+        !(view->rows = gs_rows_load(folder, context)) ||
+        !gs_read_borders(&view->borders, folder, &view->arena, context))
         return false;
     view->count = gs_rows_count(view->rows);
     view->points = gs_new(&view->arena, gs_view_point, view->count);
@@ -53,6 +94,8 @@ bool gs_view_open(gs_view *view, const char *folder, gs_context *context) {
         point->group = view->group_count - 1;
         view->point_count++;
     }
+    for (int32_t k = 0; k < view->point_count; k++)
+        read_ranks(view, &view->points[k]);
     gs_view_measure(view, GS_SHOW_ACE);
     return true;
 }
@@ -69,7 +112,6 @@ void gs_view_measure(gs_view *view, gs_quantity quantity) {
             gs_add_measure(&all, gs_measure_of(&errors, quantity));
         }
         point->error = gs_mean_measure(&all);
-        point->at_floor = gs_holds_at(view, point, "at_floor", "true");
     }
 }
 
@@ -78,14 +120,27 @@ void gs_view_close(gs_view *view) {
     gs_arena_free(&view->arena);
 }
 
+bool gs_ranks_before(const gs_view_point *a, const gs_view_point *b) {
+    const bool a_is_out = a->unstable || isinf(a->error.value),
+               b_is_out = b->unstable || isinf(b->error.value);
+    if (a_is_out != b_is_out)
+        return b_is_out;
+    if (a->at_floor != b->at_floor)
+        return a->at_floor;
+    if (gs_goes_by_rate(a) != gs_goes_by_rate(b))
+        return gs_goes_by_rate(b);
+    if (gs_goes_by_rate(a))
+        return a->rate < b->rate || (isnan(b->rate) && !isnan(a->rate));
+    return a->error.value < b->error.value;
+}
+
 const gs_view_point *gs_best_point(const gs_view *view, int32_t group, const char *column,
                                    const char *text) {
     const gs_view_point *best = NULL;
     for (const gs_view_point *point = view->points; point < view->points + view->point_count;
          point++)
-        if ((group < 0 || point->group == group) && !isnan(point->error.value) &&
-            (!best ||
-             (!best->at_floor && (point->at_floor || point->error.value < best->error.value))) &&
+        if ((group < 0 || point->group == group) && gs_can_rank(point) &&
+            (!best || gs_ranks_before(point, best)) &&
             (!column || gs_holds_at(view, point, column, text)))
             best = point;
     return best;

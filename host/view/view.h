@@ -3,6 +3,8 @@
 #ifndef GS_VIEW_VIEW_H
 #define GS_VIEW_VIEW_H
 
+#include "theory/outcome.h"
+#include "view/borders.h"
 #include "view/errors.h"
 #include "view/record.h"
 #include "view/rows.h"
@@ -13,7 +15,9 @@ typedef struct {
     int32_t rows;
     int32_t group;    /* one for each method of each variant */
     gs_measure error; /* final, and averaged over the rows */
-    bool at_floor;    /* so that its error is only rounding's, and is not ranked */
+    double rate;      /* the measured one or, where that is missing, theory's; averaged likewise */
+    bool at_floor;    /* so that its error is only rounding's, and its rate ranks it */
+    bool unstable;    /* some mode grows, however small this run's error is */
 } gs_view_point;
 
 typedef struct {
@@ -21,6 +25,7 @@ typedef struct {
     const char *folder;
     gs_record record;
     gs_rows *rows;
+    gs_borders borders;
     size_t count; /* of rows */
     gs_view_point *points;
     int32_t point_count, group_count;
@@ -36,13 +41,30 @@ void gs_view_close(gs_view *view);
 bool gs_from_theory(const gs_view *view);
 /* Whether the paper's theorem speaks of a row's method. */
 bool gs_theorem_covers(const gs_view *view, size_t row);
+bool gs_reads(const gs_view *view, size_t row, const char *column, const char *text);
 /* A cell of a point's first row. */
 const char *gs_text_at(const gs_view *view, const gs_view_point *point, const char *column);
 /* Whether a cell reads `text` in all of a point's rows. */
 bool gs_holds_at(const gs_view *view, const gs_view_point *point, const char *column,
                  const char *text);
-/* The point with the least error in a group (-1 for all), among those where `column`, unless it is
- * NULL, reads `text`. Of those at the floor it is the first. NULL if there is none. */
+/* The mean of a column over a point's rows. */
+double gs_mean_at(const gs_view *view, const gs_view_point *point, const char *column);
+/* A row's outcome. A table of an earlier release has only its predicted slope to go by. */
+gs_outcome_kind gs_outcome_in(const gs_view *view, size_t row);
+/* A point's, which is undecided where its instances differ. */
+gs_outcome_kind gs_outcome_at(const gs_view *view, const gs_view_point *point);
+static inline bool gs_can_rank(const gs_view_point *point) {
+    return !isnan(point->error.value) || !isnan(point->rate);
+}
+/* Whether its rate speaks for a point, since its error is rounding or is not known. */
+static inline bool gs_goes_by_rate(const gs_view_point *point) {
+    return point->at_floor || isnan(point->error.value);
+}
+/* Stable points come first, and among them those at the floor. They go by their rate, and all
+ * others by their error. */
+bool gs_ranks_before(const gs_view_point *a, const gs_view_point *b);
+/* The first in that order within a group (-1 for all), among those where `column`, unless it is
+ * NULL, reads `text`. NULL if there is none. */
 const gs_view_point *gs_best_point(const gs_view *view, int32_t group, const char *column,
                                    const char *text);
 /* Whether two points of a group agree on every axis but these two, which may be NULL. */

@@ -67,7 +67,9 @@ static void run_stage(rule_step *step, gs_stage stage, int32_t i, gs_agent_value
     for (int call = 0; call < rule->draws; call++) {
         const uint64_t index = 4 * (GS_CALLS * ((uint64_t)i / 4) + call) + i % 4;
         const gs_distribution distribution = rule->draw[call].distribution;
-        if (rule->draw[call].stage == stage)
+        const gs_stage drawn_in = rule->draw[call].stage;
+        const bool prepared = stage == GS_STEP && gs_is_drawn_again(rule, call);
+        if (prepared || (drawn_in == stage && drawn_in != GS_DRAWN_AGAIN))
             values->draw[call] = distribution == GS_UNIFORM
                                      ? gs_stream_uniform(&step->draws, index)
                                      : gs_stream_variate(&step->draws, distribution, index);

@@ -126,10 +126,11 @@ GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, 
     for (int call = 0; call < GS_PRIVATE_DRAWS; call++) {
         const int stage = GS_DRAW_STAGES >> 2 * call & 3,
                   distribution = GS_DRAW_DISTRIBUTIONS >> 2 * call & 3;
-        if (stage == GS_START ? step->tick.t != GS_BEFORE_START : stage == GS_STEP && first_row)
+        const bool again = stage == GS_DRAWN_AGAIN, in_step = stage == GS_STEP || again;
+        if (stage == GS_START ? step->tick.t != GS_BEFORE_START : in_step && first_row)
             continue;
         const gs_block block = gs_draw(step, GS_DRAW_PRIVATE, out->realization,
-                                       step->tick.t + (stage != GS_STEP), GS_CALLS * group + call);
+                                       step->tick.t + !in_step, GS_CALLS * group + call - again);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
             *gs_node_draw(step, out, (4 * group + k) * GS_MESSAGES,

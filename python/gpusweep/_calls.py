@@ -23,14 +23,15 @@ class _Bar:
         self.wanted, self.calls = wanted, 0
         self.bar: Any = None
 
-    def show(self, done: float, total: float) -> None:
+    def show(self, done: float, total: float, unit: str) -> None:
+        if self.bar is not None and (unit != self.bar.unit or done < self.bar.n):
+            self.close()  # another task has begun
+            self.bar, self.calls = None, 0
         self.calls += 1
         if self.bar is None and self.wanted and self.calls > 5 and done < total:
             from tqdm.auto import tqdm
 
-            self.bar = tqdm(
-                unit=" updates", unit_scale=True, leave=False, initial=done, total=total
-            )
+            self.bar = tqdm(unit=unit, unit_scale=True, leave=False, initial=done, total=total)
         if self.bar is not None:
             self.bar.total = total
             self.bar.update(done - self.bar.n)

@@ -36,7 +36,10 @@ class Note(UserWarning):
 
 
 class Progress(ctypes.Structure):
-    _fields_ = [("done", c_double), ("total", c_double), ("seconds", c_double)]
+    _fields_ = [
+        (name, c_double)
+        for name in ("done", "total", "seconds", "theory_done", "theory_total", "theory_seconds")
+    ]
 
 
 OnNote = ctypes.CFUNCTYPE(None, c_char_p, c_void_p)
@@ -160,10 +163,14 @@ class Session:
         finally:
             _library.gs_sweep_free(handle)
 
-    def options(self, show: Callable[[float, float], None], **given: Any) -> Options:
+    def options(self, show: Callable[[float, float, str], None], **given: Any) -> Options:
         def on_progress(progress: Any, _: Any) -> bool:
             try:
-                show(progress.contents.done, progress.contents.total)
+                now = progress.contents
+                if now.theory_total:
+                    show(now.theory_done, now.theory_total, " cells of theory")
+                else:
+                    show(now.done, now.total, " updates")
             except BaseException as error:  # it cannot pass through C
                 self.stop = error
             return self.stop is None

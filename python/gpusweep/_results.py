@@ -40,9 +40,9 @@ class Result:
         self.verdict = Text(verdict)
         self.summary = _read_table(folder / "summary.csv")
         self.curves = _read_table(folder / "curves.csv")
-        self.states, self.samples = (
+        self.boundary, self.states, self.samples = (
             _read_table(path) if path.exists() else None
-            for path in (folder / "states.csv", folder / "samples.csv")
+            for path in (folder / "boundary.csv", folder / "states.csv", folder / "samples.csv")
         )
 
     @property

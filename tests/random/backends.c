@@ -136,21 +136,33 @@ static void try_moving_values(subject *it, gs_batch batch) {
     expect_near_reference(it, &run, "shifted and scaled");
 }
 
+/* Under random gains, runs that are too rare for a small sample can carry the mean square, so the
+ * sample is only held below it. test_linear.c has samples that are large enough for both sides. */
+static bool fits_theory(const gs_sums *found, const gs_moments *exact, const gs_problem *problem,
+                        double shaken_by) {
+    const bool random_gains = gs_loses_links(&problem->channel) || problem->channel.fading > 0;
+    const double by_chance =
+        gs_has_chance(problem) * 6 *
+        fmax(sqrt(found->mse_spread) / found->count, exact->mse * sqrt(2.0 / found->count));
+    const double room = by_chance + 1e-6 * exact->mse +
+                        pow(1e-11 * problem->scale + 10 * exact->resolution, 2) +
+                        20 * exact->resolution * sqrt(exact->mse) + shaken_by;
+    return found->mse <= exact->mse + room && (random_gains || found->mse >= exact->mse - room);
+}
+
 /* Exact theory must give the mean square of the realizations, within their sampling error. */
 static void try_theory(subject *it, const gs_detailed_run *run, int part) {
+    enum { MOST_NUMBERS = 150 }; /* of a whole network, which takes its time */
     const gs_batch *batch = &run->batch;
     const gs_problem *problem = &batch->problems[part];
     const size_t count = (size_t)batch->configs * batch->records;
-    gs_moments *moments = gs_new(&it->drawn->arena, gs_moments, count);
-    gs_modes modes;
-    gs_context context = {0};
-    if (gs_theory_of(problem) != GS_EXACT_THEORY ||
-        (problem->channel.noise_std > 0 && batch->realizations < 20))
+    gs_subject theory;
+    bool ok = gs_open_subject(&theory, problem, &it->drawn->arena);
+    if (theory.theory != GS_EXACT_THEORY || (!theory.block && theory.numbers > MOST_NUMBERS) ||
+        (gs_has_chance(problem) && batch->realizations < 20))
         return;
-    bool ok = gs_decompose(&modes, problem, &it->drawn->arena) &&
-              gs_predict(&(gs_prediction){&modes, 1, batch->config, batch->configs,
-                                          it->yardstick.times, batch->records, 1},
-                         moments, &context);
+    const gs_moments *moments =
+        cases_of(batch, part, it->yardstick.times, batch->records, &it->drawn->arena)->moments;
     for (size_t k = 0; ok && k < count; k++) {
         const int row = part * batch->configs + (int)(k / batch->records),
                   record = (int)(k % batch->records);
@@ -158,17 +170,11 @@ static void try_theory(subject *it, const gs_detailed_run *run, int part) {
         const gs_sums *shaken = &it->yardstick.shaken[GS_DOUBLE]
                                      .totals[(size_t)row * batch->records + record],
                       *plain = &it->yardstick.plain.totals[(size_t)row * batch->records + record];
-        const double theory = moments[k].mse;
-        const double by_chance = problem->channel.noise_std > 0
-                                     ? 6 * fmax(sqrt(found->mse_spread) / found->count,
-                                                theory * sqrt(2.0 / found->count))
-                                     : 0;
-        const double by_rounding =
-            1e-6 * theory + pow(1e-11 * problem->scale, 2) + 100 * fabs(shaken->mse - plain->mse);
         ok = found->diverged || shaken->diverged ||
-             fabs(found->mse - theory) <= by_chance + by_rounding;
+             fits_theory(found, &moments[k], problem, 100 * fabs(shaken->mse - plain->mse));
     }
-    EXPECT(it->drawn, ok, "seed %d: theory departs %s", it->drawn->seed, context.error);
+    EXPECT(it->drawn, ok, "seed %d: theory departs", it->drawn->seed);
+    counted.with_theory++;
 }
 
 static void check_batch(drawn_sweep *drawn, const gs_family *family, gs_batch batch,

@@ -19,12 +19,21 @@ static const char *method(drawn_sweep *drawn) {
     static const char *const anchored[] = {"'aac'",     "'aac'",     "'pac'",    "'linear'",
                                            "'leakage'", "'dynamic'", "'dynamic'"};
     static const char *const built_in_rules[] = {"'monte_carlo'", "'push_sum'"};
-    static const char *const shipped[] = {
-        "'anchored'",    "'average_preserving'", "'bounded'", "'choco'",
-        "'gossip'",      "'heavy_ball'",         "'masked'",  "'quantized_state'",
-        "'running_sums'"};
-    if (chance(0.2)) {
-        const char *rule = draw_rule(&drawn->arena),
+    static const char *const shipped[] = {"'anchored'",
+                                          "'average_preserving'",
+                                          "'bounded'",
+                                          "'choco'",
+                                          "'gossip'",
+                                          "'heavy_ball'",
+                                          "'masked'",
+                                          "'quantized_state'",
+                                          "'running_sums'",
+                                          "'dgd'",
+                                          "'extra'",
+                                          "'exact_diffusion'",
+                                          "'gradient_tracking'"};
+    if (chance(0.24)) {
+        const char *rule = chance(0.3) ? draw_linear_rule(&drawn->arena) : draw_rule(&drawn->arena),
                    *name = gs_format(&drawn->arena, "rule_%d.toml", ++drawn->rule_count);
         write_file(name, rule);
         drawn->rules = gs_format(&drawn->arena, "%s# %s\n%s", drawn->rules, name, rule);
@@ -117,6 +126,7 @@ static const generator GENERATORS[] = {
     {"tolerance", 0.2, 0.1, 50},
     {"relative_sem", 0.05, 0.005, 0.2},
     {"precision", 0.25},
+    {"theory", 0.1},
     {"condition", 0.05, .texts = "'agents > 4'|'p * mu_n < 1'"},
     {"graph.kind", 1, .draw = graph_kind, .axis_chance = 0.03},
     {"graph.agents", 1, .draw = agents},

@@ -17,26 +17,18 @@ static const char *message(const dice *in, const char *name) {
 }
 
 static const char *draw_leaf(dice *in, place where) {
-    static const char *const names[] = {"(x / size)",
-                                        "z",
-                                        "(x0 / size)",
-                                        "(r / size)",
-                                        "alpha",
-                                        "eta",
-                                        "given",
-                                        "(agent / agents)",
-                                        "(degree / 5)",
-                                        "(t / iterations)",
-                                        "p",
-                                        "q",
-                                        "0.7",
-                                        "(k / 3)"};
+    static const char *const names[] = {
+        "(x / size)", "z",     "(x0 / size)",      "(grad(x) / size)", "(r / size)",       "alpha",
+        "eta",        "given", "(agent / agents)", "(degree / 5)",     "(t / iterations)", "p",
+        "q",          "0.7",   "(k / 3)"};
     static const char *const draws[] = {"uniform()", "normal()", "laplace()"};
     if (where == IN_SUM && pick(2))
         return message(in, "y");
+    if (where != OUTSIDE_STEP && chance(0.1))
+        return "second";
     if (where != OUTSIDE_STEP && chance(0.25))
         return pick(3) ? message(in, pick(3) ? "heard" : "sent") : "load";
-    return chance(0.1) && in->draws++ < 8 ? ONE_OF(draws) : ONE_OF(names);
+    return chance(0.1) && in->draws++ < 7 ? ONE_OF(draws) : ONE_OF(names);
 }
 
 static const char *draw_term(dice *in, int depth, place where) {
@@ -88,10 +80,9 @@ const char *draw_rule(gs_arena *arena) {
     in.jumps = chance(0.4);
     in.may_fail = chance(0.3);
     const char *second = draw_term(&in, pick(3), OUTSIDE_STEP);
-    const char *send =
-        in.two_messages
-            ? gs_format(arena, "{ a = \"x\", b = \"%s\" }", second)
-            : gs_format(arena, pick(2) ? "\"x\"" : "\"x + size * %s / 9\"", second); /* NOLINT */
+    const char *send = in.two_messages ? "{ a = \"x\", b = \"second\" }"
+                       : pick(2)       ? "\"x\""
+                                       : "\"x + size * second / 9\"";
     const char *mixing =
         gs_format(arena, ONE_OF(mixings), in.two_messages ? ".a" : ""); /* NOLINT */
     const char *inner = draw_term(&in, 1 + pick(3), IN_STEP),
@@ -100,9 +91,10 @@ const char *draw_rule(gs_arena *arena) {
                *estimate = pick(2) ? "x" : "x + size * z / 7";
     return gs_format(
         arena,
-        "start = \"\"\"\nx = x0\nz = %s\nk = 0\n\"\"\"\nsend = %s\nestimate = \"%s\"\nstep = "
+        "start = \"\"\"\nx = x0\nz = %s\nk = 0\n\"\"\"\nprepare = \"second = %s\"\nsend = "
+        "%s\nestimate = \"%s\"\nstep = "
         "\"\"\"\n"
         "z = tanh(%s) / 2\nx += alpha * (%s) + %s + size * %s / 20\nk += (t + 1 == 2^k)\n\"\"\"\n"
         "[parameters]\nsize = 50\np = 0.4\nq = \"0.9^t\"\n",
-        start, send, estimate, inner, mixing, pull, outer);
+        start, second, send, estimate, inner, mixing, pull, outer);
 }

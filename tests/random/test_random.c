@@ -53,9 +53,10 @@ TEST(sweeps, random_sweeps_keep_every_promise) {
         check_sweep(seed);
     printf("\n%d sweeps, %d with a compiled rule. %lld errors held against the reference, %lld of "
            "them too sensitive to judge; %lld rows diverged. %d runs specialised, %d on a GPU or "
-           "its stand-in. auto kept %d of %d rows in single. %d changed keys.\n",
+           "its stand-in. auto kept %d of %d rows in single. %d changed keys. %d runs held against "
+           "exact theory.\n",
            count, counted.rules, (long long)counted.errors, (long long)counted.too_sensitive,
            (long long)counted.diverged, counted.specialised, counted.on_standin,
-           counted.rows_in_single, counted.rows, counted.changed_keys);
+           counted.rows_in_single, counted.rows, counted.changed_keys, counted.with_theory);
     CHECK(count < 20 || counted.too_sensitive < counted.errors / 4, "too little could be judged");
 }

@@ -161,17 +161,34 @@ gs_agreement against_reference(const gs_plan *plan, const gs_device *device) {
     return agreement;
 }
 
+const gs_case *cases_of(const gs_batch *batch, int part, const int64_t *times, int records,
+                        gs_arena *memory) {
+    gs_context context = {0};
+    gs_pace pace = gs_new_pace(NULL, NULL);
+    gs_subject *subject = gs_new(memory, gs_subject, 1);
+    gs_case *cases = gs_new(memory, gs_case, (size_t)batch->configs);
+    gs_moments *moments = gs_new(memory, gs_moments, (size_t)batch->configs * (size_t)records);
+    require(gs_open_subject(subject, &batch->problems[part], memory), "theory", "no memory");
+    subject->wants_moments &= records > 0;
+    subject->wants_asymptote &= records == 0;
+    for (int k = 0; k < batch->configs; k++)
+        cases[k] = (gs_case){subject, &batch->config[k], times, records,
+                             subject->wants_moments ? moments + (size_t)k * records : NULL};
+    require(gs_prepare_subject(subject, NULL, memory) &&
+                gs_predict(cases, (size_t)batch->configs, 2, &pace, &context),
+            "theory", context.error);
+    return cases;
+}
+
 const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records) {
     const gs_batch batch = batch_of(plan);
-    gs_context context = {0};
-    gs_modes modes;
-    gs_moments *moments = gs_new(&arena, gs_moments, (size_t)batch.configs * (size_t)records);
-    require(
-        gs_decompose(&modes, batch.problems, &arena) &&
-            gs_predict(&(gs_prediction){&modes, 1, batch.config, batch.configs, times, records, 2},
-                       moments, &context),
-        "theory", context.error);
-    return moments;
+    return cases_of(&batch, 0, times, records, &arena)->moments;
+}
+
+gs_subject subject_of(const gs_plan *plan) {
+    gs_subject subject;
+    require(gs_open_subject(&subject, plan->families->problems, &arena), "theory", "no memory");
+    return subject;
 }
 
 static uint64_t seed_of_picks = 7, picks_made;

@@ -5,7 +5,7 @@
 #include "engine/compare.h"
 #include "engine/runner.h"
 #include "engine/yardstick.h"
-#include "theory/moments.h"
+#include "theory/predict.h"
 
 #include <CUnit/CUnit.h>
 
@@ -66,6 +66,11 @@ double largest_gap(const gs_sums *a, const gs_sums *b, size_t count, const gs_pr
 /* Holds every realization of the first family against the reference. */
 gs_agreement against_reference(const gs_plan *plan, const gs_device *device);
 
+/* Theory for each configuration of one part: its moments or, without records, its asymptote. */
+const gs_case *cases_of(const gs_batch *batch, int part, const int64_t *times, int records,
+                        gs_arena *memory);
+/* Of the first problem. */
+gs_subject subject_of(const gs_plan *plan);
 /* [point][record], of the first instance. */
 const gs_moments *predict(const gs_plan *plan, const int64_t *times, int records);
 /* A seeded choice from 0 to `choices` - 1. */

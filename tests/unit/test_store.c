@@ -61,7 +61,7 @@ TEST(store, a_forgotten_key_gets_a_new_store_key_and_no_theory) {
         gs_digest key = gs_result_key(plan, 0, GS_IN_SINGLE, GS_PLAIN_RESULT);
         const gs_conditions conditions = gs_judge_config(plan, 0);
         CU_ASSERT_EQUAL(gs_digest_compare(&key, &before) != 0, forgotten);
-        CU_ASSERT_EQUAL(gs_theory_of(family->problems) == GS_NO_THEORY, forgotten);
+        CU_ASSERT_EQUAL(subject_of(plan).theory == GS_NO_THEORY, forgotten);
         CU_ASSERT_EQUAL(conditions.guarantee == GS_NO_GUARANTEE &&
                             isnan(conditions.predicted_slope),
                         forgotten);

@@ -111,7 +111,7 @@ TEST(theory, the_recursion_matches_simulation) {
         const gs_family *family = plan->families;
         const gs_moments *theory = predict(plan, family->times, family->records);
         const gs_sums *sums = simulate(plan, &cpu);
-        const double allowed = gs_theory_of(family->problems) == GS_EXACT_THEORY ? 1e-5 : 0.05;
+        const double allowed = subject_of(plan).theory == GS_EXACT_THEORY ? 1e-5 : 0.05;
         for (int r = 0; r < family->records; r++)
             CHECK(fabs(sums[r].mse - theory[r].mse) <
                           4.5 * sqrt(sums[r].mse_spread) / RUNS + allowed * sums[r].mse &&

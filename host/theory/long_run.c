@@ -1,0 +1,142 @@
+/* A case's rate and limit, from those of its modes or of its whole network. */
+#include "theory/asymptote.h"
+#include "theory/case.h"
+#include "theory/network.h"
+
+#include <math.h>
+
+typedef struct {
+    const gs_case *of;
+    gs_pace *pace;
+    gs_arena arena;
+    bool with_limit;
+    double rate;
+    gs_limit limit;
+} long_run;
+
+static gs_solver solver_for(const long_run *it, const gs_system *system) {
+    return (gs_solver){system, it->of->subject->most_restarts, it->pace};
+}
+
+static bool wants_limit(const long_run *it) {
+    return it->with_limit && it->rate < 1 - GS_MARGINAL;
+}
+
+static gs_rate add_rate(long_run *it, const gs_system *system) {
+    gs_arena scratch = {0};
+    const gs_solver solver = solver_for(it, system);
+    const gs_rate found = gs_find_rate(&solver, &scratch);
+    it->limit.unsolved |= isnan(found.rate);
+    if (found.rate > it->rate || isnan(found.rate))
+        it->rate = found.rate;
+    it->arena.failed |= scratch.failed;
+    gs_arena_free(&scratch);
+    return found;
+}
+
+/* The errors are differences of values as large as x0, whatever the origin. */
+static void add_limit(long_run *it, const gs_system *system, const gs_rate *rate,
+                      const gs_spread *start) {
+    const gs_problem *problem = it->of->subject->problem;
+    const gs_solver solver = solver_for(it, system);
+    const double size =
+        gs_length((gs_matrix){(size_t)problem->graph->agents, 1, (double *)problem->initial});
+    gs_arena scratch = {0};
+    const gs_limit found = gs_find_limit(&solver, rate, start, size, &scratch);
+    const bool grows = isinf(found.level) || isinf(it->limit.level);
+    it->limit.level = grows ? INFINITY : it->limit.level + found.level;
+    it->limit.doubtful |= found.doubtful;
+    it->limit.unsolved |= found.unsolved;
+    it->arena.failed |= scratch.failed;
+    gs_arena_free(&scratch);
+}
+
+/* Under a delay the step is constant only once the first messages arrive, so the limit starts from
+ * there. */
+static void solve_network(long_run *it) {
+    const gs_subject *subject = it->of->subject;
+    const int32_t delay = subject->problem->channel.delay;
+    gs_network_system network =
+        gs_open_network(subject->problem, subject->affine, it->of->config, &it->arena);
+    gs_spread start = gs_start_network(&network);
+    bool finite = !it->arena.failed;
+    for (int32_t t = 0; finite && t <= delay; t++) {
+        finite = gs_set_network_step(&network, t);
+        if (finite && t < delay)
+            gs_advance(&network.system, &start);
+    }
+    if (finite) {
+        const gs_rate rate = add_rate(it, &network.system);
+        gs_set_network_errors(&network, delay);
+        if (wants_limit(it))
+            add_limit(it, &network.system, &rate, &start);
+    } else {
+        it->rate = NAN;
+    }
+    gs_close_system(&network.system);
+}
+
+static void solve_modes(long_run *it) {
+    const gs_modes *modes = &it->of->subject->modes;
+    const gs_problem *problem = modes->problem;
+    const size_t count = (size_t)problem->graph->agents;
+    const int32_t delay = problem->channel.delay;
+    gs_system system = gs_open_system(modes->block->layout.width, 1, false, &it->arena);
+    gs_spread start = gs_new_spread(&system);
+    gs_values first = gs_new_values(&modes->block->tree, &it->arena),
+              later = gs_new_values(&modes->block->tree, &it->arena);
+    gs_rate *rates = gs_new(&it->arena, gs_rate, count);
+    if (it->arena.failed)
+        return;
+    gs_set_step(&first, problem, it->of->config, 0);
+    gs_set_step(&later, problem, it->of->config, delay);
+    for (size_t mode = 0; mode < count && !isnan(it->rate); mode++)
+        if (gs_set_mode_step(modes, mode, first.of, &system) &&
+            gs_set_mode_step(modes, mode, later.of, &system))
+            rates[mode] = add_rate(it, &system);
+        else
+            it->rate = NAN;
+    for (size_t mode = 0;
+         mode < count && wants_limit(it) && !isinf(it->limit.level) && gs_keep_going(it->pace, 0);
+         mode++) {
+        gs_start_mode(modes, mode, first.of, &start);
+        for (int32_t t = 0; t <= delay; t++)
+            if (gs_set_mode_step(modes, mode, t < delay ? first.of : later.of, &system) &&
+                t < delay)
+                gs_advance(&system, &start);
+        system.error_b.at[0] = gs_mode_error(modes, mode, later.of, system.error_a.at);
+        if (!it->arena.failed)
+            add_limit(it, &system, &rates[mode], &start);
+    }
+    gs_close_system(&system);
+}
+
+static double limit_of(const long_run *it) {
+    const gs_subject *subject = it->of->subject;
+    if (it->rate > 1 + GS_MARGINAL && subject->theory == GS_EXACT_THEORY)
+        return INFINITY;
+    if (!wants_limit(it) || (it->limit.doubtful && it->limit.level == 0))
+        return NAN;
+    return it->limit.level / subject->problem->graph->agents;
+}
+
+bool gs_find_asymptote(gs_case *of, bool with_limit, gs_pace *pace) {
+    const gs_subject *subject = of->subject;
+    of->asymptote = (gs_asymptote){.rate = NAN, .limit = NAN};
+    if (!subject->wants_asymptote || !gs_has_constant_step(subject, of->config))
+        return true;
+    long_run it = {.of = of,
+                   .pace = pace,
+                   .with_limit = with_limit && subject->theory == GS_EXACT_THEORY &&
+                                 !gs_changes_with_time(subject->affine->in_all, of->config) &&
+                                 !gs_input_changes(subject->problem)};
+    if (subject->block)
+        solve_modes(&it);
+    else
+        solve_network(&it);
+    of->asymptote =
+        (gs_asymptote){.rate = it.rate, .limit = limit_of(&it), .unsolved = it.limit.unsolved};
+    const bool ok = !it.arena.failed;
+    gs_arena_free(&it.arena);
+    return ok;
+}

@@ -1,0 +1,139 @@
+#include "theory/subject.h"
+
+#include "sweep/model.h"
+#include "theory/network.h"
+
+static const char COVERED_KEYS[] = GS_NOISE_KEYS GS_REFERENCE_KEYS
+    " links.failure links.one_way links.gossip links.fading links.delay monte_carlo.period ";
+
+/* The limits beside a simulation. */
+enum { SMALL_GRAPH = 256, SMALL_BLOCK = 8, SMALL_NETWORK = 128 };
+static const double SMALL_WORK = 2e7;
+enum { RESTARTS_BESIDE_SIMULATION = 100, MOST_RESTARTS = 1000 };
+
+const char *gs_uncovered_key(const gs_problem *problem) {
+    return gs_first_unknown_key(problem, COVERED_KEYS);
+}
+
+bool gs_has_light_tails(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    return gs_has_only(problem, GS_NOISE_KEYS GS_QUANTIZER_KEYS " monte_carlo.period ") &&
+           problem->anchored_form && !problem->tracks && problem->weights->symmetric &&
+           problem->graph->agents <= GS_MAX_THEORY_AGENTS &&
+           (!c->bits || gs_starts_within(problem, c->low, c->high));
+}
+
+bool gs_has_chance(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    return c->noise_std > 0 || (c->bits && !c->nearest) || gs_loses_links(c) || c->fading > 0 ||
+           c->air_amplitude > 0 || (problem->rule && problem->rule->draws);
+}
+
+static bool schedule_changes(const gs_schedule *schedule, const gs_config *config) {
+    if (!schedule->formula)
+        return schedule->scale != 0 && schedule->rate != 0 && schedule->exponent != 0;
+    const gs_node *root = gs_root_of(schedule->formula);
+    return gs_changes_with_time((gs_named){root->uses, root->parameters}, config);
+}
+
+/* Formulas name no stepsize, and each parameter is looked at once. */
+bool gs_changes_with_time(gs_named named, const gs_config *config) {
+    for (uint64_t seen = 0; named.parameters & ~seen;) {
+        const int k = __builtin_ctzll(named.parameters & ~seen);
+        const gs_formula *formula = config->parameters[k].formula;
+        seen |= GS_BIT(k);
+        if (formula) {
+            named.uses |= gs_root_of(formula)->uses;
+            named.parameters |= gs_root_of(formula)->parameters;
+        }
+    }
+    return named.uses & GS_BIT(GS_T) ||
+           (named.uses & GS_BIT(GS_ALPHA) && schedule_changes(&config->alpha, config)) ||
+           (named.uses & GS_BIT(GS_ETA) && schedule_changes(&config->eta, config));
+}
+
+bool gs_input_changes(const gs_problem *problem) {
+    const gs_channel *c = &problem->channel;
+    const gs_schedule noise = {c->noise_std, 1, -c->noise_growth, c->noise_formula};
+    return gs_reference_moves(problem) ||
+           schedule_changes(&noise, &(gs_config){.parameters = c->noise_parameters});
+}
+
+/* Under gossip an agent has at most one link up, so any use of `load` is affine in the links. */
+static gs_barrier barrier_of(const gs_problem *problem, const gs_affine *affine) {
+    const gs_channel *c = &problem->channel;
+    if (affine->bent_step != GS_NO_TERM)
+        return GS_BENT_STEP;
+    if (gs_uncovered_key(problem) && !gs_has_light_tails(problem))
+        return GS_OTHER_CHANNEL;
+    if (affine->bent_in_load != GS_NO_TERM && c->failure > 0 && !c->gossip)
+        return GS_BENT_IN_LOAD;
+    return affine->bent_estimate != GS_NO_TERM ? GS_BENT_ESTIMATE : GS_NO_BARRIER;
+}
+
+bool gs_open_subject(gs_subject *subject, const gs_problem *problem, gs_arena *arena) {
+    const gs_affine *affine = gs_affine_of(problem, arena);
+    const bool quantized = problem->channel.bits > 0;
+    const size_t agents = (size_t)problem->graph->agents;
+    *subject = (gs_subject){.problem = problem, .affine = affine, .most_restarts = MOST_RESTARTS};
+    if (!affine)
+        return false;
+    subject->barrier = barrier_of(problem, affine);
+    if (subject->barrier != GS_NO_BARRIER && subject->barrier != GS_BENT_ESTIMATE)
+        return true;
+    if (agents <= GS_MAX_THEORY_AGENTS)
+        subject->block = gs_block_form_of(problem, affine, arena);
+    if (quantized && !subject->block) {
+        subject->barrier = GS_OTHER_CHANNEL;
+        return !arena->failed;
+    }
+    if (subject->barrier == GS_NO_BARRIER)
+        subject->theory = quantized ? GS_APPROXIMATE_THEORY : GS_EXACT_THEORY;
+    subject->has_rate = !quantized;
+    subject->numbers =
+        agents *
+        (subject->block ? subject->block->layout : gs_network_layout(problem, affine)).width;
+    const bool fits = subject->block || subject->numbers <= GS_MAX_THEORY_NUMBERS;
+    subject->wants_moments = fits && subject->theory != GS_NO_THEORY;
+    subject->wants_asymptote = fits && subject->has_rate;
+    return !arena->failed;
+}
+
+double gs_work_of_step(const gs_subject *subject) {
+    const gs_problem *problem = subject->problem;
+    const double numbers = (double)subject->numbers, width = numbers / problem->graph->agents;
+    if (subject->block)
+        return numbers * (gs_has_chance(problem) ? width * width : width);
+    const double messages = (double)problem->graph->arcs * gs_message_count(problem);
+    return numbers * (gs_has_chance(problem) ? numbers + messages : numbers);
+}
+
+static void keep_cheap_theory(gs_subject *subject, double realizations) {
+    const gs_problem *problem = subject->problem;
+    const double agents = problem->graph->agents, steps = problem->constants.iterations;
+    const bool small_blocks = subject->block && subject->block->layout.width <= SMALL_BLOCK;
+    const bool has_cheap_modes =
+        agents <= SMALL_GRAPH || realizations * steps >= 50 * agents * agents;
+    const double step_of_simulation = realizations * (agents + problem->graph->arcs);
+    const bool little_work = steps * gs_work_of_step(subject) <= SMALL_WORK ||
+                             gs_work_of_step(subject) <= step_of_simulation / 4;
+    subject->wants_moments &= (!subject->block || has_cheap_modes) && (small_blocks || little_work);
+    subject->wants_asymptote &=
+        subject->block ? has_cheap_modes : subject->numbers <= SMALL_NETWORK;
+    subject->most_restarts = RESTARTS_BESIDE_SIMULATION;
+}
+
+void gs_narrow_subject(gs_subject *subject, const gs_settings *settings) {
+    if (settings->theory == GS_CHEAP_THEORY)
+        keep_cheap_theory(subject, (double)settings->realizations);
+    if (settings->theory != GS_WITHOUT_THEORY)
+        return;
+    subject->theory = GS_NO_THEORY;
+    subject->has_rate = subject->wants_moments = subject->wants_asymptote = false;
+}
+
+bool gs_prepare_subject(gs_subject *subject, const gs_modes *like, gs_arena *arena) {
+    const bool wanted = subject->wants_moments || subject->wants_asymptote;
+    return !wanted || !subject->block || subject->modes.problem ||
+           gs_decompose(&subject->modes, subject->problem, subject->block, like, arena);
+}

@@ -1,0 +1,62 @@
+/* Which theory applies to a problem, and how much of it is worth its time. docs/theory.md states
+ * the limits. They look at one configuration only, so that a row is the same alone as in a grid. */
+#ifndef GS_THEORY_SUBJECT_H
+#define GS_THEORY_SUBJECT_H
+
+#include "sweep/keys.h"
+#include "theory/modes.h"
+
+/* Of the mean square. */
+typedef enum { GS_NO_THEORY, GS_APPROXIMATE_THEORY, GS_EXACT_THEORY } gs_theory;
+
+/* Why no theory applies, or only the rate. */
+typedef enum {
+    GS_NO_BARRIER,
+    GS_BENT_STEP,
+    GS_BENT_ESTIMATE,
+    GS_BENT_IN_LOAD,
+    GS_OTHER_CHANNEL
+} gs_barrier;
+
+typedef struct {
+    const gs_problem *problem;
+    const gs_affine *affine;
+    const gs_block_form *block; /* NULL unless the problem falls apart into modes */
+    gs_barrier barrier;
+    gs_theory theory;
+    bool has_rate;  /* if its coefficients are constant */
+    size_t numbers; /* that theory keeps, for all agents */
+
+    /* What is to be worked out. gs_open_subject leaves it to its caller to narrow this. */
+    bool wants_moments, wants_asymptote;
+    int most_restarts; /* of the eigenvalue solver */
+
+    gs_modes modes; /* once it is prepared */
+} gs_subject;
+
+/* The eigenvectors of a larger graph would take minutes, and so would a larger network's rate. */
+enum { GS_MAX_THEORY_AGENTS = 5000, GS_MAX_THEORY_NUMBERS = 1000 };
+
+/* It is quick. It wants all that applies within those limits. False if memory runs out. */
+bool gs_open_subject(gs_subject *subject, const gs_problem *problem, gs_arena *arena);
+/* Keeps only what a simulation with these settings is to have beside it. */
+void gs_narrow_subject(gs_subject *subject, const gs_settings *settings);
+/* Finds the modes, if they are wanted and not there yet. For `like`, see gs_decompose. False if
+ * memory runs out. */
+bool gs_prepare_subject(gs_subject *subject, const gs_modes *like, gs_arena *arena);
+/* About the multiply-adds of one step of the moments. */
+double gs_work_of_step(const gs_subject *subject);
+
+/* The first model key that no theory covers; or NULL. */
+const char *gs_uncovered_key(const gs_problem *problem);
+/* Whether the error is a sum of many small disturbances, as that of the anchored step is on fixed,
+ * symmetric links. Only there does the quantizer have a theory. */
+bool gs_has_light_tails(const gs_problem *problem);
+/* Whether its realizations can differ. */
+bool gs_has_chance(const gs_problem *problem);
+/* Whether some names change with t in a configuration. */
+bool gs_changes_with_time(gs_named named, const gs_config *config);
+/* Whether its noise or its reference does. */
+bool gs_input_changes(const gs_problem *problem);
+
+#endif
