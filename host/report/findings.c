@@ -27,7 +27,7 @@ static bool is_at_floor(const gs_findings *found, const gs_plan *plan, double fl
 }
 
 /* Sets `at_floor` too. */
-static gs_trend trend_of(gs_findings *found, const gs_plan *plan) {
+static void read_trend(gs_trend *trend, gs_findings *found, const gs_plan *plan) {
     const gs_family *family = gs_family_of(plan, found->config);
     const gs_problem *problem = gs_problem_of(plan, found->config);
     const gs_moments *moments = found->prediction ? found->prediction->moments : NULL;
@@ -40,18 +40,14 @@ static gs_trend trend_of(gs_findings *found, const gs_plan *plan) {
     } else {
         found->at_floor = floor > 0 && final <= floor;
     }
-    gs_trend trend = {.curve = {.errors = found->curve,
-                                .times = family->times,
-                                .records = family->records,
-                                .floor = found->at_floor ? fmax(floor, final) : floor},
-                      .problem = problem,
-                      .schedules =
-                          gs_schedules_of(problem, &gs_point_of(plan, found->config)->config),
-                      .realizations = found->totals ? found->totals[last].count : 0,
-                      .at_floor = found->at_floor};
-    trend.curve.may_level_off = trend.schedules.constant;
-    trend.stretch = gs_last_geometric_stretch(&trend.curve);
-    return trend;
+    trend->problem = problem;
+    trend->config = &gs_point_of(plan, found->config)->config;
+    trend->times = family->times;
+    trend->records = family->records;
+    trend->realizations = found->totals ? found->totals[last].count : 0;
+    trend->floor = found->at_floor ? fmax(floor, final) : floor;
+    trend->at_floor = found->at_floor;
+    gs_read_trend(trend, found->curve);
 }
 
 /* Whether theory, though it has no outcome of its own, shows that a sample's cannot be trusted. The
@@ -60,13 +56,12 @@ static gs_trend trend_of(gs_findings *found, const gs_plan *plan) {
 static bool is_discredited(gs_outcome_kind outcome, const gs_findings *found,
                            const gs_trend *trend) {
     const gs_prediction *prediction = found->prediction;
-    const int last = trend->curve.records - 1;
+    const int last = trend->records - 1;
     if (prediction->theory != GS_EXACT_THEORY || outcome == GS_GROWS)
         return false;
     const gs_moments *exact = &prediction->moments[last];
     const double sampled = found->curve[last].of[GS_MSE_MEAN];
-    const bool misses =
-        exact->mse > 100 * (sampled + pow(exact->resolution + trend->curve.floor, 2));
+    const bool misses = exact->mse > 100 * (sampled + pow(exact->resolution + trend->floor, 2));
     return misses || (outcome == GS_CONVERGES && prediction->asymptote.rate >= 1 - GS_MARGINAL);
 }
 
@@ -76,7 +71,7 @@ static void find_outcome(gs_findings *found, const gs_trend *trend) {
     gs_outcome_kind by_slope = found->conditions.by_slope;
     /* The slope speaks of values in general. These may agree already, or meet by luck. */
     if ((found->totals && found->settings.theory == GS_WITHOUT_THEORY) ||
-        (by_slope == GS_STALLS && sqrt(found->curve[trend->curve.records - 1].of[GS_MSE_MEAN]) <=
+        (by_slope == GS_STALLS && sqrt(found->curve[trend->records - 1].of[GS_MSE_MEAN]) <=
                                       gs_error_floor(trend->problem, GS_DOUBLE, false)))
         by_slope = GS_OUTCOME_UNDECIDED;
     conclusion->outcome = gs_outcome_by_theory(asymptote, by_slope);
@@ -91,7 +86,8 @@ static void find_outcome(gs_findings *found, const gs_trend *trend) {
 void gs_draw_conclusions(gs_findings *found, const gs_plan *plan) {
     gs_point_settings(plan, found->config / plan->instances, &found->settings);
     found->conditions = gs_judge_config(plan, found->config);
-    const gs_trend trend = trend_of(found, plan);
+    gs_trend trend;
+    read_trend(&trend, found, plan);
     found->conclusion =
         (gs_conclusion){.rate = trend.stretch.rate,
                         .rate_theory = found->prediction ? found->prediction->asymptote.rate : NAN,

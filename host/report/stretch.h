@@ -2,16 +2,14 @@
 #ifndef GS_REPORT_STRETCH_H
 #define GS_REPORT_STRETCH_H
 
-#include "view/errors.h"
+#include "base/base.h"
 
-/* One configuration's errors at the recorded times. */
+/* A mean square at the recorded times. */
 typedef struct {
-    const gs_errors *errors;
+    const double *at;
     const int64_t *times;
-    int records;
-    double floor;       /* a root mean square up to this is rounding */
-    bool may_level_off; /* it may end at a level, or a walk, that noise or a bias sets */
-} gs_error_curve;
+    int last; /* record */
+} gs_series;
 
 /* Of the natural logarithm of a mean square, over some records. */
 typedef struct {
@@ -23,11 +21,10 @@ typedef struct {
 typedef enum { GS_AGAINST_TIME, GS_AGAINST_LOG_TIME } gs_line_kind;
 
 /* By least squares. It is NaN if a value is 0 or infinite. */
-gs_line gs_fit_line(const gs_error_curve *curve, gs_error_column column, gs_line_kind kind,
-                    int first, int last);
+gs_line gs_fit_line(gs_series series, gs_line_kind kind, int first, int last);
 /* The last record at no more than 1 / `ratio` of the time of record `last`; 0 if there is no other.
  */
-int gs_record_before(const gs_error_curve *curve, int last, double ratio);
+int gs_record_before(gs_series series, int last, double ratio);
 
 typedef struct {
     int first, last; /* records */
@@ -35,6 +32,10 @@ typedef struct {
     double rate; /* of the root mean square, in a step; NaN where there is no such stretch */
 } gs_stretch;
 
-gs_stretch gs_last_geometric_stretch(const gs_error_curve *curve);
+/* A root mean square up to `floor` is rounding. `chance` is the share by which sampling may have
+ * moved the series. One that `may_level_off` may end at a level or in a walk, which is then its
+ * floor. */
+gs_stretch gs_last_geometric_stretch(gs_series series, double floor, double chance,
+                                     bool may_level_off);
 
 #endif

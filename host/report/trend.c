@@ -1,200 +1,251 @@
-/* Each test here asks for signs that another outcome would hardly give. Changes are those of the
- * natural logarithm of a mean square. */
+/* Each test here asks for signs that another outcome would hardly give. A change is that of the
+ * natural logarithm of a mean square. bench/outcomes.py holds the whole against theory. */
 #include "report/trend.h"
 
 #include "theory/subject.h"
 
-/* A level that lies this far below the largest mean square could go unnoticed. */
+/* A level that lies this far below the first mean square could go unnoticed. */
 static const double UNSEEN_LEVEL = 1e-7;
 
-static int last_of(const gs_trend *it) {
-    return it->curve.records - 1;
+static gs_series series_of(const gs_trend *it, gs_error_part part) {
+    return (gs_series){it->part[part], it->times, it->records - 1};
 }
 
-static double value_at(const gs_trend *it, gs_error_column column, int record) {
-    return it->curve.errors[record].of[column];
+static double final_of(const gs_trend *it, gs_error_part part) {
+    return it->part[part][it->records - 1];
 }
 
-/* The share by which sampling may have moved a final mean square, at one standard error. The parts
- * have no standard errors of their own: the bias is taken as one normal, and the disagreement as
- * no worse. */
-static double chance_in(const gs_trend *it, gs_error_column part) {
-    const int last = last_of(it);
-    const double of_normal = sqrt(2 / it->realizations), sem = value_at(it, GS_MSE_SEM, last);
-    if (!gs_has_chance(it->problem))
+/* The share by which sampling may have moved a part's last value, at one standard error. Only the
+ * whole has one of its own. A part's is no more than that, nor than a squared normal's. */
+static double chance_in(const gs_trend *it, gs_error_part part) {
+    const double of_normal = sqrt(2 / it->realizations);
+    if (!gs_has_chance(it->problem) || it->realizations == 0)
         return 0;
     if (it->realizations < 10)
         return of_normal;
-    const double whole = sem / value_at(it, GS_MSE_MEAN, last);
-    return fmax(whole, fmin(sem / value_at(it, part, last), of_normal));
+    return fmax(it->sem / final_of(it, GS_WHOLE), fmin(it->sem / final_of(it, part), of_normal));
 }
 
-/* How much slower the second half of a stretch is than the first, for each unit of change. It is 0
- * for a geometric curve, 1 / k for a power t^k, and a level's share of a curve that nears it. */
+void gs_read_trend(gs_trend *it, const gs_errors *curve) {
+    for (int k = 0; k < it->records; k++) {
+        const double *of = curve[k].of;
+        it->part[GS_WHOLE][k] = of[GS_MSE_MEAN];
+        it->part[GS_BIAS][k] = of[GS_BIAS_SQ_MEAN];
+        it->part[GS_DISAGREEMENT][k] = of[GS_DISAGREEMENT_MEAN];
+        it->part[GS_BIAS_VARIANCE][k] = of[GS_BIAS_SQ_MEAN] - pow(of[GS_BIAS_MEAN], 2);
+    }
+    it->sem = curve[it->records - 1].of[GS_MSE_SEM];
+    it->schedules = gs_schedules_of(it->problem, it->config);
+    it->stretch = gs_last_geometric_stretch(series_of(it, GS_WHOLE), it->floor,
+                                            chance_in(it, GS_WHOLE), it->schedules.constant);
+}
+
+/* By what share the second half of the last geometric stretch is slower than the first. */
 static double slowing_of(const gs_trend *it) {
-    const gs_stretch *stretch = &it->stretch;
-    const int middle = (stretch->first + stretch->last + 1) / 2;
-    const double
-        early = gs_fit_line(&it->curve, GS_MSE_MEAN, GS_AGAINST_TIME, stretch->first, middle).slope,
-        late = gs_fit_line(&it->curve, GS_MSE_MEAN, GS_AGAINST_TIME, middle, stretch->last).slope;
-    return (1 - late / early) / fabs(stretch->line.change / 2);
+    const gs_series whole = series_of(it, GS_WHOLE);
+    const int first = it->stretch.first, last = it->stretch.last, middle = (first + last + 1) / 2;
+    return 1 - gs_fit_line(whole, GS_AGAINST_TIME, middle, last).slope /
+                   gs_fit_line(whole, GS_AGAINST_TIME, first, middle).slope;
+}
+
+/* The same for each unit of change. It is 0 for a geometric curve and 1 / k for a power t^k. For a
+ * curve that falls toward a level, it is that level's share. */
+static double bend_of(const gs_trend *it) {
+    return slowing_of(it) / fabs(it->stretch.line.change / 2);
 }
 
 static bool ends_geometrically(const gs_trend *it) {
-    return it->stretch.last == last_of(it) && !isnan(it->stretch.rate);
+    return it->stretch.last == it->records - 1 && !isnan(it->stretch.rate);
 }
 
 /* Stepsizes that fall can bring a run back, even from a size that counts as diverged. */
 static gs_outcome_kind outcome_of_divergence(const gs_trend *it) {
     const gs_stretch *stretch = &it->stretch;
-    const bool slows = stretch->last - stretch->first > 1 && stretch->rate > 1 &&
-                       slowing_of(it) * stretch->line.change / 2 > 0.01;
+    const bool slows =
+        stretch->last - stretch->first > 1 && stretch->rate > 1 && slowing_of(it) > 0.01;
     return !it->schedules.constant && slows ? GS_OUTCOME_UNDECIDED : GS_GROWS;
 }
 
 static bool grows_geometrically(const gs_trend *it) {
-    const gs_stretch *stretch = &it->stretch;
-    if (!ends_geometrically(it) || stretch->rate <= 1)
+    const gs_line *line = &it->stretch.line;
+    if (!ends_geometrically(it) || it->stretch.rate <= 1)
         return false;
-    const double slowing = slowing_of(it), change = stretch->line.change;
     if (!it->schedules.constant)
-        return change > 5 && slowing * change / 2 < 0.01;
-    const bool smooth = stretch->line.scatter < 0.005 * change;
-    return change > 4 ? slowing < 0.08 : smooth && fabs(slowing) < 0.08;
+        return line->change > 5 && slowing_of(it) < 0.01;
+    if (line->change > 4)
+        return bend_of(it) < 0.08;
+    return line->scatter < 0.005 * line->change && fabs(bend_of(it)) < 0.08;
 }
 
 /* It is still falling faster than any power, and whatever level it may hide is negligible. */
 static bool falls_out_of_sight(const gs_trend *it) {
-    const int last = last_of(it), half = gs_record_before(&it->curve, last, 2);
-    const double final = value_at(it, GS_MSE_MEAN, last),
-                 unseen = UNSEEN_LEVEL * value_at(it, GS_MSE_MEAN, 0);
+    const gs_series whole = series_of(it, GS_WHOLE);
+    const int last = whole.last, half = gs_record_before(whole, last, 2);
+    const double unseen = UNSEEN_LEVEL * whole.at[0];
     if (it->schedules.lasting_noise || half == 0)
         return false;
-    if (ends_geometrically(it) && it->stretch.rate < 1 && it->schedules.constant &&
-        chance_in(it, GS_MSE_MEAN) == 0) {
+    if (ends_geometrically(it) && it->stretch.rate < 1 && it->schedules.constant) {
         const gs_line *line = &it->stretch.line;
-        const double level_share = fmax(fabs(slowing_of(it)), line->scatter / pow(line->change, 2));
-        if (final * level_share <= unseen)
+        const double level_share = fmax(fmax(fabs(bend_of(it)), chance_in(it, GS_WHOLE)),
+                                        line->scatter / pow(line->change, 2));
+        if (whole.at[last] * level_share <= unseen)
             return true;
     }
-    const gs_line late = gs_fit_line(&it->curve, GS_MSE_MEAN, GS_AGAINST_TIME, half, last);
-    const double in_last = log(final / value_at(it, GS_MSE_MEAN, last - 1)),
-                 expected =
-                     late.slope * (double)(it->curve.times[last] - it->curve.times[last - 1]);
-    return final <= unseen && late.change < -3 && in_last < 0.5 * expected &&
-           (it->schedules.constant || !it->schedules.stop_early);
+    const gs_line late = gs_fit_line(whole, GS_AGAINST_TIME, half, last),
+                  latest = gs_fit_line(whole, GS_AGAINST_TIME, last - 1, last);
+    return whole.at[last] <= unseen && late.change < -3 && latest.slope < 0.5 * late.slope &&
+           !it->schedules.some_stop;
 }
 
-typedef enum { UNCLEAR, ABSENT, FALLING, LEVEL, RISING } course;
+/* Whether the channel goes on stirring the states, however well they agree. */
+static bool is_stirred(const gs_trend *it) {
+    return it->schedules.constant &&
+           (it->schedules.lasting_noise || it->problem->channel.fading > 0);
+}
 
-/* Its changes are tiny, and shrink so fast that it cannot go much further. */
-static bool has_come_to_rest(const gs_trend *it, gs_error_column part) {
-    const int last = last_of(it), half = gs_record_before(&it->curve, last, 2),
-              quarter = gs_record_before(&it->curve, half, 2);
-    double late = 0, early = 0;
-    for (int k = quarter; k < last; k++) {
-        const double away =
-            fabs(log(value_at(it, part, k) / value_at(it, part, k < half ? half : last)));
-        *(k < half ? &early : &late) = fmax(k < half ? early : late, isnan(away) ? INFINITY : away);
+/* The largest change between some records and the last of them. */
+static double largest_change(gs_series series, int first, int last) {
+    double largest = 0;
+    for (int k = first; k < last; k++) {
+        const double change = fabs(log(series.at[k] / series.at[last]));
+        largest = fmax(largest, isnan(change) ? INFINITY : change);
     }
-    const bool frozen = late < 1e-9 + it->curve.floor / sqrt(value_at(it, part, last));
-    return quarter > 0 && (frozen || (late < 0.05 && late < 0.6 * early));
+    return largest;
 }
 
-/* It only scatters, over a stretch in which a random walk would have shown. */
-static bool is_stationary(const gs_trend *it, gs_error_column part) {
+/* Its changes are small, and shrink so fast that it cannot go much further. Under falling stepsizes
+ * they shrink only as a power of t. */
+static bool has_come_to_rest(const gs_trend *it, gs_error_part part) {
+    const gs_series series = series_of(it, part);
+    const int half = gs_record_before(series, series.last, 2),
+              quarter = gs_record_before(series, half, 2);
+    const double late = largest_change(series, half, series.last),
+                 early = largest_change(series, quarter, half);
+    const bool frozen = late < 1e-9 + it->floor / sqrt(final_of(it, part));
+    const bool slows = it->schedules.constant
+                           ? late < 0.05 && late < 0.6 * early
+                           : it->schedules.mature && late < 0.03 && late < 0.85 * early;
+    return quarter > 0 && (frozen || (slows && !is_stirred(it)));
+}
+
+/* It only scatters, over a stretch in which a random walk would have shown. It must scatter about
+ * as much as sampling does. Realizations that keep their errors for longer may be on a slow walk.
+ */
+static bool is_stationary(const gs_trend *it, gs_error_part part) {
     static const double ratios[] = {10, 4, 2.5};
-    const int last = last_of(it);
-    const double chance = chance_in(it, part);
-    for (size_t k = 0; k < GS_COUNT(ratios); k++) {
-        const int first = gs_record_before(&it->curve, last, ratios[k]);
-        if (first == 0 || last - first < 4)
+    const gs_series series = series_of(it, part);
+    const double chance = chance_in(it, part),
+                 least = part == GS_BIAS_VARIANCE ? sqrt(2 / it->realizations) / 3 : 0;
+    for (size_t k = 0; k < GS_COUNT(ratios) && it->schedules.constant; k++) {
+        const int first = gs_record_before(series, series.last, ratios[k]),
+                  count = series.last - first + 1;
+        if (first == 0 || count < 5)
             continue;
-        const gs_line line = gs_fit_line(&it->curve, part, GS_AGAINST_LOG_TIME, first, last);
-        const double doubt = line.scatter * sqrt(12.0 / (last - first + 2));
-        if (fabs(line.change) < 3 * doubt && line.scatter < 2.5 * chance &&
+        const gs_line line = gs_fit_line(series, GS_AGAINST_LOG_TIME, first, series.last);
+        const double doubt = line.scatter * sqrt(12.0 / (count + 1)); /* of the change */
+        if (fabs(line.change) < 3.5 * doubt && line.scatter >= least &&
+            line.scatter < 2.5 * chance &&
             fabs(line.change) + 2 * fmax(doubt, chance) < 0.8 * log(ratios[k]))
             return true;
     }
     return false;
 }
 
+typedef enum { UNCLEAR, ABSENT, FALLS_AS_POWER, LEVEL, RISES_AS_POWER } course;
+
 /* A part's power of t over the last decade. It counts only if both halves of the decade show it. */
-static course course_as_power(const gs_trend *it, gs_error_column part) {
-    const int last = last_of(it), first = gs_record_before(&it->curve, last, 10),
+static course course_as_power(const gs_trend *it, gs_error_part part) {
+    const gs_series series = series_of(it, part);
+    const int last = series.last, first = gs_record_before(series, last, 10),
               middle = (first + last) / 2;
     if (first == 0 || last - first < 2)
         return UNCLEAR;
-    const gs_line whole = gs_fit_line(&it->curve, part, GS_AGAINST_LOG_TIME, first, last);
-    const double early = gs_fit_line(&it->curve, part, GS_AGAINST_LOG_TIME, first, middle).slope,
-                 late = gs_fit_line(&it->curve, part, GS_AGAINST_LOG_TIME, middle, last).slope;
-    const double chance = chance_in(it, part), sign = whole.slope > 0 ? 1 : -1;
+    const gs_line whole = gs_fit_line(series, GS_AGAINST_LOG_TIME, first, last);
+    const double early = gs_fit_line(series, GS_AGAINST_LOG_TIME, first, middle).slope,
+                 late = gs_fit_line(series, GS_AGAINST_LOG_TIME, middle, last).slope;
+    const double chance = chance_in(it, part), sign = whole.slope > 0 ? 1 : -1,
+                 power = fabs(whole.slope);
     /* Under constant coefficients the slowest growth is that of a random walk, t^1. */
     const double least = it->schedules.constant ? 0.75 : 0.25;
-    const bool steady = sign * (early - late) < 0.1 * fabs(whole.slope) + 3 * chance &&
-                        sign * late > least * 0.8 &&
+    const bool steady = sign * (early - late) < 0.1 * power + 3 * chance &&
+                        sign * late > 0.8 * least &&
                         whole.scatter < 0.03 * fabs(whole.change) + 1.5 * chance;
-    if (!steady || fabs(whole.slope) < least || fabs(whole.change) < 5 * chance)
+    if (!steady || power < least || fabs(whole.change) < 5 * chance)
         return UNCLEAR;
     if (sign > 0)
-        return RISING;
+        return RISES_AS_POWER;
     /* A fall that steepens is a transient, which says nothing of what lies beneath it. */
-    return early - late < 0.25 * fabs(whole.slope) + 3 * chance ? FALLING : UNCLEAR;
+    return early - late < 0.25 * power + 3 * chance ? FALLS_AS_POWER : UNCLEAR;
 }
 
-static course course_of(const gs_trend *it, gs_error_column part) {
-    const int last = last_of(it);
-    const double value = value_at(it, part, last);
-    if (value <= 100 * pow(it->curve.floor, 2) || value <= 1e-10 * value_at(it, GS_MSE_MEAN, last))
+static course course_of(const gs_trend *it, gs_error_part part) {
+    const double value = final_of(it, part);
+    const double rounding = 1e-10 * final_of(it, part == GS_BIAS_VARIANCE ? GS_BIAS : GS_WHOLE);
+    if (value <= fmax(100 * it->floor * it->floor, rounding))
         return ABSENT;
-    if (has_come_to_rest(it, part) || (it->schedules.constant && is_stationary(it, part)))
-        return LEVEL;
-    return course_as_power(it, part);
+    return has_come_to_rest(it, part) || is_stationary(it, part) ? LEVEL
+                                                                 : course_as_power(it, part);
 }
 
-/* Whether a rising part will go on. The disagreement may only be on its way back to where it
- * started, and so may a bias that no chance drives. */
-static bool rises_for_good(const gs_trend *it, gs_error_column part) {
+/* Whether a rising part will go on. Chance that piles up in the average will. Anything else may
+ * only be on its way to a level, until it has left the first error far behind. */
+static bool rises_for_good(const gs_trend *it, gs_error_part part) {
     const gs_channel *c = &it->problem->channel;
-    const int last = last_of(it);
-    const bool passed_start = value_at(it, part, last) > 4 * value_at(it, GS_MSE_MEAN, 0);
-    const bool walks = part == GS_BIAS_SQ_MEAN && gs_has_chance(it->problem);
-    return it->schedules.mature && !c->bits && c->air_amplitude == 0 && (passed_start || walks);
+    const bool bounded = c->bits || c->air_amplitude > 0;
+    return it->schedules.mature && !bounded &&
+           (part == GS_BIAS_VARIANCE || final_of(it, part) > 4 * it->part[GS_WHOLE][0]);
 }
 
-static bool is_falling(const gs_trend *it, gs_error_column part) {
-    const int last = last_of(it), half = gs_record_before(&it->curve, last, 2);
-    return half > 0 && gs_fit_line(&it->curve, part, GS_AGAINST_LOG_TIME, half, last).change <
-                           -0.1 - 4 * chance_in(it, part);
-}
-
-/* The bias and the disagreement are read apart, since the smaller may have the last word. */
-static gs_outcome_kind outcome_of_parts(const gs_trend *it) {
-    static const gs_error_column parts[] = {GS_BIAS_SQ_MEAN, GS_DISAGREEMENT_MEAN};
-    const int last = last_of(it);
-    bool all_vanish = it->schedules.mature && !it->schedules.stop_early && !it->schedules.constant,
-         all_bounded = true;
-    double level = 0;
-    for (size_t k = 0; k < GS_COUNT(parts); k++) {
-        const course found = course_of(it, parts[k]);
-        if (found == RISING && rises_for_good(it, parts[k]))
-            return GS_GROWS;
-        all_vanish &= found == ABSENT || found == FALLING;
-        all_bounded &= found == ABSENT || found == LEVEL || is_falling(it, parts[k]);
-        level += found == LEVEL ? value_at(it, parts[k], last) : 0;
+/* Whether a part that has no clear course at least does not rise. */
+static bool stays_down(const gs_trend *it, gs_error_part part) {
+    static const double ratios[] = {2, 10};
+    const gs_series series = series_of(it, part);
+    const bool negligible =
+        !it->schedules.constant && final_of(it, part) < 0.01 * final_of(it, GS_WHOLE);
+    bool falls = false;
+    for (size_t k = 0; k < GS_COUNT(ratios); k++) {
+        const int first = gs_record_before(series, series.last, ratios[k]);
+        const double change =
+            first ? gs_fit_line(series, GS_AGAINST_LOG_TIME, first, series.last).change : NAN;
+        if (!(change < 3 * chance_in(it, part)))
+            return false;
+        falls |= negligible || change < -0.1 - 4 * chance_in(it, part);
     }
-    if (all_vanish)
+    return falls;
+}
+
+/* A state that no error shows may be on a walk, and fading would let that through in the end. */
+static bool may_hide_walk(const gs_problem *problem) {
+    return problem->channel.fading > 0 && !problem->channel.bits && gs_state_count(problem) > 1;
+}
+
+/* The parts are read apart, since the smallest may have the last word. */
+static gs_outcome_kind outcome_of_parts(const gs_trend *it) {
+    const gs_schedules *schedules = &it->schedules;
+    course of[GS_ERROR_PARTS];
+    bool bounded = !may_hide_walk(it->problem);
+    for (gs_error_part part = GS_BIAS; part < GS_ERROR_PARTS; part++) {
+        of[part] = course_of(it, part);
+        if (of[part] == RISES_AS_POWER && rises_for_good(it, part))
+            return GS_GROWS;
+        bounded &= of[part] == ABSENT || of[part] == LEVEL || stays_down(it, part);
+    }
+    /* A stepsize with a finite sum leaves whatever it was to remove. */
+    const bool all_go_on = of[GS_BIAS] == ABSENT ? !schedules->all_stop : !schedules->some_stop;
+    const bool both_fall = (of[GS_BIAS] == ABSENT || of[GS_BIAS] == FALLS_AS_POWER) &&
+                           (of[GS_DISAGREEMENT] == ABSENT || of[GS_DISAGREEMENT] == FALLS_AS_POWER);
+    if (both_fall && !schedules->constant && schedules->mature && all_go_on)
         return GS_CONVERGES;
-    return all_bounded && level > 0.01 * value_at(it, GS_MSE_MEAN, last) ? GS_STALLS
-                                                                         : GS_OUTCOME_UNDECIDED;
+    const double level = (of[GS_BIAS] == LEVEL) * final_of(it, GS_BIAS) +
+                         (of[GS_DISAGREEMENT] == LEVEL) * final_of(it, GS_DISAGREEMENT);
+    return bounded && level > 0.01 * final_of(it, GS_WHOLE) ? GS_STALLS : GS_OUTCOME_UNDECIDED;
 }
 
 gs_outcome_kind gs_outcome_by_simulation(const gs_trend *it) {
-    const int last = last_of(it);
-    if (isinf(value_at(it, GS_MSE_MEAN, last)))
+    if (isinf(final_of(it, GS_WHOLE)))
         return outcome_of_divergence(it);
     if (it->at_floor) { /* faint noise may hold a level below the floor */
-        const bool faint = it->problem->channel.noise_std < 1e4 * it->curve.floor;
+        const bool faint = it->problem->channel.noise_std < 1e4 * it->floor;
         return it->schedules.lasting_noise && faint ? GS_OUTCOME_UNDECIDED : GS_CONVERGES;
     }
     if (grows_geometrically(it))

@@ -102,7 +102,7 @@ static void cut_back(krylov_space *space, const gs_schur *schur, gs_arena *scrat
 /* After cut_back: the leading eigenvalue, or NaN if it has not converged. Rounding splits a double
  * eigenvalue into a pair that may be slightly complex. */
 static double converged_eigenvalue(const krylov_space *space, const gs_schur *schur) {
-    const double negligible = 1e-15 * gs_length(schur->t);
+    const double negligible = 1e-14 * fmax(1, gs_length(schur->t));
     double residual = fabs(gs_row_of(space->image, 0)[space->known]);
     if (schur->imaginary != 0)
         residual = hypot(residual, gs_row_of(space->image, 1)[space->known]);

@@ -19,9 +19,11 @@ static void note_changing(survey *in, const gs_schedule *schedule) {
     const bool is_power = order.known && order.growth == 0 && order.power < 0,
                has_settled = fabs(log10(final / earlier) / order.power - 1) < 0.1,
                has_acted = gs_compare(order.power, -1) <= 0 || fabs(final) * (double)last > 2;
+    const bool stops = !is_power || gs_is_summable(order) != GS_FAILS;
+    in->found.all_stop = stops && (in->found.constant || in->found.all_stop);
     in->found.constant = false;
     in->found.mature &= is_power && has_settled && has_acted;
-    in->found.stop_early |= !is_power || gs_is_summable(order) != GS_FAILS;
+    in->found.some_stop |= stops;
 }
 
 static void note_schedule(survey *in, gs_named name, const gs_schedule *schedule) {
@@ -36,7 +38,8 @@ static void note_term(survey *in, gs_term term) {
     formula.root = gs_expand(&(gs_expansion){&formula.tree, &in->problem->constants, in->config},
                              &in->problem->rule->tree, term);
     if (arena.failed || formula.tree.count > GS_MAX_FORMULA_TERMS)
-        in->found = (gs_schedules){.stop_early = true, .lasting_noise = in->found.lasting_noise};
+        in->found = (gs_schedules){
+            .some_stop = true, .all_stop = true, .lasting_noise = in->found.lasting_noise};
     else
         note_changing(in, &(gs_schedule){.formula = &formula});
     gs_arena_free(&arena);

@@ -10,7 +10,8 @@ typedef struct {
     /* By the run's last decade, each that does has settled into a falling power of t, and has had
      * the time to act. */
     bool mature;
-    bool stop_early;    /* some have a finite sum, or may have, so that their work ends */
+    /* Some of those, or all, have a finite sum or may have, so that their work ends. */
+    bool some_stop, all_stop;
     bool lasting_noise; /* the channel adds noise that does not die away */
 } gs_schedules;
 
