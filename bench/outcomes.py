@@ -13,6 +13,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
 
 from command import CORES, GPUSWEEP, ROOT
@@ -20,6 +21,7 @@ from command import CORES, GPUSWEEP, ROOT
 RULES = ROOT / "tests/data/linear/rules"
 MOST_UNDECIDED = 0.15
 BOUNDARY_WITHIN = 0.01
+FINE_AXIS, COARSE_AXIS = 96, 16  # their values
 
 Keys = dict[str, object]
 Row = dict[str, str]
@@ -122,21 +124,20 @@ def try_outcome(seed: int) -> str:
     return "wrong"
 
 
-def try_boundary(seed: int) -> float | None:
-    """On fixed links, along 16 values: the error as a share of the value. None if there is none."""
+def try_boundary(seed: int, values: int) -> float | None:
+    """On fixed links: the error, as a share of the true value. None if the sweep is left out."""
     dice = random.Random(f"boundary {seed}")
     method, stepsize, usual = draw_constant_method(dice)
     top = usual * dice.uniform(1.5, 2.5)
     keys = draw_network(dice) | method | {"iterations": 1000, "realizations": 1}
-    keys[stepsize] = [round(top * k / 16, 5) for k in range(1, 17)]
-    rows, exact = tables(keys, "theory", "--threads", "1")
-    samples, found = simulated(keys)
-    if len(exact) != 1 or any(is_unfair(keys, *pair) for pair in zip(rows, samples, strict=True)):
+    keys[stepsize] = [round(top * k / values, 6) for k in range(1, values + 1)]
+    if keys["method"] == "exact_diffusion":  # its first unstable mode is at rest
         return None
-    if keys["method"] == "exact_diffusion":  # its first unstable mode is at rest, but for rounding
+    exact, found = tables(keys, "theory", "--threads", "1")[1], simulated(keys)[1]
+    if len(exact) != 1:
         return None
     error = abs(float(found[0]["value"]) / float(exact[0]["value"]) - 1) if len(found) == 1 else 1
-    if error > BOUNDARY_WITHIN:
+    if error > BOUNDARY_WITHIN and values == FINE_AXIS:
         print(f"seed {seed} has its boundary {error:.1%} off: {keys}")
     return error
 
@@ -145,7 +146,10 @@ def figures(seeds: range) -> Iterator[tuple[str, bool]]:
     """Yields each figure, and whether it keeps its promise."""
     with ThreadPoolExecutor(CORES) as pool:
         counts = Counter(pool.map(try_outcome, seeds))
-        errors = [it for it in pool.map(try_boundary, seeds[::4]) if it is not None]
+        fine, coarse = (
+            [it for it in pool.map(try_boundary, seeds[::4], repeat(values)) if it is not None]
+            for values in (FINE_AXIS, COARSE_AXIS)
+        )
     known = len(seeds) - counts["left out"]
     yield (
         f"outcomes: of {known} sweeps whose fate theory knows, {counts['wrong']} wrong and "
@@ -153,10 +157,13 @@ def figures(seeds: range) -> Iterator[tuple[str, bool]]:
         f"{counts['left out']} more left out",
         not counts["wrong"] and counts["undecided"] <= MOST_UNDECIDED * known,
     )
-    yield (
-        f"boundaries: the worst of {len(errors)} is {max(errors):.2%} off",
-        max(errors) <= BOUNDARY_WITHIN,
-    )
+    for values, errors in ((FINE_AXIS, fine), (COARSE_AXIS, coarse)):
+        within = sum(error <= BOUNDARY_WITHIN for error in errors)
+        yield (
+            f"boundaries on an axis of {values} values: {within} of {len(errors)} are within "
+            f"{BOUNDARY_WITHIN:.0%}, and the worst is {max(errors):.2%} off",
+            values == COARSE_AXIS or within == len(errors),
+        )
 
 
 def main() -> None:

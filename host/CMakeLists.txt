@@ -3,7 +3,7 @@ list(FILTER sources EXCLUDE REGEX unpackers_module) # which is a module of its o
 add_library(gs_host OBJECT ${sources})
 file(GLOB methods RELATIVE ${PROJECT_SOURCE_DIR}/methods CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/methods/*.toml)
 embed(gs_host gs_shipped_rules ${PROJECT_SOURCE_DIR}/methods ${methods})
-embed(gs_host gs_page_files ${CMAKE_CURRENT_SOURCE_DIR}/report/page page.html page.css data.js charts.js page.js)
+embed(gs_host gs_page_files ${CMAKE_CURRENT_SOURCE_DIR}/report/page page.html page.css data.js borders.js charts.js page.js)
 target_link_libraries(gs_host PUBLIC gs_backends PkgConfig::LIBRARIES)
 
 add_library(gpusweep_unpackers MODULE input/unpackers_module.c)

@@ -63,7 +63,7 @@ static double shade_of_rate(const picture *it, const gs_view_point *point) {
         return -GROWS;
     if (outcome == GS_STALLS && it->by_default)
         return -STALLS;
-    if (rate > 1)
+    if (rate > 1 + GS_MARGINAL)
         return -ABOVE_CEILING;
     return isnan(rate) ? -WITHOUT_VALUE : fmax(rate, 1e-9);
 }
@@ -182,23 +182,24 @@ static const char *write_outlines(const picture *it, FILE *script, gs_legend *le
                                   gs_legend *room) {
     static const struct {
         const char *colour, *dash, *title;
-    } styles[GS_REGIONS] = {[GS_GROWTH] = {"#D55E00", "solid", "grows beyond"},
-                            [GS_CLAIM] = {"#C0007A", "(5,4)", "condition holds"},
+    } styles[GS_REGIONS] = {[GS_GROWTH] = {"#D55E00", "solid", "growth begins"},
+                            [GS_CLAIM] = {"#C0007A", "(4,9)", "condition holds"},
                             [GS_THEOREM] = {"black", "solid", "Theorem 1 holds"}};
-    const char *commands = "";
+    gs_arena *arena = &it->plane->figures->view->arena;
+    const char *halos = "", *lines = "";
     for (gs_region region = GS_GROWTH; region < GS_REGIONS; region++) {
-        const char *name = gs_region_names[region];
+        const char *name = gs_region_names[region], *colour = styles[region].colour;
         if (!gs_write_outline(it->plane, region, script, room))
             continue;
         gs_add_to_legend(legend, styles[region].title);
-        commands = gs_format(
-            &it->plane->figures->view->arena,
-            "%s, \\\n  $%s with lines lw 3.2 lc 'white' notitle, $%s_side with lines lw 1 lc '%s' "
-            "notitle, \\\n  $%s with lines lw 1.6 dt %s lc '%s' title '%s'",
-            commands, name, name, styles[region].colour, name, styles[region].dash,
-            styles[region].colour, styles[region].title);
+        halos = gs_format(arena, "%s, \\\n  $%s with lines lw 3.2 lc 'white' notitle", halos, name);
+        lines =
+            gs_format(arena,
+                      "%s, \\\n  $%s_side with lines lw 1 lc '%s' notitle, $%s with lines lw 1.6 "
+                      "dt %s lc '%s' title '%s'",
+                      lines, name, colour, name, styles[region].dash, colour, styles[region].title);
     }
-    return commands;
+    return gs_format(arena, "%s%s", halos, lines);
 }
 
 /* The point that the figure marks: the least on its scale, or else the best of the method. */

@@ -16,9 +16,9 @@ typedef struct {
 typedef struct {
     const gs_plane *map;
     gs_region region;
-    place (*piece)[2]; /* each has the region on its left */
-    int32_t *next;     /* [piece]: the one that begins at its end, or -1 */
-    bool *has_previous, *written;
+    place (*piece)[2];        /* each has the region on its left */
+    int32_t *next, *previous; /* [piece]: those that it is joined to, or -1 */
+    bool *written;
     int32_t pieces;
 } outline;
 
@@ -91,13 +91,14 @@ static void add_squares(outline *it) {
 /* The squares came row by row, so a piece's successor is within two rows of it. */
 static void join_pieces(outline *it) {
     const int32_t reach = 4 * it->map->x.values.count;
+    for (int32_t k = 0; k < it->pieces; k++)
+        it->next[k] = it->previous[k] = -1;
     for (int32_t k = 0; k < it->pieces; k++) {
         const place end = it->piece[k][1];
-        it->next[k] = -1;
         for (int32_t other = GS_MAX(0, k - reach); other < GS_MIN(it->pieces, k + reach); other++)
             if (it->piece[other][0].x == end.x && it->piece[other][0].y == end.y) {
                 it->next[k] = other;
-                it->has_previous[other] = true;
+                it->previous[other] = k;
             }
     }
 }
@@ -132,19 +133,23 @@ static double turn_between(const outline *it, int32_t one, int32_t other) {
     return fabs(atan2(cross(a, b), a.x * b.x + a.y * b.y));
 }
 
-/* A piece that joins two nearly straight stretches at an angle has cut off their corner. `chain` is
- * that piece, with two before it and two after it. Returns where the stretches meet, or NaN. */
-static place lost_corner(const outline *it, const int32_t chain[5]) {
+static int32_t step_from(const int32_t *link, int32_t piece) {
+    return piece < 0 ? -1 : link[piece];
+}
+
+/* A piece that joins two nearly straight stretches at an angle has cut off their corner. Returns
+ * where the stretches meet, or NaN. */
+static place lost_corner(const outline *it, int32_t piece) {
     const place none = {NAN, NAN};
-    for (int k = 0; k < 5; k++)
-        if (chain[k] < 0)
-            return none;
-    const double turn = turn_between(it, chain[1], chain[3]);
-    if (turn < 0.3 ||
-        turn_between(it, chain[0], chain[1]) + turn_between(it, chain[3], chain[4]) > turn / 5)
+    const int32_t before = it->previous[piece], after = it->next[piece],
+                  first = step_from(it->previous, before), last = step_from(it->next, after);
+    if (first < 0 || last < 0)
         return none;
-    const place from = it->piece[chain[2]][0], in = course_of(it, chain[1]),
-                out = course_of(it, chain[3]), gap = course_of(it, chain[2]);
+    const double turn = turn_between(it, before, after);
+    if (turn < 0.3 || turn_between(it, first, before) + turn_between(it, after, last) > turn / 5)
+        return none;
+    const place from = it->piece[piece][0], in = course_of(it, before), out = course_of(it, after),
+                gap = course_of(it, piece);
     const double onward = cross(gap, out) / cross(in, out), back = cross(in, gap) / cross(in, out);
     const bool near = onward >= 0 && back >= 0 && onward * hypot(in.x, in.y) < 2.5;
     return near ? (place){from.x + onward * in.x, from.y + onward * in.y} : none;
@@ -152,47 +157,57 @@ static place lost_corner(const outline *it, const int32_t chain[5]) {
 
 static void write_curve(outline *it, int32_t first, FILE *script, gs_legend *legend) {
     const gs_plane *map = it->map;
-    int32_t chain[5] = {-1, -1, first};
-    if (!it->has_previous[first])
+    if (it->previous[first] < 0)
         write_place(map, at_frame(map, it->piece[first][1], it->piece[first][0]), script, legend);
     write_place(map, it->piece[first][0], script, legend);
-    for (; chain[2] >= 0 && !it->written[chain[2]]; memmove(chain, chain + 1, 3 * sizeof *chain)) {
-        const place *ends = it->piece[chain[2]];
-        chain[3] = it->next[chain[2]];
-        chain[4] = chain[3] < 0 ? -1 : it->next[chain[3]];
-        const place tip = lost_corner(it, chain);
+    for (int32_t k = first; k >= 0 && !it->written[k]; k = it->next[k]) {
+        const place tip = lost_corner(it, k);
         if (!isnan(tip.x))
             write_place(map, tip, script, legend);
-        write_place(map, ends[1], script, legend);
-        if (chain[3] < 0)
-            write_place(map, at_frame(map, ends[0], ends[1]), script, legend);
-        it->written[chain[2]] = true;
+        write_place(map, it->piece[k][1], script, legend);
+        if (it->next[k] < 0)
+            write_place(map, at_frame(map, it->piece[k][0], it->piece[k][1]), script, legend);
+        it->written[k] = true;
     }
     fputc('\n', script);
 }
 
-/* Short strokes from the curve into the region show which side it is on. */
-static void write_ticks(const outline *it, FILE *script) {
-    const double length = 0.014, spacing = 0.04; /* as shares of the map */
+/* Short strokes from a curve into the region show which side that is on. Their lengths here are
+ * shares of the map. */
+static void write_ticks(outline *it, int32_t first, FILE *script, gs_legend *legend) {
+    const double length = 0.016, spacing = 0.05;
     const place size = {it->map->x.values.count, it->map->y.values.count};
-    for (int32_t k = 0; k < it->pieces; k++) {
+    double ahead = spacing / 2; /* of the piece's start, where the next one is due */
+    for (int32_t k = first; k >= 0 && !it->written[k]; k = it->next[k]) {
         const place from = it->piece[k][0], course = course_of(it, k);
         const place share = {course.x / size.x, course.y / size.y};
-        const double long_as = hypot(share.x, share.y);
-        const int ticks =
-            (int)(long_as / spacing + 0.5 + 0.45 * (k % 2 ? 1 : -1) * (long_as < spacing));
-        for (int tick = 0; tick < ticks; tick++) {
-            const double along = (tick + 0.5) / ticks;
-            const place foot = {from.x + along * course.x, from.y + along * course.y};
-            gs_legend unused = {0};
-            write_place(it->map, foot, script, &unused);
-            write_place(it->map,
-                        (place){foot.x - length * size.x * share.y / long_as,
-                                foot.y + length * size.y * share.x / long_as},
-                        script, &unused);
+        const double piece = hypot(share.x, share.y);
+        const int ticks = (int)ceil((piece - ahead) / spacing);
+        for (int tick = 0; tick < ticks && isnan(lost_corner(it, k).x); tick++) {
+            const double along = (ahead + tick * spacing) / piece;
+            const place foot = {from.x + along * course.x, from.y + along * course.y},
+                        tip = {foot.x - length * size.x * share.y / piece,
+                               foot.y + length * size.y * share.x / piece};
+            write_place(it->map, foot, script, legend);
+            write_place(it->map, tip, script, legend);
             fputc('\n', script);
         }
+        ahead += ticks * spacing - piece;
+        it->written[k] = true;
     }
+}
+
+/* Open curves are written from their first piece, and closed ones from any. */
+static void write_block(outline *it, const char *suffix,
+                        void (*write)(outline *, int32_t, FILE *, gs_legend *), FILE *script,
+                        gs_legend *legend) {
+    memset(it->written, 0, (size_t)it->pieces * sizeof *it->written);
+    fprintf(script, "$%s%s << END\n", gs_region_names[it->region], suffix);
+    for (int closed = 0; closed < 2; closed++)
+        for (int32_t k = 0; k < it->pieces; k++)
+            if (!it->written[k] && (closed || it->previous[k] < 0))
+                write(it, k, script, legend);
+    fputs("END\n", script);
 }
 
 bool gs_write_outline(const gs_plane *map, gs_region region, FILE *script, gs_legend *legend) {
@@ -201,19 +216,13 @@ bool gs_write_outline(const gs_plane *map, gs_region region, FILE *script, gs_le
     add_squares(&it);
     it.piece = gs_allocate(arena, (size_t)it.pieces, sizeof *it.piece);
     it.next = gs_new(arena, int32_t, (size_t)it.pieces);
-    it.has_previous = gs_new(arena, bool, (size_t)it.pieces);
+    it.previous = gs_new(arena, int32_t, (size_t)it.pieces);
     it.written = gs_new(arena, bool, (size_t)it.pieces);
     if (!it.pieces || arena->failed)
         return false;
     add_squares(&it);
     join_pieces(&it);
-    fprintf(script, "$%s << END\n", gs_region_names[region]);
-    for (int closed = 0; closed < 2; closed++)
-        for (int32_t k = 0; k < it.pieces; k++)
-            if (!it.written[k] && it.has_previous[k] == closed)
-                write_curve(&it, k, script, legend);
-    fprintf(script, "END\n$%s_side << END\n", gs_region_names[region]);
-    write_ticks(&it, script);
-    fputs("END\n", script);
+    write_block(&it, "", write_curve, script, legend);
+    write_block(&it, "_side", write_ticks, script, legend);
     return true;
 }

@@ -17,8 +17,8 @@ static inline const gs_view_point *gs_cell_at(const gs_plane *map, int32_t x, in
     return within ? map->cell[(size_t)y * map->x.values.count + x] : NULL;
 }
 
-/* outline.c. Writes a region's border as the data block `$<its name>`, and has the legend avoid
- * it. Returns whether there is any. */
+/* outline.c. Writes a region's border as the data block `$<its name>`, and the ticks on its inner
+ * side as `$<its name>_side`. The legend is to avoid them. Returns whether there is any. */
 bool gs_write_outline(const gs_plane *map, gs_region region, FILE *script, gs_legend *legend);
 
 #endif

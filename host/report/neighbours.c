@@ -55,11 +55,12 @@ typedef struct {
     double value, rate;
 } rated_value;
 
-/* The value at which the rate is 1, on the line or the parabola through two or three points. */
+/* The value at which the rate is 1, on the line through two points, or on the curve a + b rate +
+ * c / rate through three. That is how a mode's rate goes in a method with momentum. */
 static double value_at_rate_one(const rated_value *points, int count) {
     double value = 0;
     for (int k = 0; k < count; k++) {
-        double weight = 1;
+        double weight = count == 3 ? points[k].rate : 1;
         for (int other = 0; other < count; other++)
             weight *=
                 other == k ? 1 : (1 - points[other].rate) / (points[k].rate - points[other].rate);
@@ -75,23 +76,29 @@ static rated_value rated_at(const grid_line *line, int32_t k, gs_evidence by) {
     return (rated_value){value_at(line, k), by == GS_BY_THEORY ? it->rate_theory : it->rate};
 }
 
-/* A rate is the largest of several modes', so it has corners. Only the mode that grows says where
- * growth begins. The calm side counts where it lies on that mode's line, or nothing else is known.
- */
+/* NaN unless the rate rises from one to the other. */
+static double rise_between(rated_value one, rated_value other) {
+    return other.rate > one.rate ? (other.rate - one.rate) / fabs(other.value - one.value) : NAN;
+}
+
+/* A rate is the largest of several modes', so it has corners, and only the mode that grows says
+ * where growth begins. Where the rate rises less on the way from the calm side than beyond, it has
+ * a corner there, and the growing side is carried back alone. */
 static double interpolated(const grid_line *line, int32_t growing, int32_t calm, gs_evidence by) {
     const int32_t away = growing > calm ? 1 : -1;
     const rated_value points[] = {rated_at(line, calm, by), rated_at(line, growing, by),
                                   rated_at(line, growing + away, by),
                                   rated_at(line, growing + 2 * away, by)};
-    const rated_value *first = &points[1], *second = &points[2];
-    const double share_of_line = (first->rate - points->rate) / (first->value - points->value) /
-                                 ((second->rate - first->rate) / (second->value - first->value));
-    const bool calm_falls = points->rate<1, rises_on = second->rate> first->rate;
-    const double estimates[] = {
-        calm_falls && rises_on && share_of_line > 0.9 ? value_at_rate_one(points, 3) : NAN,
-        rises_on && points[3].rate > second->rate ? value_at_rate_one(first, 3) : NAN,
-        rises_on ? value_at_rate_one(first, 2) : NAN,
-        calm_falls ? value_at_rate_one(points, 2) : NAN};
+    const rated_value *first = &points[1];
+    const double across = points->rate < 1 ? rise_between(points[0], points[1]) : NAN,
+                 beyond = rise_between(points[1], points[2]),
+                 further = rise_between(points[2], points[3]);
+    const bool leaps = first->rate > 1.2 && beyond > 1.05 * further;
+    /* The first that lies between the two sides counts. */
+    const double estimates[] = {leaps ? value_at_rate_one(first, 3) : NAN,
+                                across > 0.85 * beyond ? value_at_rate_one(points, 2) : NAN,
+                                beyond > 0 ? value_at_rate_one(first, 2) : NAN,
+                                across > 0 ? value_at_rate_one(points, 2) : NAN};
     for (size_t k = 0; first->rate > 1 && k < GS_COUNT(estimates); k++)
         if ((estimates[k] - points->value) * (first->value - estimates[k]) >= 0)
             return estimates[k];

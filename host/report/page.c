@@ -23,12 +23,14 @@ static int write_escaped(const char *json, size_t size, void *file) {
 }
 
 static void write_json(FILE *file, json_t *value) {
-    json_dump_callback(value, write_escaped, file, JSON_COMPACT | JSON_ENCODE_ANY);
+    json_dump_callback(value, write_escaped, file,
+                       JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(9));
     json_decref(value);
 }
 
 /* A column is its distinct texts and an index for each row or, for measurements, its numbers. */
 static void write_column(const gs_view *view, const char *name, FILE *file) {
+    const bool is_near_one = !strcmp(name, "rho") || !strncmp(name, "rate", 4);
     gs_names distinct = {0};
     bool listed = !strcmp(name, "method") || !strcmp(name, "variant");
     for (int k = 0; k < view->record.axis_count; k++)
@@ -45,8 +47,8 @@ static void write_column(const gs_view *view, const char *name, FILE *file) {
         if (isfinite(value))
             *gs_put_real(text, value,
                          value == floor(value) && fabs(value) < 1e15 ? 15
-                         : strcmp(name, "rho")                       ? 5
-                                                                     : 10) = '\0';
+                         : is_near_one                               ? 10
+                                                                     : 5) = '\0';
         fputs(isfinite(value) ? text
               : isnan(value)  ? "null"
               : value > 0     ? "1e999"
@@ -118,6 +120,21 @@ static json_t *covered_methods(const gs_view *view) {
     return methods;
 }
 
+/* Each region's borders, by "inside neighbour". */
+static json_t *borders_json(const gs_view *view) {
+    json_t *regions = json_object();
+    for (gs_region region = GS_GROWTH; region < GS_REGIONS; region++)
+        json_object_set_new(regions, gs_region_names[region], json_object());
+    for (const gs_border_point *it = view->borders.point;
+         it < view->borders.point + view->borders.count; it++) {
+        char between[32];
+        snprintf(between, sizeof between, "%d %d", it->inside, it->neighbour);
+        json_object_set_new(json_object_get(regions, gs_region_names[it->region]), between,
+                            json_real(it->value));
+    }
+    return regions;
+}
+
 bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context) {
     FILE *file = gs_folder_draft(folder, "report.html", context);
     if (!file)
@@ -132,6 +149,8 @@ bool gs_write_page(gs_view *view, gs_folder *folder, gs_context *context) {
     write_json(file, gs_json_lines(write_verdict, view));
     fputs(",\"covered\":", file);
     write_json(file, covered_methods(view));
+    fputs(",\"borders\":", file);
+    write_json(file, borders_json(view));
     fprintf(file, ",\"rows\":%zu,\"columns\":{", view->count);
     for (int32_t c = 0; c < view->rows->columns.count; c++) {
         fputs(c ? ",\n" : "\n", file);

@@ -48,48 +48,66 @@ static gs_stretch stretch_over(gs_series series, int first, int last) {
     return (gs_stretch){first, last, line, exp(line.slope / 2)};
 }
 
+static double roughness_of(const gs_stretch *it) {
+    return it->line.scatter / fabs(it->line.change);
+}
+
 /* Over a short stretch a power of t looks geometric too, so the line must fit far better than one
- * against log t does. */
-static bool is_geometric(gs_series series, const gs_stretch *it, double least_change) {
+ * against log t does. A change steeper than t^`sure_power` needs no such test. */
+static bool is_geometric(gs_series series, const gs_stretch *it, double least_change,
+                         double sure_power) {
     const gs_line power = gs_fit_line(series, GS_AGAINST_LOG_TIME, it->first, it->last);
     const double change = fabs(it->line.change);
-    return change > least_change && it->line.scatter < 0.05 * change &&
+    if (change > sure_power * log((double)series.times[it->last] / (double)series.times[it->first]))
+        return roughness_of(it) < 0.15;
+    return change > least_change && roughness_of(it) < 0.05 &&
            it->line.scatter < 0.4 * power.scatter;
 }
 
-/* The shortest that ends at `last`. An error that swings needs a longer one to show its trend. */
-static gs_stretch stretch_up_to(gs_series series, int last, double least_change) {
-    enum { FEWEST_INTERVALS = 3 };
-    static const double ratios[] = {2, 4, 10, 40};
-    for (size_t k = 0; k < GS_COUNT(ratios); k++) {
-        const int first =
-            GS_MAX(1, GS_MIN(gs_record_before(series, last, ratios[k]), last - FEWEST_INTERVALS));
-        if (last - first < 2)
-            break;
-        gs_stretch found = stretch_over(series, first, last);
-        if (!is_geometric(series, &found, least_change))
-            continue;
-        /* A smooth curve has shed most of its other modes in its very last interval. */
-        if (!k && found.line.scatter < 0.005 * fabs(found.line.change))
-            found.rate = stretch_over(series, last - 1, last).rate;
-        return found;
-    }
-    return (gs_stretch){.rate = NAN};
+/* A curve that bends smoothly is shedding its other modes, so its very last interval is its best.
+ */
+static bool ends_smoothly(gs_series series, int last) {
+    double slope[3];
+    for (int k = 0; k < 3; k++)
+        slope[k] = stretch_over(series, last - k - 1, last - k).line.slope;
+    return fabs(slope[0] - slope[1]) <=
+           fmax(fmin(0.7 * fabs(slope[1] - slope[2]), 0.05 * fabs(slope[0])),
+                0.005 * fabs(slope[0]));
 }
 
-gs_stretch gs_last_geometric_stretch(gs_series series, double floor, double chance,
-                                     bool may_level_off) {
+/* The smoothest that ends at `last`. An error that swings needs a long one to show its trend. */
+static gs_stretch stretch_up_to(gs_series series, int last, double least_change,
+                                double sure_power) {
+    enum { FEWEST_INTERVALS = 3 };
+    static const double ratios[] = {2, 4, 10, 40};
+    gs_stretch best = {.rate = NAN};
+    for (size_t k = 0; k < GS_COUNT(ratios) && last > 2; k++) {
+        const int first =
+            GS_MAX(1, GS_MIN(gs_record_before(series, last, ratios[k]), last - FEWEST_INTERVALS));
+        const gs_stretch found = stretch_over(series, first, last);
+        if (is_geometric(series, &found, least_change, sure_power) &&
+            (isnan(best.rate) || roughness_of(&found) < roughness_of(&best)))
+            best = found;
+    }
+    if (!isnan(best.rate) && last > FEWEST_INTERVALS && ends_smoothly(series, last))
+        best.rate = stretch_over(series, last - 1, last).rate;
+    return best;
+}
+
+gs_stretch gs_last_geometric_stretch(gs_series series, double floor, double chance, bool constant) {
+    const double sure_power = constant ? 10 : INFINITY;
     const int end = series.last;
     int last = end;
     while (last > 0 && !is_clear(series, last, floor))
         last--;
-    gs_stretch found = stretch_up_to(series, last, 1e-7 + (last == end ? 4 * chance : 0));
+    gs_stretch found =
+        stretch_up_to(series, last, 1e-7 + (last == end ? 4 * chance : 0), sure_power);
     if (!isnan(found.rate))
         return found;
     /* A run that is over within a few records leaves no room to test its shape. */
     if (last < end && last > 0 && last < 4)
         return stretch_over(series, last - 1, last);
-    if (last < end || !may_level_off)
+    if (last < end || !constant)
         return found;
     int lowest = end;
     for (int k = 0; k < end; k++)
@@ -97,5 +115,5 @@ gs_stretch gs_last_geometric_stretch(gs_series series, double floor, double chan
     last = lowest;
     while (last > 0 && !is_clear(series, last, sqrt(series.at[lowest])))
         last--;
-    return stretch_up_to(series, last, 2);
+    return stretch_up_to(series, last, 2, INFINITY);
 }

@@ -33,9 +33,8 @@ typedef struct {
 } gs_stretch;
 
 /* A root mean square up to `floor` is rounding. `chance` is the share by which sampling may have
- * moved the series. One that `may_level_off` may end at a level or in a walk, which is then its
- * floor. */
-gs_stretch gs_last_geometric_stretch(gs_series series, double floor, double chance,
-                                     bool may_level_off);
+ * moved the series. Under `constant` coefficients it may end at a level or in a walk, which then
+ * counts as its floor. */
+gs_stretch gs_last_geometric_stretch(gs_series series, double floor, double chance, bool constant);
 
 #endif

@@ -40,13 +40,15 @@ static bool has_outcomes(const gs_view *view) {
 
 void gs_write_outcomes(const gs_view *view, FILE *out) {
     outcome_counts counts = {0};
-    int64_t by_theory = 0, walks = 0;
+    int64_t by_theory = 0, walks = 0, marginal = 0;
     if (!has_outcomes(view))
         return;
     for (size_t row = 0; row < view->count; row++) {
         const gs_outcome_kind outcome = gs_outcome_in(view, row);
         count_in(&counts, outcome);
         by_theory += outcome != GS_OUTCOME_UNDECIDED && gs_reads(view, row, "outcome_by", "theory");
+        marginal += outcome == GS_OUTCOME_UNDECIDED &&
+                    fabs(gs_rows_number(view->rows, row, "rate_theory") - 1) <= GS_MARGINAL;
         walks += isinf(gs_rows_number(view->rows, row, "mse_limit")) &&
                  gs_rows_number(view->rows, row, "rate_theory") < 1;
     }
@@ -64,8 +66,13 @@ void gs_write_outcomes(const gs_view *view, FILE *out) {
                 "  In %s the method is stable, yet the error grows: noise or a bias keeps pushing "
                 "something that the method never pulls back, such as the average.\n",
                 gs_count_text(walks).text);
-    if (counts.of[GS_OUTCOME_UNDECIDED] && !gs_from_theory(view))
-        fputs("  More iterations or realizations may decide more.\n", out);
+    if (marginal)
+        fprintf(out, "  In %s the rate is 1, on the very boundary.\n",
+                gs_count_text(marginal).text);
+    if (counts.of[GS_OUTCOME_UNDECIDED] > marginal)
+        fputs(gs_from_theory(view) ? "  A simulation may decide more.\n"
+                                   : "  More iterations or realizations may decide more.\n",
+              out);
 }
 
 /* What one method's condition admits. */

@@ -63,6 +63,12 @@ function logScale(values, from, to) {
     };
 }
 
+// Maps the values' range onto [0, 1].
+function linearScale(values) {
+    const low = values.reduce((a, b) => Math.min(a, b), 1) - 1e-6, high = values.reduce((a, b) => Math.max(a, b), 0) + 1e-6;
+    return {ticks: [0, 0.25, 0.5, 0.75, 1].map(share => low + share * (high - low)), at: value => (value - low) / (high - low)};
+}
+
 const tickText = value =>
     value >= 1e5 || value < 1e-3 ? value.toExponential(0) : String(+value.toPrecision(3));
 
@@ -107,41 +113,42 @@ function drawCurves(canvas, shown) {
     });
 }
 
+// How a map's cells are coloured: by `value` on a scale, unless `plain` gives a colour.
+const COLOURINGS = {
+    error: {
+        name: `final ${errorName}`,
+        value: row => errors[row],
+        plain: row => atFloor(row) ? "#fffbe0" : isFinite(errors[row]) ? null : REGIONS.grows.colour
+    },
+    outcome: {name: "outcome", plain: row => regionOf(row).colour},
+    rate: {
+        name: "rate",
+        value: row => rates[row],
+        plain: row => grows(row) || rates[row] > 1 ? REGIONS.grows.colour : rates[row] >= 0 ? null : REGIONS.undecided.colour
+    },
+};
+
 // `grid` has the axes x and y, and rowAt(i, j), which is undefined for a cell without a row.
-function drawMap(canvas, grid, byRegion, chosen) {
+function drawMap(canvas, grid, colouring, chosen) {
     const pen = prepare(canvas), across = grid.x.values.length, up = grid.y.values.length;
     const left = i => BOX.left + i * (BOX.right - BOX.left) / across,
           base = j => BOX.bottom - j * (BOX.bottom - BOX.top) / up;
     // Runs that nearly diverge take the last colour, and leave the scale to the others.
-    const ceiling = grid.cells.length ? 100 * curveOf(grid.cells[0].row)[0]?.rms : NaN;
-    const scale =
-        logScale(grid.cells.map(({row}) => ranks[row] > ceiling ? NaN : ranks[row]), 0, 1);
+    const ceiling = grid.cells.length && colouring === COLOURINGS.error ? 100 * curveOf(grid.cells[0].row)[0]?.rms : NaN;
+    const values = grid.cells.filter(({row}) => !colouring.plain(row)).map(({row}) => colouring.value(row));
+    const scale = colouring === COLOURINGS.rate ? linearScale(values) : logScale(values.filter(value => !(value > ceiling)), 0, 1);
     for (const {i, j, row} of grid.cells) {
-        pen.fillStyle = byRegion                ? REGIONS[regionOf(row)].colour
-                        : atFloor(row)          ? "#fffbe0"
-                        : isFinite(errors[row]) ? heat(scale.at(errors[row]))
-                                                : "#bbb";
+        pen.fillStyle = colouring.plain(row) ?? heat(scale.at(colouring.value(row)));
         pen.fillRect(left(i), base(j + 1), left(i + 1) - left(i) + 0.5,
                      base(j) - base(j + 1) + 0.5);
     }
-    const outline = (holds, colour, dash) => {
-        const within = (i, j) => grid.rowAt(i, j) !== undefined && holds(grid.rowAt(i, j));
-        const edges = [];
-        for (const {i, j} of grid.cells.filter(c => within(c.i, c.j)))
-            for (const side of [0, 1]) {
-                if (!within(i + 2 * side - 1, j))
-                    edges.push([[left(i + side), base(j)], [left(i + side), base(j + 1)]]);
-                if (!within(i, j + 2 * side - 1))
-                    edges.push([[left(i), base(j + side)], [left(i + 1), base(j + side)]]);
-            }
-        edges.forEach(edge => stroke(pen, edge, "#fff", 3.5));
-        edges.forEach(edge => stroke(pen, edge, colour, 1.5, dash));
-        pen.setLineDash([]);
-    };
-    outline(row => regionOf(row) === 0, "#000", []);
-    outline(row => cell(row, "condition_ok") === "true", "#c0007a", [3, 2]);
-    const best = grid.cells.reduce((a, b) => errors[b.row] < errors[a.row] ? b : a, grid.cells[0]);
-    for (const mark of grid.cells.filter(c => (c === best && !atFloor(c.row)) ||
+    grid.borders = BORDERS.filter(border => {
+        const pieces = borderOf(grid, border).map(piece => piece.map(([i, j]) => [left(i), base(j)]));
+        drawBorder(pen, pieces, border);
+        return pieces.length;
+    });
+    const best = grid.cells.reduce((a, b) => byRank(b.row, a.row) < 0 ? b : a, grid.cells[0]);
+    for (const mark of grid.cells.filter(c => (c === best && scoreOf(c.row) < Infinity) ||
                                               c.row === chosen)) {
         pen.beginPath();
         pen.arc(left(mark.i + 0.5), base(mark.j + 0.5), mark.row === chosen ? 7 : 4, 0,
@@ -166,7 +173,7 @@ function drawMap(canvas, grid, byRegion, chosen) {
         write(pen, text(grid.y.values[j], BOX.left - 22), BOX.left - 6, base(j + 0.5), "right");
     write(pen, grid.x.name, (BOX.left + BOX.right) / 2, HEIGHT - 12, "center");
     write(pen, grid.y.name, 10, HEIGHT / 2 - 16, "center", true);
-    if (byRegion)
+    if (!values.length)
         return;
     for (let y = BOX.top; y < BOX.bottom; y++) {
         pen.fillStyle = heat((BOX.bottom - y) / (BOX.bottom - BOX.top));

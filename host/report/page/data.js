@@ -27,10 +27,18 @@ function show(value) {
 
 const errors = Float64Array.from(rows, row => fromTheory ? Math.sqrt(cell(row, "mse_mean") ?? NaN)
                                                          : cell(row, "ace_mean") ?? NaN);
-// An error at the floor is rounding alone, so such rows all rank alike.
+// As in the verdict: stable rows come first, and among them those at the floor. An error there is
+// rounding alone, so they go by their rate.
 const atFloor = row => cell(row, "at_floor") === "true";
-const ranks = errors.map((error, row) => atFloor(row) ? 0 : error);
-const ranked = rows.filter(row => !isNaN(errors[row])).sort((a, b) => ranks[a] - ranks[b] || a - b);
+const rates = Float64Array.from(
+    rows, row => (fromTheory ? cell(row, "rate_theory") : null) ?? cell(row, "rate") ?? cell(row, "rate_theory") ?? NaN);
+const grows = row => cell(row, "outcome") === "grows";
+const isUnstable = row => errors[row] === Infinity || (grows(row) && (atFloor(row) || cell(row, "rate_theory") > 1));
+const goesByRate = row => atFloor(row) || isNaN(errors[row]);
+const classOf = row => 3 * isUnstable(row) + (atFloor(row) ? 0 : goesByRate(row) ? 2 : 1);
+const scoreOf = row => goesByRate(row) ? (isNaN(rates[row]) ? Infinity : rates[row]) : errors[row];
+const byRank = (a, b) => classOf(a) - classOf(b) || scoreOf(a) - scoreOf(b) || a - b;
+const ranked = rows.filter(row => !isNaN(errors[row]) || !isNaN(rates[row])).sort(byRank);
 const nameOf = row => cell(row, "variant") ?? cell(row, "method");
 const isNumber = value => value !== "" && !isNaN(value);
 
@@ -44,17 +52,28 @@ const axes =
         })
         .filter(axis => axis.values.length > 1);
 
-const REGIONS = [
-    {name: "proved exact", colour: "#3c8dbc"},
-    {name: "converging, though the theorem is silent", colour: "#f0c05a"},
-    {name: "not converging to the exact average", colour: "#e3e3e3"},
-    {name: "no prediction", colour: "#f8f8f8"},
-];
+const REGIONS = {
+    proved: {name: "proved exact", colour: "#3c8dbc"},
+    converges: {name: "converges", colour: "#a5d3e8"},
+    stalls: {name: "stalls", colour: "#f0c05a"},
+    grows: {name: "grows", colour: "#bbb"},
+    undecided: {name: "undecided", colour: "#f6f0f4"},
+};
+const isProved = row => cell(row, "guarantee") === "exact";
 
+// A table of an earlier release has only its predicted slope to go by.
 function regionOf(row) {
     const slope = cell(row, "predicted_slope");
-    return cell(row, "guarantee") === "exact" ? 0 : slope === null ? 3 : slope < 0 ? 1 : 2;
+    const outcome = cell(row, "outcome") ?? (slope < 0 ? "converges" : slope > 0 ? "grows" : "undecided");
+    return REGIONS[isProved(row) ? "proved" : outcome] ?? REGIONS.undecided;
 }
+
+// The borders that a map draws, each with the rows that lie within it.
+const BORDERS = [
+    {name: "grows", holds: grows, colour: "#d55e00", dash: [], caption: "The error grows beyond the orange curve."},
+    {name: "condition", holds: row => cell(row, "condition_ok") === "true", colour: "#c0007a", dash: [4, 3], caption: "The condition holds on the ticked side of the dashed curve."},
+    {name: "theorem", holds: isProved, colour: "#000", dash: [], caption: "Theorem 1 holds on the ticked side of the black curve."},
+];
 
 function labelOf(row) {
     const swept =
@@ -70,17 +89,21 @@ function factsOf(row) {
             sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))} (one standard error)`
                                           : ""}${atFloor(row) ? ", which is rounding alone" : ""}`,
         Object.hasOwn(data.covered, cell(row, "method"))
-            ? `guarantee: ${cell(row, "guarantee")} (${REGIONS[regionOf(row)].name})`
+            ? `guarantee: ${cell(row, "guarantee")}`
             : "the theorem does not cover this method",
         `slope ${show(cell(row, "slope"))}, in the limit ${show(cell(row, "predicted_slope"))}`,
     ];
+    if (cell(row, "outcome"))
+        facts.push(`outcome: ${cell(row, "outcome")}, by ${cell(row, "outcome_by")}`);
     if (theory !== null)
         facts.push(`mean square ${show(cell(row, "mse_mean"))}; ${cell(row, "theory")} theory ${
             show(theory)}`);
-    for (const name of ["condition_ok", "precision", "realizations", "theory_withheld", "diverged",
-                        "saturated", "within_tolerance", "tolerance_from"])
+    for (const name of ["rate", "rate_theory", "mse_limit", "condition_ok", "precision", "realizations", "theory_withheld", "diverged",
+                        "saturated", "within_tolerance", "tolerance_from", "steps_to_tolerance"])
         if (cell(row, name))
             facts.push(`${name}: ${show(cell(row, name))}`);
+    if (cell(row, "heavy_tail") === "true")
+        facts.push("one realization holds over half of the mean square");
     return facts;
 }
 

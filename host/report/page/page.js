@@ -11,7 +11,7 @@ const [firstX = NO_AXIS, firstY = NO_AXIS] = axes.filter(axis => longest.include
 const state = {
     x: firstX,
     y: firstY,
-    byRegion: false,
+    colouring: ranked.length && goesByRate(ranked[0]) && !isNaN(rates[ranked[0]]) ? COLOURINGS.rate : COLOURINGS.error,
     chosen: 0,
     grid: null
 };
@@ -69,8 +69,9 @@ function showSelectors() {
     byId("selectors").replaceChildren();
     if (!axes.length)
         return;
-    addSelector("colour", [`final ${errorName}`, "region"], +state.byRegion, k => {
-        state.byRegion = k === 1;
+    const colourings = Object.values(COLOURINGS);
+    addSelector("colour", colourings.map(it => it.name), colourings.indexOf(state.colouring), k => {
+        state.colouring = colourings[k];
         choose(state.chosen);
     });
     for (const [name, own, other] of axes.length > 2 ? [["across", "x", "y"], ["up", "y", "x"]]
@@ -94,14 +95,9 @@ function showMapCaption() {
     const caption = byId("map-caption");
     caption.textContent =
         "Hover for a cell's numbers; click for its curve. The red dot is the best cell." +
-        (state.grid.cells.some(({row}) => regionOf(row) === 0)
-             ? " Theorem 1 holds inside the black outline."
-             : "") +
-        (state.grid.cells.some(({row}) => cell(row, "condition_ok") === "true")
-             ? " The condition holds inside the dashed one."
-             : "") +
-        "\n";
-    for (const region of state.byRegion ? REGIONS.slice(0, 3) : []) {
+        state.grid.borders.map(border => " " + border.caption).join("") + "\n";
+    const shown = new Set(state.grid.cells.map(({row}) => state.colouring.plain(row)));
+    for (const region of Object.values(REGIONS).filter(it => state.colouring === COLOURINGS.outcome && shown.has(it.colour))) {
         add(caption, "span", "■ ").style.color = region.colour;
         add(caption, "span", region.name + "\n");
     }
@@ -131,7 +127,7 @@ function choose(row) {
     state.chosen = row;
     state.grid = sliceThrough(row);
     byId("map-panel").hidden = !axes.length;
-    drawMap(byId("map"), state.grid, state.byRegion, row);
+    drawMap(byId("map"), state.grid, state.colouring, row);
     drawCurves(byId("curve"), [row]);
     const dashed =
         cell(row, "theory") && !fromTheory
@@ -175,14 +171,14 @@ function showBest() {
     const names =
         ["config", "method", ...axes.map(axis => axis.name).filter(name => name !== "method")];
     const leaders = [
-        ranked.find(row => regionOf(row) === 0),
+        ranked.find(isProved),
         ...[...new Set(rows.map(nameOf))].map(name => ranked.find(row => nameOf(row) === name))
     ];
     addRow(
         byId("best"), "th",
-        [...names, errorName, "standard error", "precision", "guarantee", "slope", "in the limit"]);
+        [...names, errorName, "standard error", "outcome", "rate", "precision", "guarantee", "slope", "in the limit"]);
     for (const row of ranked.filter((r, rank) => rank < 10 || leaders.includes(r))) {
-        const after = ["ace_sem", "precision", "guarantee", "slope", "predicted_slope"].map(
+        const after = ["ace_sem", "outcome", "rate", "precision", "guarantee", "slope", "predicted_slope"].map(
             name => cell(row, name));
         const line = addRow(byId("best"), "td", [
             ...names.map(name => cell(row, name)), atFloor(row) ? "rounding alone" : errors[row],
