@@ -5,7 +5,7 @@ _gpusweep() {
     --backend) choices="auto cuda cpu reference" ;;
     --route) choices="auto fused sparse" ;;
     --isa) choices="auto avx512 avx2 portable" ;;
-    --objective) choices="anytime final" ;;
+    --objective) choices="anytime final rate" ;;
     --specialise) choices="auto always never" ;;
     --devices) choices="all" ;;
     --set | --threads | --shard | --batch | --checkpoint) ;;

@@ -26,7 +26,7 @@ class Precision(Case):
         done, (row,) = self.quick(PAPER, long | {"precision": "single", "iterations": 9}, "--quiet")
         self.assertRegex(done.stderr, 'warning: .*precision = "single"')
 
-    def test_an_error_at_the_floor_is_within_tolerance_and_is_not_ranked(self):
+    def test_an_error_at_the_floor_is_within_tolerance_and_is_ranked_by_its_rate(self):
         done, rows = self.quick(
             PAPER,
             RING
@@ -42,7 +42,7 @@ class Precision(Case):
             [(row["precision"], row["at_floor"], row["within_tolerance"]) for row in rows],
             [("double", "true", "1"), ("single", "false", "0")],
         )
-        self.assertIn("Best: not ranked", done.stdout)
+        self.assertRegex(done.stdout, r"Best: rate 0\.80474 a step \(linear\)")
 
     def test_a_mode_on_the_margin_is_measured_and_not_estimated(self):
         # Here I - W has the largest eigenvalue 1.0955, so alpha = 1.82 barely damps its mode.
@@ -91,6 +91,11 @@ class Precision(Case):
             "values printed",
             self.call(ROOT / "bench/trust.py", 3, program=[sys.executable]).stdout,
         )
+
+    def test_outcomes_by_simulation_are_those_of_theory(self):
+        quick = {"CC": str(ROOT / "tests/random/quick-cc")}
+        done = self.call("-B", ROOT / "bench/outcomes.py", 0, 40, program=[sys.executable], env=quick)
+        self.assertIn(" 0 wrong", done.stdout)
 
 
 class Effort(Case):

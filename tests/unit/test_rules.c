@@ -55,6 +55,10 @@ TEST(rules, a_mistake_is_pointed_at_and_has_its_cure) {
          "rule.toml:", "in terms of itself"},
         {"step = \"x += 1\"\ncondition = \"t > 1\"", "rule.toml:2:14", "condition"},
         {"weights = \"equl\"\nstep = \"x += 1\"", "rule.toml:1:", "\"equal\""},
+        {"prepare = \"x = 2 * x\"\nstep = \"x += 1\"", "rule.toml:1:12", "`prepare` cannot assign"},
+        {"prepare = \"a = heard\"\nstep = \"x += a\"", "rule.toml:1:16", "use it in `step`"},
+        {"prepare = \"a = x\"\nstep = \"x = a\"\nestimate = \"a\"", "rule.toml:3:13", "`start`"},
+        {"step = \"x -= grad(x, 1)\"", "rule.toml:1:14", "grad takes 1 argument"},
         {"step = \"x += 1; system(1)\"", "rule.toml:1:15", "line"}};
     for (size_t k = 0; k < GS_COUNT(cases); k++) {
         const fixture *it = try_plan(PLAIN_SWEEP, with_rule(cases[k][0], ""));
@@ -241,4 +245,29 @@ TEST(rules, every_function_has_the_same_bits_on_every_instruction_set) {
     const gs_agreement agreement = against_reference(plan, &widest);
     CU_ASSERT(!agreement.wrong_rows && !agreement.rows_decided_by_rounding &&
               !expected[total_count(plan) - 1].diverged);
+}
+
+static double final_ace(const char *rule, const char *backend) {
+    const gs_device device = device_named(backend, NULL, 1);
+    return final_sums(plan_of(NULL, with_rule(rule, "precision=double")), &device)->ace;
+}
+
+TEST(rules, send_and_step_see_the_same_draw_of_prepare) {
+    static const char cancelling[] = "prepare = \"mask = 50 * normal()\"\nsend = \"x + mask\"\n"
+                                     "step = \"x = sent - mask + 0 * uniform()\"";
+    const double at_start = final_ace("step = \"x += 0\"", "reference");
+    CU_ASSERT_DOUBLE_EQUAL(final_ace(cancelling, "reference"), at_start, 1e-9);
+    CU_ASSERT_DOUBLE_EQUAL(final_ace(cancelling, "cpu"), at_start, 1e-9);
+}
+
+TEST(rules, a_rules_own_names_win_over_those_that_came_later) {
+    const double expected =
+        final_ace("step = \"x += heard - load * x - 0.3 * (x - x0)\"", "reference");
+    static const char *const rules[] = {
+        "step = \"x += heard - load * x - 0.3 * smoothness * convexity * grad(x)\"",
+        "step = \"grad = x - x0\\nsmoothness = 0.3\\nx += heard - load * x - smoothness * grad\"",
+        "step = \"x += heard - load * x - convexity * (x - x0) * prepare\"\n"
+        "parameters = { convexity = 0.3, prepare = 1 }"};
+    for (size_t k = 0; k < GS_COUNT(rules); k++)
+        CHECK(fabs(final_ace(rules[k], "reference") - expected) < 1e-12, "%s", rules[k]);
 }

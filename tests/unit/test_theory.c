@@ -279,3 +279,15 @@ TEST(theory, trials_must_agree_in_each_realizations_error_and_bias) {
     CU_ASSERT(!gs_trials_agree(&problem, in_double, drifted));
     CU_ASSERT(!gs_trials_agree(&problem, in_double, recovered));
 }
+
+TEST(theory, a_solver_that_does_not_converge_gives_no_rate) {
+    const gs_plan *plan = plan_of(NULL, "method=heavy_ball graph.kind=ring links.failure=0.1");
+    gs_subject subject = subject_of(plan);
+    gs_case it = {.subject = &subject, .config = &plan->points->config};
+    gs_pace pace = gs_new_pace(NULL, NULL);
+    CU_ASSERT(gs_find_asymptote(&it, true, &pace) && it.asymptote.rate > 0 &&
+              !it.asymptote.unsolved);
+    subject.most_restarts = 0;
+    CU_ASSERT(gs_find_asymptote(&it, true, &pace) && it.asymptote.unsolved);
+    CU_ASSERT(isnan(it.asymptote.rate) && isnan(it.asymptote.limit));
+}
