@@ -10,9 +10,9 @@ static bool list_method(const gs_embedded *shipped, const char *name, gs_arena *
                         gs_context *context) {
     gs_rule_file file;
     gs_names parameters = {0};
-    const bool ok =
-        gs_open_rule_file(&file, shipped->name, shipped->text, &parameters, arena, context) &&
-        gs_check_rule_file(&file, (gs_vocabulary){&parameters}, arena, context);
+    bool ok = gs_open_rule_file(&file, shipped->name, shipped->text, &parameters, arena, context);
+    file.condition_source.text = NULL; /* it may name a sweep's keys, and is not listed */
+    ok = ok && gs_check_rule_file(&file, (gs_vocabulary){&parameters}, arena, context);
     const char *takes = ok && file.rule.uses & GS_BIT(GS_ALPHA) ? ", alpha" : "";
     takes = gs_format(arena, "%s%s", takes, ok && file.rule.uses & GS_BIT(GS_ETA) ? ", eta" : "");
     for (int32_t k = 0; ok && k < parameters.count; k++)

@@ -130,10 +130,14 @@ static bool has_theory(const gs_plan *plan, const gs_family *family, int32_t ins
     gs_subject subject;
     bool found =
         gs_open_subject(&subject, &family->problems[instance], &arena) || gs_no_memory(context);
-    if (found && !subject.wants_moments && !subject.wants_asymptote)
-        found = gs_refuse(context, "%s: no theory applies to %s: %s; simulate the sweep instead",
-                          plan->sweep->path, family->settings.method->name,
-                          gs_barrier_text(&subject, &arena));
+    bool has_rate = false;
+    for (int32_t k = 0; found && subject.wants_asymptote && k < family->point_count; k++)
+        has_rate |= gs_has_constant_step(&subject, &plan->points[family->points[k]].config);
+    if (found && !subject.wants_moments && !has_rate)
+        found = gs_refuse(
+            context, "%s: no theory applies to %s: %s%s; simulate the sweep instead",
+            plan->sweep->path, family->settings.method->name, gs_barrier_text(&subject, &arena),
+            subject.wants_asymptote ? ", and a rate needs constant coefficients" : "");
     gs_arena_free(&arena);
     return found;
 }

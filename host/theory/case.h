@@ -17,10 +17,6 @@ typedef struct {
     gs_asymptote asymptote;
 } gs_case;
 
-static inline bool gs_has_constant_step(const gs_subject *subject, const gs_config *config) {
-    return subject->has_rate && !gs_changes_with_time(subject->affine->in_matrix, config);
-}
-
 /* recursion.c: the moments of cases that fall apart into modes, and have the same times. They share
  * the work on their stepsizes. Each counts as 1 in the pace. */
 bool gs_follow_modes(gs_case *const *cases, size_t count, gs_threads *threads, int thread_count,

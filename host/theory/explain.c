@@ -1,6 +1,5 @@
 #include "theory/explain.h"
 
-#include "theory/case.h"
 #include "theory/claim.h"
 #include "theory/conditions.h"
 

@@ -59,4 +59,8 @@ bool gs_changes_with_time(gs_named named, const gs_config *config);
 /* Whether its noise or its reference does. */
 bool gs_input_changes(const gs_problem *problem);
 
+static inline bool gs_has_constant_step(const gs_subject *subject, const gs_config *config) {
+    return subject->has_rate && !gs_changes_with_time(subject->affine->in_matrix, config);
+}
+
 #endif

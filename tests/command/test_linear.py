@@ -110,12 +110,13 @@ class Boundaries(Linear):
             self.assertEqual([row["value"] for row in self.rows("out", "boundary")], ["0"])
 
     def test_a_whole_number_gives_the_first_that_grows(self):
-        # x[t+1] = 0.7 x[t] - k x[t-d] with k = 0.4 is stable for a short delay alone.
-        sweep = self.sweep_of('step = "x = 0.7 * x - 0.6 * heard"')
-        rows = self.theory(sweep, {"links.delay": list(range(21))})[1]
+        # The average takes x <- 0.9 x - 0.25 (x some steps ago), which only a short delay keeps stable.
+        complete = {"graph.kind": "complete"}
+        sweep = self.sweep_of('step = "x = 0.9 * x - 0.3 * heard"')
+        rows = self.theory(sweep, complete | {"links.delay": list(range(21))})[1]
         first = [row["outcome"] for row in rows].index("grows")
         self.assertGreater(first, 2)
-        self.theory(sweep, {"links.delay": [0, 20]})
+        self.theory(sweep, complete | {"links.delay": [0, 20]})
         self.assertEqual([row["value"] for row in self.rows("out", "boundary")], [str(first)])
 
 

@@ -54,12 +54,12 @@ class Conclusions(Outcomes):
         self.assertRegex(done.stdout, r"Best: .*parameters.gain = 2\)")
 
     def test_a_heavy_tail_is_flagged_and_explained(self):
-        sweep, settings = LINEAR / "rare_blow_ups.toml", {"iterations": 60, "parameters.gain": "[0.3,2.36]"}
+        sweep, settings = LINEAR / "rare_blow_ups.toml", {"iterations": "[20,100,200]", "parameters.gain": "[0.3,2.6]"}
         done, rows = self.quick(sweep, settings, *REFERENCE)
         for row in rows:
             share = float(row["ace_max"]) ** 2 / (100 * float(row["mse_mean"]))
             self.assertEqual(row["heavy_tail"], str(share > 0.5).lower())
-        self.assertEqual([row["heavy_tail"] for row in rows], ["false", "true"])
+        self.assertEqual({row["heavy_tail"] for row in rows}, {"false", "true"})
         self.assertIn("one realization holds over half", done.stderr)
         rows = self.quick(sweep, settings | {"realizations": 29}, *REFERENCE)[1]
         self.assertEqual({row["heavy_tail"] for row in rows}, {""})

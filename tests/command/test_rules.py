@@ -30,18 +30,14 @@ class Rules(Case):
         self.assertEqual([row["condition_ok"] for row in rows], ["true"] * 3 + ["false"])
         self.assertEqual([row["diverged"] for row in rows], ["0"] * 3 + ["3"])
         self.assertEqual(rows[2]["parameters.gain"], "1.4")
-        self.assertIn(
-            "holds in 3 of 4 configurations, and disagrees with the simulation in 0", done.stdout
-        )
+        # The noise keeps the average at a random walk, so even the stable gains grow.
+        self.assertIn("not sufficient here: of the 3 cells that it admits, 3 grow", done.stdout)
+        self.assertIn("In 3 the method is stable, yet the error grows", done.stdout)
         self.assertNotIn("theorem", done.stdout)
         self.write("moved.toml", "# another comment\n" + RULE)
         done, _ = self.quick("sweep.toml", {"method": "moved.toml", "condition": "gain > 0.7"})
         self.assertEqual(self.record("out")["agent_updates"], 0)
-        self.assertIn(
-            "run diverged in 1, it holds and the error grew in 0, "
-            "it fails and the error fell tenfold in 1",
-            done.stdout,
-        )
+        self.assertIn("Refuted by moved.toml, parameters.gain = 1, which grows", done.stdout)
 
     def test_a_mistake_is_marked_and_nothing_is_written(self):
         self.write("mine.toml", RULE.replace("heard", "haerd"))
