@@ -64,12 +64,20 @@ def draw_constant_method(dice: random.Random) -> tuple[Keys, str, float]:
     methods: list[tuple[Keys, str, float]] = [
         ({"method": str(RULES / "gain.toml")}, "parameters.gain", 2),
         ({"method": str(RULES / "integral.toml")}, "parameters.gain", 1),
-        ({"method": "heavy_ball", "parameters.beta": round(dice.uniform(-0.3, 0.9), 3)}, "parameters.gamma", 2.5),
+        (
+            {"method": "heavy_ball", "parameters.beta": round(dice.uniform(-0.3, 0.9), 3)},
+            "parameters.gamma",
+            2.5,
+        ),
         ({"method": "dgd"}, "alpha.scale", 0.9),
         ({"method": "extra"}, "alpha.scale", 1.2),
         ({"method": "exact_diffusion"}, "alpha.scale", 1.3),
         ({"method": "gradient_tracking"}, "alpha.scale", 0.4),
-        ({"method": "leakage", "eta.scale": round(10 ** dice.uniform(-2, -0.5), 4)}, "alpha.scale", 2),
+        (
+            {"method": "leakage", "eta.scale": round(10 ** dice.uniform(-2, -0.5), 4)},
+            "alpha.scale",
+            2,
+        ),
     ]
     return dice.choice(methods)
 
@@ -90,11 +98,18 @@ def draw_channel(dice: random.Random) -> Keys:
 
 def draw_sweep(dice: random.Random) -> Keys:
     keys = draw_network(dice) | draw_channel(dice)
-    keys |= {"iterations": dice.choice([500, 2000, 5000]), "realizations": dice.choice([50, 100, 200])}
+    keys |= {
+        "iterations": dice.choice([500, 2000, 5000]),
+        "realizations": dice.choice([50, 100, 200]),
+    }
     if dice.random() < 0.12:
         keys |= {"method": dice.choice(["aac", "pac"]), "iterations": 10000}
         for name, exponents in (("alpha", [0.3, 0.5, 0.7, 1, 1.4]), ("eta", [0.4, 0.7, 1, 1.5])):
-            keys |= {f"{name}.scale": 0.5, f"{name}.rate": 0.5, f"{name}.exponent": dice.choice(exponents)}
+            keys |= {
+                f"{name}.scale": 0.5,
+                f"{name}.rate": 0.5,
+                f"{name}.exponent": dice.choice(exponents),
+            }
         return keys
     method, stepsize, usual = draw_constant_method(dice)
     return keys | method | {stepsize: round(usual * dice.uniform(0.03, 1.7), 4)}
@@ -167,7 +182,7 @@ def figures(seeds: range) -> Iterator[tuple[str, bool]]:
 
 
 def main() -> None:
-    first, count = map(int, sys.argv[1:] or [0, 400])
+    first, count = map(int, sys.argv[1:] or ["0", "400"])
     kept = True
     for figure, keeps in figures(range(first, first + count)):
         print(figure)

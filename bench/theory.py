@@ -34,8 +34,14 @@ FAILURES: Settings = {"links.failure": axis(0.05, 0.8, 16)}
 MAPS: dict[str, tuple[Settings, float]] = {
     "momentum, fixed links, 32x32": (momentum(32, 3.1), 0.1),
     "momentum, failing links, 16x16": (momentum(16, 5.1) | {"links.failure": 0.3}, 1),
-    "EXTRA, failing links, 16x16": ({"method": "extra", "alpha.scale": axis(0.1, 2, 16)} | FAILURES, 1),
-    "integral action, failing links, 16x16": (INTEGRAL | {"parameters.gain": axis(0.1, 3.1, 16)} | FAILURES, 1),
+    "EXTRA, failing links, 16x16": (
+        {"method": "extra", "alpha.scale": axis(0.1, 2, 16)} | FAILURES,
+        1,
+    ),
+    "integral action, failing links, 16x16": (
+        INTEGRAL | {"parameters.gain": axis(0.1, 3.1, 16)} | FAILURES,
+        1,
+    ),
 }
 
 

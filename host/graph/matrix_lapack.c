@@ -100,7 +100,7 @@ gs_schur gs_ordered_schur(gs_matrix a, size_t wanted, gs_arena *arena) {
     const workspace w = workspace_for(a, arena);
     const gs_matrix q = gs_zeros(a.rows, a.rows, arena);
     lapack_int sorted = 0;
-    if (!q.rows || !is_finite(a) ||
+    if (!w.n || !q.rows || !is_finite(a) ||
         LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, w.n, w.copy.at, w.n, &sorted, w.first,
                            w.second, q.at, w.n, w.work, w.work_size, NULL) != 0)
         return (gs_schur){0};

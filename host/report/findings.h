@@ -35,7 +35,7 @@ typedef struct {
 } gs_findings;
 
 /* Fills in the rest. */
-void gs_draw_conclusions(gs_findings *findings, const gs_plan *plan);
+void gs_draw_conclusions(gs_findings *found, const gs_plan *plan);
 
 static inline gs_precision gs_precision_found(const gs_findings *findings) {
     return findings->standing->arithmetic == GS_IN_SINGLE ? GS_SINGLE : GS_DOUBLE;

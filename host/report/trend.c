@@ -7,86 +7,89 @@
 /* A level that lies this far below the first mean square could go unnoticed. */
 static const double UNSEEN_LEVEL = 1e-7;
 
-static gs_series series_of(const gs_trend *it, gs_error_part part) {
-    return (gs_series){it->part[part], it->times, it->records - 1};
+static gs_series series_of(const gs_trend *trend, gs_error_part part) {
+    return (gs_series){trend->part[part], trend->times, trend->records - 1};
 }
 
-static double final_of(const gs_trend *it, gs_error_part part) {
-    return it->part[part][it->records - 1];
+static double final_of(const gs_trend *trend, gs_error_part part) {
+    return trend->part[part][trend->records - 1];
 }
 
 /* The share by which sampling may have moved a part's last value, at one standard error. Only the
  * whole has one of its own. A part's is no more than that, nor than a squared normal's. */
-static double chance_in(const gs_trend *it, gs_error_part part) {
-    const double of_normal = sqrt(2 / it->realizations);
-    if (!gs_has_chance(it->problem) || it->realizations == 0)
+static double chance_in(const gs_trend *trend, gs_error_part part) {
+    const double of_normal = sqrt(2 / trend->realizations);
+    if (!gs_has_chance(trend->problem) || trend->realizations == 0)
         return 0;
-    if (it->realizations < 10)
+    if (trend->realizations < 10)
         return of_normal;
-    return fmax(it->sem / final_of(it, GS_WHOLE), fmin(it->sem / final_of(it, part), of_normal));
+    return fmax(trend->sem / final_of(trend, GS_WHOLE),
+                fmin(trend->sem / final_of(trend, part), of_normal));
 }
 
-void gs_read_trend(gs_trend *it, const gs_errors *curve) {
-    for (int k = 0; k < it->records; k++) {
+void gs_read_trend(gs_trend *trend, const gs_errors *curve) {
+    for (int k = 0; k < trend->records; k++) {
         const double *of = curve[k].of;
-        it->part[GS_WHOLE][k] = of[GS_MSE_MEAN];
-        it->part[GS_BIAS][k] = of[GS_BIAS_SQ_MEAN];
-        it->part[GS_DISAGREEMENT][k] = of[GS_DISAGREEMENT_MEAN];
-        it->part[GS_BIAS_VARIANCE][k] = of[GS_BIAS_SQ_MEAN] - pow(of[GS_BIAS_MEAN], 2);
+        trend->part[GS_WHOLE][k] = of[GS_MSE_MEAN];
+        trend->part[GS_BIAS][k] = of[GS_BIAS_SQ_MEAN];
+        trend->part[GS_DISAGREEMENT][k] = of[GS_DISAGREEMENT_MEAN];
+        trend->part[GS_BIAS_VARIANCE][k] = of[GS_BIAS_SQ_MEAN] - pow(of[GS_BIAS_MEAN], 2);
     }
-    it->sem = curve[it->records - 1].of[GS_MSE_SEM];
-    it->schedules = gs_schedules_of(it->problem, it->config);
-    it->stretch = gs_last_geometric_stretch(series_of(it, GS_WHOLE), it->floor,
-                                            chance_in(it, GS_WHOLE), it->schedules.constant);
+    trend->sem = curve[trend->records - 1].of[GS_MSE_SEM];
+    trend->schedules = gs_schedules_of(trend->problem, trend->config);
+    trend->stretch =
+        gs_last_geometric_stretch(series_of(trend, GS_WHOLE), trend->floor,
+                                  chance_in(trend, GS_WHOLE), trend->schedules.constant);
 }
 
 /* By what share the second half of the last geometric stretch is slower than the first. */
-static double slowing_of(const gs_trend *it) {
-    const gs_series whole = series_of(it, GS_WHOLE);
-    const int first = it->stretch.first, last = it->stretch.last, middle = (first + last + 1) / 2;
+static double slowing_of(const gs_trend *trend) {
+    const gs_series whole = series_of(trend, GS_WHOLE);
+    const int first = trend->stretch.first, last = trend->stretch.last,
+              middle = (first + last + 1) / 2;
     return 1 - gs_fit_line(whole, GS_AGAINST_TIME, middle, last).slope /
                    gs_fit_line(whole, GS_AGAINST_TIME, first, middle).slope;
 }
 
 /* The same for each unit of change. It is 0 for a geometric curve and 1 / k for a power t^k. For a
  * curve that falls toward a level, it is that level's share. */
-static double bend_of(const gs_trend *it) {
-    return slowing_of(it) / fabs(it->stretch.line.change / 2);
+static double bend_of(const gs_trend *trend) {
+    return slowing_of(trend) / fabs(trend->stretch.line.change / 2);
 }
 
-static bool ends_geometrically(const gs_trend *it) {
-    return it->stretch.last == it->records - 1 && !isnan(it->stretch.rate);
+static bool ends_geometrically(const gs_trend *trend) {
+    return trend->stretch.last == trend->records - 1 && !isnan(trend->stretch.rate);
 }
 
 /* Stepsizes that fall can bring a run back, even from a size that counts as diverged. */
-static gs_outcome_kind outcome_of_divergence(const gs_trend *it) {
-    const gs_stretch *stretch = &it->stretch;
+static gs_outcome_kind outcome_of_divergence(const gs_trend *trend) {
+    const gs_stretch *stretch = &trend->stretch;
     const bool slows =
-        stretch->last - stretch->first > 1 && stretch->rate > 1 && slowing_of(it) > 0.01;
-    return !it->schedules.constant && slows ? GS_OUTCOME_UNDECIDED : GS_GROWS;
+        stretch->last - stretch->first > 1 && stretch->rate > 1 && slowing_of(trend) > 0.01;
+    return !trend->schedules.constant && slows ? GS_OUTCOME_UNDECIDED : GS_GROWS;
 }
 
-static bool grows_geometrically(const gs_trend *it) {
-    const gs_line *line = &it->stretch.line;
-    if (!ends_geometrically(it) || it->stretch.rate <= 1)
+static bool grows_geometrically(const gs_trend *trend) {
+    const gs_line *line = &trend->stretch.line;
+    if (!ends_geometrically(trend) || trend->stretch.rate <= 1)
         return false;
-    if (!it->schedules.constant)
-        return line->change > 5 && slowing_of(it) < 0.01;
+    if (!trend->schedules.constant)
+        return line->change > 5 && slowing_of(trend) < 0.01;
     if (line->change > 4)
-        return bend_of(it) < 0.08;
-    return line->scatter < 0.005 * line->change && fabs(bend_of(it)) < 0.08;
+        return bend_of(trend) < 0.08;
+    return line->scatter < 0.005 * line->change && fabs(bend_of(trend)) < 0.08;
 }
 
 /* It is still falling faster than any power, and whatever level it may hide is negligible. */
-static bool falls_out_of_sight(const gs_trend *it) {
-    const gs_series whole = series_of(it, GS_WHOLE);
+static bool falls_out_of_sight(const gs_trend *trend) {
+    const gs_series whole = series_of(trend, GS_WHOLE);
     const int last = whole.last, half = gs_record_before(whole, last, 2);
     const double unseen = UNSEEN_LEVEL * whole.at[0];
-    if (it->schedules.lasting_noise || half == 0)
+    if (trend->schedules.lasting_noise || half == 0)
         return false;
-    if (ends_geometrically(it) && it->stretch.rate < 1 && it->schedules.constant) {
-        const gs_line *line = &it->stretch.line;
-        const double level_share = fmax(fmax(fabs(bend_of(it)), chance_in(it, GS_WHOLE)),
+    if (ends_geometrically(trend) && trend->stretch.rate < 1 && trend->schedules.constant) {
+        const gs_line *line = &trend->stretch.line;
+        const double level_share = fmax(fmax(fabs(bend_of(trend)), chance_in(trend, GS_WHOLE)),
                                         line->scatter / pow(line->change, 2));
         if (whole.at[last] * level_share <= unseen)
             return true;
@@ -94,13 +97,13 @@ static bool falls_out_of_sight(const gs_trend *it) {
     const gs_line late = gs_fit_line(whole, GS_AGAINST_TIME, half, last),
                   latest = gs_fit_line(whole, GS_AGAINST_TIME, last - 1, last);
     return whole.at[last] <= unseen && late.change < -3 && latest.slope < 0.5 * late.slope &&
-           !it->schedules.some_stop;
+           !trend->schedules.some_stop;
 }
 
 /* Whether the channel goes on stirring the states, however well they agree. */
-static bool is_stirred(const gs_trend *it) {
-    return it->schedules.constant &&
-           (it->schedules.lasting_noise || it->problem->channel.fading > 0);
+static bool is_stirred(const gs_trend *trend) {
+    return trend->schedules.constant &&
+           (trend->schedules.lasting_noise || trend->problem->channel.fading > 0);
 }
 
 /* The largest change between some records and the last of them. */
@@ -115,28 +118,28 @@ static double largest_change(gs_series series, int first, int last) {
 
 /* Its changes are small, and shrink so fast that it cannot go much further. Under falling stepsizes
  * they shrink only as a power of t. */
-static bool has_come_to_rest(const gs_trend *it, gs_error_part part) {
-    const gs_series series = series_of(it, part);
+static bool has_come_to_rest(const gs_trend *trend, gs_error_part part) {
+    const gs_series series = series_of(trend, part);
     const int half = gs_record_before(series, series.last, 2),
               quarter = gs_record_before(series, half, 2);
     const double late = largest_change(series, half, series.last),
                  early = largest_change(series, quarter, half);
-    const bool frozen = late < 1e-9 + it->floor / sqrt(final_of(it, part));
-    const bool slows = it->schedules.constant
+    const bool frozen = late < 1e-9 + trend->floor / sqrt(final_of(trend, part));
+    const bool slows = trend->schedules.constant
                            ? late < 0.05 && late < 0.6 * early
-                           : it->schedules.mature && late < 0.03 && late < 0.85 * early;
-    return quarter > 0 && (frozen || (slows && !is_stirred(it)));
+                           : trend->schedules.mature && late < 0.03 && late < 0.85 * early;
+    return quarter > 0 && (frozen || (slows && !is_stirred(trend)));
 }
 
 /* It only scatters, over a stretch in which a random walk would have shown. It must scatter about
  * as much as sampling does. Realizations that keep their errors for longer may be on a slow walk.
  */
-static bool is_stationary(const gs_trend *it, gs_error_part part) {
+static bool is_stationary(const gs_trend *trend, gs_error_part part) {
     static const double ratios[] = {10, 4, 2.5};
-    const gs_series series = series_of(it, part);
-    const double chance = chance_in(it, part),
-                 least = part == GS_BIAS_VARIANCE ? sqrt(2 / it->realizations) / 3 : 0;
-    for (size_t k = 0; k < GS_COUNT(ratios) && it->schedules.constant; k++) {
+    const gs_series series = series_of(trend, part);
+    const double chance = chance_in(trend, part),
+                 least = part == GS_BIAS_VARIANCE ? sqrt(2 / trend->realizations) / 3 : 0;
+    for (size_t k = 0; k < GS_COUNT(ratios) && trend->schedules.constant; k++) {
         const int first = gs_record_before(series, series.last, ratios[k]),
                   count = series.last - first + 1;
         if (first == 0 || count < 5)
@@ -154,8 +157,8 @@ static bool is_stationary(const gs_trend *it, gs_error_part part) {
 typedef enum { UNCLEAR, ABSENT, FALLS_AS_POWER, LEVEL, RISES_AS_POWER } course;
 
 /* A part's power of t over the last decade. It counts only if both halves of the decade show it. */
-static course course_as_power(const gs_trend *it, gs_error_part part) {
-    const gs_series series = series_of(it, part);
+static course course_as_power(const gs_trend *trend, gs_error_part part) {
+    const gs_series series = series_of(trend, part);
     const int last = series.last, first = gs_record_before(series, last, 10),
               middle = (first + last) / 2;
     if (first == 0 || last - first < 2)
@@ -163,10 +166,10 @@ static course course_as_power(const gs_trend *it, gs_error_part part) {
     const gs_line whole = gs_fit_line(series, GS_AGAINST_LOG_TIME, first, last);
     const double early = gs_fit_line(series, GS_AGAINST_LOG_TIME, first, middle).slope,
                  late = gs_fit_line(series, GS_AGAINST_LOG_TIME, middle, last).slope;
-    const double chance = chance_in(it, part), sign = whole.slope > 0 ? 1 : -1,
+    const double chance = chance_in(trend, part), sign = whole.slope > 0 ? 1 : -1,
                  power = fabs(whole.slope);
     /* Under constant coefficients the slowest growth is that of a random walk, t^1. */
-    const double least = it->schedules.constant ? 0.75 : 0.25;
+    const double least = trend->schedules.constant ? 0.75 : 0.25;
     const bool steady = sign * (early - late) < 0.1 * power + 3 * chance &&
                         sign * late > 0.8 * least &&
                         whole.scatter < 0.03 * fabs(whole.change) + 1.5 * chance;
@@ -178,38 +181,39 @@ static course course_as_power(const gs_trend *it, gs_error_part part) {
     return early - late < 0.25 * power + 3 * chance ? FALLS_AS_POWER : UNCLEAR;
 }
 
-static course course_of(const gs_trend *it, gs_error_part part) {
-    const double value = final_of(it, part);
-    const double rounding = 1e-10 * final_of(it, part == GS_BIAS_VARIANCE ? GS_BIAS : GS_WHOLE);
-    if (value <= fmax(100 * it->floor * it->floor, rounding))
+static course course_of(const gs_trend *trend, gs_error_part part) {
+    const double value = final_of(trend, part);
+    const double rounding = 1e-10 * final_of(trend, part == GS_BIAS_VARIANCE ? GS_BIAS : GS_WHOLE);
+    if (value <= fmax(100 * trend->floor * trend->floor, rounding))
         return ABSENT;
-    return has_come_to_rest(it, part) || is_stationary(it, part) ? LEVEL
-                                                                 : course_as_power(it, part);
+    return has_come_to_rest(trend, part) || is_stationary(trend, part)
+               ? LEVEL
+               : course_as_power(trend, part);
 }
 
 /* Whether a rising part will go on. Chance that piles up in the average will. Anything else may
  * only be on its way to a level, until it has left the first error far behind. */
-static bool rises_for_good(const gs_trend *it, gs_error_part part) {
-    const gs_channel *c = &it->problem->channel;
+static bool rises_for_good(const gs_trend *trend, gs_error_part part) {
+    const gs_channel *c = &trend->problem->channel;
     const bool bounded = c->bits || c->air_amplitude > 0;
-    return it->schedules.mature && !bounded &&
-           (part == GS_BIAS_VARIANCE || final_of(it, part) > 4 * it->part[GS_WHOLE][0]);
+    return trend->schedules.mature && !bounded &&
+           (part == GS_BIAS_VARIANCE || final_of(trend, part) > 4 * trend->part[GS_WHOLE][0]);
 }
 
 /* Whether a part that has no clear course at least does not rise. */
-static bool stays_down(const gs_trend *it, gs_error_part part) {
+static bool stays_down(const gs_trend *trend, gs_error_part part) {
     static const double ratios[] = {2, 10};
-    const gs_series series = series_of(it, part);
+    const gs_series series = series_of(trend, part);
     const bool negligible =
-        !it->schedules.constant && final_of(it, part) < 0.01 * final_of(it, GS_WHOLE);
+        !trend->schedules.constant && final_of(trend, part) < 0.01 * final_of(trend, GS_WHOLE);
     bool falls = false;
     for (size_t k = 0; k < GS_COUNT(ratios); k++) {
         const int first = gs_record_before(series, series.last, ratios[k]);
         const double change =
             first ? gs_fit_line(series, GS_AGAINST_LOG_TIME, first, series.last).change : NAN;
-        if (!(change < 3 * chance_in(it, part)))
+        if (!(change < 3 * chance_in(trend, part)))
             return false;
-        falls |= negligible || change < -0.1 - 4 * chance_in(it, part);
+        falls |= negligible || change < -0.1 - 4 * chance_in(trend, part);
     }
     return falls;
 }
@@ -220,15 +224,15 @@ static bool may_hide_walk(const gs_problem *problem) {
 }
 
 /* The parts are read apart, since the smallest may have the last word. */
-static gs_outcome_kind outcome_of_parts(const gs_trend *it) {
-    const gs_schedules *schedules = &it->schedules;
+static gs_outcome_kind outcome_of_parts(const gs_trend *trend) {
+    const gs_schedules *schedules = &trend->schedules;
     course of[GS_ERROR_PARTS];
-    bool bounded = !may_hide_walk(it->problem);
+    bool bounded = !may_hide_walk(trend->problem);
     for (gs_error_part part = GS_BIAS; part < GS_ERROR_PARTS; part++) {
-        of[part] = course_of(it, part);
-        if (of[part] == RISES_AS_POWER && rises_for_good(it, part))
+        of[part] = course_of(trend, part);
+        if (of[part] == RISES_AS_POWER && rises_for_good(trend, part))
             return GS_GROWS;
-        bounded &= of[part] == ABSENT || of[part] == LEVEL || stays_down(it, part);
+        bounded &= of[part] == ABSENT || of[part] == LEVEL || stays_down(trend, part);
     }
     /* A stepsize with a finite sum leaves whatever it was to remove. */
     const bool all_go_on = of[GS_BIAS] == ABSENT ? !schedules->all_stop : !schedules->some_stop;
@@ -236,19 +240,19 @@ static gs_outcome_kind outcome_of_parts(const gs_trend *it) {
                            (of[GS_DISAGREEMENT] == ABSENT || of[GS_DISAGREEMENT] == FALLS_AS_POWER);
     if (both_fall && !schedules->constant && schedules->mature && all_go_on)
         return GS_CONVERGES;
-    const double level = (of[GS_BIAS] == LEVEL) * final_of(it, GS_BIAS) +
-                         (of[GS_DISAGREEMENT] == LEVEL) * final_of(it, GS_DISAGREEMENT);
-    return bounded && level > 0.01 * final_of(it, GS_WHOLE) ? GS_STALLS : GS_OUTCOME_UNDECIDED;
+    const double level = (of[GS_BIAS] == LEVEL) * final_of(trend, GS_BIAS) +
+                         (of[GS_DISAGREEMENT] == LEVEL) * final_of(trend, GS_DISAGREEMENT);
+    return bounded && level > 0.01 * final_of(trend, GS_WHOLE) ? GS_STALLS : GS_OUTCOME_UNDECIDED;
 }
 
-gs_outcome_kind gs_outcome_by_simulation(const gs_trend *it) {
-    if (isinf(final_of(it, GS_WHOLE)))
-        return outcome_of_divergence(it);
-    if (it->at_floor) { /* faint noise may hold a level below the floor */
-        const bool faint = it->problem->channel.noise_std < 1e4 * it->floor;
-        return it->schedules.lasting_noise && faint ? GS_OUTCOME_UNDECIDED : GS_CONVERGES;
+gs_outcome_kind gs_outcome_by_simulation(const gs_trend *trend) {
+    if (isinf(final_of(trend, GS_WHOLE)))
+        return outcome_of_divergence(trend);
+    if (trend->at_floor) { /* faint noise may hold a level below the floor */
+        const bool faint = trend->problem->channel.noise_std < 1e4 * trend->floor;
+        return trend->schedules.lasting_noise && faint ? GS_OUTCOME_UNDECIDED : GS_CONVERGES;
     }
-    if (grows_geometrically(it))
+    if (grows_geometrically(trend))
         return GS_GROWS;
-    return falls_out_of_sight(it) ? GS_CONVERGES : outcome_of_parts(it);
+    return falls_out_of_sight(trend) ? GS_CONVERGES : outcome_of_parts(trend);
 }

@@ -13,56 +13,58 @@ static bool has_room(void *array, size_t *capacity, size_t count, size_t size, g
     return !arena->failed;
 }
 
-void gs_add_sparse_row(gs_sparse *it, size_t state, double offset) {
-    if (has_room(&it->row, &it->row_capacity, it->rows + 1, sizeof *it->row, it->arena))
-        it->row[it->rows++] =
-            (gs_sparse_row){.state = state, .first = it->cells, .end = it->cells, .offset = offset};
+void gs_add_sparse_row(gs_sparse *sparse, size_t state, double offset) {
+    if (has_room(&sparse->row, &sparse->row_capacity, sparse->rows + 1, sizeof *sparse->row,
+                 sparse->arena))
+        sparse->row[sparse->rows++] = (gs_sparse_row){
+            .state = state, .first = sparse->cells, .end = sparse->cells, .offset = offset};
 }
 
-void gs_add_sparse_cells(gs_sparse *it, size_t column, const double *values, size_t count,
+void gs_add_sparse_cells(gs_sparse *sparse, size_t column, const double *values, size_t count,
                          double factor) {
-    size_t cells = it->cells;
-    if (!has_room(&it->cell, &it->cell_capacity, cells + count, sizeof *it->cell, it->arena))
+    size_t cells = sparse->cells;
+    if (!has_room(&sparse->cell, &sparse->cell_capacity, cells + count, sizeof *sparse->cell,
+                  sparse->arena))
         return;
     for (size_t k = 0; k < count; k++) {
-        it->cell[cells] = (gs_nonzero){column + k, factor * values[k]};
+        sparse->cell[cells] = (gs_nonzero){column + k, factor * values[k]};
         cells += values[k] != 0;
     }
-    it->row[it->rows - 1].end = it->cells = cells;
+    sparse->row[sparse->rows - 1].end = sparse->cells = cells;
 }
 
-void gs_end_group(gs_sparse *it) {
-    size_t kept = it->rows;
-    while (kept && !it->row[kept - 1].ends_group)
+void gs_end_group(gs_sparse *sparse) {
+    size_t kept = sparse->rows;
+    while (kept && !sparse->row[kept - 1].ends_group)
         kept--;
-    for (size_t k = kept; k < it->rows; k++)
-        if (it->row[k].first < it->row[k].end || it->row[k].offset != 0)
-            it->row[kept++] = it->row[k];
-    it->rows = kept;
+    for (size_t k = kept; k < sparse->rows; k++)
+        if (sparse->row[k].first < sparse->row[k].end || sparse->row[k].offset != 0)
+            sparse->row[kept++] = sparse->row[k];
+    sparse->rows = kept;
     if (kept)
-        it->row[kept - 1].ends_group = true;
+        sparse->row[kept - 1].ends_group = true;
 }
 
-void gs_compress(gs_sparse *it, gs_matrix a, gs_matrix offsets) {
-    it->rows = it->cells = 0;
+void gs_compress(gs_sparse *sparse, gs_matrix a, gs_matrix offsets) {
+    sparse->rows = sparse->cells = 0;
     for (size_t i = 0; i < a.rows; i++) {
-        gs_add_sparse_row(it, i, offsets.at[i]);
-        gs_add_sparse_cells(it, 0, gs_row_of(a, i), a.columns, 1);
+        gs_add_sparse_row(sparse, i, offsets.at[i]);
+        gs_add_sparse_cells(sparse, 0, gs_row_of(a, i), a.columns, 1);
     }
 }
 
-bool gs_is_all_finite(const gs_sparse *it) {
+bool gs_is_all_finite(const gs_sparse *sparse) {
     double zero = 0; /* or NaN */
-    for (size_t k = 0; k < it->rows; k++)
-        zero += 0 * it->row[k].offset;
-    for (size_t k = 0; k < it->cells; k++)
-        zero += 0 * it->cell[k].value;
+    for (size_t k = 0; k < sparse->rows; k++)
+        zero += 0 * sparse->row[k].offset;
+    for (size_t k = 0; k < sparse->cells; k++)
+        zero += 0 * sparse->cell[k].value;
     return !isnan(zero);
 }
 
-void gs_free_sparse(gs_sparse *it) {
-    free(it->row);
-    free(it->cell);
+void gs_free_sparse(gs_sparse *sparse) {
+    free(sparse->row);
+    free(sparse->cell);
 }
 
 enum { MOST_VECTORS = 9 };
@@ -153,22 +155,23 @@ static void find_group(group *it, const gs_sparse *groups, size_t *at) {
 }
 
 /* What a group leaves unused of its pack adds 0 to state 0. */
-static void add_pack(gs_packed_groups *it, const gs_sparse *groups, group four[GS_DOUBLES]) {
+static void add_pack(gs_packed_groups *packed, const gs_sparse *groups, group four[GS_DOUBLES]) {
     gs_pack_shape shape = {0};
     for (int lane = 0; lane < GS_DOUBLES; lane++) {
         shape.rows = GS_MAX(shape.rows, (size_t)(four[lane].end - four[lane].first));
         shape.columns = GS_MAX(shape.columns, four[lane].columns);
     }
     const size_t indices = shape.rows + shape.columns, values = shape.rows * shape.columns;
-    if (!has_room(&it->shape, &it->shape_capacity, it->packs + 1, sizeof *it->shape,
+    if (!has_room(&packed->shape, &packed->shape_capacity, packed->packs + 1, sizeof *packed->shape,
                   groups->arena) ||
-        !has_room(&it->index, &it->index_capacity, it->indices + indices, sizeof *it->index,
-                  groups->arena) ||
-        !has_room(&it->value, &it->value_capacity, it->values + values, sizeof *it->value,
-                  groups->arena))
+        !has_room(&packed->index, &packed->index_capacity, packed->indices + indices,
+                  sizeof *packed->index, groups->arena) ||
+        !has_room(&packed->value, &packed->value_capacity, packed->values + values,
+                  sizeof *packed->value, groups->arena))
         return;
-    size_t(*index)[GS_DOUBLES] = memset(it->index + it->indices, 0, indices * sizeof *index);
-    gs_doubles *value = memset(it->value + it->values, 0, values * sizeof *value);
+    size_t(*index)[GS_DOUBLES] =
+        memset(packed->index + packed->indices, 0, indices * sizeof *index);
+    gs_doubles *value = memset(packed->value + packed->values, 0, values * sizeof *value);
     for (int lane = 0; lane < GS_DOUBLES; lane++) {
         group *one = &four[lane];
         for (size_t k = 0; k < one->columns; k++)
@@ -180,30 +183,30 @@ static void add_pack(gs_packed_groups *it, const gs_sparse *groups, group four[G
                     groups->cell[k].value;
         }
     }
-    it->shape[it->packs++] = shape;
-    it->indices += indices;
-    it->values += values;
+    packed->shape[packed->packs++] = shape;
+    packed->indices += indices;
+    packed->values += values;
 }
 
-void gs_pack_groups(gs_packed_groups *it, const gs_sparse *groups) {
+void gs_pack_groups(gs_packed_groups *packed, const gs_sparse *groups) {
     size_t widest = 0;
-    it->packs = it->indices = it->values = 0;
+    packed->packs = packed->indices = packed->values = 0;
     for (size_t at = 0; groups->cells && at < groups->rows && !groups->arena->failed;) {
         group four[GS_DOUBLES];
         for (int lane = 0; lane < GS_DOUBLES; lane++) {
             find_group(&four[lane], groups, &at);
             widest = GS_MAX(widest, four[lane].columns);
         }
-        add_pack(it, groups, four);
+        add_pack(packed, groups, four);
     }
-    has_room(&it->value, &it->value_capacity, it->values + widest * (widest + 1), sizeof *it->value,
-             groups->arena);
+    has_room(&packed->value, &packed->value_capacity, packed->values + widest * (widest + 1),
+             sizeof *packed->value, groups->arena);
 }
 
-void gs_free_packed_groups(gs_packed_groups *it) {
-    free(it->shape);
-    free(it->index);
-    free(it->value);
+void gs_free_packed_groups(gs_packed_groups *packed) {
+    free(packed->shape);
+    free(packed->index);
+    free(packed->value);
 }
 
 /* `local` has room for the part of p that the pack uses, and for one row of a times that. */
@@ -235,18 +238,19 @@ INLINED void add_sandwiches(size_t rows, size_t columns, size_t (*state)[GS_DOUB
 }
 
 /* The commonest widths get loops of a known length, and keep their part of p in registers. */
-GS_VECTORISED void gs_add_group_sandwiches(const gs_packed_groups *it, gs_matrix p, gs_matrix out) {
-    size_t(*index)[GS_DOUBLES] = it->index;
-    const gs_doubles *value = it->value;
+GS_VECTORISED void gs_add_group_sandwiches(const gs_packed_groups *packed, gs_matrix p,
+                                           gs_matrix out) {
+    size_t(*index)[GS_DOUBLES] = packed->index;
+    const gs_doubles *value = packed->value;
     gs_doubles local[4 * 5];
-    for (size_t pack = 0; pack < it->packs; pack++) {
-        const size_t rows = it->shape[pack].rows, columns = it->shape[pack].columns;
+    for (size_t pack = 0; pack < packed->packs; pack++) {
+        const size_t rows = packed->shape[pack].rows, columns = packed->shape[pack].columns;
         if (columns == 2)
             add_sandwiches(rows, 2, index, value, p, out, local);
         else if (columns == 4)
             add_sandwiches(rows, 4, index, value, p, out, local);
         else
-            add_sandwiches(rows, columns, index, value, p, out, it->value + it->values);
+            add_sandwiches(rows, columns, index, value, p, out, packed->value + packed->values);
         index += rows + columns;
         value += rows * columns;
     }

@@ -6,6 +6,7 @@ import signal
 import subprocess
 
 import numpy as np
+
 from support import DATA, GPUSWEEP, PAPER, SANITIZED, Case, main, sets
 
 LINEAR = DATA / "linear"
@@ -99,7 +100,9 @@ class Boundaries(Linear):
         rule = 'step = "x += gain * (heard - load * x)"\nparameters.gain = 1.6'
         self.theory(self.sweep_of(rule, "links.failure = [0.5, 0]"))
         (row,) = self.rows("out", "boundary")
-        self.assertEqual((row["axis"], row["config"], row["neighbour"]), ("links.failure", "1", "0"))
+        self.assertEqual(
+            (row["axis"], row["config"], row["neighbour"]), ("links.failure", "1", "0")
+        )
         self.assertLess(float(row["high"]) - float(row["low"]), 1e-6 * float(row["value"]))
         (there,) = self.theory("sweep.toml", {"links.failure": row["value"]})[1]
         self.assert_near(there["rate_theory"], 1)
@@ -110,7 +113,7 @@ class Boundaries(Linear):
             self.assertEqual([row["value"] for row in self.rows("out", "boundary")], ["0"])
 
     def test_a_whole_number_gives_the_first_that_grows(self):
-        # The average takes x <- 0.9 x - 0.25 (x some steps ago), which only a short delay keeps stable.
+        # The average takes x <- 0.9 x - 0.25 (an older x), which a long delay makes unstable.
         complete = {"graph.kind": "complete"}
         sweep = self.sweep_of('step = "x = 0.9 * x - 0.3 * heard"')
         rows = self.theory(sweep, complete | {"links.delay": list(range(21))})[1]
@@ -123,28 +126,61 @@ class Boundaries(Linear):
 class Coverage(Linear):
     def test_check_names_the_term_that_is_not_linear(self):
         for rule, more, expected in (
-            ('step = """\nd = heard - load * x\nx += tanh(d / 2)\n"""', "", r"`tanh\(d / 2\)` \(.*rule.toml:3, in step"),
-            ('step = "x += sum(clamp(y - x, -1, 1))"', "", r"not linear, because of `clamp\(y - x, -1, 1\)`"),
+            (
+                'step = """\nd = heard - load * x\nx += tanh(d / 2)\n"""',
+                "",
+                r"`tanh\(d / 2\)` \(.*rule.toml:3, in step",
+            ),
+            (
+                'step = "x += sum(clamp(y - x, -1, 1))"',
+                "",
+                r"not linear, because of `clamp\(y - x, -1, 1\)`",
+            ),
             ('step = "x *= 1 + normal() / 9"', "", r"`x \*= 1 \+ normal\(\) / 9`"),
-            ('step = "x += heard - load * x"\nestimate = "abs(x)"', "", r"only its rate: .*`abs\(x\)`"),
-            ('step = "x = heard / load"', "links.failure = 0.1", r"links that are up, because of `heard / load`"),
+            (
+                'step = "x += heard - load * x"\nestimate = "abs(x)"',
+                "",
+                r"only its rate: .*`abs\(x\)`",
+            ),
+            (
+                'step = "x = heard / load"',
+                "links.failure = 0.1",
+                r"links that are up, because of `heard / load`",
+            ),
             ('step = "x = heard / load"', "agents.asleep = 0.1", "does not cover agents.asleep"),
-            ('step = "x = heard / load"', "", "It is linear, so theory gives its exact mean square and its rate"),
+            (
+                'step = "x = heard / load"',
+                "",
+                "It is linear, so theory gives its exact mean square and its rate",
+            ),
         ):
             with self.subTest(rule):
                 self.assertRegex(self.call("check", self.sweep_of(rule, more)).stdout, expected)
 
     def test_a_rule_that_is_not_linear_is_simulated_and_refused_only_by_theory(self):
         sweep = self.sweep_of('step = "x += tanh(heard - load * x)"')
-        (row,) = self.quick(sweep, {"realizations": 1, "initial.range": "[0,1]", "iterations": 200}, *REFERENCE)[1]
+        (row,) = self.quick(
+            sweep, {"realizations": 1, "initial.range": "[0,1]", "iterations": 200}, *REFERENCE
+        )[1]
         self.assertEqual((row["outcome_by"], row["mse_theory"]), ("simulation", ""))
-        self.assertRegex(self.theory(sweep, status=2)[0].stderr, "no theory applies.*tanh.*simulate")
+        self.assertRegex(
+            self.theory(sweep, status=2)[0].stderr, "no theory applies.*tanh.*simulate"
+        )
 
     def test_a_ratio_has_a_rate_and_no_more(self):
-        settings = {"method": "push_sum", "quantizer": "", "alpha.rate": 0, "alpha.scale": 1, "graph.kind": "ring", "graph.agents": 6}
+        settings = {
+            "method": "push_sum",
+            "quantizer": "",
+            "alpha.rate": 0,
+            "alpha.scale": 1,
+            "graph.kind": "ring",
+            "graph.agents": 6,
+        }
         (row,) = self.theory(PAPER, settings)[1]
         self.assert_near(row["rate_theory"], 2 / 3)
-        self.assertEqual([row[name] for name in ("mse_theory", "mse_limit", "outcome")], ["", "", "undecided"])
+        self.assertEqual(
+            [row[name] for name in ("mse_theory", "mse_limit", "outcome")], ["", "", "undecided"]
+        )
 
     def test_sizes_decide_what_a_simulation_has_beside_it(self):
         rule = 'step = "x += heard - load * x"'
@@ -160,8 +196,13 @@ class Coverage(Linear):
             self.assertEqual(row["theory_withheld"], "" if all(filled) else "size")
             self.assertEqual("left empty for its size" in done.stderr, not all(filled))
         (row,) = self.quick(sweep, {"theory": "never"}, *REFERENCE)[1]
-        self.assertEqual([row[name] for name in ("mse_theory", "theory_withheld", "outcome_by")], ["", "", "simulation"])
-        self.assertIn("1,001 numbers", self.theory(sweep, {"graph.agents": 1001}, status=2)[0].stderr)
+        self.assertEqual(
+            [row[name] for name in ("mse_theory", "theory_withheld", "outcome_by")],
+            ["", "", "simulation"],
+        )
+        self.assertIn(
+            "1,001 numbers", self.theory(sweep, {"graph.agents": 1001}, status=2)[0].stderr
+        )
 
     def test_a_long_theory_shows_its_progress_and_stops_when_asked(self):
         sweep = self.sweep_of('step = "x += heard - load * x"', "links.fading = 0.1")
@@ -175,7 +216,16 @@ class Coverage(Linear):
     def test_threads_change_no_byte(self):
         sweep = LINEAR / "integral.toml"
         for threads in (1, 3):
-            self.call("theory", sweep, "--out", threads, "--threads", threads, "--no-figures", *sets({"links.failure": "[0,0.1,0.4]"}))
+            self.call(
+                "theory",
+                sweep,
+                "--out",
+                threads,
+                "--threads",
+                threads,
+                "--no-figures",
+                *sets({"links.failure": "[0,0.1,0.4]"}),
+            )
         self.assert_same_tables("1", "3")
         self.assertEqual(self.rows("1", "boundary"), self.rows("3", "boundary"))
 
@@ -184,7 +234,9 @@ class Tuning(Linear):
     def test_the_best_rate_of_momentum_is_polyaks(self):
         box = {"parameters.gamma": "[0,3]", "parameters.beta": "[0,0.9]"}
         sweep = self.write("sweep.toml", f'method = "heavy_ball"\n{RING}')
-        done = self.call("tune", sweep, "--objective", "rate", "--out", "tuned", *sets(box), *REFERENCE)
+        done = self.call(
+            "tune", sweep, "--objective", "rate", "--out", "tuned", *sets(box), *REFERENCE
+        )
         self.assertRegex(done.stdout, "Objective rate.* by exact theory")
         (row,) = self.theory("tuned/tuned.toml")[1]
         self.assert_near(row["rate_theory"], 1 / 3, 0.01)  # mu_n is four times mu_2
@@ -192,7 +244,11 @@ class Tuning(Linear):
     def test_the_objective_rate_says_why_it_cannot_be_had(self):
         for rule, more, reason in (
             ("x += gain * tanh(heard - load * x)", "parameters.gain = [0.1, 1]", "tanh"),
-            ("x += gain * (heard - load * x) / (1 + t)", "parameters.gain = [0.1, 1]", "change with t"),
+            (
+                "x += gain * (heard - load * x) / (1 + t)",
+                "parameters.gain = [0.1, 1]",
+                "change with t",
+            ),
             ("x += gain * (heard - load * x)", "parameters.gain = 1", "give a range"),
         ):
             sweep = self.sweep_of(f'step = "{rule}"', more)
@@ -201,7 +257,9 @@ class Tuning(Linear):
     def test_a_rule_with_failing_links_is_tuned_by_theory(self):
         if SANITIZED:
             self.skipTest("too slow under a sanitizer")
-        done = self.call("tune", LINEAR / "rare_blow_ups.toml", "--set", "parameters.gain=[0.5,2.5]", *REFERENCE)
+        done = self.call(
+            "tune", LINEAR / "rare_blow_ups.toml", "--set", "parameters.gain=[0.5,2.5]", *REFERENCE
+        )
         self.assertRegex(done.stdout, r"by exact theory[\s\S]*takes the rate from .* to 0\.")
 
 

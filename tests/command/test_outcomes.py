@@ -17,7 +17,14 @@ class Outcomes(Case):
     def run_rule(self, rule, settings, figures=False):
         self.write("rule.toml", rule)
         sweep = self.write("sweep.toml", f'method = "rule.toml"\n{RING}')
-        done = self.call(sweep, "--out", "out", *REFERENCE, *sets(settings), *([] if figures else ["--no-figures"]))
+        done = self.call(
+            sweep,
+            "--out",
+            "out",
+            *REFERENCE,
+            *sets(settings),
+            *([] if figures else ["--no-figures"]),
+        )
         return done, self.rows("out")
 
 
@@ -36,12 +43,16 @@ class Conclusions(Outcomes):
         ):
             for by, theory in (("theory", "auto"), ("simulation", "never")):
                 with self.subTest(step, by=by, settings=settings):
-                    done, (row,) = self.run_rule(f'step = "{step}"', settings | {"theory": theory, "condition": "1 > 0"})
+                    done, (row,) = self.run_rule(
+                        f'step = "{step}"', settings | {"theory": theory, "condition": "1 > 0"}
+                    )
                     self.assertEqual((row["outcome"], row["outcome_by"]), (outcome, by))
                     self.assertEqual("is sufficient" in done.stdout, outcome == "converges")
 
     def test_a_run_too_short_to_tell_is_undecided(self):
-        (row,) = self.run_rule('step = "x += heard - load * x - 0.001 * grad(x)"', {"theory": "never", "iterations": 6})[1]
+        (row,) = self.run_rule(
+            'step = "x += heard - load * x - 0.001 * grad(x)"', {"theory": "never", "iterations": 6}
+        )[1]
         self.assertEqual(row["outcome"], "undecided")
 
     def test_rare_blow_ups_are_growth_whatever_the_sample_shows(self):
@@ -54,7 +65,10 @@ class Conclusions(Outcomes):
         self.assertRegex(done.stdout, r"Best: .*parameters.gain = 2\)")
 
     def test_a_heavy_tail_is_flagged_and_explained(self):
-        sweep, settings = LINEAR / "rare_blow_ups.toml", {"iterations": "[20,100,200]", "parameters.gain": "[0.3,2.6]"}
+        sweep, settings = (
+            LINEAR / "rare_blow_ups.toml",
+            {"iterations": "[20,100,200]", "parameters.gain": "[0.3,2.6]"},
+        )
         done, rows = self.quick(sweep, settings, *REFERENCE)
         for row in rows:
             share = float(row["ace_max"]) ** 2 / (100 * float(row["mse_mean"]))
@@ -66,16 +80,26 @@ class Conclusions(Outcomes):
 
     def test_rates_are_measured_and_rank_the_cells_at_the_floor(self):
         gains = [0.6, 0.9, 1.2, 1.4, 1.7]
-        done, rows = self.run_rule(GAIN, {"parameters.gain": gains, "tolerance": 1e-6, "theory": "never"})
+        done, rows = self.run_rule(
+            GAIN, {"parameters.gain": gains, "tolerance": 1e-6, "theory": "never"}
+        )
         for gain, row in zip(gains, rows, strict=True):
             rate = max(abs(1 - gain * mu) for mu in (MU_2, MU_N))
             self.assertAlmostEqual(float(row["rate"]), rate, delta=1e-3)
             if rate < 1:
                 steps, recorded = float(row["steps_to_tolerance"]), float(row["tolerance_from"])
-                curve = {it["t"]: it for it in self.rows("out", "curves") if it["config"] == row["config"]}
-                beyond = math.log(float(curve[row["tolerance_from"]]["ace_mean"]) / 1e-6) / math.log(rate)
+                curve = {
+                    it["t"]: it
+                    for it in self.rows("out", "curves")
+                    if it["config"] == row["config"]
+                }
+                beyond = math.log(
+                    float(curve[row["tolerance_from"]]["ace_mean"]) / 1e-6
+                ) / math.log(rate)
                 self.assertAlmostEqual(steps, recorded - beyond, delta=0.05)
-        self.assertRegex(done.stdout, r"Best: rate 0\.6\d* a step \(rule.toml, parameters.gain = 1.2\)")
+        self.assertRegex(
+            done.stdout, r"Best: rate 0\.6\d* a step \(rule.toml, parameters.gain = 1.2\)"
+        )
         (row,) = self.rows("out", "boundary")
         self.assertEqual(row["by"], "simulation")
         self.assertAlmostEqual(float(row["value"]), 2 / MU_N, delta=1e-3)
@@ -97,30 +121,45 @@ class Conclusions(Outcomes):
             ({"links.failure": 0.3, "links.one_way": "true"}, "stalls"),
         ):
             plain = {"method": "pac", "quantizer": "", "output": "", "iterations": 5}
-            self.assertEqual(self.quick(PAPER, plain | settings)[1][0]["outcome"], outcome, settings)
+            self.assertEqual(
+                self.quick(PAPER, plain | settings)[1][0]["outcome"], outcome, settings
+            )
 
 
 class Conditions(Outcomes):
     def test_the_verdict_counts_what_a_condition_admits(self):
         settings = {"parameters.gain": "[0.4,0.8,1.2,1.4,1.6,1.8]"}
         for condition, sentence in (
-            ("gain < 1", "is sufficient here: all 2 cells that it admits converge. It admits 50% of those that do."),
-            ("gain < 1.7", "not sufficient here: of the 5 cells that it admits, 4 converge and 1 grows."),
+            (
+                "gain < 1",
+                "all 2 cells that it admits converge. It admits 50% of those that do.",
+            ),
+            (
+                "gain < 1.7",
+                "not sufficient here: of the 5 cells that it admits, 4 converge and 1 grows.",
+            ),
             ("gain < 1.7", "Refuted by rule.toml, parameters.gain = 1.6, which grows."),
             ("gain > 9", "admits no cell here. It admits 0% of those that converge."),
         ):
-            self.assertIn(sentence, self.run_rule(GAIN, settings | {"condition": condition})[0].stdout)
+            self.assertIn(
+                sentence, self.run_rule(GAIN, settings | {"condition": condition})[0].stdout
+            )
 
     def test_one_that_cannot_be_evaluated_gets_a_warning(self):
         for settings, reason in (
-            ({"condition": "gain * mu_n < 2", "graph.kind": "exponential"}, "names mu_n.*not symmetric"),
+            (
+                {"condition": "gain * mu_n < 2", "graph.kind": "exponential"},
+                "names mu_n.*not symmetric",
+            ),
             ({"condition": "links.failure < 0.5"}, "names links.failure, which is not set"),
             ({"condition": "sqrt(-gain) < 2"}, "not a number"),
         ):
             done, (row,) = self.run_rule(GAIN, settings)
             self.assertEqual(row["condition_ok"], "")
             for said in (done, self.call("check", "sweep.toml", "--quiet", *sets(settings))):
-                self.assertRegex(said.stderr, f"warning: --set: condition: .*1 configuration.*{reason}")
+                self.assertRegex(
+                    said.stderr, f"warning: --set: condition: .*1 configuration.*{reason}"
+                )
 
 
 class Maps(Outcomes):
@@ -130,10 +169,15 @@ class Maps(Outcomes):
         return [tuple(map(float, line.split())) for line in text.splitlines() if line]
 
     def test_borders_are_the_curves_that_they_are(self):
-        rule = 'step = "x += gain * boost * (heard - load * x)"\ncondition = "gain^2 + boost^2 < 2.1"'
+        rule = (
+            'step = "x += gain * boost * (heard - load * x)"\ncondition = "gain^2 + boost^2 < 2.1"'
+        )
         axis = "{from=0.5,to=2,count=7}"
         self.run_rule(rule, {"parameters.gain": axis, "parameters.boost": axis}, figures=True)
-        for block, curve in (("grows", lambda x, y: x * y - 2 / MU_N), ("condition", lambda x, y: x * x + y * y - 2.1)):
+        for block, curve in (
+            ("grows", lambda x, y: x * y - 2 / MU_N),
+            ("condition", lambda x, y: x * x + y * y - 2.1),
+        ):
             inner = self.points_of(block)[1:-1]  # the ends are carried on to the frame
             self.assertGreater(len(inner), 5)
             self.assertLess(max(abs(curve(*point)) for point in inner), 1e-3)
@@ -146,9 +190,23 @@ class Maps(Outcomes):
     def test_every_quantity_has_a_map_and_a_profile(self):
         if not shutil.which("gnuplot"):
             self.skipTest("no gnuplot")
-        labels = {"auto": "rate a step", "ace": "final ACE", "outcome": "grows", "rate": "rate a step", "rate_theory": "rate a step, theory", "steps_to_tolerance": "steps to the tolerance"}
+        labels = {
+            "auto": "rate a step",
+            "ace": "final ACE",
+            "outcome": "grows",
+            "rate": "rate a step",
+            "rate_theory": "rate a step, theory",
+            "steps_to_tolerance": "steps to the tolerance",
+        }
         for figure, failure in (("map", "[0,0.1,0.2]"), ("profile", 0)):
-            self.run_rule(GAIN, {"parameters.gain": "[0.1,0.6,1.2,2.9]", "links.failure": failure, "tolerance": 1e-3})
+            self.run_rule(
+                GAIN,
+                {
+                    "parameters.gain": "[0.1,0.6,1.2,2.9]",
+                    "links.failure": failure,
+                    "tolerance": 1e-3,
+                },
+            )
             for quantity, label in labels.items():
                 done = self.call("report", "out", "--set", f"figures.quantity={quantity}")
                 self.assertEqual(done.stderr, "")
@@ -159,7 +217,13 @@ class Maps(Outcomes):
         self.assertIn("set a tolerance", done.stderr)
 
     def test_the_shipped_stability_sweep_keeps_its_bound_on_fixed_links(self):
-        done = self.call("theory", ROOT / "sweeps/stability.toml", "--out", "out", *sets({"iterations": 10, "links.failure": "[0,0.3]"}))
+        done = self.call(
+            "theory",
+            ROOT / "sweeps/stability.toml",
+            "--out",
+            "out",
+            *sets({"iterations": 10, "links.failure": "[0,0.3]"}),
+        )
         self.assertIn("Your condition is sufficient here", done.stdout)
         growth, bound = (self.rows("out", table)[0] for table in ("boundary", "outlines"))
         fixed = next(row for row in self.rows("out", "boundary") if row["axis"] == "alpha.scale")

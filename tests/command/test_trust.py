@@ -94,7 +94,9 @@ class Precision(Case):
 
     def test_outcomes_by_simulation_are_those_of_theory(self):
         quick = {"CC": str(ROOT / "tests/random/quick-cc")}
-        done = self.call("-B", ROOT / "bench/outcomes.py", 0, 40, program=[sys.executable], env=quick)
+        done = self.call(
+            "-B", ROOT / "bench/outcomes.py", 0, 40, program=[sys.executable], env=quick
+        )
         self.assertIn(" 0 wrong", done.stdout)
 
 

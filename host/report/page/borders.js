@@ -18,11 +18,15 @@ function borderOf(grid, border) {
     for (let j = -1; j < up; j++)
         for (let i = -1; i < across; i++) {
             const round = k => [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]][k & 3];
-            for (const left of [0, 1, 2, 3].filter(k => inside(round(k)) && !inside(round(k + 1)))) {
+            for (const left of [0, 1, 2, 3].filter(k =>
+                                                       inside(round(k)) && !inside(round(k + 1)))) {
                 let entered = left;
                 while (inside(round(entered - 1)))
                     entered--;
-                pieces.push([crossing(round(left), round(left + 1)), crossing(round(entered), round(entered - 1))]);
+                pieces.push([
+                    crossing(round(left), round(left + 1)),
+                    crossing(round(entered), round(entered - 1))
+                ]);
             }
         }
     return pieces;

@@ -65,8 +65,12 @@ function logScale(values, from, to) {
 
 // Maps the values' range onto [0, 1].
 function linearScale(values) {
-    const low = values.reduce((a, b) => Math.min(a, b), 1) - 1e-6, high = values.reduce((a, b) => Math.max(a, b), 0) + 1e-6;
-    return {ticks: [0, 0.25, 0.5, 0.75, 1].map(share => low + share * (high - low)), at: value => (value - low) / (high - low)};
+    const low = values.reduce((a, b) => Math.min(a, b), 1) - 1e-6,
+          high = values.reduce((a, b) => Math.max(a, b), 0) + 1e-6;
+    return {
+        ticks: [0, 0.25, 0.5, 0.75, 1].map(share => low + share * (high - low)),
+        at: value => (value - low) / (high - low)
+    };
 }
 
 const tickText = value =>
@@ -118,13 +122,17 @@ const COLOURINGS = {
     error: {
         name: `final ${errorName}`,
         value: row => errors[row],
-        plain: row => atFloor(row) ? "#fffbe0" : isFinite(errors[row]) ? null : REGIONS.grows.colour
+        plain: row => atFloor(row)            ? "#fffbe0"
+                      : isFinite(errors[row]) ? null
+                                              : REGIONS.grows.colour
     },
     outcome: {name: "outcome", plain: row => regionOf(row).colour},
     rate: {
         name: "rate",
         value: row => rates[row],
-        plain: row => grows(row) || rates[row] > 1 ? REGIONS.grows.colour : rates[row] >= 0 ? null : REGIONS.undecided.colour
+        plain: row => grows(row) || rates[row] > 1 ? REGIONS.grows.colour
+                      : rates[row] >= 0            ? null
+                                                   : REGIONS.undecided.colour
     },
 };
 
@@ -134,16 +142,22 @@ function drawMap(canvas, grid, colouring, chosen) {
     const left = i => BOX.left + i * (BOX.right - BOX.left) / across,
           base = j => BOX.bottom - j * (BOX.bottom - BOX.top) / up;
     // Runs that nearly diverge take the last colour, and leave the scale to the others.
-    const ceiling = grid.cells.length && colouring === COLOURINGS.error ? 100 * curveOf(grid.cells[0].row)[0]?.rms : NaN;
-    const values = grid.cells.filter(({row}) => !colouring.plain(row)).map(({row}) => colouring.value(row));
-    const scale = colouring === COLOURINGS.rate ? linearScale(values) : logScale(values.filter(value => !(value > ceiling)), 0, 1);
+    const ceiling = grid.cells.length && colouring === COLOURINGS.error
+                        ? 100 * curveOf(grid.cells[0].row)[0]?.rms
+                        : NaN;
+    const values =
+        grid.cells.filter(({row}) => !colouring.plain(row)).map(({row}) => colouring.value(row));
+    const scale = colouring === COLOURINGS.rate
+                      ? linearScale(values)
+                      : logScale(values.filter(value => !(value > ceiling)), 0, 1);
     for (const {i, j, row} of grid.cells) {
         pen.fillStyle = colouring.plain(row) ?? heat(scale.at(colouring.value(row)));
         pen.fillRect(left(i), base(j + 1), left(i + 1) - left(i) + 0.5,
                      base(j) - base(j + 1) + 0.5);
     }
     grid.borders = BORDERS.filter(border => {
-        const pieces = borderOf(grid, border).map(piece => piece.map(([i, j]) => [left(i), base(j)]));
+        const pieces =
+            borderOf(grid, border).map(piece => piece.map(([i, j]) => [left(i), base(j)]));
         drawBorder(pen, pieces, border);
         return pieces.length;
     });

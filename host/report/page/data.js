@@ -30,10 +30,11 @@ const errors = Float64Array.from(rows, row => fromTheory ? Math.sqrt(cell(row, "
 // As in the verdict: stable rows come first, and among them those at the floor. An error there is
 // rounding alone, so they go by their rate.
 const atFloor = row => cell(row, "at_floor") === "true";
-const rates = Float64Array.from(
-    rows, row => (fromTheory ? cell(row, "rate_theory") : null) ?? cell(row, "rate") ?? cell(row, "rate_theory") ?? NaN);
+const rates = Float64Array.from(rows, row => (fromTheory ? cell(row, "rate_theory") : null) ??
+                                             cell(row, "rate") ?? cell(row, "rate_theory") ?? NaN);
 const grows = row => cell(row, "outcome") === "grows";
-const isUnstable = row => errors[row] === Infinity || (grows(row) && (atFloor(row) || cell(row, "rate_theory") > 1));
+const isUnstable = row =>
+    errors[row] === Infinity || (grows(row) && (atFloor(row) || cell(row, "rate_theory") > 1));
 const goesByRate = row => atFloor(row) || isNaN(errors[row]);
 const classOf = row => 3 * isUnstable(row) + (atFloor(row) ? 0 : goesByRate(row) ? 2 : 1);
 const scoreOf = row => goesByRate(row) ? (isNaN(rates[row]) ? Infinity : rates[row]) : errors[row];
@@ -64,15 +65,35 @@ const isProved = row => cell(row, "guarantee") === "exact";
 // A table of an earlier release has only its predicted slope to go by.
 function regionOf(row) {
     const slope = cell(row, "predicted_slope");
-    const outcome = cell(row, "outcome") ?? (slope < 0 ? "converges" : slope > 0 ? "grows" : "undecided");
+    const outcome = cell(row, "outcome") ?? (slope < 0   ? "converges"
+                                             : slope > 0 ? "grows"
+                                                         : "undecided");
     return REGIONS[isProved(row) ? "proved" : outcome] ?? REGIONS.undecided;
 }
 
 // The borders that a map draws, each with the rows that lie within it.
 const BORDERS = [
-    {name: "grows", holds: grows, colour: "#d55e00", dash: [], caption: "The error grows beyond the orange curve."},
-    {name: "condition", holds: row => cell(row, "condition_ok") === "true", colour: "#c0007a", dash: [4, 3], caption: "The condition holds on the ticked side of the dashed curve."},
-    {name: "theorem", holds: isProved, colour: "#000", dash: [], caption: "Theorem 1 holds on the ticked side of the black curve."},
+    {
+        name: "grows",
+        holds: grows,
+        colour: "#d55e00",
+        dash: [],
+        caption: "The error grows beyond the orange curve."
+    },
+    {
+        name: "condition",
+        holds: row => cell(row, "condition_ok") === "true",
+        colour: "#c0007a",
+        dash: [4, 3],
+        caption: "The condition holds on the ticked side of the dashed curve."
+    },
+    {
+        name: "theorem",
+        holds: isProved,
+        colour: "#000",
+        dash: [],
+        caption: "Theorem 1 holds on the ticked side of the black curve."
+    },
 ];
 
 function labelOf(row) {
@@ -88,9 +109,8 @@ function factsOf(row) {
         `${errorName} ${show(errors[row])}${
             sem !== null && isFinite(sem) ? ` ± ${show(+sem.toPrecision(2))} (one standard error)`
                                           : ""}${atFloor(row) ? ", which is rounding alone" : ""}`,
-        Object.hasOwn(data.covered, cell(row, "method"))
-            ? `guarantee: ${cell(row, "guarantee")}`
-            : "the theorem does not cover this method",
+        Object.hasOwn(data.covered, cell(row, "method")) ? `guarantee: ${cell(row, "guarantee")}`
+                                                         : "the theorem does not cover this method",
         `slope ${show(cell(row, "slope"))}, in the limit ${show(cell(row, "predicted_slope"))}`,
     ];
     if (cell(row, "outcome"))
@@ -98,8 +118,9 @@ function factsOf(row) {
     if (theory !== null)
         facts.push(`mean square ${show(cell(row, "mse_mean"))}; ${cell(row, "theory")} theory ${
             show(theory)}`);
-    for (const name of ["rate", "rate_theory", "mse_limit", "condition_ok", "precision", "realizations", "theory_withheld", "diverged",
-                        "saturated", "within_tolerance", "tolerance_from", "steps_to_tolerance"])
+    for (const name of ["rate", "rate_theory", "mse_limit", "condition_ok", "precision",
+                        "realizations", "theory_withheld", "diverged", "saturated",
+                        "within_tolerance", "tolerance_from", "steps_to_tolerance"])
         if (cell(row, name))
             facts.push(`${name}: ${show(cell(row, name))}`);
     if (cell(row, "heavy_tail") === "true")

@@ -11,7 +11,9 @@ const [firstX = NO_AXIS, firstY = NO_AXIS] = axes.filter(axis => longest.include
 const state = {
     x: firstX,
     y: firstY,
-    colouring: ranked.length && goesByRate(ranked[0]) && !isNaN(rates[ranked[0]]) ? COLOURINGS.rate : COLOURINGS.error,
+    colouring: ranked.length && goesByRate(ranked[0]) && !isNaN(rates[ranked[0]])
+                   ? COLOURINGS.rate
+                   : COLOURINGS.error,
     chosen: 0,
     grid: null
 };
@@ -97,7 +99,8 @@ function showMapCaption() {
         "Hover for a cell's numbers; click for its curve. The red dot is the best cell." +
         state.grid.borders.map(border => " " + border.caption).join("") + "\n";
     const shown = new Set(state.grid.cells.map(({row}) => state.colouring.plain(row)));
-    for (const region of Object.values(REGIONS).filter(it => state.colouring === COLOURINGS.outcome && shown.has(it.colour))) {
+    for (const region of Object.values(REGIONS).filter(
+             it => state.colouring === COLOURINGS.outcome && shown.has(it.colour))) {
         add(caption, "span", "■ ").style.color = region.colour;
         add(caption, "span", region.name + "\n");
     }
@@ -174,12 +177,14 @@ function showBest() {
         ranked.find(isProved),
         ...[...new Set(rows.map(nameOf))].map(name => ranked.find(row => nameOf(row) === name))
     ];
-    addRow(
-        byId("best"), "th",
-        [...names, errorName, "standard error", "outcome", "rate", "precision", "guarantee", "slope", "in the limit"]);
+    addRow(byId("best"), "th", [
+        ...names, errorName, "standard error", "outcome", "rate", "precision", "guarantee", "slope",
+        "in the limit"
+    ]);
     for (const row of ranked.filter((r, rank) => rank < 10 || leaders.includes(r))) {
-        const after = ["ace_sem", "outcome", "rate", "precision", "guarantee", "slope", "predicted_slope"].map(
-            name => cell(row, name));
+        const after = [
+            "ace_sem", "outcome", "rate", "precision", "guarantee", "slope", "predicted_slope"
+        ].map(name => cell(row, name));
         const line = addRow(byId("best"), "td", [
             ...names.map(name => cell(row, name)), atFloor(row) ? "rounding alone" : errors[row],
             ...after
