@@ -30,7 +30,7 @@ void gs_note(gs_context *context, const char *format, ...) GS_PRINTF(2);
 /* Owns allocations that die together. Start from {0}. */
 typedef struct {
     struct gs_allocation *last;
-    char *spare; /* short texts share an allocation */
+    char *spare; /* for gs_allocate_small */
     size_t spare_bytes;
     bool failed; /* sticky, so that several allocations need one check */
 } gs_arena;
@@ -38,6 +38,8 @@ typedef struct {
 /* Zeroed memory on a cache line's boundary, or NULL. */
 void *gs_allocate(gs_arena *arena, size_t count, size_t size);
 #define gs_new(arena, type, count) ((type *)gs_allocate(arena, count, sizeof(type)))
+/* The same for a few bytes, which share an allocation and lie on a double's boundary. */
+void *gs_allocate_small(gs_arena *arena, size_t bytes);
 /* Formats into the arena. Yields "" and sets `failed` when memory runs out. */
 const char *gs_format(gs_arena *arena, const char *format, ...) GS_PRINTF(2);
 /* A file's name without its folder and its extension. */

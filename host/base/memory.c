@@ -6,7 +6,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, TEXT_PAGE = 4000, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, SHARED_PAGE = 4000, HUGE_PAGE = 2 << 20 };
 
 struct gs_allocation {
     struct gs_allocation *previous;
@@ -29,20 +29,32 @@ void *gs_allocate(gs_arena *arena, size_t count, size_t size) {
     return memset((char *)memory + CACHE_LINE, 0, bytes);
 }
 
+void *gs_allocate_small(gs_arena *arena, size_t bytes) {
+#ifdef __SANITIZE_ADDRESS__ /* which sees an overrun only at the end of an allocation */
+    return gs_allocate(arena, bytes, 1);
+#else
+    bytes = (bytes / sizeof(double) + 1) * sizeof(double);
+    if (bytes > arena->spare_bytes) {
+        arena->spare = gs_new(arena, char, bytes + SHARED_PAGE);
+        arena->spare_bytes = arena->spare ? bytes + SHARED_PAGE : 0;
+    }
+    char *memory = arena->spare;
+    if (memory) {
+        arena->spare += bytes;
+        arena->spare_bytes -= bytes;
+    }
+    return memory;
+#endif
+}
+
 const char *gs_format(gs_arena *arena, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
     va_end(arguments);
-    if (size > arena->spare_bytes) {
-        arena->spare = gs_new(arena, char, size + TEXT_PAGE);
-        arena->spare_bytes = arena->spare ? size + TEXT_PAGE : 0;
-    }
-    char *text = arena->spare;
+    char *text = gs_allocate_small(arena, size);
     if (!text)
         return "";
-    arena->spare += size;
-    arena->spare_bytes -= size;
     va_start(arguments, format);
     vsnprintf(text, size, format, arguments);
     va_end(arguments);

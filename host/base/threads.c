@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <time.h>
 
 /* Loops follow each other closely, so a thread looks for the next one before it goes to sleep. */
 static const double PATIENCE_SECONDS = 1e-4;
@@ -11,6 +12,8 @@ struct gs_threads {
     pthread_cond_t changed;
     gs_task *task; /* NULL tells the helpers to leave */
     void *user;
+    void (*idle)(void *user);
+    void *idle_user;
     int64_t items, stride;
     atomic_llong next_item, loops, finished; /* the last counts each helper's loops */
     atomic_int numbered;
@@ -26,6 +29,15 @@ static void wait_until(gs_threads *threads, const atomic_llong *counter, long lo
     while (*counter < wanted)
         pthread_cond_wait(&threads->changed, &threads->lock);
     pthread_mutex_unlock(&threads->lock);
+}
+
+static void idle_until(gs_threads *threads, long long finished) {
+    const double patient_until = gs_seconds() + PATIENCE_SECONDS;
+    while (threads->finished < finished)
+        if (gs_seconds() > patient_until) {
+            threads->idle(threads->idle_user);
+            nanosleep(&(struct timespec){0, 100000}, NULL);
+        }
 }
 
 static void count_up(gs_threads *threads, atomic_llong *counter) {
@@ -84,7 +96,16 @@ void gs_for_each(gs_threads *threads, int64_t items, gs_task *task, void *user) 
     threads->next_item = 0;
     count_up(threads, &threads->loops);
     take_items(threads, 0);
+    if (threads->idle)
+        idle_until(threads, threads->loops * threads->helpers);
     wait_until(threads, &threads->finished, threads->loops * threads->helpers);
+}
+
+void gs_while_waiting(gs_threads *threads, void (*idle)(void *user), void *user) {
+    if (!threads)
+        return;
+    threads->idle = idle;
+    threads->idle_user = user;
 }
 
 void gs_threads_end(gs_threads *threads) {

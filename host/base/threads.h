@@ -17,6 +17,9 @@ typedef void gs_task(void *user, int64_t item, int thread);
 gs_threads *gs_threads_start(int count);
 /* Runs items 0 to `items` - 1 in any order, and returns when all are done. */
 void gs_for_each(gs_threads *threads, int64_t items, gs_task *task, void *user);
+/* From now on the caller of gs_for_each calls `idle` now and then, while it waits for the others.
+ */
+void gs_while_waiting(gs_threads *threads, void (*idle)(void *user), void *user);
 void gs_threads_end(gs_threads *threads);
 
 #endif

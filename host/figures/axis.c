@@ -79,7 +79,8 @@ void gs_plot_axis(gs_figures *figures, FILE *script, const char *letter, const g
     fprintf(script, "set format %s '%%g'\nset %stics noenhanced %s(", letter, letter,
             slanted ? "rotate by 30 right " : "");
     for (int32_t k = 0; k < count; k++) {
-        if (gs_share_of(axis, k) - last < (*letter == 'x' && axis->numeric ? 4.0 / room : 0.06))
+        const double digits = fabs(gs_place_on(axis, k)) < 0.01 ? 7 : 4;
+        if (gs_share_of(axis, k) - last < (*letter == 'x' && axis->numeric ? digits / room : 0.06))
             continue;
         fputs(k ? ", " : "", script);
         write_tick(

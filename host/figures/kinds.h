@@ -28,7 +28,7 @@ static inline bool gs_is_rate(gs_quantity quantity) {
 
 /* What the map of a method with this best point shows. */
 static inline gs_quantity gs_mapped_quantity(const gs_figures *figures, const gs_view_point *best) {
-    if (figures->mapped == GS_SHOW_AUTO && gs_goes_by_rate(best) && !isnan(best->rate))
+    if (figures->mapped == GS_SHOW_AUTO && best->goes_by_rate && !isnan(best->rate))
         return GS_SHOW_RATE;
     return figures->mapped >= GS_SHOW_OUTCOME ? figures->mapped
                                               : (gs_quantity)figures->settings.quantity;

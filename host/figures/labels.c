@@ -58,8 +58,8 @@ const char *gs_quantity_label(gs_figures *figures, gs_quantity quantity, bool fi
         [GS_SHOW_BIAS] = {"root-mean-square bias", "final root-mean-square bias"},
         [GS_SHOW_DISAGREEMENT] = {"disagreement", "final disagreement"},
         [GS_SHOW_OUTCOME] = {NULL, "outcome"},
-        [GS_SHOW_RATE] = {NULL, "rate a step"},
-        [GS_SHOW_RATE_THEORY] = {NULL, "rate a step"},
+        [GS_SHOW_RATE] = {NULL, "rate per step"},
+        [GS_SHOW_RATE_THEORY] = {NULL, "rate per step"},
         [GS_SHOW_STEPS] = {NULL, "steps to the tolerance"}};
     const char *own = own_label(figures, gs_quantity_names[quantity]);
     const bool of_theory = gs_from_theory(figures->view) || quantity == GS_SHOW_RATE_THEORY;

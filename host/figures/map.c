@@ -59,13 +59,14 @@ static double shade_of_rate(const picture *it, const gs_view_point *point) {
     const gs_view *view = it->plane->figures->view;
     const gs_outcome_kind outcome = gs_outcome_at(view, point);
     const double rate = gs_mapped_value(view, point, it->quantity);
-    if (outcome == GS_GROWS && (it->by_default || point->unstable || !(rate < 1)))
+    if (point->unstable || (outcome == GS_GROWS && (it->by_default || !(rate < 1))))
         return -GROWS;
-    if (outcome == GS_STALLS && it->by_default)
+    /* The rate at which it settles on a level is worth a look, unless it never moves. */
+    if (outcome == GS_STALLS && (it->by_default || rate == 0))
         return -STALLS;
     if (rate > 1 + GS_MARGINAL)
         return -ABOVE_CEILING;
-    return isnan(rate) ? -WITHOUT_VALUE : fmax(rate, 1e-9);
+    return isnan(rate) ? -WITHOUT_VALUE : fmax(rate, 1e-3);
 }
 
 static double shade_of_error(const picture *it, const gs_view_point *point) {
@@ -98,6 +99,8 @@ static const char *label_of(const picture *it, plain_shade shade) {
                          gs_is_rate(it->quantity) ? 1 : it->ceiling);
     if (shade == WITHOUT_VALUE)
         return it->quantity == GS_SHOW_STEPS ? "not reached" : "no geometric rate";
+    if (shade == UNDECIDED && it->plane->best->rows > 1)
+        return "undecided, or instances differ";
     return shade == CONVERGES && it->has[PROVED] ? "converges, unproved" : PLAIN[shade].label;
 }
 

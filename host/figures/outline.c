@@ -22,17 +22,21 @@ typedef struct {
     int32_t pieces;
 } outline;
 
+/* With several instances, every curve errs on the safe side: growth begins with the first that
+ * grows, and a condition holds where it holds for all. */
 static bool is_inside(const outline *it, corner at) {
     static const char *const tests[GS_REGIONS][2] = {[GS_GROWTH] = {"outcome", "grows"},
                                                      [GS_CLAIM] = {"condition_ok", "true"},
                                                      [GS_THEOREM] = {"guarantee", "exact"}};
     const gs_view_point *point = gs_cell_at(it->map, at.x, at.y);
-    return point &&
-           gs_holds_at(it->map->figures->view, point, tests[it->region][0], tests[it->region][1]);
+    const gs_view *view = it->map->figures->view;
+    int32_t rows = 0;
+    for (int32_t k = 0; point && k < point->rows; k++)
+        rows += gs_reads(view, point->row + (size_t)k, tests[it->region][0], tests[it->region][1]);
+    return rows > 0 && (it->region == GS_GROWTH || rows == point->rows);
 }
 
-/* How far the region reaches from a corner toward its neighbour, as a share of the way. With
- * several instances, that is as far as all of theirs do. */
+/* How far the region reaches from a corner toward its neighbour, as a share of the way. */
 static double reach_of(const outline *it, corner inside, corner outside) {
     const gs_view *view = it->map->figures->view;
     const gs_view_point *from = gs_cell_at(it->map, inside.x, inside.y),
@@ -47,8 +51,8 @@ static double reach_of(const outline *it, corner inside, corner outside) {
             gs_border_between(&view->borders, it->region,
                               (int32_t)gs_rows_number(view->rows, from->row + k, "config"),
                               (int32_t)gs_rows_number(view->rows, to->row + k, "config"));
-        reach =
-            fmin(reach, axis->logarithmic ? log(value / a) / log(b / a) : (value - a) / (b - a));
+        const double own = axis->logarithmic ? log(value / a) / log(b / a) : (value - a) / (b - a);
+        reach = it->region == GS_GROWTH ? fmax(reach, own) : fmin(reach, own);
     }
     return isnan(reach) ? 0.5 : fmin(fmax(reach, 1e-3), 1 - 1e-3);
 }
@@ -123,13 +127,13 @@ static double cross(place a, place b) {
     return a.x * b.y - a.y * b.x;
 }
 
-static place course_of(const outline *it, int32_t piece) {
+static place span_of(const outline *it, int32_t piece) {
     const place *ends = it->piece[piece];
     return (place){ends[1].x - ends[0].x, ends[1].y - ends[0].y};
 }
 
 static double turn_between(const outline *it, int32_t one, int32_t other) {
-    const place a = course_of(it, one), b = course_of(it, other);
+    const place a = span_of(it, one), b = span_of(it, other);
     return fabs(atan2(cross(a, b), a.x * b.x + a.y * b.y));
 }
 
@@ -148,8 +152,8 @@ static place lost_corner(const outline *it, int32_t piece) {
     const double turn = turn_between(it, before, after);
     if (turn < 0.3 || turn_between(it, first, before) + turn_between(it, after, last) > turn / 5)
         return none;
-    const place from = it->piece[piece][0], in = course_of(it, before), out = course_of(it, after),
-                gap = course_of(it, piece);
+    const place from = it->piece[piece][0], in = span_of(it, before), out = span_of(it, after),
+                gap = span_of(it, piece);
     const double onward = cross(gap, out) / cross(in, out), back = cross(in, gap) / cross(in, out);
     const bool near = onward >= 0 && back >= 0 && onward * hypot(in.x, in.y) < 2.5;
     return near ? (place){from.x + onward * in.x, from.y + onward * in.y} : none;
@@ -179,13 +183,13 @@ static void write_ticks(outline *it, int32_t first, FILE *script, gs_legend *leg
     const place size = {it->map->x.values.count, it->map->y.values.count};
     double ahead = spacing / 2; /* of the piece's start, where the next one is due */
     for (int32_t k = first; k >= 0 && !it->written[k]; k = it->next[k]) {
-        const place from = it->piece[k][0], course = course_of(it, k);
-        const place share = {course.x / size.x, course.y / size.y};
+        const place from = it->piece[k][0], span = span_of(it, k);
+        const place share = {span.x / size.x, span.y / size.y};
         const double piece = hypot(share.x, share.y);
         const int ticks = (int)ceil((piece - ahead) / spacing);
         for (int tick = 0; tick < ticks && isnan(lost_corner(it, k).x); tick++) {
             const double along = (ahead + tick * spacing) / piece;
-            const place foot = {from.x + along * course.x, from.y + along * course.y},
+            const place foot = {from.x + along * span.x, from.y + along * span.y},
                         tip = {foot.x - length * size.x * share.y / piece,
                                foot.y + length * size.y * share.x / piece};
             write_place(it->map, foot, script, legend);

@@ -6,7 +6,12 @@
 #include <string.h>
 
 gs_matrix gs_zeros(size_t rows, size_t columns, gs_arena *arena) {
-    double *at = arena->failed ? NULL : gs_new(arena, double, rows *columns);
+    enum { FEW = 64 }; /* a mode's limit takes dozens of such matrices */
+    const size_t count = rows * columns;
+    if (arena->failed)
+        return (gs_matrix){0};
+    double *at =
+        count <= FEW ? gs_allocate_small(arena, count * sizeof *at) : gs_new(arena, double, count);
     return at ? (gs_matrix){rows, columns, at} : (gs_matrix){0};
 }
 

@@ -18,7 +18,7 @@ typedef struct {
 static workspace workspace_for(gs_matrix a, gs_arena *arena) {
     const size_t n = a.rows, work_size = (n > 16 ? 66 : 4) * (n + 1);
     const gs_matrix copy = gs_copy_of(a, arena);
-    double *numbers = gs_new(arena, double, 3 * n + work_size);
+    double *numbers = gs_zeros(1, 3 * n + work_size, arena).at;
     if (arena->failed)
         return (workspace){0};
     return (workspace){.n = (lapack_int)n,

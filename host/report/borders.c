@@ -21,15 +21,26 @@ static void search_one(void *user, int64_t item, int thread) {
     gs_keep_going(search->pace, 1);
 }
 
+/* The most numbers that theory keeps for a whole network at any crossing. */
+static size_t largest_network(const gs_crossing_list *list) {
+    const gs_problem *last = NULL;
+    size_t numbers = 0;
+    for (size_t k = 0; k < list->count; k++) {
+        const gs_problem *problem = gs_problem_of(list->plan, list->crossing[k].inside);
+        gs_arena arena = {0};
+        gs_subject subject;
+        if (problem != last && gs_open_subject(&subject, problem, &arena) &&
+            subject.wants_asymptote && !subject.block)
+            numbers = GS_MAX(numbers, subject.numbers);
+        gs_arena_free(&arena);
+        last = problem;
+    }
+    return numbers;
+}
+
 static bool search_all(const gs_crossing_list *list, gs_output *output, gs_context *context) {
-    enum { NUMBERS_OF_AN_AGENT = 8 }; /* few rules keep more */
-    size_t agents = 0;
-    for (size_t k = 0; k < list->count; k++)
-        agents = GS_MAX(agents,
-                        (size_t)gs_problem_of(list->plan, list->crossing[k].inside)->graph->agents);
-    const int count =
-        gs_threads_for_networks(GS_MIN(NUMBERS_OF_AN_AGENT * agents, GS_MAX_THEORY_NUMBERS),
-                                (int)GS_MIN((size_t)output->threads, list->count + 1));
+    const int count = gs_threads_for_networks(
+        largest_network(list), (int)GS_MIN((size_t)output->threads, list->count + 1));
     gs_pace pace = gs_pace_of_theory(output, (double)list->count, context);
     shared_search shared = {list->crossing, calloc((size_t)count, sizeof *shared.search)};
     if (!shared.search)
@@ -37,7 +48,7 @@ static bool search_all(const gs_crossing_list *list, gs_output *output, gs_conte
     for (int k = 0; k < count; k++)
         shared.search[k] =
             (gs_crossing_search){list->plan, list->conclusions, output->results != NULL, &pace};
-    gs_threads *threads = gs_threads_start(count);
+    gs_threads *threads = gs_start_paced_threads(count, &pace);
     gs_for_each(threads, (int64_t)list->count, search_one, &shared);
     gs_threads_end(threads);
     bool out_of_memory = false;

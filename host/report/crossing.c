@@ -15,7 +15,8 @@ bool gs_can_search(const gs_key *key) {
     return !(key->flags & (GS_BY_CONTENT | GS_INCIDENTAL));
 }
 
-typedef enum { OUTSIDE, MARGINAL, INSIDE, UNKNOWN } side;
+/* A search goes on past a value that is MARGINAL or UNDECIDED as if it lay outside. */
+typedef enum { OUTSIDE, MARGINAL, UNDECIDED, INSIDE, UNSOLVED } side;
 
 typedef struct {
     double at;
@@ -78,7 +79,7 @@ static probe try_growth(const line_of_settings *line, const gs_problem *problem,
     if (fabs(asymptote.rate - 1) <= GS_MARGINAL)
         found.side = MARGINAL;
     else if (outcome == GS_OUTCOME_UNDECIDED && isnan(found.excess))
-        found.side = asymptote.unsolved ? UNKNOWN : MARGINAL;
+        found.side = asymptote.unsolved ? UNSOLVED : UNDECIDED;
     return found;
 }
 
@@ -109,7 +110,8 @@ static probe try_value(line_of_settings *line, double value, bool by_rate) {
 typedef struct {
     probe inside, outside, last, before_last;
     double last_step, step_before;
-    bool found_outside; /* some probe between the ends lay clearly outside */
+    double known_outside; /* the nearest value that is known not to lie inside */
+    bool found_outside;   /* some probe between the ends lay clearly outside */
 } bracket;
 
 static double next_value(const bracket *it, double tolerance) {
@@ -128,6 +130,8 @@ static void take_in(bracket *it, probe found) {
     it->before_last = it->last;
     it->last = found;
     *(found.side == INSIDE ? &it->inside : &it->outside) = found;
+    if (found.side == OUTSIDE || found.side == MARGINAL)
+        it->known_outside = found.at;
     it->found_outside |= found.side == OUTSIDE;
 }
 
@@ -153,7 +157,7 @@ static bracket first_bracket(const gs_crossing_search *search, const gs_crossing
                           by_rate ? excess_of(in_rate) : NAN},
                 outside = {gs_value_on_axis(search->plan, crossing->outside, crossing->key),
                            OUTSIDE, by_rate ? excess_of(out_rate) : NAN};
-    return (bracket){inside, outside, inside, outside, INFINITY, INFINITY};
+    return (bracket){inside, outside, inside, outside, INFINITY, INFINITY, outside.at};
 }
 
 void gs_search_crossing(gs_crossing_search *search, gs_crossing *crossing) {
@@ -177,17 +181,18 @@ void gs_search_crossing(gs_crossing_search *search, gs_crossing *crossing) {
         const double value =
             whole ? floor((it.inside.at + it.outside.at) / 2) : next_value(&it, tolerance);
         const probe found = value == it.inside.at || value == it.outside.at
-                                ? (probe){.side = UNKNOWN}
+                                ? (probe){.side = UNSOLVED}
                                 : try_value(&line, value, by_rate);
-        if (found.side == UNKNOWN)
+        if (found.side == UNSOLVED)
             break;
         take_in(&it, found);
     }
-    /* What begins right at 0, as under the least fading, stays marginal for a while beyond it. */
+    /* Growth that begins at 0, as under fading, is too slow to be told from a rate of 1 just above
+     * 0. The search has then found only where it starts to show. */
     if (growth && first_outside == 0 && !it.found_outside && fabs(it.inside.at) < 0.01 * span)
-        it.outside.at = 0;
-    crossing->low = fmin(it.inside.at, it.outside.at);
-    crossing->high = fmax(it.inside.at, it.outside.at);
+        it.known_outside = it.outside.at = 0;
+    crossing->low = fmin(it.inside.at, it.known_outside);
+    crossing->high = fmax(it.inside.at, it.known_outside);
     if (growth && whole)
         crossing->value = it.inside.at;
     else if (it.outside.at == 0 && fabs(it.inside.at) < 0.01 * span)

@@ -57,12 +57,13 @@ static bool is_discredited(gs_outcome_kind outcome, const gs_findings *found,
                            const gs_trend *trend) {
     const gs_prediction *prediction = found->prediction;
     const int last = trend->records - 1;
+    if (outcome == GS_CONVERGES && prediction->asymptote.rate >= 1 - GS_MARGINAL)
+        return true;
     if (prediction->theory != GS_EXACT_THEORY || outcome == GS_GROWS)
         return false;
     const gs_moments *exact = &prediction->moments[last];
     const double sampled = found->curve[last].of[GS_MSE_MEAN];
-    const bool misses = exact->mse > 100 * (sampled + pow(exact->resolution + trend->floor, 2));
-    return misses || (outcome == GS_CONVERGES && prediction->asymptote.rate >= 1 - GS_MARGINAL);
+    return exact->mse > 100 * (sampled + pow(exact->resolution + trend->floor, 2));
 }
 
 static void find_outcome(gs_findings *found, const gs_trend *trend) {

@@ -38,9 +38,9 @@ static bool has_outcomes(const gs_view *view) {
     return *gs_rows_text(view->rows, 0, "outcome");
 }
 
-void gs_write_outcomes(const gs_view *view, FILE *out) {
+void gs_write_tally(const gs_view *view, FILE *out) {
     outcome_counts counts = {0};
-    int64_t by_theory = 0, walks = 0, marginal = 0;
+    int64_t by_theory = 0, walks = 0, marginal = 0, lost = 0;
     if (!has_outcomes(view))
         return;
     for (size_t row = 0; row < view->count; row++) {
@@ -49,27 +49,38 @@ void gs_write_outcomes(const gs_view *view, FILE *out) {
         by_theory += outcome != GS_OUTCOME_UNDECIDED && gs_reads(view, row, "outcome_by", "theory");
         marginal += outcome == GS_OUTCOME_UNDECIDED &&
                     fabs(gs_rows_number(view->rows, row, "rate_theory") - 1) <= GS_MARGINAL;
+        lost +=
+            outcome == GS_OUTCOME_UNDECIDED && isinf(gs_rows_number(view->rows, row, "mse_mean"));
         walks += isinf(gs_rows_number(view->rows, row, "mse_limit")) &&
                  gs_rows_number(view->rows, row, "rate_theory") < 1;
     }
     const int64_t by_simulation = counts.all - counts.of[GS_OUTCOME_UNDECIDED] - by_theory;
     fprintf(out, "Of %s cell%s, ", gs_count_text(counts.all).text, gs_plural(counts.all));
     write_counts(&counts, out);
+    if (by_theory == counts.all)
+        fputs(", by theory", out);
+    else if (by_theory)
+        fprintf(out, ". Theory decides %s", gs_count_text(by_theory).text);
     if (by_theory && by_simulation)
-        fprintf(out, ". Theory decides %s, and the simulation %s", gs_count_text(by_theory).text,
-                gs_count_text(by_simulation).text);
-    else if (by_theory || by_simulation)
-        fputs(by_theory ? ", by theory" : ", as far as this simulation shows", out);
+        fprintf(out, ", and the simulation %s", gs_count_text(by_simulation).text);
+    else if (by_simulation)
+        fputs(", as far as this simulation shows", out);
     fputs(".\n", out);
     if (walks)
         fprintf(out,
-                "  In %s the method is stable, yet the error grows: noise or a bias keeps pushing "
+                "  In %s cell%s the method is stable, yet the error grows: noise or a bias keeps "
+                "pushing "
                 "something that the method never pulls back, such as the average.\n",
-                gs_count_text(walks).text);
+                gs_count_text(walks).text, gs_plural(walks));
     if (marginal)
-        fprintf(out, "  In %s the rate is 1, on the very boundary.\n",
-                gs_count_text(marginal).text);
-    if (counts.of[GS_OUTCOME_UNDECIDED] > marginal)
+        fprintf(out, "  In %s cell%s the rate is 1, on the very boundary.\n",
+                gs_count_text(marginal).text, gs_plural(marginal));
+    if (lost)
+        fprintf(out,
+                "  In %s cell%s the error is not finite, yet shows no lasting growth: the rule may "
+                "have met 0 / 0 or the like, or falling stepsizes may bring it back.\n",
+                gs_count_text(lost).text, gs_plural(lost));
+    if (counts.of[GS_OUTCOME_UNDECIDED] > marginal + lost)
         fputs(gs_from_theory(view) ? "  A simulation may decide more.\n"
                                    : "  More iterations or realizations may decide more.\n",
               out);

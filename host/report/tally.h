@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-void gs_write_outcomes(const gs_view *view, FILE *out);
+void gs_write_tally(const gs_view *view, FILE *out);
 /* For each method or variant that has a condition. */
 void gs_write_claims(gs_view *view, FILE *out);
 /* A warning, where the simulated errors hide what theory shows. */

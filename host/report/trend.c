@@ -61,17 +61,54 @@ static bool ends_geometrically(const gs_trend *trend) {
     return trend->stretch.last == trend->records - 1 && !isnan(trend->stretch.rate);
 }
 
-/* Stepsizes that fall can bring a run back, even from a size that counts as diverged. */
+/* Whether a rule can turn ordinary numbers into a NaN, as heard / load does where nothing is heard.
+ */
+static bool can_be_undefined(const gs_rule *rule) {
+    for (gs_term term = 0; rule && term < rule->tree.count; term++) {
+        const gs_node *node = &rule->tree.node[term];
+        const gs_operation operation = node->operation;
+        const gs_node *argument = &rule->tree.node[node->operand[operation == GS_DIVIDE]];
+        if ((operation == GS_DIVIDE || operation == GS_SQRT || operation == GS_LOG ||
+             operation == GS_POWER) &&
+            argument->uses & ~GS_SHARED_NAMES)
+            return true;
+    }
+    return false;
+}
+
+/* A NaN counts as diverged too, but is no growth. And stepsizes that fall can bring a run back,
+ * even from a size that counts as diverged. */
 static gs_outcome_kind outcome_of_divergence(const gs_trend *trend) {
     const gs_stretch *stretch = &trend->stretch;
-    const bool slows =
-        stretch->last - stretch->first > 1 && stretch->rate > 1 && slowing_of(trend) > 0.01;
-    return !trend->schedules.constant && slows ? GS_OUTCOME_UNDECIDED : GS_GROWS;
+    const double *whole = trend->part[GS_WHOLE];
+    int last = 0;
+    while (last + 1 < trend->records && isfinite(whole[last + 1]))
+        last++;
+    const bool sudden = !(whole[last] > 100 * whole[0]),
+               slows = stretch->last - stretch->first > 1 && stretch->rate > 1 &&
+                       slowing_of(trend) > 0.01;
+    return (sudden && can_be_undefined(trend->problem->rule)) ||
+                   (slows && !trend->schedules.constant)
+               ? GS_OUTCOME_UNDECIDED
+               : GS_GROWS;
+}
+
+/* Only a linear step keeps the growth that it shows while the error is still small. */
+static bool may_saturate(const gs_trend *trend) {
+    const gs_channel *c = &trend->problem->channel;
+    if (final_of(trend, GS_WHOLE) > 100 * trend->part[GS_WHOLE][0])
+        return false;
+    gs_arena arena = {0};
+    const gs_affine *affine = gs_affine_of(trend->problem, &arena);
+    const bool linear =
+        affine && affine->nonlinear_step == GS_NO_TERM && affine->nonlinear_estimate == GS_NO_TERM;
+    gs_arena_free(&arena);
+    return !linear || c->bits || c->air_amplitude > 0;
 }
 
 static bool grows_geometrically(const gs_trend *trend) {
     const gs_line *line = &trend->stretch.line;
-    if (!ends_geometrically(trend) || trend->stretch.rate <= 1)
+    if (!ends_geometrically(trend) || trend->stretch.rate <= 1 || may_saturate(trend))
         return false;
     if (!trend->schedules.constant)
         return line->change > 5 && slowing_of(trend) < 0.01;
@@ -85,7 +122,7 @@ static bool falls_out_of_sight(const gs_trend *trend) {
     const gs_series whole = series_of(trend, GS_WHOLE);
     const int last = whole.last, half = gs_record_before(whole, last, 2);
     const double unseen = UNSEEN_LEVEL * whole.at[0];
-    if (trend->schedules.lasting_noise || half == 0)
+    if (trend->schedules.stirred || trend->problem->channel.bits || half == 0)
         return false;
     if (ends_geometrically(trend) && trend->stretch.rate < 1 && trend->schedules.constant) {
         const gs_line *line = &trend->stretch.line;
@@ -98,12 +135,6 @@ static bool falls_out_of_sight(const gs_trend *trend) {
                   latest = gs_fit_line(whole, GS_AGAINST_TIME, last - 1, last);
     return whole.at[last] <= unseen && late.change < -3 && latest.slope < 0.5 * late.slope &&
            !trend->schedules.some_stop;
-}
-
-/* Whether the channel goes on stirring the states, however well they agree. */
-static bool is_stirred(const gs_trend *trend) {
-    return trend->schedules.constant &&
-           (trend->schedules.lasting_noise || trend->problem->channel.fading > 0);
 }
 
 /* The largest change between some records and the last of them. */
@@ -126,9 +157,23 @@ static bool has_come_to_rest(const gs_trend *trend, gs_error_part part) {
                  early = largest_change(series, quarter, half);
     const bool frozen = late < 1e-9 + trend->floor / sqrt(final_of(trend, part));
     const bool slows = trend->schedules.constant
-                           ? late < 0.05 && late < 0.6 * early
+                           ? !trend->schedules.stirred && late < 0.05 && late < 0.6 * early
                            : trend->schedules.mature && late < 0.03 && late < 0.85 * early;
-    return quarter > 0 && (frozen || (slows && !is_stirred(trend)));
+    return quarter > 0 && (frozen || slows);
+}
+
+/* It runs through the same few values, as on a periodic orbit. */
+static bool repeats_itself(const gs_trend *trend, gs_error_part part) {
+    enum { LATEST = 4, WITHIN = 10 };
+    const gs_series series = series_of(trend, part);
+    int repeats = 0;
+    for (int k = series.last; series.last > LATEST + WITHIN && k > series.last - LATEST; k--) {
+        bool seen = false;
+        for (int earlier = k - WITHIN; earlier < k; earlier++)
+            seen |= fabs(series.at[earlier] / series.at[k] - 1) < 1e-9;
+        repeats += seen;
+    }
+    return trend->schedules.constant && !gs_has_chance(trend->problem) && repeats == LATEST;
 }
 
 /* It only scatters, over a stretch in which a random walk would have shown. It must scatter about
@@ -154,10 +199,10 @@ static bool is_stationary(const gs_trend *trend, gs_error_part part) {
     return false;
 }
 
-typedef enum { UNCLEAR, ABSENT, FALLS_AS_POWER, LEVEL, RISES_AS_POWER } course;
+typedef enum { UNCLEAR, ABSENT, FALLS_AS_POWER, LEVEL, RISES_AS_POWER } heading;
 
 /* A part's power of t over the last decade. It counts only if both halves of the decade show it. */
-static course course_as_power(const gs_trend *trend, gs_error_part part) {
+static heading heading_as_power(const gs_trend *trend, gs_error_part part) {
     const gs_series series = series_of(trend, part);
     const int last = series.last, first = gs_record_before(series, last, 10),
               middle = (first + last) / 2;
@@ -175,20 +220,26 @@ static course course_as_power(const gs_trend *trend, gs_error_part part) {
                         whole.scatter < 0.03 * fabs(whole.change) + 1.5 * chance;
     if (!steady || power < least || fabs(whole.change) < 5 * chance)
         return UNCLEAR;
-    if (sign > 0)
-        return RISES_AS_POWER;
+    if (sign > 0) { /* a rise toward a level slows at the very end */
+        const gs_line latest =
+            gs_fit_line(series, GS_AGAINST_LOG_TIME, gs_record_before(series, last, 2), last);
+        return fmin(late, latest.slope) > fmax(0.8 * least, 0.6 * power) + chance / 2
+                   ? RISES_AS_POWER
+                   : UNCLEAR;
+    }
     /* A fall that steepens is a transient, which says nothing of what lies beneath it. */
     return early - late < 0.25 * power + 3 * chance ? FALLS_AS_POWER : UNCLEAR;
 }
 
-static course course_of(const gs_trend *trend, gs_error_part part) {
+static heading heading_of(const gs_trend *trend, gs_error_part part) {
     const double value = final_of(trend, part);
     const double rounding = 1e-10 * final_of(trend, part == GS_BIAS_VARIANCE ? GS_BIAS : GS_WHOLE);
     if (value <= fmax(100 * trend->floor * trend->floor, rounding))
         return ABSENT;
-    return has_come_to_rest(trend, part) || is_stationary(trend, part)
+    return has_come_to_rest(trend, part) || repeats_itself(trend, part) ||
+                   is_stationary(trend, part)
                ? LEVEL
-               : course_as_power(trend, part);
+               : heading_as_power(trend, part);
 }
 
 /* Whether a rising part will go on. Chance that piles up in the average will. Anything else may
@@ -200,7 +251,7 @@ static bool rises_for_good(const gs_trend *trend, gs_error_part part) {
            (part == GS_BIAS_VARIANCE || final_of(trend, part) > 4 * trend->part[GS_WHOLE][0]);
 }
 
-/* Whether a part that has no clear course at least does not rise. */
+/* Whether a part that has no clear heading at least does not rise. */
 static bool stays_down(const gs_trend *trend, gs_error_part part) {
     static const double ratios[] = {2, 10};
     const gs_series series = series_of(trend, part);
@@ -226,10 +277,10 @@ static bool may_hide_walk(const gs_problem *problem) {
 /* The parts are read apart, since the smallest may have the last word. */
 static gs_outcome_kind outcome_of_parts(const gs_trend *trend) {
     const gs_schedules *schedules = &trend->schedules;
-    course of[GS_ERROR_PARTS];
+    heading of[GS_ERROR_PARTS];
     bool bounded = !may_hide_walk(trend->problem);
     for (gs_error_part part = GS_BIAS; part < GS_ERROR_PARTS; part++) {
-        of[part] = course_of(trend, part);
+        of[part] = heading_of(trend, part);
         if (of[part] == RISES_AS_POWER && rises_for_good(trend, part))
             return GS_GROWS;
         bounded &= of[part] == ABSENT || of[part] == LEVEL || stays_down(trend, part);
@@ -245,13 +296,24 @@ static gs_outcome_kind outcome_of_parts(const gs_trend *trend) {
     return bounded && level > 0.01 * final_of(trend, GS_WHOLE) ? GS_STALLS : GS_OUTCOME_UNDECIDED;
 }
 
+/* An error that swings may only be passing through 0, and faint noise may hold a level below the
+ * floor. */
+static bool stays_at_floor(const gs_trend *trend) {
+    const double *whole = trend->part[GS_WHOLE];
+    const double small =
+        fmax(pow(1e3 * trend->floor, 2), gs_reference_moves(trend->problem) ? 0 : 1e-2 * whole[0]);
+    for (int k = GS_MAX(trend->records - 3, 1); k < trend->records; k++)
+        if (whole[k] > small)
+            return false;
+    return !trend->schedules.lasting_noise ||
+           trend->problem->channel.noise_std >= 1e4 * trend->floor;
+}
+
 gs_outcome_kind gs_outcome_by_simulation(const gs_trend *trend) {
     if (isinf(final_of(trend, GS_WHOLE)))
         return outcome_of_divergence(trend);
-    if (trend->at_floor) { /* faint noise may hold a level below the floor */
-        const bool faint = trend->problem->channel.noise_std < 1e4 * trend->floor;
-        return trend->schedules.lasting_noise && faint ? GS_OUTCOME_UNDECIDED : GS_CONVERGES;
-    }
+    if (trend->at_floor)
+        return stays_at_floor(trend) ? GS_CONVERGES : GS_OUTCOME_UNDECIDED;
     if (grows_geometrically(trend))
         return GS_GROWS;
     return falls_out_of_sight(trend) ? GS_CONVERGES : outcome_of_parts(trend);

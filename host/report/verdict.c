@@ -88,16 +88,23 @@ static void write_ties(gs_view *view, const gs_view_point *best, bool any_method
         last_rival = other->group;
     }
     if (ties)
-        fprintf(out, "  %s other cell%s with it, within two standard errors%s.\n",
-                gs_count_text(ties).text, ties == 1 ? " ties" : "s tie", rivals);
+        fprintf(out, "  %s other cell%s with it%s%s.\n", gs_count_text(ties).text,
+                ties == 1 ? " ties" : "s tie",
+                gs_from_theory(view) ? "" : ", within two standard errors", rivals);
 }
 
 static void write_best_rate(gs_view *view, const char *heading, const gs_view_point *best,
-                            int64_t at_floor, FILE *out) {
-    fprintf(out, "%s: rate %.5g a step (%s)\n", heading, best->rate, gs_point_label(view, best));
-    if (at_floor > 1)
-        fprintf(out, "  That is the fastest of %s cells that reach the floor of the arithmetic.\n",
-                gs_count_text(at_floor).text);
+                            int32_t group, FILE *out) {
+    const bool exact = best->rate == gs_mean_at(view, best, "rate_theory");
+    int64_t rivals = 0;
+    for (const gs_view_point *it = view->points; it < view->points + view->point_count; it++)
+        rivals += it->goes_by_rate && !it->unstable && (group < 0 || it->group == group);
+    fprintf(out, "%s: rate %.5g per step (%s)\n", heading, best->rate, gs_point_label(view, best));
+    if (rivals > 1)
+        fprintf(out, "  That is the fastest of %s cells%s, by %s.\n", gs_count_text(rivals).text,
+                best->at_floor && !gs_from_theory(view) ? " that reach the floor of the arithmetic"
+                                                        : "",
+                exact ? "rate_theory" : "the measured rate");
     write_edges(view, best, out);
 }
 
@@ -107,8 +114,8 @@ static void write_best(gs_view *view, const char *heading, const gs_view_point *
     int64_t at_floor = 0;
     for (int32_t k = 0; k < view->point_count; k++)
         at_floor += view->points[k].at_floor && (group < 0 || view->points[k].group == group);
-    if (gs_goes_by_rate(best) && !isnan(best->rate) && !best->unstable) {
-        write_best_rate(view, heading, best, at_floor, out);
+    if (best->goes_by_rate && !isnan(best->rate) && !best->unstable) {
+        write_best_rate(view, heading, best, group, out);
         return;
     }
     if (isnan(best->error.value))
@@ -132,7 +139,7 @@ static void write_best(gs_view *view, const char *heading, const gs_view_point *
     if (!isfinite(best->error.value))
         return;
     if (gs_outcome_at(view, best) == GS_GROWS)
-        fputs("  Its error is the least at the last step, but it grows without bound.\n", out);
+        fputs("  That is its error at the last step; in the end it grows without bound.\n", out);
     write_edges(view, best, out);
     write_ties(view, best, group < 0 || guarantee, guarantee, out);
 }
@@ -154,7 +161,7 @@ void gs_write_verdict(gs_view *view, FILE *out) {
     const gs_view_point *best = gs_best_point(view, -1, NULL, NULL),
                         *proved = gs_best_point(view, -1, "guarantee", "exact");
     write_theorem(view, out);
-    gs_write_outcomes(view, out);
+    gs_write_tally(view, out);
     gs_write_claims(view, out);
     write_blind_spot(view, out);
     if (!best)

@@ -139,7 +139,7 @@ static bool rounds_freely(const gs_problem *problem) {
  * many small disturbances has no such events. */
 int64_t gs_first_stage(const gs_problem *problem) {
     const bool light_tailed =
-        gs_has_light_tails(problem) && (!problem->channel.bits || rounds_freely(problem));
+        gs_is_plain_anchored(problem) && (!problem->channel.bits || rounds_freely(problem));
     return light_tailed ? GS_BLOCK : 16 * GS_BLOCK;
 }
 

@@ -218,13 +218,13 @@ const gs_affine *gs_affine_of(const gs_problem *problem, gs_arena *arena) {
         mark_needed(rule, GS_START, GS_STEP, needed);
         mark_needed(rule, GS_ESTIMATE, GS_ESTIMATE, in_estimate);
         *affine = (gs_affine){.rule = rule,
-                              .bent_step = first_bend(&rule->tree, needed, VARIABLES),
-                              .bent_estimate = first_bend(&rule->tree, in_estimate, VARIABLES),
-                              .bent_in_load = first_bend(&rule->tree, needed, OF_LINKS),
+                              .nonlinear_step = first_bend(&rule->tree, needed, VARIABLES),
+                              .nonlinear_estimate = first_bend(&rule->tree, in_estimate, VARIABLES),
+                              .nonlinear_in_load = first_bend(&rule->tree, needed, OF_LINKS),
                               .tree = {arena}};
-        const gs_stage last = affine->bent_estimate == GS_NO_TERM ? GS_ESTIMATE : GS_STEP;
+        const gs_stage last = affine->nonlinear_estimate == GS_NO_TERM ? GS_ESTIMATE : GS_STEP;
         mark_needed(rule, GS_START, last, needed);
-        if (affine->bent_step == GS_NO_TERM)
+        if (affine->nonlinear_step == GS_NO_TERM)
             find_forms(affine, last, needed, &scratch);
     }
     arena->failed |= scratch.failed;

@@ -43,7 +43,7 @@ typedef struct {
     /* Terms of the rule's tree, or GS_NO_TERM: the first that is not linear in `start`, `send` or
      * `step`; the same in `estimate`; and the first that is not linear in `load` and `heard`
      * together, as `heard / load` is not. */
-    gs_term bent_step, bent_estimate, bent_in_load;
+    gs_term nonlinear_step, nonlinear_estimate, nonlinear_in_load;
 
     /* The rest is there only if the steps are linear. */
     gs_tree tree; /* of the coefficients */

@@ -153,13 +153,13 @@ static gs_matrix piled_up(split *it, gs_matrix input) {
     return gs_scaled(step.covariance, length, it->arena);
 }
 
-/* The variance that `through` a covariance has; 0 if rounding can explain it. `size` is the
- * trace of what the covariance was worked out from. */
-static double seen_variance(const split *it, gs_matrix through, gs_matrix covariance, double size) {
+/* The total variance of `through` times states with this covariance; 0 if rounding can explain it.
+ */
+static double seen_variance(const split *it, gs_matrix through, gs_matrix covariance) {
     const double variance = gs_trace(gs_sandwich(through, covariance, it->arena));
     const double gain =
         gs_largest_gain(it->solver->system->error_a) * fmax(1, gs_largest_gain(it->keep));
-    return variance > 1e-12 * gain * gain * size ? variance : 0;
+    return variance > 1e-12 * gain * gain * gs_trace(covariance) ? variance : 0;
 }
 
 /* Rounding can explain an error up to `slack`, and surely not one that is so many times more. */
@@ -181,9 +181,8 @@ static double growth_of(const split *it, const neutral_motion *motion) {
     double growth = 0;
     for (int level = 0; level < it->depth; level++) {
         const double drift = gs_length(gs_product(through, motion->drift, arena));
-        if (drift > CLEARLY_MORE * slack ||
-            seen_variance(it, through, motion->lasting, gs_trace(motion->lasting)) > 0 ||
-            (level && seen_variance(it, through, motion->so_far, gs_trace(motion->so_far)) > 0))
+        if (drift > CLEARLY_MORE * slack || seen_variance(it, through, motion->lasting) > 0 ||
+            (level && seen_variance(it, through, motion->so_far) > 0))
             return INFINITY;
         growth = drift > slack ? NAN : growth;
         through = gs_product(through, it->feed, arena);
@@ -195,7 +194,8 @@ static gs_matrix outer_square(gs_matrix column, gs_arena *arena) {
     return gs_product(column, gs_transposed(column, arena), arena);
 }
 
-/* The limit takes the jolts to see nothing of the neutral part but a mean that is at rest. */
+/* Whether a jolt scales with a neutral part that varies or drifts. The two parts then feed each
+ * other, and the limit below, which treats them one after the other, does not hold. */
 static bool feeds_back(const split *it, const neutral_motion *motion) {
     const gs_system *system = it->solver->system;
     gs_arena *arena = it->arena;
@@ -234,7 +234,7 @@ static gs_matrix gathered(split *it, const gs_spread *start, gs_matrix settled_m
 }
 
 gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_spread *start,
-                       double size, gs_arena *arena) {
+                       gs_scales scales, gs_arena *arena) {
     const gs_system *system = solver->system;
     split it = {.solver = solver, .arena = arena};
     if (!make_split(&it, rate->neutral))
@@ -246,7 +246,7 @@ gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_sp
     const gs_matrix mean =
         gs_plus(gs_product(it.keep, start->mean, arena),
                 gs_product(response, gs_product(it.drop, system->b, arena), arena), arena);
-    size = fmax(size, fmax(gs_length(start->mean), gs_length(mean)));
+    const double size = fmax(scales.values, fmax(gs_length(start->mean), gs_length(mean)));
     const double slack = 0x1p-49 * size * fmax(1, gs_largest_gain(response)) *
                          fmax(1, gs_largest_gain(system->a)) * fmax(1, gs_largest_gain(it.keep));
 
@@ -263,10 +263,13 @@ gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_sp
     const gs_matrix errors = system->error_a;
     const double bias = gs_length(gs_plus(gs_product(errors, mean, arena), system->error_b, arena)),
                  bias_slack = slack * fmax(1, gs_largest_gain(errors));
-    const bool biased = bias > CLEARLY_MORE * bias_slack;
-    return (gs_limit){.level = growth_of(&it, &motion) + (biased ? bias * bias : 0) +
-                               seen_variance(&it, errors, settled, gs_trace(settled)) +
-                               seen_variance(&it, gs_product(errors, it.keep, arena), motion.so_far,
-                                             gs_trace(motion.so_far)),
-                      .doubtful = !biased && (bias > bias_slack || bias_slack > 1e-5 * size)};
+    const bool biased = bias > CLEARLY_MORE * bias_slack,
+               too_coarse =
+                   bias_slack > 1e-7 * (scales.errors > 1e-14 * size ? scales.errors : size),
+               doubtful = !biased && (bias > bias_slack || too_coarse);
+    return (gs_limit){.level =
+                          growth_of(&it, &motion) + (biased ? bias * bias : 0) +
+                          seen_variance(&it, errors, settled) +
+                          seen_variance(&it, gs_product(errors, it.keep, arena), motion.so_far),
+                      .doubt = doubtful ? pow(fmax(bias, bias_slack), 2) : 0};
 }

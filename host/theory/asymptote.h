@@ -21,13 +21,18 @@ gs_rate gs_find_rate(const gs_solver *solver, gs_arena *arena);
 /* The limit of the sum of the squared errors. Limits of several systems add up. */
 typedef struct {
     double level;  /* it may be infinite; NaN where it is not known */
-    bool doubtful; /* something was left out that may be more than rounding */
+    double doubt;  /* so much may be missing from it, since it could not be told from rounding */
     bool unsolved; /* the solver did not converge */
 } gs_limit;
 
-/* For a rate below 1. `size` is that of the largest values that went into the system, whose
- * rounding can then be told from a true error. */
+/* The lengths of two vectors over the agents. The errors are differences of numbers as large as
+ * the values, so those set the rounding; the first errors show whether that matters. */
+typedef struct {
+    double values, errors;
+} gs_scales;
+
+/* For a rate below 1. */
 gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_spread *start,
-                       double size, gs_arena *arena);
+                       gs_scales scales, gs_arena *arena);
 
 #endif

@@ -255,8 +255,8 @@ const gs_block_form *gs_block_form_of(const gs_problem *problem, const gs_affine
         gs_layout_of(affine->rule, problem->channel.delay, false).width > GS_WIDEST_BLOCK)
         return NULL;
     const bool cancels = is_same_for_all(problem, affine, arena);
-    const bool needs_no_load =
-        cancels && affine->bent_in_load == GS_NO_TERM && !(affine->rule->uses & GS_BIT(GS_GIVEN));
+    const bool needs_no_load = cancels && affine->nonlinear_in_load == GS_NO_TERM &&
+                               !(affine->rule->uses & GS_BIT(GS_GIVEN));
     if (!cancels && !is_regular(problem))
         return NULL;
     return build(problem, affine, needs_no_load ? 0 : *problem->weights->load,

@@ -14,7 +14,7 @@ typedef struct {
      * stay for good. So the sums that are known to be certain are cleaned of it. */
     gs_projection certain;
     double peak_variance;
-} course;
+} recursion;
 
 /* A number that has decayed into the subnormals would slow every later step a hundredfold. */
 static void drop_if_vanished(gs_matrix numbers) {
@@ -22,7 +22,7 @@ static void drop_if_vanished(gs_matrix numbers) {
         gs_clear(numbers);
 }
 
-static void take_step(course *it, int64_t t) {
+static void take_step(recursion *it, int64_t t) {
     gs_system *system = &it->network.system;
     const int32_t delay = it->network.problem->channel.delay;
     if (it->changes || t == 0 || t == delay)
@@ -46,7 +46,7 @@ static double at_least_zero(double value) {
     return isnan(value) ? INFINITY : fmax(value, 0);
 }
 
-static gs_moments measure(course *it, int64_t t) {
+static gs_moments measure(recursion *it, int64_t t) {
     const gs_system *system = &it->network.system;
     const gs_problem *problem = it->network.problem;
     const double agents = problem->graph->agents;
@@ -79,10 +79,11 @@ bool gs_follow_network(gs_case *of, gs_pace *pace) {
     const gs_subject *subject = of->subject;
     const double share_of_step = 1 / (double)GS_MAX(of->times[of->records - 1], 1);
     gs_arena arena = {0};
-    course it = {.network = gs_open_network(subject->problem, subject->affine, of->config, &arena),
-                 .changes = gs_changes_with_time(subject->affine->in_all, of->config) ||
-                            gs_input_changes(subject->problem),
-                 .finite = true};
+    recursion it = {.network =
+                        gs_open_network(subject->problem, subject->affine, of->config, &arena),
+                    .changes = gs_changes_with_time(subject->affine->in_all, of->config) ||
+                               gs_input_changes(subject->problem),
+                    .finite = true};
     it.spread = gs_start_network(&it.network);
     int64_t t = 0;
     for (int record = 0; record < of->records && !arena.failed && !pace->stopped; record++) {

@@ -66,17 +66,17 @@ static const char *quoted_term(const gs_rule *rule, gs_term term, gs_arena *aren
 const char *gs_barrier_text(const gs_subject *subject, gs_arena *arena) {
     const gs_affine *affine = subject->affine;
     switch (subject->barrier) {
-    case GS_BENT_STEP:
+    case GS_NONLINEAR_STEP:
         return gs_format(arena, "the rule is not linear, because of %s",
-                         quoted_term(affine->rule, affine->bent_step, arena));
-    case GS_BENT_ESTIMATE:
+                         quoted_term(affine->rule, affine->nonlinear_step, arena));
+    case GS_NONLINEAR_ESTIMATE:
         return gs_format(arena, "the steps are linear, but the estimate is not, because of %s",
-                         quoted_term(affine->rule, affine->bent_estimate, arena));
-    case GS_BENT_IN_LOAD:
+                         quoted_term(affine->rule, affine->nonlinear_estimate, arena));
+    case GS_NONLINEAR_IN_LOAD:
         return gs_format(
             arena,
             "under links.failure the rule is not linear in the links that are up, because of %s",
-            quoted_term(affine->rule, affine->bent_in_load, arena));
+            quoted_term(affine->rule, affine->nonlinear_in_load, arena));
     case GS_OTHER_CHANNEL:
         return gs_format(arena, "exact theory does not cover %s",
                          gs_uncovered_key(subject->problem));

@@ -10,6 +10,7 @@ typedef struct {
     gs_pace *pace;
     gs_arena arena;
     bool with_limit;
+    gs_scales scales;
     double rate;
     gs_limit limit;
 } long_run;
@@ -34,18 +35,30 @@ static gs_rate add_rate(long_run *it, const gs_system *system) {
     return found;
 }
 
-/* The errors are differences of values as large as x0, whatever the origin. */
-static void add_limit(long_run *it, const gs_system *system, const gs_rate *rate,
-                      const gs_spread *start) {
-    const gs_problem *problem = it->of->subject->problem;
+static gs_scales scales_of(const gs_problem *problem) {
+    const double target = gs_target_at(problem, 0);
+    double values = 0, errors = 0;
+    for (int32_t i = 0; i < problem->graph->agents; i++) {
+        values += pow(problem->initial[i], 2);
+        errors += pow(problem->initial[i] - target, 2);
+    }
+    return (gs_scales){.values = sqrt(values), .errors = sqrt(errors)};
+}
+
+/* The system holds `layout` once, or once for each agent. */
+static void add_limit(long_run *it, gs_system *system, const gs_layout *layout, const gs_rate *rate,
+                      gs_spread *start) {
     const gs_solver solver = solver_for(it, system);
-    const double size =
-        gs_length((gs_matrix){(size_t)problem->graph->agents, 1, (double *)problem->initial});
+    for (size_t state = 0; state < system->size; state++)
+        if (state % layout->width >= layout->fresh)
+            gs_rescale_fresh(system, state, start);
+    if (layout->fresh < layout->width)
+        gs_finish_system(system);
     gs_arena scratch = {0};
-    const gs_limit found = gs_find_limit(&solver, rate, start, size, &scratch);
+    const gs_limit found = gs_find_limit(&solver, rate, start, it->scales, &scratch);
     const bool grows = isinf(found.level) || isinf(it->limit.level);
     it->limit.level = grows ? INFINITY : it->limit.level + found.level;
-    it->limit.doubtful |= found.doubtful;
+    it->limit.doubt += found.doubt;
     it->limit.unsolved |= found.unsolved;
     it->arena.failed |= scratch.failed;
     gs_arena_free(&scratch);
@@ -69,7 +82,7 @@ static void solve_network(long_run *it) {
         const gs_rate rate = add_rate(it, &network.system);
         gs_set_network_errors(&network, delay);
         if (wants_limit(it))
-            add_limit(it, &network.system, &rate, &start);
+            add_limit(it, &network.system, &network.layout, &rate, &start);
     } else {
         it->rate = NAN;
     }
@@ -91,7 +104,7 @@ static void solve_modes(long_run *it) {
     gs_set_step(&first, problem, it->of->config, 0);
     gs_set_step(&later, problem, it->of->config, delay);
     for (size_t mode = 0; mode < count && !isnan(it->rate); mode++)
-        if (gs_set_mode_step(modes, mode, first.of, &system) &&
+        if ((!delay || gs_set_mode_step(modes, mode, first.of, &system)) &&
             gs_set_mode_step(modes, mode, later.of, &system))
             rates[mode] = add_rate(it, &system);
         else
@@ -100,13 +113,13 @@ static void solve_modes(long_run *it) {
          mode < count && wants_limit(it) && !isinf(it->limit.level) && gs_keep_going(it->pace, 0);
          mode++) {
         gs_start_mode(modes, mode, first.of, &start);
-        for (int32_t t = 0; t <= delay; t++)
-            if (gs_set_mode_step(modes, mode, t < delay ? first.of : later.of, &system) &&
-                t < delay)
+        if (delay && gs_set_mode_step(modes, mode, first.of, &system))
+            for (int32_t t = 0; t < delay; t++)
                 gs_advance(&system, &start);
+        gs_set_mode_step(modes, mode, later.of, &system);
         system.error_b.at[0] = gs_mode_error(modes, mode, later.of, system.error_a.at);
         if (!it->arena.failed)
-            add_limit(it, &system, &rates[mode], &start);
+            add_limit(it, &system, &modes->block->layout, &rates[mode], &start);
     }
     gs_close_system(&system);
 }
@@ -115,7 +128,7 @@ static double limit_of(const long_run *it) {
     const gs_subject *subject = it->of->subject;
     if (it->rate > 1 + GS_MARGINAL && subject->theory == GS_EXACT_THEORY)
         return INFINITY;
-    if (!wants_limit(it) || (it->limit.doubtful && it->limit.level == 0))
+    if (!wants_limit(it) || it->limit.doubt > 1e-3 * it->limit.level)
         return NAN;
     return it->limit.level / subject->problem->graph->agents;
 }
@@ -127,6 +140,7 @@ bool gs_find_asymptote(gs_case *of, bool with_limit, gs_pace *pace) {
         return true;
     long_run it = {.of = of,
                    .pace = pace,
+                   .scales = scales_of(subject->problem),
                    .with_limit = with_limit && subject->theory == GS_EXACT_THEORY &&
                                  !gs_changes_with_time(subject->affine->in_all, of->config) &&
                                  !gs_input_changes(subject->problem)};

@@ -3,7 +3,7 @@
 #ifndef GS_THEORY_PACE_H
 #define GS_THEORY_PACE_H
 
-#include "base/base.h"
+#include "base/threads.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -31,13 +31,24 @@ static inline bool gs_keep_going(gs_pace *pace, double done) {
     return !pace->stopped;
 }
 
+static inline void gs_ask_pace(void *pace) {
+    gs_keep_going(pace, 0);
+}
+
+/* Threads that can be stopped even once the pace's owner has run out of items. */
+static inline gs_threads *gs_start_paced_threads(int count, gs_pace *pace) {
+    gs_threads *threads = gs_threads_start(count);
+    gs_while_waiting(threads, gs_ask_pace, pace);
+    return threads;
+}
+
 /* After work that shared a pace: whether it was done. If not, the context says why. */
 static inline bool gs_was_finished(const gs_pace *pace, bool out_of_memory, gs_context *context) {
     if (out_of_memory)
         return gs_no_memory(context);
     if (pace->stopped)
         gs_set_error(context, GS_INTERRUPTED,
-                     "stopped; finished simulations are kept, and the same command continues");
+                     "stopped while working out the theory; any finished simulations are kept");
     return !pace->stopped;
 }
 

@@ -25,7 +25,7 @@ static void predict_alone(void *user, int64_t item, int thread) {
 }
 
 int gs_threads_for_networks(size_t numbers, int most) {
-    enum { MATRICES = GS_KRYLOV_VECTORS + 80 };
+    enum { MATRICES_OF_A_LIMIT = 80, MATRICES = GS_KRYLOV_VECTORS + MATRICES_OF_A_LIMIT };
     const double bytes = MATRICES * pow((double)numbers, 2) * sizeof(double);
     return bytes * most < 1e7 ? most : (int)fmax(1, fmin(most, gs_memory_limit() / 2 / bytes));
 }
@@ -43,7 +43,7 @@ bool gs_predict(gs_case *cases, size_t count, int most_threads, gs_pace *pace,
     gs_arena arena = {0};
     gs_case **by_modes = gs_new(&arena, gs_case *, count);
     const int thread_count = threads_for(cases, count, most_threads);
-    gs_threads *threads = gs_threads_start(thread_count);
+    gs_threads *threads = gs_start_paced_threads(thread_count, pace);
     shared_work work = {.cases = cases, .pace = pace, .out_of_memory = !by_modes};
     gs_for_each(threads, (int64_t)count, predict_alone, &work);
     size_t gathered = 0;

@@ -38,8 +38,7 @@ static void note_term(survey *in, gs_term term) {
     formula.root = gs_expand(&(gs_expansion){&formula.tree, &in->problem->constants, in->config},
                              &in->problem->rule->tree, term);
     if (arena.failed || formula.tree.count > GS_MAX_FORMULA_TERMS)
-        in->found = (gs_schedules){
-            .some_stop = true, .all_stop = true, .lasting_noise = in->found.lasting_noise};
+        in->found = (gs_schedules){.some_stop = true, .all_stop = true};
     else
         note_changing(in, &(gs_schedule){.formula = &formula});
     gs_arena_free(&arena);
@@ -51,7 +50,6 @@ gs_schedules gs_schedules_of(const gs_problem *problem, const gs_config *config)
     const bool dies_away =
         gs_is_zero(noise) || (noise.known && (noise.growth < 0 || noise.power < 0));
     survey in = {problem, config, {.constant = true, .mature = true}};
-    in.found.lasting_noise = !dies_away || problem->channel.air_amplitude > 0;
     note_schedule(&in, (gs_named){GS_BIT(GS_ALPHA)}, &config->alpha);
     note_schedule(&in, (gs_named){GS_BIT(GS_ETA)}, &config->eta);
     for (uint64_t left = rule ? rule->parameters : 0; left; left &= left - 1) {
@@ -62,5 +60,9 @@ gs_schedules gs_schedules_of(const gs_problem *problem, const gs_config *config)
     for (int k = 0; rule && k < rule->coefficients; k++)
         if (rule->tree.node[rule->coefficient[k].term].uses & GS_BIT(GS_T))
             note_term(&in, rule->coefficient[k].term);
+    in.found.lasting_noise = !dies_away || problem->channel.air_amplitude > 0;
+    in.found.stirred = in.found.lasting_noise || problem->channel.fading > 0;
+    for (int k = 0; rule && k < rule->draws; k++)
+        in.found.stirred |= rule->draw[k].stage != GS_START;
     return in.found;
 }

@@ -13,6 +13,7 @@ typedef struct {
     /* Some of those, or all, have a finite sum or may have, so that their work ends. */
     bool some_stop, all_stop;
     bool lasting_noise; /* the channel adds noise that does not die away */
+    bool stirred;       /* that, or fading or private draws, may go on moving states that agree */
 } gs_schedules;
 
 gs_schedules gs_schedules_of(const gs_problem *problem, const gs_config *config);

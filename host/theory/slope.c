@@ -105,8 +105,10 @@ double gs_predict_slope(gs_order alpha_order, gs_order eta_order, const gs_probl
                : overshoot > 0 && setup->spectrum->exact ? INFINITY
                                                          : NAN;
     }
+    /* Every step may fall on a zero of the sine. */
+    const bool swings = signal->amplitude != 0 && fmod(2, signal->period) != 0;
     const double slope = larger(anchored_slope(alpha_order, eta, growth, problem, setup->spectrum),
-                                signal->amplitude != 0 ? 0 : -INFINITY);
+                                swings ? 0 : -INFINITY);
     if (slope > 0 && bounded) /* the clamp stops the random walk, unless the noise grows */
         return growth > 0 ? NAN : 0;
     return slope;

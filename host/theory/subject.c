@@ -3,6 +3,8 @@
 #include "sweep/model.h"
 #include "theory/network.h"
 
+#include <math.h>
+
 static const char COVERED_KEYS[] = GS_NOISE_KEYS GS_REFERENCE_KEYS
     " links.failure links.one_way links.gossip links.fading links.delay monte_carlo.period ";
 
@@ -15,7 +17,7 @@ const char *gs_uncovered_key(const gs_problem *problem) {
     return gs_first_unknown_key(problem, COVERED_KEYS);
 }
 
-bool gs_has_light_tails(const gs_problem *problem) {
+bool gs_is_plain_anchored(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     return gs_has_only(problem, GS_NOISE_KEYS GS_QUANTIZER_KEYS " monte_carlo.period ") &&
            problem->anchored_form && !problem->tracks && problem->weights->symmetric &&
@@ -62,13 +64,13 @@ bool gs_input_changes(const gs_problem *problem) {
 /* Under gossip an agent has at most one link up, so any use of `load` is affine in the links. */
 static gs_barrier barrier_of(const gs_problem *problem, const gs_affine *affine) {
     const gs_channel *c = &problem->channel;
-    if (affine->bent_step != GS_NO_TERM)
-        return GS_BENT_STEP;
-    if (gs_uncovered_key(problem) && !gs_has_light_tails(problem))
+    if (affine->nonlinear_step != GS_NO_TERM)
+        return GS_NONLINEAR_STEP;
+    if (gs_uncovered_key(problem) && !gs_is_plain_anchored(problem))
         return GS_OTHER_CHANNEL;
-    if (affine->bent_in_load != GS_NO_TERM && c->failure > 0 && !c->gossip)
-        return GS_BENT_IN_LOAD;
-    return affine->bent_estimate != GS_NO_TERM ? GS_BENT_ESTIMATE : GS_NO_BARRIER;
+    if (affine->nonlinear_in_load != GS_NO_TERM && c->failure > 0 && !c->gossip)
+        return GS_NONLINEAR_IN_LOAD;
+    return affine->nonlinear_estimate != GS_NO_TERM ? GS_NONLINEAR_ESTIMATE : GS_NO_BARRIER;
 }
 
 bool gs_open_subject(gs_subject *subject, const gs_problem *problem, gs_arena *arena) {
@@ -79,7 +81,7 @@ bool gs_open_subject(gs_subject *subject, const gs_problem *problem, gs_arena *a
     if (!affine)
         return false;
     subject->barrier = barrier_of(problem, affine);
-    if (subject->barrier != GS_NO_BARRIER && subject->barrier != GS_BENT_ESTIMATE)
+    if (subject->barrier != GS_NO_BARRIER && subject->barrier != GS_NONLINEAR_ESTIMATE)
         return true;
     if (agents <= GS_MAX_THEORY_AGENTS)
         subject->block = gs_block_form_of(problem, affine, arena);
@@ -118,8 +120,12 @@ static void keep_cheap_theory(gs_subject *subject, double realizations) {
     const bool little_work = steps * gs_work_of_step(subject) <= SMALL_WORK ||
                              gs_work_of_step(subject) <= step_of_simulation / 4;
     subject->wants_moments &= (!subject->block || has_cheap_modes) && (small_blocks || little_work);
-    subject->wants_asymptote &=
-        subject->block ? has_cheap_modes : subject->numbers <= SMALL_NETWORK;
+    /* Eigenvalues take the cube of a block's size, and a whole network is one block. */
+    const double cubes = subject->block ? agents * pow((double)subject->block->layout.width, 3)
+                                        : pow((double)subject->numbers, 3);
+    subject->wants_asymptote &= (!subject->block || has_cheap_modes) &&
+                                (cubes <= pow(SMALL_NETWORK, 3) ||
+                                 (subject->block && cubes <= steps * step_of_simulation / 10));
     subject->most_restarts = RESTARTS_BESIDE_SIMULATION;
 }
 

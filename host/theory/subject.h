@@ -12,9 +12,9 @@ typedef enum { GS_NO_THEORY, GS_APPROXIMATE_THEORY, GS_EXACT_THEORY } gs_theory;
 /* Why no theory applies, or only the rate. */
 typedef enum {
     GS_NO_BARRIER,
-    GS_BENT_STEP,
-    GS_BENT_ESTIMATE,
-    GS_BENT_IN_LOAD,
+    GS_NONLINEAR_STEP,
+    GS_NONLINEAR_ESTIMATE,
+    GS_NONLINEAR_IN_LOAD,
     GS_OTHER_CHANNEL
 } gs_barrier;
 
@@ -49,9 +49,10 @@ double gs_work_of_step(const gs_subject *subject);
 
 /* The first model key that no theory covers; or NULL. */
 const char *gs_uncovered_key(const gs_problem *problem);
-/* Whether the error is a sum of many small disturbances, as that of the anchored step is on fixed,
- * symmetric links. Only there does the quantizer have a theory. */
-bool gs_has_light_tails(const gs_problem *problem);
+/* The anchored step on fixed, symmetric links, within its quantizer's range and theory's size. Its
+ * error is a sum of many small disturbances, so its tails are light, and its quantizer has a
+ * theory. */
+bool gs_is_plain_anchored(const gs_problem *problem);
 /* Whether its realizations can differ. */
 bool gs_has_chance(const gs_problem *problem);
 /* Whether some names change with t in a configuration. */

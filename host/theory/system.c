@@ -54,6 +54,26 @@ bool gs_finish_system(gs_system *system) {
            gs_is_all_finite(&system->jolts);
 }
 
+void gs_rescale_fresh(gs_system *system, size_t state, gs_spread *spread) {
+    const gs_matrix dense[] = {system->a, system->mean_jolt_a, system->error_a};
+    const gs_sparse *jolts = &system->jolts;
+    double unit = 0;
+    for (const gs_matrix *it = dense; it < dense + GS_COUNT(dense); it++)
+        for (size_t i = 0; i < it->rows; i++)
+            unit = fmax(unit, fabs(gs_row_of(*it, i)[state]));
+    for (const gs_nonzero *cell = jolts->cell; cell < jolts->cell + jolts->cells; cell++)
+        unit = cell->column == state ? fmax(unit, fabs(cell->value)) : unit;
+    const double shrink = unit > 0 ? 1 / unit : 0;
+    for (const gs_matrix *it = dense; it < dense + GS_COUNT(dense); it++)
+        for (size_t i = 0; i < it->rows; i++)
+            gs_row_of(*it, i)[state] *= shrink;
+    for (gs_nonzero *cell = jolts->cell; cell < jolts->cell + jolts->cells; cell++)
+        cell->value *= cell->column == state ? shrink : 1;
+    for (gs_sparse_row *row = jolts->row; row < jolts->row + jolts->rows; row++)
+        row->offset *= row->state == state ? unit : 1;
+    gs_row_of(spread->covariance, state)[state] *= unit * unit;
+}
+
 /* Fills `to` from the lower triangle of `from`, which may be the same. */
 static void mirror(gs_matrix from, gs_matrix to) {
     for (size_t i = 0; i < to.rows; i++)

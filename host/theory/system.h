@@ -46,6 +46,10 @@ static inline bool gs_has_random_gains(const gs_system *system) {
     return system->jolts.cells > 0;
 }
 
+/* Measures a fresh random number in the units of what it feeds, so that its variance of 1 does not
+ * dwarf theirs. Finish the system again afterwards. */
+void gs_rescale_fresh(gs_system *system, size_t state, gs_spread *spread);
+
 void gs_advance(const gs_system *system, gs_spread *spread);
 /* Replaces p by A p A' + sum A_k p A_k'. */
 void gs_carry(const gs_system *system, gs_matrix p);

@@ -47,7 +47,7 @@ static void print_trades(const gs_tuning *tuning, FILE *out) {
     fprintf(out, "\nTuning multiplies the final error by %.3g, and the anytime error by %.3g.\n",
             tuned->final.mean / before->final.mean, tuned->anytime.mean / before->anytime.mean);
     if (!isnan(tuned->rate) && !isnan(before->rate))
-        fprintf(out, "It takes the rate from %.6g to %.6g a step.\n", before->rate, tuned->rate);
+        fprintf(out, "It takes the rate from %.6g to %.6g per step.\n", before->rate, tuned->rate);
     if (tuned->rate > 1)
         fputs(
             "The tuned rate is above 1, so in a longer run the mean square grows without bound.\n",

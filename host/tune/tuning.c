@@ -33,11 +33,11 @@ static bool search_for(gs_tuning *tuning, gs_trial *trial, gs_role role, gs_box 
     gs_search search = {trial, box, tuning->objective};
     gs_settings *best = &tuning->settings[role];
     trial->by_theory = tuning->theory != GS_NO_THEORY;
-    bool ok = gs_search_from(&search, best, true,
-                             tuning->theory == GS_EXACT_THEORY || tuning->objective == GS_RATE ? 600
-                             : trial->by_theory                                                ? 400
-                                                : 240,
-                             context);
+    static const int evaluations[] = {
+        [GS_NO_THEORY] = 240, [GS_APPROXIMATE_THEORY] = 400, [GS_EXACT_THEORY] = 600};
+    bool ok = gs_search_from(
+        &search, best, true,
+        evaluations[tuning->objective == GS_RATE ? GS_EXACT_THEORY : tuning->theory], context);
     trial->by_theory = false;
     if (ok && tuning->theory == GS_APPROXIMATE_THEORY)
         ok = gs_search_from(&search, best, false, role == GS_TUNED ? 100 : 40, context);
@@ -88,7 +88,7 @@ static bool look_ahead(gs_tuning *tuning, gs_trial *trial, double *errors, gs_co
     trial->parts = trial->by_theory || trial->realizations == 8 ? SEARCH_PARTS : 2;
     const double per_step =
         64.0 * GS_ROLES *
-        (trial->by_theory ? 0.05 * tuning->work_of_step : trial->problems->graph->agents);
+        (trial->by_theory ? tuning->updates_of_step : trial->problems->graph->agents);
     trial->times = times;
     trial->records = GS_COUNT(times);
     bool ok = true;
@@ -166,6 +166,18 @@ static bool refuse_rate(const gs_tuning *tuning, const gs_subject *subject, gs_a
            gs_blame(&tuning->variant->layer, "method", context);
 }
 
+/* A whole network whose step changes is set up again for each. */
+static double work_of_step(const gs_tuning *tuning, const gs_subject *subject,
+                           const gs_config *config) {
+    const gs_graph *graph = subject->problem->graph;
+    const bool changes = tuning->box.of_schedules ||
+                         gs_changes_with_time(subject->affine->in_all, config) ||
+                         gs_input_changes(subject->problem);
+    const double setting_up =
+        400 * (double)subject->numbers * (1 + (double)graph->arcs / graph->agents);
+    return gs_work_of_step(subject) + (changes && !subject->block ? setting_up : 0);
+}
+
 bool gs_choose_tuning_theory(gs_tuning *tuning, gs_context *context) {
     const gs_settings *settings = &tuning->settings[GS_TUNED];
     const gs_config config = gs_config_of(settings);
@@ -177,11 +189,10 @@ bool gs_choose_tuning_theory(gs_tuning *tuning, gs_context *context) {
         ok = refuse_rate(tuning, &subject, &arena, context);
     if (ok) {
         const bool small = subject.problem->graph->agents <= SMALL_GRAPH;
-        tuning->work_of_step = gs_work_of_step(&subject);
+        const double work = work_of_step(tuning, &subject, &config);
         const bool affordable =
-            subject.block
-                ? small
-                : tuning->work_of_step * (double)settings->iterations <= MOST_WORK_OF_A_CURVE;
+            subject.block ? small : work * (double)settings->iterations <= MOST_WORK_OF_A_CURVE;
+        tuning->updates_of_step = (subject.block ? 0.05 : 1) * work;
         const bool wanted = settings->theory == GS_ALL_THEORY ||
                             (settings->theory == GS_CHEAP_THEORY && affordable);
         tuning->theory = subject.wants_moments && wanted ? subject.theory : GS_NO_THEORY;
@@ -189,6 +200,17 @@ bool gs_choose_tuning_theory(gs_tuning *tuning, gs_context *context) {
         tuning->has_rate = for_rate || (subject.wants_asymptote && small);
     }
     gs_arena_free(&arena);
+    return ok;
+}
+
+/* Fresh initial values may lie beyond the quantizer's range, where its theory ends. */
+static bool open_trial(gs_tuning *tuning, gs_trial *trial, int parts, uint32_t stream,
+                       gs_context *context) {
+    const bool ok = gs_trial_open(trial, tuning->plan->instances, parts, stream, context);
+    for (int part = 0; ok && part < parts; part++)
+        if (tuning->theory == GS_APPROXIMATE_THEORY &&
+            !gs_is_plain_anchored(&trial->problems[part]))
+            tuning->theory = GS_NO_THEORY;
     return ok;
 }
 
@@ -208,11 +230,11 @@ bool gs_run_tuning(gs_tuning *tuning, gs_context *context) {
     check.realizations = 32;
     check.expected_runs = GS_ROLES;
     bool ok = !tuning->box.dimensions ||
-              (gs_trial_open(&search, instances, parts, SEARCH_STREAM, context) &&
+              (open_trial(tuning, &search, parts, SEARCH_STREAM, context) &&
                search_for(tuning, &search, GS_TUNED, tuning->box, context) &&
                (tuning->roles < GS_ROLES || search_without_anchor(tuning, &search, context)));
     gs_arena_free(&search.arena);
-    ok = ok && gs_trial_open(&check, instances, GS_MAX_TRIAL_PARTS, CONFIRM_STREAM, context) &&
+    ok = ok && open_trial(tuning, &check, GS_MAX_TRIAL_PARTS, CONFIRM_STREAM, context) &&
          confirm(tuning, &check, context);
     gs_arena_free(&check.arena);
     return ok;

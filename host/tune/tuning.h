@@ -40,10 +40,10 @@ typedef struct {
     int roles;
     gs_settings settings[GS_ROLES];
     gs_showing showing[GS_ROLES];
-    gs_theory theory;    /* exact: the search ran on theory. Any: `later` comes from theory. */
-    bool has_rate;       /* and it is worth its time */
-    double work_of_step; /* of that theory */
-    bool from_paper;     /* the sweep has no one choice to compare with */
+    gs_theory theory;       /* exact: the search ran on theory. Any: `later` comes from theory. */
+    double updates_of_step; /* the agent updates that take as long as a step of that theory */
+    bool has_rate;          /* theory has one, at a size that is worth its time */
+    bool from_paper;        /* the sweep has no one choice to compare with */
     int evaluations, confirmed_on;
 } gs_tuning;
 

@@ -63,6 +63,9 @@ static void read_ranks(const gs_view *view, gs_view_point *point) {
                  exact = gs_mean_at(view, point, "rate_theory");
     point->rate = isnan(measured) || (gs_from_theory(view) && !isnan(exact)) ? exact : measured;
     point->at_floor = gs_holds_at(view, point, "at_floor", "true");
+    point->goes_by_rate =
+        point->at_floor || isnan(point->error.value) ||
+        (gs_from_theory(view) && !isnan(exact) && gs_outcome_at(view, point) == GS_CONVERGES);
     for (size_t row = point->row; row < point->row + (size_t)point->rows; row++)
         point->unstable |= gs_outcome_in(view, row) == GS_GROWS &&
                            (point->at_floor || gs_rows_number(view->rows, row, "rate_theory") > 1);
@@ -125,11 +128,11 @@ bool gs_ranks_before(const gs_view_point *a, const gs_view_point *b) {
                b_is_out = b->unstable || isinf(b->error.value);
     if (a_is_out != b_is_out)
         return b_is_out;
-    if (a->at_floor != b->at_floor)
-        return a->at_floor;
-    if (gs_goes_by_rate(a) != gs_goes_by_rate(b))
-        return gs_goes_by_rate(b);
-    if (gs_goes_by_rate(a))
+    if (isnan(a->error.value) != isnan(b->error.value))
+        return !isnan(a->error.value);
+    if (a->goes_by_rate != b->goes_by_rate)
+        return a->goes_by_rate;
+    if (a->goes_by_rate)
         return a->rate < b->rate || (isnan(b->rate) && !isnan(a->rate));
     return a->error.value < b->error.value;
 }

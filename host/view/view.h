@@ -13,11 +13,12 @@
 typedef struct {
     size_t row;
     int32_t rows;
-    int32_t group;    /* one for each method of each variant */
-    gs_measure error; /* final, and averaged over the rows */
-    double rate;      /* the measured one or, where that is missing, theory's; averaged likewise */
-    bool at_floor;    /* so that its error is only rounding's, and its rate ranks it */
-    bool unstable;    /* some mode grows, however small this run's error is */
+    int32_t group;     /* one for each method of each variant */
+    gs_measure error;  /* final, and averaged over the rows */
+    double rate;       /* the measured one or, where that is missing, theory's; averaged likewise */
+    bool at_floor;     /* so that its error is only rounding's */
+    bool goes_by_rate; /* at the floor, without an error, or converging where theory stands alone */
+    bool unstable;     /* some mode grows, however small this run's error is */
 } gs_view_point;
 
 typedef struct {
@@ -56,12 +57,8 @@ gs_outcome_kind gs_outcome_at(const gs_view *view, const gs_view_point *point);
 static inline bool gs_can_rank(const gs_view_point *point) {
     return !isnan(point->error.value) || !isnan(point->rate);
 }
-/* Whether its rate speaks for a point, since its error is rounding or is not known. */
-static inline bool gs_goes_by_rate(const gs_view_point *point) {
-    return point->at_floor || isnan(point->error.value);
-}
-/* Stable points come first, and among them those at the floor. They go by their rate, and all
- * others by their error. */
+/* Stable points come first, and among them those that go by their rate. The others go by their
+ * error, and those without one come last. */
 bool gs_ranks_before(const gs_view_point *a, const gs_view_point *b);
 /* The first in that order within a group (-1 for all), among those where `column`, unless it is
  * NULL, reads `text`. NULL if there is none. */

@@ -94,6 +94,32 @@ class KnownAnswers(Linear):
         self.assert_near(row["rate"], row["rate_theory"], 1e-5)
         self.assertLess(float(row["mse_theory"]), 1e-20)
 
+    def test_the_faintest_walk_grows(self):
+        sender = {"noise.std": 1e-9, "noise.per": "sender", "links.failure": 0.2}
+        for push, settings in (("1e-9 * normal()", {}), ("0", sender)):
+            sweep = self.sweep_of(f'step = "x += heard - load * x + {push}"')
+            self.assertEqual(self.theory(sweep, settings)[1][0]["mse_limit"], "inf")
+
+    def test_a_limit_that_rounding_may_hide_is_empty_and_never_wrong(self):
+        sweep = self.sweep_of('step = "x += heard - load * x - pull * grad(x)"')
+        pulls = {"parameters.pull": [1e-3, 1e-4, 1e-5, 3e-7, 1e-8], "links.failure": 0.3}
+        known = 0
+        for offset in (0, 10**6, 10**9):
+            values = {"initial.values": [offset + k for k in range(6)], "iterations": 500}
+            for row in self.theory(sweep, pulls | values)[1]:
+                self.assertEqual(row["outcome"], "stalls" if row["mse_limit"] else "undecided")
+                if row["mse_limit"]:
+                    self.assert_near(row["mse_limit"], row["mse_theory"], 1e-3)
+                    known += 1
+        self.assertGreaterEqual(known, 3)
+
+    def test_a_sine_that_is_zero_at_every_step_is_no_swing(self):
+        settings = {"method": "dynamic", "quantizer": "", "output": "", "iterations": 5}
+        rows = self.theory(
+            PAPER, settings | {"reference.amplitude": 1, "reference.period": [2, 50]}
+        )[1]
+        self.assertEqual([row["outcome"] for row in rows], ["converges", "stalls"])
+
 
 class Boundaries(Linear):
     def test_they_are_found_along_the_channel_too(self):

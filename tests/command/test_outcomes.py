@@ -55,6 +55,28 @@ class Conclusions(Outcomes):
         )[1]
         self.assertEqual(row["outcome"], "undecided")
 
+    def test_a_simulation_is_not_misled(self):
+        plain = "x += clamp(heard - load * x, -1000, 1000)"
+        wave = {"reference.amplitude": 10, "reference.period": 50, "iterations": 1000}
+        fine = {"iterations": 50, "realizations": 32}
+        for step, settings, allowed in (
+            (f"{plain} + 0.001 * normal()", fine, "grows"),
+            (plain, fine | {"quantizer.bits": 16, "quantizer.range": "[-200,200]"}, "undecided"),
+            (f"{plain} + 0 * r", wave, "stalls undecided"),
+            ("x = (x + heard / load) / 2", {"links.failure": 0.5}, "undecided"),
+            ("x += 1.51 * sum(tanh(y - x))", {"iterations": 2000}, "stalls undecided"),
+            ("x += 0.3 * sum(sign(y - x))", {"iterations": 20000}, "stalls"),
+        ):
+            with self.subTest(step):
+                (row,) = self.run_rule(f'step = "{step}"', settings)[1]
+                self.assertIn(row["outcome"], allowed.split())
+
+    def test_a_rate_of_one_never_converges_even_without_the_moments(self):
+        rule = 'start = "x = x0\\nz = 0"\nstep = "x += heard - load * x + agent * z\\nz = -z"'
+        (row,) = self.run_rule(rule, {"iterations": 200000})[1]
+        self.assertEqual((row["mse_theory"], row["at_floor"]), ("", "true"))
+        self.assertEqual((row["rate_theory"], row["outcome"]), ("1", "undecided"))
+
     def test_rare_blow_ups_are_growth_whatever_the_sample_shows(self):
         done, rows = self.quick(LINEAR / "rare_blow_ups.toml", {"iterations": 1000}, *REFERENCE)
         self.assertEqual([row["outcome"] for row in rows], ["converges", "grows"])
@@ -98,7 +120,7 @@ class Conclusions(Outcomes):
                 ) / math.log(rate)
                 self.assertAlmostEqual(steps, recorded - beyond, delta=0.05)
         self.assertRegex(
-            done.stdout, r"Best: rate 0\.6\d* a step \(rule.toml, parameters.gain = 1.2\)"
+            done.stdout, r"Best: rate 0\.6\d* per step \(rule.toml, parameters.gain = 1.2\)"
         )
         (row,) = self.rows("out", "boundary")
         self.assertEqual(row["by"], "simulation")
@@ -182,6 +204,21 @@ class Maps(Outcomes):
             self.assertGreater(len(inner), 5)
             self.assertLess(max(abs(curve(*point)) for point in inner), 1e-3)
 
+    def test_instances_leave_no_gap_between_a_tight_bound_and_growth(self):
+        rule = (
+            'step = "x += gain * boost * (heard - load * x)"\ncondition = "gain * boost * mu_n < 2"'
+        )
+        axis = "{from=0.5,to=2,count=7}"
+        graphs = {"graph.kind": "erdos_renyi", "graph.link_probability": 0.5, "graph.instances": 4}
+        rows = self.run_rule(
+            rule, graphs | {"parameters.gain": axis, "parameters.boost": axis}, figures=True
+        )[1]
+        self.assertGreater(len({row["rho"] for row in rows}), 1)
+        products = [
+            x * y for block in ("grows", "condition") for x, y in self.points_of(block)[1:-1]
+        ]
+        self.assertLess(max(products) - min(products), 1e-3)
+
     def test_the_theorems_region_is_a_triangle(self):
         self.call("theory", MAIN_JOB, "--out", "out", "--set", "iterations=5")
         for p, q in self.points_of("theorem", "regions"):
@@ -191,11 +228,11 @@ class Maps(Outcomes):
         if not shutil.which("gnuplot"):
             self.skipTest("no gnuplot")
         labels = {
-            "auto": "rate a step",
+            "auto": "rate per step",
             "ace": "final ACE",
             "outcome": "grows",
-            "rate": "rate a step",
-            "rate_theory": "rate a step, theory",
+            "rate": "rate per step",
+            "rate_theory": "rate per step, theory",
             "steps_to_tolerance": "steps to the tolerance",
         }
         for figure, failure in (("map", "[0,0.1,0.2]"), ("profile", 0)):

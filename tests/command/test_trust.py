@@ -42,7 +42,7 @@ class Precision(Case):
             [(row["precision"], row["at_floor"], row["within_tolerance"]) for row in rows],
             [("double", "true", "1"), ("single", "false", "0")],
         )
-        self.assertRegex(done.stdout, r"Best: rate 0\.80474 a step \(linear\)")
+        self.assertRegex(done.stdout, r"Best: rate 0\.80474 per step \(linear\)")
 
     def test_a_mode_on_the_margin_is_measured_and_not_estimated(self):
         # Here I - W has the largest eigenvalue 1.0955, so alpha = 1.82 barely damps its mode.

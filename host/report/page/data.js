@@ -28,15 +28,17 @@ function show(value) {
 const errors = Float64Array.from(rows, row => fromTheory ? Math.sqrt(cell(row, "mse_mean") ?? NaN)
                                                          : cell(row, "ace_mean") ?? NaN);
 // As in the verdict: stable rows come first, and among them those at the floor. An error there is
-// rounding alone, so they go by their rate.
+// rounding alone, so they go by their rate. So does all that converges where theory stands alone.
 const atFloor = row => cell(row, "at_floor") === "true";
 const rates = Float64Array.from(rows, row => (fromTheory ? cell(row, "rate_theory") : null) ??
                                              cell(row, "rate") ?? cell(row, "rate_theory") ?? NaN);
 const grows = row => cell(row, "outcome") === "grows";
 const isUnstable = row =>
     errors[row] === Infinity || (grows(row) && (atFloor(row) || cell(row, "rate_theory") > 1));
-const goesByRate = row => atFloor(row) || isNaN(errors[row]);
-const classOf = row => 3 * isUnstable(row) + (atFloor(row) ? 0 : goesByRate(row) ? 2 : 1);
+const leads = row => atFloor(row) || (fromTheory && cell(row, "outcome") === "converges" &&
+                                      cell(row, "rate_theory") !== null);
+const goesByRate = row => leads(row) || isNaN(errors[row]);
+const classOf = row => 3 * isUnstable(row) + (leads(row) ? 0 : goesByRate(row) ? 2 : 1);
 const scoreOf = row => goesByRate(row) ? (isNaN(rates[row]) ? Infinity : rates[row]) : errors[row];
 const byRank = (a, b) => classOf(a) - classOf(b) || scoreOf(a) - scoreOf(b) || a - b;
 const ranked = rows.filter(row => !isNaN(errors[row]) || !isNaN(rates[row])).sort(byRank);
