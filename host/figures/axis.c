@@ -75,23 +75,23 @@ void gs_plot_axis(gs_figures *figures, FILE *script, const char *letter, const g
     for (int32_t k = 0; k < count; k++)
         widest = GS_MAX(widest, axis->numeric ? 5 : strlen(axis->values.name[k]));
     const bool slanted = *letter == 'x' && !axis->numeric && (int32_t)(widest + 1) * count > room;
-    double last = -1;
+    double last = -1; /* where the last label ends */
     fprintf(script, "set format %s '%%g'\nset %stics noenhanced %s(", letter, letter,
             slanted ? "rotate by 30 right " : "");
     for (int32_t k = 0; k < count; k++) {
-        const double digits = fabs(gs_place_on(axis, k)) < 0.01 ? 7 : 4;
-        if (gs_share_of(axis, k) - last < (*letter == 'x' && axis->numeric ? digits / room : 0.06))
-            continue;
-        fputs(k ? ", " : "", script);
-        write_tick(
-            figures, script,
+        const char *text =
             axis->numeric
                 ? gs_format(&figures->view->arena, "%.*g",
                             fabs(gs_place_on(axis, k)) < 1000 ? 3 : 6, gs_place_on(axis, k))
-                : gs_short_value(figures->view, gs_label_of(figures, axis->values.name[k], true)),
-            18);
+                : gs_short_value(figures->view, gs_label_of(figures, axis->values.name[k], true));
+        const double half =
+            *letter == 'x' && axis->numeric ? fmax(2, 0.65 * (double)strlen(text)) / room : 0.03;
+        if (gs_share_of(axis, k) - half < last)
+            continue;
+        fputs(k ? ", " : "", script);
+        write_tick(figures, script, text, 18);
         fprintf(script, " %.9g", gs_place_on(axis, k));
-        last = gs_share_of(axis, k);
+        last = gs_share_of(axis, k) + half;
     }
     fputs(slanted ? ")\nunset bmargin\nset key below\n" : ")\n", script);
 }

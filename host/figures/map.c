@@ -38,8 +38,9 @@ static const struct {
 typedef struct {
     const gs_plane *plane;
     gs_quantity quantity;
-    bool by_default; /* the rate stands in for errors at the floor */
-    double ceiling;  /* of an error's colours */
+    bool by_default;    /* the rate stands in for errors at the floor */
+    bool some_converge; /* where none does, the rate at which a cell stalls is worth a colour */
+    double ceiling;     /* of an error's colours */
     double low, high;
     bool has[PLAIN_SHADES];
 } picture;
@@ -61,8 +62,7 @@ static double shade_of_rate(const picture *it, const gs_view_point *point) {
     const double rate = gs_mapped_value(view, point, it->quantity);
     if (point->unstable || (outcome == GS_GROWS && (it->by_default || !(rate < 1))))
         return -GROWS;
-    /* The rate at which it settles on a level is worth a look, unless it never moves. */
-    if (outcome == GS_STALLS && (it->by_default || rate == 0))
+    if (outcome == GS_STALLS && (it->by_default || it->some_converge))
         return -STALLS;
     if (rate > 1 + GS_MARGINAL)
         return -ABOVE_CEILING;
@@ -296,8 +296,10 @@ static bool draw_plane(const gs_plane *map) {
                       .ceiling = INFINITY},
             outcomes = {.plane = map, .quantity = GS_SHOW_OUTCOME};
     const int fewest_shades = map->figures->mapped >= GS_SHOW_OUTCOME ? 1 : 2;
+    const int outcome_shades = survey(&outcomes);
+    chosen.some_converge = outcomes.has[CONVERGES] || outcomes.has[PROVED];
     return find_ceiling(&chosen) && (survey(&chosen) < fewest_shades || draw(&chosen, "map")) &&
-           (quantity == GS_SHOW_OUTCOME || survey(&outcomes) < 2 || draw(&outcomes, "regions"));
+           (quantity == GS_SHOW_OUTCOME || outcome_shades < 2 || draw(&outcomes, "regions"));
 }
 
 /* Returns how many cells it has; -1 if memory runs out. */

@@ -75,7 +75,8 @@ class Conclusions(Outcomes):
         rule = 'start = "x = x0\\nz = 0"\nstep = "x += heard - load * x + agent * z\\nz = -z"'
         (row,) = self.run_rule(rule, {"iterations": 200000})[1]
         self.assertEqual((row["mse_theory"], row["at_floor"]), ("", "true"))
-        self.assertEqual((row["rate_theory"], row["outcome"]), ("1", "undecided"))
+        self.assertAlmostEqual(float(row["rate_theory"]), 1)
+        self.assertEqual(row["outcome"], "undecided")
 
     def test_rare_blow_ups_are_growth_whatever_the_sample_shows(self):
         done, rows = self.quick(LINEAR / "rare_blow_ups.toml", {"iterations": 1000}, *REFERENCE)

@@ -72,9 +72,9 @@ class Page(Case):
         )
         self.assertIn("pac, ", self.text("duel-text"))
         self.assertIn("one standard error", self.text("verdict"))
-        for name, text in (("colour", "region"), ("across", "instance"), ("up", "method")):
+        for name, text in (("colour", "outcome"), ("across", "instance"), ("up", "method")):
             self.choose(name, text)
-        self.assertIn("proved exact", self.text("map-caption"))
+        self.assertIn("stalls", self.text("map-caption"))
         self.assertEqual(self.browser.get_log("browser"), [])
 
     def test_variants_rules_and_conditions(self):
@@ -86,7 +86,7 @@ class Page(Case):
         )
         self.open("out")
         self.assertIn("next = x + gamma", self.text("rules"))
-        self.assertIn("The condition holds in", self.text("verdict"))
+        self.assertIn("Your condition is sufficient here", self.text("verdict"))
         self.assertIn("dashed", self.text("map-caption"))
         self.assertIn("double precision", self.text("lead"))
         self.call(
@@ -96,7 +96,7 @@ class Page(Case):
             *sets({"realizations": 2, "iterations": 60}),
         )
         self.open("links")
-        self.choose("colour", "region")
+        self.choose("colour", "outcome")
         self.assertIn("delay of 5 steps", self.text("duel-text"))
         self.assertEqual(self.browser.get_log("browser"), [])
 

@@ -32,7 +32,7 @@ class Rules(Case):
         self.assertEqual(rows[2]["parameters.gain"], "1.4")
         # The noise keeps the average at a random walk, so even the stable gains grow.
         self.assertIn("not sufficient here: of the 3 cells that it admits, 3 grow", done.stdout)
-        self.assertIn("In 3 the method is stable, yet the error grows", done.stdout)
+        self.assertIn("In 3 cells the method is stable, yet the error grows", done.stdout)
         self.assertNotIn("theorem", done.stdout)
         self.write("moved.toml", "# another comment\n" + RULE)
         done, _ = self.quick("sweep.toml", {"method": "moved.toml", "condition": "gain > 0.7"})

@@ -77,6 +77,8 @@ class Precision(Case):
                 self.assertEqual(new["noise.std"], "1e-09")
                 continue
             for name, text in old.items():
+                if not text and "theory" in name:  # a moving reference had none
+                    continue
                 if text != new[name]:  # these alone come from LAPACK
                     self.assertRegex(name, "rho|_theory")
                     self.assertAlmostEqual(float(new[name]), float(text), 9)

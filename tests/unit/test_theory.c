@@ -281,7 +281,8 @@ TEST(theory, trials_must_agree_in_each_realizations_error_and_bias) {
 }
 
 TEST(theory, a_solver_that_does_not_converge_gives_no_rate) {
-    const gs_plan *plan = plan_of(NULL, "method=heavy_ball graph.kind=ring links.failure=0.1");
+    const gs_plan *plan =
+        plan_of(NULL, "method=heavy_ball graph.kind=ring graph.agents=40 links.failure=0.01");
     gs_subject subject = subject_of(plan);
     gs_case it = {.subject = &subject, .config = &plan->points->config};
     gs_pace pace = gs_new_pace(NULL, NULL);
