@@ -49,8 +49,15 @@ bool gs_read_borders(gs_borders *borders, const char *folder, gs_arena *arena,
     *borders = (gs_borders){gs_new(arena, gs_border_point, count)};
     ok = ok && (borders->point || gs_no_memory(context));
     for (size_t k = 0; k < GS_COUNT(names); k++) {
-        for (size_t row = 0; ok && tables[k] && row < gs_rows_count(tables[k]); row++)
-            borders->point[borders->count++] = point_in(tables[k], row);
+        for (size_t row = 0; ok && tables[k] && row < gs_rows_count(tables[k]); row++) {
+            const gs_border_point point = point_in(tables[k], row);
+            borders->point[borders->count++] = point;
+            ok = (isfinite(point.value) && point.inside >= 0 && point.neighbour >= 0) ||
+                 gs_refuse(context,
+                           "%s/%s:%zu: value, config or neighbour is not a number; run the sweep "
+                           "again to restore the file",
+                           folder, names[k], row + 2);
+        }
         gs_rows_free(tables[k]);
     }
     if (ok)

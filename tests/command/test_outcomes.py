@@ -220,6 +220,12 @@ class Maps(Outcomes):
         ]
         self.assertLess(max(products) - min(products), 1e-3)
 
+    def test_a_damaged_boundary_is_refused(self):
+        self.run_rule(GAIN, {"parameters.gain": [1, 2]})
+        table = self.folder / "out/boundary.csv"
+        table.write_text(table.read_text().replace("1.5,", "n/a,", 1))
+        self.assertIn("boundary.csv:2: value", self.call("report", "out", status=2).stderr)
+
     def test_the_theorems_region_is_a_triangle(self):
         self.call("theory", MAIN_JOB, "--out", "out", "--set", "iterations=5")
         for p, q in self.points_of("theorem", "regions"):
