@@ -112,10 +112,9 @@ static const char *theory(const line *at) {
 static const char *theory_departs(const line *at) {
     if (!has_exact_theory(at) || !at->sums || at->found->at_floor)
         return NULL;
-    const gs_channel *c = &at->problem->channel;
     const double mse = error_at(at, GS_MSE_MEAN), sem = error_at(at, GS_MSE_SEM),
                  expected = error_at(at, GS_MSE_THEORY);
-    const bool random_gains = gs_loses_links(c) || c->fading > 0;
+    const bool random_gains = gs_has_random_links(&at->problem->channel);
     bool departs = gs_departs(mse, sem, expected, at->sums->count, at->plan->configs);
     if (!gs_has_chance(at->problem) || (isfinite(mse) && sem <= 1e-6 * mse))
         departs = gs_departs_without_chance(mse, expected, at->problem->scale);

@@ -87,7 +87,7 @@ static void mark_needed(const gs_rule *rule, gs_stage first, gs_stage last, bool
     }
 }
 
-static gs_term first_bend(const gs_tree *tree, const bool *needed, uint32_t names) {
+static gs_term first_nonlinear(const gs_tree *tree, const bool *needed, uint32_t names) {
     for (gs_term term = 0; term < tree->count; term++)
         if (needed[term] && !keeps_affine(tree, &tree->node[term], names))
             return term;
@@ -183,8 +183,7 @@ static void keep_form(gs_affine *affine, gs_stage stage, int result, const coeff
         if (of[variable] == GS_ZERO_TERM)
             continue;
         const gs_node *node = &affine->tree.node[of[variable]];
-        const bool carried =
-            variable >= GS_OF_STATE || (variable >= GS_OF_HEARD && variable < GS_OF_DRAW);
+        const bool carried = variable >= GS_OF_STATE || gs_is_heard(variable);
         form->summand[form->count++] = (gs_summand){variable, of[variable]};
         if (stage != GS_START)
             note_names(&affine->in_all, node);
@@ -217,11 +216,12 @@ const gs_affine *gs_affine_of(const gs_problem *problem, gs_arena *arena) {
     if (!scratch.failed) {
         mark_needed(rule, GS_START, GS_STEP, needed);
         mark_needed(rule, GS_ESTIMATE, GS_ESTIMATE, in_estimate);
-        *affine = (gs_affine){.rule = rule,
-                              .nonlinear_step = first_bend(&rule->tree, needed, VARIABLES),
-                              .nonlinear_estimate = first_bend(&rule->tree, in_estimate, VARIABLES),
-                              .nonlinear_in_load = first_bend(&rule->tree, needed, OF_LINKS),
-                              .tree = {arena}};
+        *affine =
+            (gs_affine){.rule = rule,
+                        .nonlinear_step = first_nonlinear(&rule->tree, needed, VARIABLES),
+                        .nonlinear_estimate = first_nonlinear(&rule->tree, in_estimate, VARIABLES),
+                        .nonlinear_in_load = first_nonlinear(&rule->tree, needed, OF_LINKS),
+                        .tree = {arena}};
         const gs_stage last = affine->nonlinear_estimate == GS_NO_TERM ? GS_ESTIMATE : GS_STEP;
         mark_needed(rule, GS_START, last, needed);
         if (affine->nonlinear_step == GS_NO_TERM)

@@ -18,6 +18,10 @@ enum {
     GS_VARIABLES = GS_OF_STATE + GS_MAX_STATES
 };
 
+static inline bool gs_is_heard(int variable) {
+    return variable >= GS_OF_HEARD && variable < GS_OF_DRAW;
+}
+
 /* The number 0 is the first term of every tree of coefficients. */
 enum { GS_ZERO_TERM = 0, GS_NO_TERM = -1 };
 
@@ -58,6 +62,11 @@ const gs_affine *gs_affine_of(const gs_problem *problem, gs_arena *arena);
 /* The anchored step moves with its values, so it can measure them from their average. Its errors
  * then keep their digits however small they get. Any other rule's origin is 0. */
 double gs_origin_of(const gs_problem *problem);
+
+/* Whether chance multiplies the messages, and does not only add to them. */
+static inline bool gs_has_random_links(const gs_channel *channel) {
+    return gs_loses_links(channel) || channel->fading > 0;
+}
 
 static inline bool gs_reference_moves(const gs_problem *problem) {
     const gs_signal *signal = &problem->signal;

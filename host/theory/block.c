@@ -65,10 +65,6 @@ static size_t column_of(const gs_block_form *block, int variable) {
     return block->inputs + (variable == GS_OF_ONE ? GS_INPUT_ONE : GS_INPUT_X0);
 }
 
-static bool is_heard(int variable) {
-    return variable >= GS_OF_HEARD && variable < GS_OF_DRAW;
-}
-
 static void hear(const builder *in, size_t column, gs_term gain) {
     add_to(in, &in->fixed[column], times(in, in->load, gain));
     add_to(in, &in->by_mu[column], gain);
@@ -99,7 +95,7 @@ static void keep_row(const builder *in, gs_block_role role, size_t row) {
 
 static void keep_form(const builder *in, const gs_form *form, gs_block_role role, size_t row) {
     for (const gs_summand *part = form->summand; part < form->summand + form->count; part++)
-        if (is_heard(part->variable))
+        if (gs_is_heard(part->variable))
             add_heard(in, part->variable - GS_OF_HEARD, in->copy[part->coefficient]);
         else
             add_to(in, &in->fixed[column_of(in->block, part->variable)],
@@ -110,7 +106,7 @@ static void keep_form(const builder *in, const gs_form *form, gs_block_role role
 /* An agent's own noise is there even before its links deliver. */
 static void keep_noise(const builder *in, const gs_form *form, size_t row, gs_noise_source source) {
     for (const gs_summand *part = form->summand; part < form->summand + form->count; part++)
-        if (is_heard(part->variable))
+        if (gs_is_heard(part->variable))
             in->fixed[part->variable - GS_OF_HEARD] =
                 source == GS_PER_AGENT ? in->copy[part->coefficient]
                                        : times(in, in->copy[part->coefficient], in->open);
@@ -233,9 +229,8 @@ static bool is_regular(const gs_problem *problem) {
 
 /* The average must be the one mode with mu = 0, and the first. */
 static bool has_plain_modes(const gs_problem *problem) {
-    const gs_channel *c = &problem->channel;
     const double mu_2 = problem->constants.mu_2;
-    return problem->weights->symmetric && !gs_loses_links(c) && c->fading == 0 &&
+    return problem->weights->symmetric && !gs_has_random_links(&problem->channel) &&
            !gs_reference_moves(problem) &&
            (isnan(mu_2) ? problem->weights->least > 0 : mu_2 > 1e-13);
 }

@@ -27,7 +27,7 @@ bool gs_is_plain_anchored(const gs_problem *problem) {
 
 bool gs_has_chance(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
-    return c->noise_std > 0 || (c->bits && !c->nearest) || gs_loses_links(c) || c->fading > 0 ||
+    return c->noise_std > 0 || (c->bits && !c->nearest) || gs_has_random_links(c) ||
            c->air_amplitude > 0 || (problem->rule && problem->rule->draws);
 }
 

@@ -140,7 +140,7 @@ static void try_moving_values(subject *it, gs_batch batch) {
  * sample is only held below it. test_linear.c has samples that are large enough for both sides. */
 static bool fits_theory(const gs_sums *found, const gs_moments *exact, const gs_problem *problem,
                         double shaken_by) {
-    const bool random_gains = gs_loses_links(&problem->channel) || problem->channel.fading > 0;
+    const bool random_gains = gs_has_random_links(&problem->channel);
     const double by_chance =
         gs_has_chance(problem) * 6 *
         fmax(sqrt(found->mse_spread) / found->count, exact->mse * sqrt(2.0 / found->count));
