@@ -112,9 +112,7 @@ gs_term gs_expand(gs_expansion *expansion, const gs_tree *from, gs_term term) {
     bool needed[GS_MAX_TERMS];
     memset(needed, 0, (size_t)term);
     needed[term] = true;
-    for (gs_term at = term; at >= 0; at--)
-        for (int k = 0; needed[at] && k < gs_operand_count(from->node[at].operation); k++)
-            needed[from->node[at].operand[k]] = true;
+    gs_mark_operands(from, term, needed);
     for (gs_term at = 0; at <= term; at++) {
         const gs_node *node = &from->node[at];
         copy[at] = 0;

@@ -124,3 +124,9 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
     return node.uses ? intern(tree, node)
                      : gs_number_term(tree, gs_compute(operation, value[0], value[1], value[2]));
 }
+
+void gs_mark_operands(const gs_tree *tree, gs_term last, bool *needed) {
+    for (gs_term term = last; term >= 0; term--)
+        for (int k = 0; needed[term] && k < gs_operand_count(tree->node[term].operation); k++)
+            needed[tree->node[term].operand[k]] = true;
+}

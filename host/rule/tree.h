@@ -105,6 +105,10 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
 #define gs_operate(tree, operation, ...)                                                           \
     gs_apply_all(tree, operation, (const gs_term[3]){__VA_ARGS__})
 
+/* Marks in `needed`, [term], all that the terms marked so far are made of. None lies beyond `last`.
+ */
+void gs_mark_operands(const gs_tree *tree, gs_term last, bool *needed);
+
 /* The value of an operation other than a sum. A NaN passes through all of them, except from the
  * branch that `if` does not take. */
 double gs_compute(gs_operation operation, double a, double b, double c);

@@ -80,11 +80,7 @@ static void mark_needed(const gs_rule *rule, gs_stage first, gs_stage last, bool
     for (gs_stage stage = first; stage <= last; stage++)
         for (int k = 0; k < gs_result_count(rule, stage); k++)
             needed[rule->result[stage][k]] = true;
-    for (gs_term term = rule->tree.count; term-- > 0;) {
-        const gs_node *node = &rule->tree.node[term];
-        for (int k = 0; needed[term] && k < gs_operand_count(node->operation); k++)
-            needed[node->operand[k]] = true;
-    }
+    gs_mark_operands(&rule->tree, rule->tree.count - 1, needed);
 }
 
 static gs_term first_nonlinear(const gs_tree *tree, const bool *needed, uint32_t names) {
