@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS input/*.c sweep/*.c graph/*.c theory/*.c tune/*.c engine/*.c store/*.c view/*.c report/*.c figures/*.c api/*.c)
+file(GLOB sources CONFIGURE_DEPENDS input/*.c cost/*.c sweep/*.c graph/*.c theory/*.c tune/*.c engine/*.c store/*.c view/*.c report/*.c figures/*.c api/*.c)
 list(FILTER sources EXCLUDE REGEX unpackers_module) # which is a module of its own
 add_library(gs_host OBJECT ${sources})
 file(GLOB methods RELATIVE ${PROJECT_SOURCE_DIR}/methods CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/methods/*.toml)

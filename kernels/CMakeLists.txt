@@ -14,9 +14,11 @@ set_property(SOURCE compile/cc.c PROPERTY COMPILE_DEFINITIONS GS_PROCESSOR="${CM
 
 # The sources that are compiled again while a sweep runs.
 file(GLOB carried RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cpu/lanes*.h cuda/*.cuh)
-list(APPEND carried address.h sums.h rule/stages.h=${host}/rule/stages.h cuda/launch.h cuda/kernels.cu
-     cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/probes.h cpu/tile.h cpu/unrolled.h)
-foreach(name agent anchored draws functions links measure method model portable variates)
+list(APPEND carried address.h kinds.h sums.h rule/stages.h=${host}/rule/stages.h cuda/launch.h cuda/kernels.cu
+     cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/probes.h cpu/scalars.h cpu/tile.h
+     cpu/unrolled.h cpu/vectors.h)
+foreach(name agent anchored channel compressors cost_gap draws functions gradient links measure method model
+        portable rows variates vectors)
   list(APPEND carried step/${name}.h)
 endforeach()
 if(WITH_CUDA)

@@ -14,21 +14,26 @@
 
 #include "step/portable.h"
 
-/* What a random word is for. A node is one message of one agent, and an agent's nodes follow each
- * other. A block is the four words that Philox gives for one counter. */
+/* What a random word is for. An element is one coordinate of one agent, and a node is one message
+ * at one element. They are numbered by agent, then by coordinate, then by message. A block is the
+ * four words that Philox gives for one counter. */
 typedef enum {
-    GS_DRAW_ROUNDING,  /* node j rounds by word j % 4 of block j / 4 */
+    GS_DRAW_ROUNDING,  /* node j is rounded or compressed by word j % 4 of block j / 4 */
     GS_DRAW_NOISE,     /* likewise, by node or by gs_noise_address */
     GS_DRAW_LINK,      /* a block to a link: words 0 and 1 fail it, words 2 and 3 fade it */
     GS_DRAW_FADE_UP,   /* over the air, z = r; by node */
     GS_DRAW_FADE_DOWN, /* over the air, z = -r */
     GS_DRAW_GRAPH,
     GS_DRAW_INITIAL,
-    GS_DRAW_SEARCH, /* starting points of the eigensolver and the tuner; shaking */
-    GS_DRAW_FADE,   /* of messages after the first, by gs_noise_address */
-    GS_DRAW_GOSSIP, /* word 0 of block 0 picks the link */
-    GS_DRAW_SLEEP,  /* by agent */
-    GS_DRAW_PRIVATE /* a rule's call c: word j % 4 of block GS_CALLS * (j / 4) + c, for agent j */
+    GS_DRAW_SEARCH,  /* starting points of the eigensolver and the tuner; shaking */
+    GS_DRAW_FADE,    /* of nodes after an agent's first, by gs_noise_address */
+    GS_DRAW_GOSSIP,  /* word 0 of block 0 picks the link */
+    GS_DRAW_SLEEP,   /* by agent */
+    GS_DRAW_PRIVATE, /* a rule's call c: word j % 4 of block GS_CALLS * (j / 4) + c, for element j
+                      */
+    GS_DRAW_BATCH,   /* an agent takes a word for each sample, from blocks of its own */
+    GS_DRAW_SAMPLES, /* generated data */
+    GS_DRAW_SPLIT
 } gs_purpose;
 
 #define GS_CALLS 64U
@@ -36,10 +41,10 @@ typedef enum {
 #define GS_SIBLINGS 32U
 #define GS_SIBLING_FACTOR 0xE494D395U
 
-/* The index of the draw for one message on one arc. With a single message it is the arc's
+/* The index of the draw for one of an agent's nodes on one arc. With a single node it is the arc's
  * gs_link_address, which `address` holds. */
-GS_INLINE uint32_t gs_noise_address(uint32_t address, int32_t arc, int messages, int message) {
-    return messages == 1 ? address : (uint32_t)arc * (uint32_t)messages + (uint32_t)message;
+GS_INLINE uint32_t gs_noise_address(uint32_t address, int32_t arc, int nodes, int node) {
+    return nodes == 1 ? address : (uint32_t)arc * (uint32_t)nodes + (uint32_t)node;
 }
 
 /* One block, from Random123. */

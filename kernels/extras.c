@@ -10,7 +10,13 @@ static void add_own_error(const gs_extra *extra, double *sums, int realization, 
     own->saturated += sample.saturated;
 }
 
+static void add_cost_gap(const gs_extra *extra, double *sums, int realization, gs_sample sample) {
+    (void)extra, (void)realization;
+    *sums += sample.cost_gap;
+}
+
 const gs_extra gs_extras[GS_EXTRAS] = {
     [GS_TRIAL_ERRORS] = {"trial errors", GS_TRIAL_REALIZATIONS *OWN_ERROR_WIDTH, add_own_error},
     [GS_BLOCK_ERRORS] = {"block errors", GS_BLOCK *OWN_ERROR_WIDTH, add_own_error},
+    [GS_COST_GAPS] = {"cost gaps", 1, add_cost_gap},
 };

@@ -19,8 +19,9 @@ double gs_noise_at(const gs_problem *problem, int64_t t) {
 }
 
 bool gs_can_share_batch(const gs_problem *one, const gs_problem *other) {
-    return !one->tracks && !one->names_spectrum && one->graph->agents == other->graph->agents &&
-           !one->weights->of_arc == !other->weights->of_arc;
+    return !one->tracks && !one->has_own_coefficients &&
+           one->graph->agents == other->graph->agents &&
+           !one->weights->of_arc == !other->weights->of_arc && one->dimension == other->dimension;
 }
 
 double gs_burst_chance(const gs_channel *channel, bool was_down) {
@@ -31,7 +32,7 @@ double gs_burst_chance(const gs_channel *channel, bool was_down) {
 gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t) {
     const gs_signal *signal = &problem->signal;
     const int32_t agents = problem->graph->agents;
-    gs_anchors now = {problem->initial, 0, 0};
+    gs_anchors now = {.base = problem->initial, .dimension = problem->dimension};
     if (problem->tracks && signal->readings) {
         now.base = signal->readings + GS_MIN(t / signal->hold, signal->rows - 1) * agents;
     } else if (problem->tracks) {
@@ -43,12 +44,37 @@ gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t) {
     return now;
 }
 
-double gs_target_at(const gs_problem *problem, int64_t t) {
+double gs_target_of(const gs_problem *problem, int64_t t, int32_t coordinate) {
+    if (problem->cost)
+        return problem->cost->minimiser[coordinate];
     const gs_anchors now = gs_anchors_at(problem, t);
     double sum = 0;
     for (int32_t i = 0; i < problem->graph->agents; i++)
-        sum += gs_anchor(&now, i);
+        sum += gs_anchor(&now, i, coordinate);
     return sum / problem->graph->agents;
+}
+
+double gs_first_squared_errors(const gs_problem *problem) {
+    double sum = 0;
+    for (int32_t c = 0; c < problem->dimension; c++) {
+        const double target = gs_target_of(problem, 0, c);
+        for (int32_t i = 0; i < problem->graph->agents; i++)
+            sum += pow(problem->initial[(size_t)i * problem->dimension + c] - target, 2);
+    }
+    return sum;
+}
+
+double gs_update_work(const gs_problem *problem) {
+    enum { PRODUCTS_IN_AN_UPDATE = 16 };
+    const gs_cost *cost = problem->cost;
+    const int32_t agents = problem->graph->agents;
+    double products = 0; /* for a coordinate */
+    if (cost && problem->batch && !(problem->rule->uses & GS_BIT(GS_FULL_GRADIENT)))
+        products = 2.0 * problem->batch;
+    else if (cost)
+        products = 2.0 * problem->batch +
+                   (cost->hessians ? problem->dimension : 2.0 * cost->first[agents] / agents);
+    return problem->dimension * (1 + products / PRODUCTS_IN_AN_UPDATE);
 }
 
 double gs_problem_scale(const gs_problem *problem) {
@@ -58,7 +84,8 @@ double gs_problem_scale(const gs_problem *problem) {
     double scale =
         fmax(fmax(channel->noise_std, fabs(channel->noise_mean)), channel->air_amplitude);
     scale = fmax(scale, fmax(channel->high - channel->low, fabs(signal->amplitude)));
-    for (int32_t i = 0; i < agents; i++)
+    scale = fmax(scale, fmax(channel->compressor.spacing, problem->cost ? problem->cost->size : 0));
+    for (size_t i = 0; i < gs_element_count(problem); i++)
         scale = fmax(scale, fabs(problem->initial[i]));
     for (int64_t i = 0; i < signal->rows * agents; i++)
         scale = fmax(scale, fabs(signal->readings[i]));
@@ -66,7 +93,7 @@ double gs_problem_scale(const gs_problem *problem) {
 }
 
 bool gs_starts_within(const gs_problem *problem, double low, double high) {
-    for (int32_t i = 0; i < problem->graph->agents; i++)
+    for (size_t i = 0; i < gs_element_count(problem); i++)
         if (problem->initial[i] < low || problem->initial[i] > high)
             return false;
     return true;
@@ -76,7 +103,7 @@ double gs_weight_grid(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     const gs_weights *weights = problem->weights;
     if (!c->bits || c->nearest || !weights->of_arc || !weights->symmetric || gs_loses_links(c) ||
-        c->fading > 0 || gs_goes_by_link(problem) ||
+        c->fading > 0 || gs_goes_by_link(problem) || gs_has_vectors(problem) ||
         (gs_has_noise(c) && c->noise_per == GS_PER_SENDER))
         return 0;
     const double least = weights->least;

@@ -2,6 +2,7 @@
 #ifndef GS_PROBLEM_H
 #define GS_PROBLEM_H
 
+#include "kinds.h"
 #include "rule/rule.h"
 
 /* Row i lists the agents that i hears, in ascending order. An undirected link is two arcs. */
@@ -24,6 +25,13 @@ typedef struct {
 typedef enum { GS_PER_LINK, GS_PER_SENDER, GS_PER_AGENT } gs_noise_source;
 
 typedef struct {
+    gs_compressor_kind kind;
+    int32_t keep, levels;
+    double spacing;
+} gs_compressor;
+
+typedef struct {
+    gs_compressor compressor;
     int bits; /* 0: no quantizer */
     bool nearest;
     double low, high;
@@ -48,16 +56,35 @@ typedef struct {
     int64_t rows, hold;
 } gs_signal;
 
+/* The agents' costs: f_i(x) is the mean loss over agent i's samples, plus ridge |x|^2 / 2. */
 typedef struct {
-    const gs_rule
-        *rule; /* NULL: the anchored step, which aac, pac, linear, leakage and dynamic share */
+    gs_loss loss;
+    double ridge;
+    const int32_t *first;   /* [agents + 1]: where each agent's samples begin */
+    const double *features; /* [sample][coordinate] */
+    const double *labels;   /* [sample]; -1 or 1 for logistic regression */
+    /* The gradient of least squares is H_i x - pull_i. These are [agent][row][column] and
+     * [agent][coordinate], and are NULL unless that is quicker than going through the samples. */
+    const double *hessians, *pulls;
+    const double *minimiser; /* of the mean of the f_i */
+    double least;            /* that mean's value there */
+    double last_gradient;    /* the norm of its gradient there, which is rounding */
+    double smoothness, convexity;
+    double size; /* of the minimiser's coordinates, or of the steps that the agents take from it */
+} gs_cost;
+
+typedef struct {
+    /* NULL: the anchored step on scalars, which aac, pac, linear, leakage and dynamic share. */
+    const gs_rule *rule;
+    int32_t dimension;
+    const gs_cost *cost; /* NULL: f_i(x) is |x - x0_i|^2 / 2 */
+    int32_t batch;       /* the samples that grad() draws; 0 for all */
     gs_constants constants;
-    bool tracks; /* the agents follow `signal` */
-    /* some formula names rho, mu_2 or mu_n, and so differs from one instance to the next */
-    bool names_spectrum;
+    bool tracks;               /* the agents follow `signal` */
+    bool has_own_coefficients; /* they hold one of GS_INSTANCE_NAMES */
     const gs_graph *graph;
     const gs_weights *weights;
-    const double *initial;
+    const double *initial; /* [agent][coordinate] */
     gs_channel channel;
     gs_signal signal;
     /* The names of the sweep keys that make its model, such as "noise.std"; see sweep/model.h. */
@@ -93,18 +120,30 @@ void gs_number_links(const gs_graph *graph, int32_t *link);
 
 /* r[t]: the initial values, unless the problem tracks a signal. */
 typedef struct {
-    const double *base;
+    const double *base; /* [agent][coordinate] */
+    int32_t dimension;
     double rise, swing;
 } gs_anchors;
 
 gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t);
 
-static inline double gs_anchor(const gs_anchors *now, int32_t agent) {
-    return now->base[agent] + now->rise + now->swing * (agent + 1);
+static inline double gs_anchor(const gs_anchors *now, int32_t agent, int32_t coordinate) {
+    return now->base[(size_t)agent * now->dimension + coordinate] + now->rise +
+           now->swing * (agent + 1);
 }
 
-/* The mean of r[t], which errors are measured against. */
-double gs_target_at(const gs_problem *problem, int64_t t);
+/* One coordinate of what errors are measured against: the cost's minimiser, or the mean of r[t]. */
+double gs_target_of(const gs_problem *problem, int64_t t, int32_t coordinate);
+
+/* The same for scalars. */
+static inline double gs_target_at(const gs_problem *problem, int64_t t) {
+    return gs_target_of(problem, t, 0);
+}
+
+/* The sum over the agents of |x0_i - target|^2. */
+double gs_first_squared_errors(const gs_problem *problem);
+/* About how many updates of a scalar take as long as one update of an agent. */
+double gs_update_work(const gs_problem *problem);
 /* The largest magnitude among the values, the noise and the channel's ranges; never zero. */
 double gs_problem_scale(const gs_problem *problem);
 bool gs_starts_within(const gs_problem *problem, double low, double high);
@@ -128,6 +167,27 @@ static inline int32_t gs_degree(const gs_graph *graph, int32_t agent) {
 
 static inline int gs_message_count(const gs_problem *problem) {
     return problem->rule ? problem->rule->messages : 1;
+}
+
+/* An element is one coordinate of one agent. */
+static inline size_t gs_element_count(const gs_problem *problem) {
+    return (size_t)problem->graph->agents * (size_t)problem->dimension;
+}
+
+/* The numbers that an agent sends in a step, [coordinate][message]. */
+static inline int gs_node_count(const gs_problem *problem) {
+    return gs_message_count(problem) * problem->dimension;
+}
+
+/* Whether it takes the kernels for vectors. A cost and a compressor do, even in one dimension. */
+static inline bool gs_has_vectors(const gs_problem *problem) {
+    return problem->dimension > 1 || problem->cost ||
+           problem->channel.compressor.kind != GS_UNCOMPRESSED;
+}
+
+static inline bool gs_compresses_at_random(const gs_channel *channel) {
+    const gs_compressor_kind kind = channel->compressor.kind;
+    return kind != GS_UNCOMPRESSED && kind != GS_TOP_K && kind != GS_SCALED_SIGN;
 }
 
 static inline int gs_state_count(const gs_problem *problem) {

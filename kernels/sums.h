@@ -11,8 +11,10 @@ enum { GS_BLOCK = 64 };
 
 /* One trajectory at one time. */
 typedef struct {
-    double bias, disagreement;
+    double bias; /* of vectors, the norm of the mean's error */
+    double disagreement;
     bool saturated;
+    double cost_gap; /* with a cost */
 } gs_sample;
 
 /* The store keeps these bytes: a change of layout is a change of its format. */

@@ -16,7 +16,10 @@ enum {
     GS_MAX_RECORDS = 1024, /* follows from the steps and output.points_per_decade */
     GS_MAX_REDRAWS = 200,
     GS_MAX_VARIANTS = 256,
-    GS_MAX_DELAY = 1000000
+    GS_MAX_DELAY = 1000000,
+    GS_MAX_COORDINATES = 16384,
+    GS_MAX_SAMPLES = 100000000,
+    GS_MAX_BATCH = 1000000
 };
 
 /* Of rules and formulas; docs/rules.md lists these. */

@@ -54,7 +54,7 @@ static bool check_candidate(const benchmark *run, timing *it) {
     gs_agreement agreement = {0};
     gs_cut_slice(&it->slice, run->plan, run->family, CHECKED_CONFIGS, CHECKED_REALIZATIONS, 5e5);
     /* Whether single precision suits a rule is for a run's trials to say. */
-    if (settings->method->traits->own_rule && settings->precision == GS_AUTO_PRECISION)
+    if (gs_needs_compiler(run->family) && settings->precision == GS_AUTO_PRECISION)
         it->slice.batch.precision = GS_DOUBLE;
     const bool ok = gs_measure_device(device, it->slice.batch, it->slice.times, device->threads,
                                       &agreement, run->context);

@@ -48,7 +48,7 @@ int gs_list_candidates(gs_candidate *candidates, const gs_options *options, bool
 void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family, int configs,
                   int realizations, double updates) {
     enum { FEWEST_STEPS = 100, FEWEST_LANES = 32 };
-    const double agents = family->problems->graph->agents;
+    const double agents = family->problems->graph->agents * gs_update_work(family->problems);
     const double lanes = fmax(
         FEWEST_LANES, updates / agents / fmin(FEWEST_STEPS, (double)family->settings.iterations));
     configs = (int)fmin(GS_MIN(GS_MIN(configs, GS_SLICE_CONFIGS), family->point_count), lanes);
@@ -69,7 +69,8 @@ void gs_cut_slice(gs_slice *slice, const gs_plan *plan, const gs_family *family,
 
 void gs_cut_steps(gs_slice *slice, double updates) {
     gs_batch *batch = &slice->batch;
-    const double per_step = (double)gs_batch_lanes(batch) * batch->problems->graph->agents;
+    const double per_step = (double)gs_batch_lanes(batch) * batch->problems->graph->agents *
+                            gs_update_work(batch->problems);
     const int64_t steps =
         (int64_t)fmin(batch->problems->constants.iterations, fmax(4, updates / per_step));
     slice->times[0] = 0;
@@ -134,9 +135,9 @@ bool gs_is_unsuited(const gs_device *device, const gs_batch *batch, gs_context *
 }
 
 /* cuSPARSE adds in an order of its own, which changes nothing only where the sums
- * are exact. Links that fail or fade are summed by the project's own kernel. */
+ * are exact. Links that fail or fade, and vectors, are summed by the project's own kernel. */
 bool gs_must_be_identical(bool sparse, const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     return !sparse || gs_all_sums_exact(batch) || gs_loses_links(&problem->channel) ||
-           problem->channel.fading > 0 || gs_goes_by_link(problem);
+           problem->channel.fading > 0 || gs_goes_by_link(problem) || gs_has_vectors(problem);
 }

@@ -30,7 +30,7 @@ gs_batch gs_batch_of(const gs_job *job, const gs_plan *plan, gs_config *configs)
         return batch;
     char *next = (char *)(job->sums + gs_batch_sums(&batch));
     for (int extra = 0; extra < GS_EXTRAS; extra++)
-        if (gs_has_extra(shape->kind, extra)) {
+        if (gs_has_extra(family, shape->kind, extra)) {
             batch.extras[extra] = (double *)next;
             next += gs_extra_bytes(&batch, extra);
         }
@@ -43,7 +43,7 @@ size_t gs_job_bytes(const gs_job_shape *shape, const gs_plan *plan) {
     const gs_batch batch = gs_batch_of(&(gs_job){*shape}, plan, NULL);
     size_t bytes = gs_batch_sums(&batch) * sizeof(gs_sums);
     for (int extra = 0; extra < GS_EXTRAS; extra++)
-        if (gs_has_extra(shape->kind, extra))
+        if (gs_has_extra(&plan->families[shape->family], shape->kind, extra))
             bytes += gs_extra_bytes(&batch, extra);
     if (shape->kind == GS_SAMPLED_RESULT)
         bytes += (size_t)gs_batch_lanes(&batch) * sizeof(gs_sample);

@@ -66,15 +66,18 @@ static bool enter_row(const gs_job_queue *queue, const gs_job *job, int32_t row,
     const bool wanted = result->realizations == queue->chunks.chunk[shape->chunk].wanted;
     if (!gs_store_save(store, result, wanted, shape->first, context))
         return false;
-    if (shape->kind != GS_SAMPLED_RESULT || series != MAIN_SUMS)
+    if (shape->kind != GS_SAMPLED_RESULT)
         return true;
     const gs_sample *samples =
         gs_batch_of(job, queue->results->plan, NULL).samples + (size_t)row * shape->realizations;
     gs_result plain = *result;
     plain.key = row_key(queue, shape, row, GS_PLAIN_RESULT);
-    return gs_save_samples(store, result->key, shape->first, shape->realizations, samples,
-                           context) &&
-           (!wanted || gs_store_save(store, &plain, true, 0, context));
+    if (series != MAIN_SUMS)
+        plain.key = gs_extra_key(plain.key, series);
+    else if (!gs_save_samples(store, result->key, shape->first, shape->realizations, samples,
+                              context))
+        return false;
+    return !wanted || gs_store_save(store, &plain, true, 0, context);
 }
 
 static bool continue_series(const gs_job_queue *queue, const gs_job *job, int series, bool entering,
@@ -105,7 +108,8 @@ static bool continue_series(const gs_job_queue *queue, const gs_job *job, int se
 static bool continue_rows(const gs_job_queue *queue, const gs_job *job, bool entering,
                           gs_context *context) {
     for (int series = MAIN_SUMS; series < GS_EXTRAS; series++)
-        if ((series == MAIN_SUMS || gs_has_extra(job->shape.kind, series)) &&
+        if ((series == MAIN_SUMS || gs_has_extra(&queue->results->plan->families[job->shape.family],
+                                                 job->shape.kind, series)) &&
             !continue_series(queue, job, series, entering, context))
             return false;
     return true;

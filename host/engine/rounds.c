@@ -89,8 +89,9 @@ static gs_readiness prepare_rules(gs_job_queue *queue, gs_context *context) {
     for (gs_chunk *chunk = queue->chunks.chunk; chunk < queue->chunks.chunk + queue->chunks.count;
          chunk++) {
         const gs_point *point = &plan->points[*chunk->points];
-        if (!point->method->traits->own_rule || chunk->next.arithmetic == GS_BY_REFERENCE ||
-            prepared[chunk->next.arithmetic] == &point->method->file->rule)
+        const gs_family *family = &plan->families[point->family];
+        if (!gs_needs_compiler(family) || chunk->next.arithmetic == GS_BY_REFERENCE ||
+            prepared[chunk->next.arithmetic] == family->problems->rule)
             continue;
         gs_chunk copy = *chunk;
         gs_config *configs = gs_new(&queue->chunks.arena, gs_config, (size_t)chunk->next.configs);
@@ -104,7 +105,8 @@ static gs_readiness prepare_rules(gs_job_queue *queue, gs_context *context) {
         if (readiness == GS_RULE_READY)
             continue;
         for (int32_t k = 0; k < plan->family_count; k++)
-            results->no_compiler[k] |= plan->families[k].problems->rule == batch.problems->rule;
+            results->no_compiler[k] |= plan->families[k].problems->rule == batch.problems->rule &&
+                                       gs_needs_compiler(&plan->families[k]);
         return readiness;
     }
     return GS_RULE_READY;

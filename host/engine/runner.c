@@ -280,7 +280,7 @@ static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
         run->at = (position){.lane = run->at.lane, .budget = run->at.budget, .snapshot = snapshot};
         copy_extras(run, piece, run->drafts, run->whole->extras);
     }
-    run->stride = (int64_t)GS_MAX(1, 1e6 / per_step);
+    run->stride = (int64_t)GS_MAX(1, 1e6 / per_step / gs_update_work(piece->problems));
     run->weighed_cpu = false;
     const int64_t from = run->at.t;
     bool ok = (!resumes || backend->transfer(work, saved, true, context)) &&

@@ -44,7 +44,8 @@ void gs_tell_of_standby(gs_standby *standby, gs_context *context) {
 static gs_batch sample_of(const gs_device *cpu, gs_batch batch) {
     const double most_arcs_a_step = 1e9;
     const int64_t by_arcs =
-        (int64_t)fmax(64, most_arcs_a_step / (batch.problems->graph->arcs + 1.0));
+        (int64_t)fmax(64, most_arcs_a_step / (batch.problems->graph->arcs + 1.0) /
+                              gs_update_work(batch.problems));
     const int64_t lanes =
         GS_MIN(GS_MIN(cpu->backend->capacity(cpu, &batch), by_arcs), 4096L * cpu->threads);
     batch.configs = (int)GS_MIN(GS_MIN(batch.configs, 256), lanes);

@@ -98,7 +98,8 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
     /* In single precision, a last bit now and then tips a rounding or a comparison in a realization
      * where the shaking happened not to. A fault does not keep to so few. */
     const bool may_tip =
-        batch->precision == GS_SINGLE && (channel->bits || gs_has_jumps(at->problem->rule));
+        batch->precision == GS_SINGLE &&
+        (channel->bits || channel->compressor.kind || gs_has_jumps(at->problem->rule));
     return strays <= (may_tip ? 2 + batch->realizations / 32 : 0);
 }
 

@@ -111,3 +111,47 @@ double gs_largest_gain(gs_matrix a) {
     }
     return largest;
 }
+
+/* Adds four rows' shares to the first `count` entries of a row of the Gram matrix. */
+GS_VECTORISED static void add_four(double *restrict to, const double *const row[4],
+                                   const double factor[4], size_t count) {
+    const double *restrict a = row[0], *restrict b = row[1], *restrict c = row[2],
+                           *restrict d = row[3];
+#pragma omp simd
+    for (size_t j = 0; j < count; j++)
+        to[j] += (factor[0] * a[j] + factor[1] * b[j]) + (factor[2] * c[j] + factor[3] * d[j]);
+}
+
+/* Adds what rows `first` to `end` - 1 give to the lower triangle. */
+static void add_to_gram(gs_matrix gram, gs_matrix a, const double *weight, size_t first,
+                        size_t end) {
+    for (size_t i = 0; i < a.columns; i++)
+        for (size_t four = first; four < end; four += 4) {
+            const double *row[4];
+            double factor[4] = {0};
+            for (size_t k = 0; k < 4; k++) {
+                row[k] = gs_row_of(a, GS_MIN(four + k, end - 1));
+                if (four + k < end)
+                    factor[k] = row[k][i] * (weight ? weight[four + k] : 1);
+            }
+            add_four(gs_row_of(gram, i), row, factor, i + 1);
+        }
+}
+
+gs_matrix gs_gram(gs_matrix a, const double *weight, gs_arena *arena) {
+    enum { CACHED_ROWS = 32 };
+    const gs_matrix gram = gs_zeros(a.columns, a.columns, arena);
+    for (size_t first = 0; first < a.rows && !arena->failed; first += CACHED_ROWS)
+        add_to_gram(gram, a, weight, first, GS_MIN(first + CACHED_ROWS, a.rows));
+    for (size_t i = 0; i < gram.rows; i++)
+        for (size_t j = 0; j < i; j++)
+            gs_row_of(gram, j)[i] = gs_row_of(gram, i)[j];
+    return gram;
+}
+
+double gs_dot(const double *u, const double *v, size_t count) {
+    double sum = 0;
+    for (size_t k = 0; k < count; k++)
+        sum += u[k] * v[k];
+    return sum;
+}

@@ -1,4 +1,4 @@
-/* Small dense matrices, for theory. They stand here because only this folder sees LAPACK.
+/* Dense matrices, for theory and for costs. They stand here because only this folder sees LAPACK.
  *
  * Every result is a new matrix in the arena. Once the arena has failed, every result is empty, so a
  * whole calculation needs one check at its end. */
@@ -30,7 +30,12 @@ gs_matrix gs_product(gs_matrix a, gs_matrix b, gs_arena *arena);
 /* a p a' for a symmetric p: the covariance of a s, if s has the covariance p. */
 gs_matrix gs_sandwich(gs_matrix a, gs_matrix p, gs_arena *arena);
 
+/* a' diag(weight) a, where a NULL `weight` is all 1. It adds in the same order on every machine,
+ * which a BLAS does not. */
+gs_matrix gs_gram(gs_matrix a, const double *weight, gs_arena *arena);
+
 void gs_add_scaled(double *restrict to, double factor, const double *restrict from, size_t count);
+double gs_dot(const double *u, const double *v, size_t count);
 void gs_clear(gs_matrix a);
 double gs_trace(gs_matrix a);
 /* The root of the sum of all squares. */
@@ -46,6 +51,21 @@ gs_matrix gs_null_space(gs_matrix a, double negligible, gs_arena *arena);
 gs_matrix gs_inverse(gs_matrix a, gs_arena *arena);
 /* The largest modulus of an eigenvalue; NaN if the solver does not converge. */
 double gs_spectral_radius(gs_matrix a, gs_arena *arena);
+
+/* The eigenvalues of a symmetric matrix, ascending, as one row; NaN if the solver fails. Unless
+ * `vectors` is NULL, it gets an eigenvector in each row. */
+gs_matrix gs_eigenvalues(gs_matrix a, gs_matrix *vectors, gs_arena *arena);
+
+/* Cholesky's factor of a symmetric matrix, whose diagonal is first scaled to 1. */
+typedef struct {
+    gs_matrix factor;
+    double *scale;
+    double inverse_condition; /* an estimate; 0 if the matrix is not positive definite */
+} gs_cholesky;
+
+gs_cholesky gs_factorise(gs_matrix a, gs_arena *arena);
+/* Replaces b by the x for which a x = b. */
+void gs_solve(const gs_cholesky *a, double *b);
 
 /* a = q' t q, where q is orthogonal, and t is triangular but for a 2 x 2 block for each complex
  * pair. Both t and the `a` that it comes from are stored transposed, as LAPACK has them. */

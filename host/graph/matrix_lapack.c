@@ -110,3 +110,44 @@ gs_schur gs_ordered_schur(gs_matrix a, size_t wanted, gs_arena *arena) {
     return (gs_schur){
         .t = w.copy, .q = q, .leading = leading, .real = w.first[0], .imaginary = w.second[0]};
 }
+
+gs_matrix gs_eigenvalues(gs_matrix a, gs_matrix *vectors, gs_arena *arena) {
+    const gs_matrix values = gs_zeros(1, a.rows, arena);
+    const workspace in = workspace_for(a, arena);
+    if (vectors)
+        *vectors = in.copy;
+    if (in.n && LAPACKE_dsyev_work(LAPACK_COL_MAJOR, vectors ? 'V' : 'N', 'L', in.n, in.copy.at,
+                                   in.n, values.at, in.work, in.work_size) != 0)
+        for (size_t k = 0; k < a.rows; k++)
+            values.at[k] = NAN;
+    return values;
+}
+
+gs_cholesky gs_factorise(gs_matrix a, gs_arena *arena) {
+    const workspace in = workspace_for(a, arena);
+    gs_cholesky found = {.factor = in.copy, .scale = in.first};
+    if (!in.n)
+        return found;
+    for (size_t i = 0; i < a.rows; i++) {
+        found.scale[i] = 1 / sqrt(gs_row_of(a, i)[i]);
+        if (!isfinite(found.scale[i]))
+            return found;
+    }
+    for (size_t i = 0; i < a.rows; i++)
+        for (size_t j = 0; j < a.rows; j++)
+            gs_row_of(in.copy, i)[j] *= found.scale[i] * found.scale[j];
+    const double norm = gs_largest_gain(in.copy);
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', in.n, in.copy.at, in.n) == 0)
+        LAPACKE_dpocon_work(LAPACK_COL_MAJOR, 'L', in.n, in.copy.at, in.n, norm,
+                            &found.inverse_condition, in.work, in.integers);
+    return found;
+}
+
+void gs_solve(const gs_cholesky *a, double *b) {
+    const lapack_int n = (lapack_int)a->factor.rows;
+    for (lapack_int i = 0; i < n; i++)
+        b[i] *= a->scale[i];
+    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'L', n, 1, a->factor.at, n, b, n);
+    for (lapack_int i = 0; i < n; i++)
+        b[i] *= a->scale[i];
+}

@@ -10,6 +10,7 @@ typedef struct {
     int64_t count;
     const double *reals;
     const char **texts;
+    int64_t width; /* of a list of rows, whose numbers follow each other here; else 0 */
 } gs_list;
 
 /* A data file, and what the sweep says about its layout. */

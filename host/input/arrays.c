@@ -81,9 +81,12 @@ bool gs_take_sparse(gs_data *data, const gs_stored *outer, const gs_stored *inne
     return true;
 }
 
-int gs_choose_variable(const gs_data *data, const char *const *names, int count,
-                       gs_context *context) {
+int gs_choose_variable(gs_data *data, const char *const *names, int count, gs_context *context) {
     const char *wanted = data->file->variable;
+    data->array_names = gs_new(data->arena, const char *, (size_t)count);
+    for (data->array_count = 0; data->array_names && data->array_count < count; data->array_count++)
+        data->array_names[data->array_count] =
+            gs_format(data->arena, "%s", names[data->array_count]);
     for (int k = 0; k < count; k++)
         if (wanted ? !strcmp(wanted, names[k]) : count == 1)
             return k;

@@ -29,8 +29,7 @@ bool gs_take_dense(gs_data *data, const gs_stored *numbers, int64_t rows, int64_
 bool gs_take_sparse(gs_data *data, const gs_stored *outer, const gs_stored *inner,
                     const gs_stored *values, bool compressed, bool by_columns, gs_context *context);
 /* Which of a file's arrays to read: the one that `variable` names, or the only one; else -1. */
-int gs_choose_variable(const gs_data *data, const char *const *names, int count,
-                       gs_context *context);
+int gs_choose_variable(gs_data *data, const char *const *names, int count, gs_context *context);
 
 enum { GS_MAX_VARIABLES = 256 };
 

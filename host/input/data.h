@@ -22,6 +22,9 @@ typedef struct {
     gs_arena *arena;
     char *text; /* NULL for an array */
     gs_array array;
+    /* All arrays of a .mat or .npz file, even if none could be chosen. */
+    const char **array_names;
+    int array_count;
 } gs_data;
 
 /* Start from the first three fields. What is known to be neither is refused by name. */

@@ -1,4 +1,6 @@
-/* Initial values: in the agents' order down a column or along a row, or each beside an id. */
+/* Initial values: in the agents' order down a column or along a row, or each beside an id. Vectors
+ * have a row each. */
+#include "base/limits.h"
 #include "input/values.h"
 
 #include <string.h>
@@ -8,17 +10,57 @@ static bool wrong_count(const gs_network *network, int64_t count, gs_context *co
                      (long long)count, network->graph.agents);
 }
 
-bool gs_list_initial(gs_agent_table *initial, const gs_list *values, const gs_network *network,
-                     gs_arena *arena, gs_context *context) {
-    if (!gs_fits(network, values->count))
-        return wrong_count(network, values->count, context);
-    *initial = (gs_agent_table){gs_new(arena, double, (size_t)network->graph.agents), 1};
-    for (int32_t i = 0; initial->values && i < network->graph.agents; i++)
-        initial->values[i] = values->reals[gs_place_of(network, values->count, i)];
+static bool make_room(gs_agent_table *initial, const gs_network *network, int64_t dimension,
+                      gs_arena *arena, gs_context *context) {
+    if (dimension > GS_MAX_COORDINATES)
+        return gs_refuse(context,
+                         "vectors of %lld coordinates are beyond the limit of %s; use fewer",
+                         (long long)dimension, gs_count_text(GS_MAX_COORDINATES).text);
+    *initial = (gs_agent_table){
+        .values = gs_new(arena, double, (size_t)(network->graph.agents * dimension)),
+        .rows = 1,
+        .dimension = (int32_t)dimension};
     return initial->values || gs_no_memory(context);
 }
 
-static bool read_down(gs_values_reader *in, int32_t column, gs_agent_table *initial) {
+bool gs_list_initial(gs_agent_table *initial, const gs_list *values, const gs_network *network,
+                     int32_t dimension, gs_arena *arena, gs_context *context) {
+    const int64_t width = GS_MAX(values->width, 1), rows = values->count / width;
+    if (dimension && width != dimension)
+        return gs_refuse(
+            context,
+            "it gives an agent %lld number%s, but the dimension is %d; write a row of %d for each "
+            "agent, as in [[1, 2], [3, 4]] for two agents in two dimensions",
+            (long long)width, gs_plural(width), dimension, dimension);
+    if (!gs_fits(network, rows))
+        return wrong_count(network, rows, context);
+    if (!make_room(initial, network, width, arena, context))
+        return false;
+    for (int32_t i = 0; i < network->graph.agents; i++)
+        memcpy(initial->values + i * width, values->reals + gs_place_of(network, rows, i) * width,
+               (size_t)width * sizeof(double));
+    return true;
+}
+
+/* Here and below, `column` has a column for each coordinate. */
+static bool read_row(const gs_values_reader *in, const gs_row *row, const int32_t *column,
+                     int32_t agent, gs_agent_table *initial) {
+    double *vector = initial->values + (size_t)agent * initial->dimension;
+    for (int32_t c = 0; c < initial->dimension; c++)
+        if (!gs_cell_real(&in->table, row, column[c], &vector[c], in->context))
+            return false;
+    return true;
+}
+
+static const char *values_text(gs_values_reader *in, const int32_t *column, int32_t dimension) {
+    const char *first = gs_column_text(&in->table, *column, &in->scratch);
+    if (dimension == 1)
+        return gs_format(&in->scratch, "values in %s", first);
+    return gs_format(&in->scratch, "vectors of %d coordinates, from %s to %s", dimension, first,
+                     gs_column_text(&in->table, column[dimension - 1], &in->scratch));
+}
+
+static bool read_down(gs_values_reader *in, const int32_t *column, gs_agent_table *initial) {
     const gs_table *table = &in->table;
     if (!gs_fits(in->network, table->rows)) {
         wrong_count(in->network, table->rows, in->context);
@@ -28,12 +70,12 @@ static bool read_down(gs_values_reader *in, int32_t column, gs_agent_table *init
         return gs_prefix_error(in->context, "%s", table->path), false;
     }
     for (int32_t i = 0; i < in->network->graph.agents; i++)
-        if (!gs_cell_real(table, &table->row[gs_place_of(in->network, table->rows, i)], column,
-                          &initial->values[i], in->context))
+        if (!read_row(in, &table->row[gs_place_of(in->network, table->rows, i)], column, i,
+                      initial))
             return false;
     gs_warn_of_order(in);
-    initial->layout = gs_format(in->arena, "values in %s, in the agents' order",
-                                gs_column_text(table, column, &in->scratch));
+    initial->layout = gs_format(in->arena, "%s, in the agents' order",
+                                values_text(in, column, initial->dimension));
     return true;
 }
 
@@ -44,7 +86,7 @@ static bool refuse_id(const gs_values_reader *in, const gs_row *row, int32_t id,
     from_here.row = (gs_row *)row;
     gs_ask(&from_here, in->context, "\"%.40s\" %s; give each of the graph's ids once",
            gs_cell(row, id), fault);
-    if (gs_fits(in->network, in->table.rows))
+    if (column >= 0 && gs_fits(in->network, in->table.rows))
         gs_offer(in->context,
                  "initial.columns = [%d]   # to ignore the ids, and take the values in the agents' "
                  "order",
@@ -52,7 +94,8 @@ static bool refuse_id(const gs_values_reader *in, const gs_row *row, int32_t id,
     return false;
 }
 
-static bool read_by_id(gs_values_reader *in, int32_t id, int32_t column, gs_agent_table *initial) {
+static bool read_by_id(gs_values_reader *in, int32_t id, const int32_t *column,
+                       gs_agent_table *initial) {
     const gs_table *table = &in->table;
     const gs_row **row_of = gs_new(&in->scratch, const gs_row *, (size_t)in->network->listed);
     int64_t strangers = 0;
@@ -62,7 +105,7 @@ static bool read_by_id(gs_values_reader *in, int32_t id, int32_t column, gs_agen
     for (const gs_row *row = table->row; row < table->row + table->rows; row++) {
         const int32_t agent = gs_find_agent(in, gs_cell(row, id));
         if (agent < 0 || row_of[agent])
-            return refuse_id(in, row, id, column,
+            return refuse_id(in, row, id, initial->dimension == 1 ? *column : -1,
                              agent < 0 ? "is no agent of the graph" : "has a value already");
         row_of[agent] = row;
     }
@@ -75,12 +118,12 @@ static bool read_by_id(gs_values_reader *in, int32_t id, int32_t column, gs_agen
                 "%s has %lld values for %d agents, and none for \"%.40s\"; add its row",
                 table->path, (long long)table->rows, in->network->graph.agents,
                 gs_agent_id(in->network, i, &digits));
-        if (!gs_cell_real(table, row, column, &initial->values[i], in->context))
+        if (!read_row(in, row, column, i, initial))
             return false;
     }
-    initial->layout = gs_format(in->arena, "values in %s, by the ids in %s",
-                                gs_column_text(table, column, &in->scratch),
-                                gs_column_text(table, id, &in->scratch));
+    initial->layout =
+        gs_format(in->arena, "%s, by the ids in %s", values_text(in, column, initial->dimension),
+                  gs_column_text(table, id, &in->scratch));
     return true;
 }
 
@@ -157,8 +200,7 @@ static bool split_at_spaces(gs_values_reader *in) {
 /* A column of the user's own goes before an index that happens to fit too. */
 static int32_t find_id_column(gs_values_reader *in) {
     const int32_t cells = gs_usual_cells(&in->table),
-                  headed = gs_column_headed(&in->table,
-                                            " id node nodeid agent name mote moteid sensor label ");
+                  headed = gs_column_headed(&in->table, GS_ID_HEADINGS);
     int64_t strangers = 0;
     if (headed >= 0 && gs_names_all_agents(in, NULL, headed, &strangers))
         return headed;
@@ -183,24 +225,75 @@ static void join_rows(gs_table *table) {
     table->rows = 1;
 }
 
-static bool read_initial(gs_values_reader *in, gs_agent_table *initial) {
+static bool check_widths(const gs_values_reader *in) {
+    const gs_table *table = &in->table;
+    const int32_t widest = GS_MAX(gs_usual_cells(table), table->header ? table->header->cells : 0);
+    for (const gs_row *row = table->row; row < table->row + table->rows; row++)
+        if (row->cells > widest)
+            return gs_refuse(in->context,
+                             "%s:%d: this row has %d fields where the others have %d; remove the "
+                             "rest, or put quotes around a number with a decimal comma",
+                             table->path, row->line, row->cells, widest);
+    return true;
+}
+
+static bool read_columns(gs_values_reader *in, const gs_vector_columns *columns,
+                         gs_agent_table *initial) {
+    if (!make_room(initial, in->network, columns->count, in->arena, in->context))
+        return false;
+    return columns->id < 0 ? read_down(in, columns->value, initial)
+                           : read_by_id(in, columns->id, columns->value, initial);
+}
+
+static bool read_vectors(gs_values_reader *in, int32_t dimension, gs_agent_table *initial) {
+    gs_vector_columns columns;
+    if (!skip_preamble(in) || !gs_find_vector_columns(in, dimension, &columns) || !check_widths(in))
+        return false;
+    if (columns.count != dimension)
+        return gs_ask(&in->table, in->context,
+                      "it has %d column%s of values%s, but the dimension is %d; give each agent a "
+                      "row of that many, or name the columns in initial.columns",
+                      columns.count, gs_plural(columns.count),
+                      columns.id < 0 ? "" : " beside the ids", dimension);
+    return read_columns(in, &columns, initial);
+}
+
+/* A table of several columns. Without a `dimension`, it holds vectors only if nothing else fits. */
+static bool read_table(gs_values_reader *in, int32_t dimension, gs_agent_table *initial) {
+    gs_vector_columns vectors = {0};
+    if (!dimension && !gs_find_vector_columns(in, 0, &vectors))
+        return false;
+    if (vectors.certain)
+        return read_columns(in, &vectors, initial);
+    const int32_t id = find_id_column(in);
+    int32_t value =
+        gs_find_value_column(in, id, -1, id < 0 ? "" : gs_format(&in->scratch, "%d, ", id + 1));
+    if (value >= 0 &&
+        read_columns(in, &(gs_vector_columns){.id = id, .value = &value, .count = 1}, initial))
+        return true;
+    if (vectors.count > 1)
+        gs_offer(in->context, "dimension = %d   # if each row is an agent's vector", vectors.count);
+    return false;
+}
+
+static bool read_initial(gs_values_reader *in, int32_t dimension, gs_agent_table *initial) {
     gs_table *table = &in->table;
     const gs_list *named = &in->data.file->columns;
     int32_t column[2];
     bool decimal = false;
     if (named->count > 2)
         return gs_refuse(in->context,
-                         "%s: initial.columns must name the values, or the ids and the values",
+                         "%s: initial.columns must name the values, or the ids and the values; for "
+                         "vectors, set `dimension` too",
                          table->path);
     if (!skip_preamble(in) || (!named->count && !settle_commas(in, &decimal)) ||
         (decimal && !split_at_spaces(in)))
         return false;
     if (named->count)
         return gs_find_columns(table, in->data.file, "initial", column, in->context) &&
-               (named->count == 1 ? read_down(in, column[0], initial)
-                                  : read_by_id(in, column[0], column[1], initial));
-    const int32_t cells = gs_usual_cells(table),
-                  widest = GS_MAX(cells, table->header ? table->header->cells : 0);
+               (named->count == 1 ? read_down(in, column, initial)
+                                  : read_by_id(in, column[0], &column[1], initial));
+    const int32_t cells = gs_usual_cells(table);
     if (table->bare && in->data.text && table->row->cells > 2 && !gs_fits(in->network, table->rows))
         join_rows(table);
     if (table->rows == 1 || (table->rows == 2 && cells > 2 && !gs_fits(in->network, 2)))
@@ -208,28 +301,19 @@ static bool read_initial(gs_values_reader *in, gs_agent_table *initial) {
                (initial->rows == 1 || gs_ask(table, in->context,
                                              "there are two values for each agent; leave one row, "
                                              "below their ids if you like"));
-    for (const gs_row *row = table->row; row < table->row + table->rows; row++)
-        if (row->cells > widest)
-            return gs_refuse(in->context,
-                             "%s:%d: this row has %d fields where the others have %d; remove the "
-                             "rest, or put quotes around a number with a decimal comma",
-                             table->path, row->line, row->cells, widest);
-    if (cells == 1)
-        return read_down(in, 0, initial);
-    const int32_t id = find_id_column(in),
-                  value = gs_find_value_column(
-                      in, id, -1, id < 0 ? "" : gs_format(&in->scratch, "%d, ", id + 1));
-    return value >= 0 &&
-           (id < 0 ? read_down(in, value, initial) : read_by_id(in, id, value, initial));
+    if (!check_widths(in))
+        return false;
+    return cells == 1 ? read_down(in, &(int32_t){0}, initial) : read_table(in, dimension, initial);
 }
 
 bool gs_read_initial(gs_agent_table *initial, const gs_data_file *file, const gs_network *network,
-                     gs_arena *arena, gs_context *context) {
+                     int32_t dimension, gs_arena *arena, gs_context *context) {
     gs_values_reader in = {network, .arena = arena, .context = context};
-    *initial = (gs_agent_table){gs_new(arena, double, (size_t)network->graph.agents), 1};
-    const bool ok = initial->values
-                        ? gs_open_values(&in, file, "initial") && read_initial(&in, initial)
-                        : gs_no_memory(context);
+    const bool ok = make_room(initial, network, 1, arena, context) &&
+                    gs_open_values(&in, file, "initial") &&
+                    (dimension > 1 ? read_vectors(&in, dimension, initial)
+                                   : read_initial(&in, dimension, initial));
+    initial->dimension = GS_MAX(initial->dimension, 1);
     gs_close_values(&in);
     return ok;
 }

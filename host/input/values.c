@@ -12,7 +12,7 @@ bool gs_split_values(gs_values_reader *in, char delimiter) {
 
 /* A generated graph counts its agents from 0 and a matrix from 1, but neither has ids of its own.
  */
-bool gs_open_values(gs_values_reader *in, const gs_data_file *file, const char *keys) {
+bool gs_learn_names(gs_values_reader *in) {
     const gs_network *network = in->network;
     for (int32_t k = 0; k < network->listed; k++) {
         const char *names[GS_NAMINGS] = {
@@ -29,8 +29,12 @@ bool gs_open_values(gs_values_reader *in, const gs_data_file *file, const char *
             gs_names_free(&in->composed); /* two agents differ only in form */
             break;
         }
+    return true;
+}
+
+bool gs_open_values(gs_values_reader *in, const gs_data_file *file, const char *keys) {
     in->data = (gs_data){file, keys, &in->scratch};
-    return gs_open_data(&in->data, in->context) && gs_split_values(in, 0);
+    return gs_learn_names(in) && gs_open_data(&in->data, in->context) && gs_split_values(in, 0);
 }
 
 void gs_close_values(gs_values_reader *in) {
@@ -98,8 +102,7 @@ int32_t gs_find_value_column(gs_values_reader *in, int32_t taken, int32_t also,
     enum { OFFERED = 6 };
     const gs_table *table = &in->table;
     int32_t numeric[OFFERED], count = 0;
-    const int32_t headed = gs_column_headed(
-                      table, " value values initial initialvalue x0 reading wert valeur valor "),
+    const int32_t headed = gs_column_headed(table, GS_VALUE_HEADINGS),
                   cells = gs_usual_cells(table);
     if (headed >= 0 && headed != taken && headed != also)
         return headed;

@@ -6,6 +6,9 @@
 #include "input/data.h"
 #include "input/input.h"
 
+#define GS_VALUE_HEADINGS " value values initial initialvalue x0 reading wert valeur valor "
+#define GS_ID_HEADINGS " id node nodeid agent name mote moteid sensor label "
+
 /* The ways in which a file may name the listed agents, from the most likely. */
 enum { GS_BY_ID, GS_BY_OTHER_NAME, GS_FROM_OTHER_BASE, GS_NAMINGS };
 
@@ -20,7 +23,9 @@ typedef struct {
     gs_context *context;
 } gs_values_reader;
 
-/* Start from {network}, with `arena` and `context`. Close it whether or not this succeeds. */
+/* Start from {network}, with `arena` and `context`. Close it whether or not these succeed. The
+ * first only learns the agents' names, and the second also opens a file. */
+bool gs_learn_names(gs_values_reader *in);
 bool gs_open_values(gs_values_reader *in, const gs_data_file *file, const char *keys);
 void gs_close_values(gs_values_reader *in);
 /* Splits the text afresh. */
@@ -40,6 +45,17 @@ void gs_warn_of_order(const gs_values_reader *in);
 /* The only column of numbers beside `taken` and `also`, or the one headed "value"; else it asks,
  * and offers each after `others` in the key `columns`. */
 int32_t gs_find_value_column(gs_values_reader *in, int32_t taken, int32_t also, const char *others);
+
+/* The columns of a table that has a vector in each row. */
+typedef struct {
+    int32_t id; /* or -1 */
+    int32_t *value, count;
+    bool certain; /* no reading as scalars fits */
+} gs_vector_columns;
+
+/* Those that the file's `columns` name for this dimension, or else all that hold numbers. The
+ * dimension may be 0, for not known. */
+bool gs_find_vector_columns(gs_values_reader *in, int32_t dimension, gs_vector_columns *found);
 
 /* A row for each time and a column for each agent. The header must have been looked for. */
 bool gs_read_wide(gs_values_reader *in, gs_agent_table *readings);

@@ -72,6 +72,7 @@ TEXT(outcome, at->found->prediction ? gs_outcome_names[at->found->conclusion.out
 TEXT(outcome_by, gs_evidence_names[at->found->conclusion.outcome_by])
 NUMBER(rate, at->found->conclusion.rate)
 NUMBER(rate_theory, at->found->conclusion.rate_theory)
+NUMBER(cost_gap_mean, error_at(at, GS_COST_GAP_MEAN))
 NUMBER(mse_limit, at->found->prediction ? at->found->prediction->asymptote.limit : NAN)
 
 static double tolerance_from(const line *at) {
@@ -132,12 +133,36 @@ static const char *theory_withheld(const line *at) {
     return at->moments->doubt == GS_MAY_LOCK ? "locking" : "clamping";
 }
 
+/* A number that is sent whole counts as 32 bits. The receiver of random_k can draw the same
+ * coordinates from the seed. */
+static double bits_of_message(const line *at) {
+    const gs_compressor *compressor = &at->problem->channel.compressor;
+    const double d = at->problem->dimension;
+    if (at->problem->channel.bits)
+        return at->problem->channel.bits * d;
+    switch (compressor->kind) {
+    case GS_UNCOMPRESSED:
+        return at->found->settings.has_compressor ? 32 * d : NAN;
+    case GS_TOP_K:
+        return compressor->keep * (32 + ceil(log2(d)));
+    case GS_RANDOM_K:
+    case GS_RANDOM_K_UNBIASED:
+        return 32 * compressor->keep;
+    case GS_QSGD:
+    case GS_QSGD_CONTRACTIVE:
+        return 32 + d * (1 + ceil(log2(compressor->levels + 1)));
+    case GS_SCALED_SIGN:
+        return 32 + d;
+    default:
+        return NAN;
+    }
+}
+
 static double bits_sent(const line *at) {
     const gs_channel *c = &at->problem->channel;
     const double in_turn = c->gossip ? 2.0 / at->problem->graph->agents : 1;
-    if (!c->bits)
-        return NAN;
-    return time_step(at) * c->bits * gs_message_count(at->problem) * (1 - c->asleep) * in_turn;
+    return time_step(at) * bits_of_message(at) * gs_message_count(at->problem) * (1 - c->asleep) *
+           in_turn;
 }
 
 enum {
@@ -198,6 +223,7 @@ static const column COLUMNS[] = {
     {"heavy_tail", SUMMARY, .text = heavy_tail},
     {"rate_theory", SUMMARY, rate_theory},
     {"mse_limit", SUMMARY, mse_limit},
+    {"cost_gap_mean", BOTH, cost_gap_mean},
 };
 
 static bool is_shown(const gs_table_writer *table, const column *it) {
@@ -205,7 +231,7 @@ static bool is_shown(const gs_table_writer *table, const column *it) {
 }
 
 static int error_count(const gs_table_writer *table) {
-    return table->has_tolerance ? GS_ERROR_COLUMNS : GS_WITHIN_TOLERANCE;
+    return GS_WITHIN_TOLERANCE + table->has_tolerance;
 }
 
 /* What may differ among the rows, unless it has a column of its own anyway. */

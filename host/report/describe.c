@@ -1,4 +1,5 @@
 /* What a plan holds, and how its files were understood. */
+#include "cost/cost.h"
 #include "report/verdict.h"
 #include "theory/claim.h"
 #include "theory/explain.h"
@@ -41,13 +42,24 @@ static void describe_graph(const gs_family *family, FILE *out) {
     fputc('\n', out);
 }
 
+static void write_vector(const double *vector, int32_t dimension, FILE *out) {
+    if (dimension == 1) {
+        fprintf(out, "%.9g", *vector);
+        return;
+    }
+    for (int32_t c = 0; c < GS_MIN(dimension, SHOWN - 1); c++)
+        fprintf(out, "%s%.6g", c ? ", " : "(", vector[c]);
+    fputs(dimension >= SHOWN ? ", ...)" : ")", out);
+}
+
 static void describe_values(const gs_network *network, const char *path, const char *layout,
-                            const double *values, FILE *out) {
+                            const double *values, int32_t dimension, FILE *out) {
     write_layout(path, layout, "Its first values", out);
     for (int32_t i = 0; i < GS_MIN(network->graph.agents, SHOWN); i++) {
         fputs(i ? ", " : " ", out);
         write_id(network, i, out);
-        fprintf(out, " = %.9g", values[i]);
+        fputs(" = ", out);
+        write_vector(values + (size_t)i * dimension, dimension, out);
     }
     fputc('\n', out);
 }
@@ -76,11 +88,65 @@ static void describe_files(const gs_plan *plan, FILE *out) {
                     setup->network,
                     (kind == 1 ? family->settings.initial.file : family->settings.reference.file)
                         .path,
-                    kind == 1 ? setup->initial_layout : setup->readings_layout, read[kind], out);
+                    kind == 1 ? setup->initial_layout : setup->readings_layout, read[kind],
+                    problem->dimension, out);
             if (kind == 2)
                 fprintf(out, "  It has readings at %s times.\n",
                         gs_count_text(problem->signal.rows).text);
         }
+    }
+}
+
+static const char *split_text(const gs_settings *s) {
+    static const char *const texts[] = {[GS_SHUFFLED] = "shuffled",
+                                        [GS_IN_ORDER] = "in the file's order",
+                                        [GS_BY_LABEL] = "sorted by label",
+                                        [GS_BY_GROUP] = "each with the agent that it names"};
+    return s->cost.file.path ? texts[gs_split_named(s->cost.split)] : "generated";
+}
+
+static void describe_cost(const gs_family *family, FILE *out) {
+    const gs_problem *problem = family->problems;
+    const gs_cost *cost = problem->cost;
+    const int32_t agents = problem->graph->agents, d = problem->dimension;
+    int32_t fewest = INT32_MAX, most = 0;
+    for (int32_t i = 0; i < agents; i++) {
+        fewest = GS_MIN(fewest, cost->first[i + 1] - cost->first[i]);
+        most = GS_MAX(most, cost->first[i + 1] - cost->first[i]);
+    }
+    if (family->setups->samples_layout) {
+        write_layout(family->settings.cost.file.path, family->setups->samples_layout,
+                     "The first agent's first sample", out);
+        fputc(' ', out);
+        write_vector(cost->features, d, out);
+        fprintf(out, "%s, with the label %.9g\n",
+                family->settings.cost.standardise ? " once standardised" : "", *cost->labels);
+    }
+    fprintf(out, "Cost: %s with ridge %g, on %s samples of %d feature%s, %s; an agent has %s",
+            gs_loss_names[cost->loss], cost->ridge, gs_count_text(cost->first[agents]).text, d,
+            gs_plural(d), split_text(&family->settings), gs_count_text(fewest).text);
+    if (most > fewest)
+        fprintf(out, " to %s", gs_count_text(most).text);
+    fprintf(out,
+            ".\n  smoothness L = %.8g, convexity mu = %.8g.\n  The minimiser has the norm %.8g and "
+            "the cost %.8g; the gradient there is %.1g.\n",
+            cost->smoothness, cost->convexity,
+            sqrt(gs_dot(cost->minimiser, cost->minimiser, (size_t)d)), cost->least,
+            cost->last_gradient);
+}
+
+static void describe_costs(const gs_plan *plan, FILE *out) {
+    const gs_cost *seen[MOST_FILES];
+    int count = 0;
+    for (const gs_family *family = plan->families;
+         family < plan->families + plan->family_count && count < MOST_FILES; family++) {
+        int k = 0;
+        while (k < count && seen[k] != family->problems->cost)
+            k++;
+        if (!family->problems->cost || k < count)
+            continue;
+        seen[count++] = family->problems->cost;
+        describe_cost(family, out);
     }
 }
 
@@ -94,6 +160,7 @@ void gs_describe_plan(const gs_plan *plan, FILE *out, gs_context *context) {
         records += (double)family[k].records * family[k].point_count * plan->instances;
     fprintf(out, "%s is valid.\n", plan->sweep->path);
     describe_files(plan, out);
+    describe_costs(plan, out);
     fprintf(out, "Size: %s configuration%s, %s%.3g agent updates, about %.2g MB of results.\n",
             gs_count_text(plan->configs).text, gs_plural(plan->configs),
             family->settings.relative_sem > 0 ? "at most " : "", gs_plan_updates(plan),
@@ -104,8 +171,12 @@ void gs_describe_plan(const gs_plan *plan, FILE *out, gs_context *context) {
             gs_count_text(graph->agents).text, gs_count_text(gs_link_count(graph)).text);
     if (!isnan(spectrum->rho))
         fprintf(out, ", rho %s%.9f", spectrum->exact ? "" : "at least ", spectrum->rho);
-    fprintf(out, ", initial average %.9g, %s realizations of %s steps.\n",
-            gs_target_at(family->problems, 0), gs_count_text(family->settings.realizations).text,
+    if (family->problems->dimension > 1)
+        fprintf(out, ", dimension %d", family->problems->dimension);
+    else if (!family->problems->cost)
+        fprintf(out, ", initial average %.9g", gs_target_at(family->problems, 0));
+    fprintf(out, ", %s realizations of %s steps.\n",
+            gs_count_text(family->settings.realizations).text,
             gs_count_text(family->settings.iterations).text);
     gs_explain(plan, out);
 }

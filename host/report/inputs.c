@@ -1,4 +1,4 @@
-/* The graphs and initial values that were drawn, in files that a sweep can read back. */
+/* The graphs, initial values and samples that were drawn, in files that a sweep can read back. */
 #include "report/files.h"
 
 static bool write_graph(gs_folder *folder, const gs_setup *setup, gs_context *context) {
@@ -14,13 +14,48 @@ static bool write_graph(gs_folder *folder, const gs_setup *setup, gs_context *co
     return file && gs_folder_commit(folder, name, file, true, context);
 }
 
-static bool write_initial(gs_folder *folder, const gs_setup *setup, const double *initial,
+static bool write_initial(gs_folder *folder, const gs_setup *setup, const gs_problem *problem,
                           gs_context *context) {
     const char *name = gs_format(&folder->arena, "inputs/%d.initial", setup->inputs);
     FILE *file = gs_folder_draft(folder, name, context);
-    for (int32_t i = 0; file && i < setup->network->graph.agents; i++)
-        fprintf(file, "%.17g\n", initial[i]);
+    for (size_t k = 0; file && k < gs_element_count(problem); k++)
+        fprintf(file, "%.17g%c", problem->initial[k],
+                (k + 1) % (size_t)problem->dimension ? ' ' : '\n');
     return file && gs_folder_commit(folder, name, file, true, context);
+}
+
+static bool write_samples(gs_folder *folder, const gs_setup *setup, const gs_problem *problem,
+                          gs_context *context) {
+    const char *name = gs_format(&folder->arena, "inputs/%d.samples.csv", setup->inputs);
+    const gs_cost *cost = problem->cost;
+    FILE *file = gs_folder_draft(folder, name, context);
+    if (!file)
+        return false;
+    for (int32_t c = 0; c < problem->dimension; c++)
+        fprintf(file, "x%d,", c);
+    fputs("label,agent\n", file);
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        for (int32_t s = cost->first[i]; s < cost->first[i + 1]; s++) {
+            gs_digits digits;
+            for (int32_t c = 0; c < problem->dimension; c++) {
+                fputs(gs_real_text(cost->features[(size_t)s * problem->dimension + c]).text, file);
+                fputc(',', file);
+            }
+            fprintf(file, "%s,", gs_real_text(cost->labels[s]).text);
+            gs_write_cell(file, gs_agent_id(setup->network, i, &digits));
+            fputc('\n', file);
+        }
+    return gs_folder_commit(folder, name, file, true, context);
+}
+
+static bool write_drawn(gs_folder *folder, const gs_family *family, int32_t instance,
+                        gs_context *context) {
+    const gs_settings *s = &family->settings;
+    const gs_setup *setup = &family->setups[instance];
+    const gs_problem *problem = &family->problems[instance];
+    return (s->graph.kind >= GS_FILE || write_graph(folder, setup, context)) &&
+           (!gs_draws_initial(s) || write_initial(folder, setup, problem, context)) &&
+           (!s->cost.samples || write_samples(folder, setup, problem, context));
 }
 
 bool gs_write_inputs(const gs_output *output, gs_context *context) {
@@ -29,15 +64,10 @@ bool gs_write_inputs(const gs_output *output, gs_context *context) {
     for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
          family++)
         for (int32_t instance = 0; instance < plan->instances; instance++) {
-            const gs_setup *setup = &family->setups[instance];
-            if (setup->inputs != next)
+            if (family->setups[instance].inputs != next)
                 continue;
             next++;
-            if ((family->settings.graph.kind < GS_FILE &&
-                 !write_graph(output->folder, setup, context)) ||
-                (gs_draws_initial(&family->settings) &&
-                 !write_initial(output->folder, setup, family->problems[instance].initial,
-                                context)))
+            if (!write_drawn(output->folder, family, instance, context))
                 return false;
         }
     return true;

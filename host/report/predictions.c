@@ -74,7 +74,10 @@ static bool add_instance(waiting_cases *waiting, const gs_family *family, const 
         return gs_no_memory(context);
     for (; points < family->points + family->point_count && *points < request->end; points++)
         add_case(waiting, subject, *points);
-    waiting->bytes += BYTES_OF_A_SUBJECT + 24 * pow((double)subject->modes.room, 2);
+    waiting->bytes += BYTES_OF_A_SUBJECT + 24 * pow((double)subject->modes.room, 2) +
+                      (subject->coordinates
+                           ? subject->problem->dimension * (2e3 + 48 * (double)subject->modes.room)
+                           : 0);
     waiting->last_modes = &subject->modes;
     if (waiting->arena->failed)
         return gs_no_memory(context);

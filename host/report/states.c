@@ -11,7 +11,7 @@ typedef struct {
     int32_t config;
     const int64_t *times;
     int count;
-    double *values; /* [time][agent]; malloc'd */
+    double *values; /* [time][element]; malloc'd */
     gs_arena arena;
 } trace;
 
@@ -24,15 +24,16 @@ static bool simulate(trace *it, gs_context *context) {
         return gs_no_memory(context);
     const gs_trajectory path = gs_trajectory_in(
         memory, problem, &gs_point_of(it->output->plan, it->config)->config, 0, scratch);
+    const int64_t steps_between_turns =
+        (int64_t)ceil(UPDATES_BETWEEN_TURNS / (graph->agents * gs_update_work(problem)));
     gs_reference_start(&path);
     for (int64_t t = 0, k = 0; k < it->count; k++) {
         for (; t < it->times[k]; t++) {
-            if (t % gs_ceil_div(UPDATES_BETWEEN_TURNS, graph->agents) == 0 &&
-                !gs_go_on(it->output, context))
+            if (t % steps_between_turns == 0 && !gs_go_on(it->output, context))
                 return false;
             gs_reference_step(&path, t);
         }
-        gs_reference_estimate(&path, t, it->values + k * graph->agents);
+        gs_reference_estimate(&path, t, it->values + (size_t)k * gs_element_count(problem));
     }
     return true;
 }
@@ -43,7 +44,7 @@ static bool obtain(trace *it, gs_context *context) {
     gs_results *results = it->output->results;
     gs_store *store = results->store;
     const size_t bytes =
-        (size_t)gs_problem_of(plan, it->config)->graph->agents * (size_t)it->count * sizeof(double);
+        gs_element_count(gs_problem_of(plan, it->config)) * (size_t)it->count * sizeof(double);
     const bool old_ones_hold =
         results->has_old &&
         !gs_judge_old_result(&results->old_memo, plan, it->config, GS_BY_REFERENCE).fault;
@@ -67,25 +68,42 @@ static bool obtain(trace *it, gs_context *context) {
                         context);
 }
 
+/* Only a sweep with vectors has the last column. */
+static bool has_coordinates(const gs_plan *plan) {
+    for (int32_t k = 0; k < plan->family_count; k++)
+        if (plan->families[k].problems->dimension > 1)
+            return true;
+    return false;
+}
+
+static void write_coordinate(const trace *it, int time, int32_t c, bool numbered, FILE *file) {
+    const gs_plan *plan = it->output->plan;
+    const gs_problem *problem = gs_problem_of(plan, it->config);
+    const double *values = it->values + (size_t)time * gs_element_count(problem) + c;
+    const gs_digits target = gs_real_text(gs_target_of(problem, it->times[time], c));
+    for (int32_t i = 0; i < problem->graph->agents; i++) {
+        gs_digits digits;
+        fprintf(file, "%d,%lld,%d,%s,%s,", it->config, (long long)it->times[time], i,
+                gs_real_text(values[(size_t)i * problem->dimension]).text, target.text);
+        gs_write_cell(file, gs_agent_id(gs_setup_of(plan, it->config)->network, i, &digits));
+        if (numbered)
+            fprintf(file, ",%d", c);
+        fputc('\n', file);
+    }
+}
+
 static bool write_config(gs_output *output, int32_t config, FILE *file, gs_context *context) {
     const gs_problem *problem = gs_problem_of(output->plan, config);
-    const int32_t agents = problem->graph->agents;
+    const int elements = (int)gs_element_count(problem);
+    const bool numbered = has_coordinates(output->plan);
     trace it = {output, config};
     it.times = gs_record_times((int64_t)problem->constants.iterations,
-                               GS_MAX(1, GS_MIN(TIMES_PER_DECADE, MAX_VALUES / 10 / agents)),
+                               GS_MAX(1, GS_MIN(TIMES_PER_DECADE, MAX_VALUES / 10 / elements)),
                                &it.count, &it.arena);
     const bool ok = it.times ? obtain(&it, context) : gs_no_memory(context);
-    for (int k = 0; ok && k < it.count; k++) {
-        const gs_digits target = gs_real_text(gs_target_at(problem, it.times[k]));
-        for (int32_t i = 0; i < agents; i++) {
-            gs_digits digits;
-            fprintf(file, "%d,%lld,%d,%s,%s,", config, (long long)it.times[k], i,
-                    gs_real_text(it.values[(size_t)k * agents + i]).text, target.text);
-            gs_write_cell(file,
-                          gs_agent_id(gs_setup_of(output->plan, config)->network, i, &digits));
-            fputc('\n', file);
-        }
-    }
+    for (int k = 0; ok && k < it.count; k++)
+        for (int32_t c = 0; c < problem->dimension; c++)
+            write_coordinate(&it, k, c, numbered, file);
     free(it.values);
     gs_arena_free(&it.arena);
     return ok;
@@ -99,7 +117,7 @@ bool gs_write_states(gs_output *output, gs_context *context) {
     FILE *file = gs_folder_draft(output->folder, "states.csv", context);
     if (!file)
         return false;
-    fputs("config,t,agent,state,target,id\n", file);
+    fprintf(file, "config,t,agent,state,target,id%s\n", has_coordinates(plan) ? ",coordinate" : "");
     bool ok = true;
     for (int32_t k = 0; ok && k < (all ? plan->configs : output->best_count); k++)
         ok = (all && !gs_family_of(plan, k)->settings.output.states) ||

@@ -46,6 +46,9 @@ static bool write_config(writer *out, int32_t config, const gs_prediction *predi
             gs_errors_of(results ? &results->totals[k] : NULL, moments ? &moments[k] : NULL);
         if (family->settings.tolerance == 0)
             out->curve[k].of[GS_WITHIN_TOLERANCE] = NAN;
+        if (results && family->settings.has_cost)
+            out->curve[k].of[GS_COST_GAP_MEAN] =
+                results->totals[k].diverged ? INFINITY : results->cost_gaps[k];
     }
     gs_findings findings = {.config = config,
                             .curve = out->curve,

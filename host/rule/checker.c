@@ -44,14 +44,16 @@ static const builtin NAMES[] = {{"t", GS_T, IN_RULE | IN_FORMULA},
                                 {"load", GS_LOAD, IN_STEP},
                                 {"y", GS_DELIVERED, IN_STEP}};
 
-/* The cost f_i(x) = (x - x0)^2 / 2 has this curvature, which these two names bound. A rule may
- * use them for something else, so they are not among the reserved names above. */
-static const double CURVATURE = 1;
-static const char *const CURVATURE_NAMES[] = {"smoothness", "convexity"};
+/* A released rule may use these names for something else, so they are not reserved. */
+static const builtin LATER_NAMES[] = {{"dimension", GS_DIMENSION, ANYWHERE},
+                                      {"smoothness", GS_SMOOTHNESS, ANYWHERE},
+                                      {"convexity", GS_CONVEXITY, ANYWHERE},
+                                      {"coordinate", GS_COORDINATE, IN_RULE}};
 
 /* These functions have no operation of their own, since they are written with others. */
 #define CLAMP GS_OPERATIONS
-#define GRADIENT (GS_OPERATIONS + 1)
+#define DOT (GS_OPERATIONS + 1)
+#define NORM (GS_OPERATIONS + 2)
 
 /* The three draws come first, in the order of gs_distribution. */
 static const builtin FUNCTIONS[] = {{"normal", GS_PRIVATE_DRAW, IN_RULE & ~(1 << GS_ESTIMATE)},
@@ -71,7 +73,10 @@ static const builtin FUNCTIONS[] = {{"normal", GS_PRIVATE_DRAW, IN_RULE & ~(1 <<
                                     {"min", GS_LESSER, ANYWHERE},
                                     {"max", GS_GREATER, ANYWHERE},
                                     {"clamp", CLAMP, ANYWHERE},
-                                    {"grad", GRADIENT, IN_RULE}};
+                                    {"dot", DOT, IN_RULE},
+                                    {"norm", NORM, IN_RULE},
+                                    {"grad", GS_GRADIENT, IN_RULE},
+                                    {"full_grad", GS_FULL_GRADIENT, IN_RULE}};
 
 typedef struct {
     gs_tree *tree;
@@ -79,7 +84,8 @@ typedef struct {
     const gs_rule_sources *sources;
     const gs_vocabulary *vocabulary;
     const gs_source *source;
-    int place;      /* the one bit that says what is being checked */
+    int place; /* the one bit that says what is being checked */
+    bool has_cost;
     bool preparing; /* `prepare` has the place of `send` */
     int open_sums;  /* the calls of sum() around the syntax at hand */
     int operations; /* so far; one that the tree already had does not count again */
@@ -121,15 +127,22 @@ static int find_variable(const checker *in, const char *name) {
     return k;
 }
 
-static gs_term refuse_place(checker *in, const gs_syntax *syntax) {
-    const char *cure = in->place == IN_CONDITION
-                           ? "a condition takes constant parameters, rho, mu_2, mu_n, agents and "
-                             "sweep keys such as alpha.exponent"
-                       : in->place == IN_FORMULA
-                           ? "a formula takes t, iterations, agents, rho, mu_2, mu_n and parameters"
-                           : "use it in `step`, and keep what you need of it in a state";
-
-    return REFUSE(in, syntax, "`%s` has no value here; %s", syntax->name, cure);
+static gs_term refuse_place(checker *in, const gs_syntax *syntax, const builtin *it) {
+    if (in->rule)
+        return REFUSE(
+            in, syntax,
+            "`%s` has no value here; use it in `step`, and keep what you need of it in a state",
+            syntax->name);
+    const bool is_vector = gs_takes_gradient(it->operation) ||
+                           (it->operation < GS_SUM && GS_BIT(it->operation) & GS_VECTOR_NAMES);
+    return REFUSE(in, syntax, "`%s` has no value here%s; %s", syntax->name,
+                  is_vector ? ": it is an agent's vector, where one scalar for all agents is needed"
+                            : "",
+                  in->place == IN_CONDITION
+                      ? "a condition takes constant parameters, rho, mu_2, mu_n, agents, "
+                        "dimension, smoothness, convexity and sweep keys such as alpha.exponent"
+                      : "a formula takes t, iterations, agents, rho, mu_2, mu_n, dimension, "
+                        "smoothness, convexity and parameters");
 }
 
 static bool assigns(const gs_syntax *statement, const char *name) {
@@ -157,8 +170,9 @@ static gs_term refuse_unknown(checker *in, const gs_syntax *syntax) {
     for (const builtin *it = NAMES; it < NAMES + GS_COUNT(NAMES); it++)
         if (it->places & in->place)
             gs_consider(&near, it->name);
-    for (size_t k = 0; k < GS_COUNT(CURVATURE_NAMES); k++)
-        gs_consider(&near, CURVATURE_NAMES[k]);
+    for (const builtin *it = LATER_NAMES; it < LATER_NAMES + GS_COUNT(LATER_NAMES); it++)
+        if (it->places & in->place)
+            gs_consider(&near, it->name);
     for (const char *const *key = in->vocabulary->keys; in->place == IN_CONDITION && key && *key;
          key++)
         gs_consider(&near, *key);
@@ -204,18 +218,16 @@ static gs_term check_name(checker *in, const gs_syntax *syntax) {
                                             strncmp(name, "parameters.", 11) ? name : name + 11);
     if (parameter >= 0 && in->vocabulary->visible >> parameter & 1 && !delivered)
         return gs_name_term(in->tree, GS_PARAMETER, parameter);
+    if (!it && !assigns(in->step, name) && !assigns(in->prepare, name))
+        it = find(LATER_NAMES, GS_COUNT(LATER_NAMES), name, strlen(name));
     const bool message = it && it->operation >= GS_SENT && it->operation != GS_LOAD;
     if (it && (message || !strchr(name, '.')) && it->places & in->place)
         return message ? check_message(in, syntax, it) : gs_name_term(in->tree, it->operation, 0);
-    for (size_t k = 0; k < GS_COUNT(CURVATURE_NAMES); k++)
-        if (!strcmp(name, CURVATURE_NAMES[k]) && !assigns(in->step, name) &&
-            !assigns(in->prepare, name))
-            return gs_number_term(in->tree, CURVATURE);
     for (int key = 0;
          in->place == IN_CONDITION && in->vocabulary->keys && in->vocabulary->keys[key]; key++)
         if (!strcmp(in->vocabulary->keys[key], name))
             return gs_name_term(in->tree, GS_SWEEP_KEY, key);
-    return it && (message || !strchr(name, '.')) ? refuse_place(in, syntax)
+    return it && (message || !strchr(name, '.')) ? refuse_place(in, syntax, it)
                                                  : refuse_unknown(in, syntax);
 }
 
@@ -275,9 +287,24 @@ static gs_term refuse_function(checker *in, const gs_syntax *syntax) {
 }
 
 static int argument_count(const builtin *function) {
-    if (function->operation == GRADIENT)
-        return 1;
-    return function->operation == CLAMP ? 3 : gs_operand_count(function->operation);
+    if (function->operation == CLAMP)
+        return 3;
+    if (function->operation == DOT)
+        return 2;
+    return function->operation == NORM ? 1 : gs_operand_count(function->operation);
+}
+
+/* The dot product of two scalars is their plain product. */
+static gs_term dot_term(gs_tree *tree, gs_term u, gs_term v) {
+    const gs_term product = gs_operate(tree, GS_MULTIPLY, u, v);
+    return tree->node[product].is_vector ? gs_operate(tree, GS_ACROSS, product) : product;
+}
+
+/* Without [cost], an agent's cost is |v - x0|^2 / 2. */
+static gs_term gradient_term(const checker *in, gs_operation operation, gs_term v) {
+    if (in->has_cost)
+        return gs_operate(in->tree, operation, v);
+    return gs_operate(in->tree, GS_SUBTRACT, v, gs_name_term(in->tree, GS_X0, 0));
 }
 
 static gs_term check_call(checker *in, const gs_syntax *syntax) {
@@ -285,7 +312,7 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
     if (!it)
         return refuse_function(in, syntax);
     if (!(it->places & in->place))
-        return refuse_place(in, syntax);
+        return refuse_place(in, syntax, it);
     const int wanted = argument_count(it);
     if (syntax->count != wanted)
         return REFUSE(in, syntax, "%s takes %d argument%s, not %d; write %s(%.*s)", it->name,
@@ -297,8 +324,14 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
     in->open_sums += it->operation == GS_SUM;
     if (!check_operands(in, syntax, operand))
         return FAILED;
-    if (it->operation == GRADIENT)
-        return gs_operate(in->tree, GS_SUBTRACT, operand[0], gs_name_term(in->tree, GS_X0, 0));
+    if (in->rule && gs_takes_gradient(it->operation)) {
+        in->rule->says_grad = true;
+        return gradient_term(in, it->operation, operand[0]);
+    }
+    if (it->operation == DOT)
+        return dot_term(in->tree, operand[0], operand[1]);
+    if (it->operation == NORM)
+        return gs_operate(in->tree, GS_SQRT, dot_term(in->tree, operand[0], operand[0]));
     if (it->operation == CLAMP)
         return gs_operate(in->tree, GS_LESSER,
                           gs_operate(in->tree, GS_GREATER, operand[0], operand[1]), operand[2]);
@@ -432,7 +465,7 @@ static bool check_result(checker *in, const gs_source *source, gs_stage stage, i
 }
 
 bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocabulary *vocabulary,
-                   gs_arena *arena, gs_context *context) {
+                   bool has_cost, gs_arena *arena, gs_context *context) {
     gs_arena scratch = {0};
     *rule = (gs_rule){{arena}, gs_new(arena, gs_span, GS_MAX_TERMS), .messages = sources->messages};
     if (!rule->span)
@@ -441,6 +474,7 @@ bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocab
                   .rule = rule,
                   .sources = sources,
                   .vocabulary = vocabulary,
+                  .has_cost = has_cost,
                   .context = context};
     const gs_syntax *start = gs_parse_statements(&sources->start, &scratch, context);
     in.step = start ? gs_parse_statements(&sources->step, &scratch, context) : NULL;

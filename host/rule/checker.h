@@ -30,8 +30,9 @@ typedef struct {
     uint64_t own_parameters; /* which no state may be named after */
 } gs_rule_sources;
 
-/* Fills in all but the printer's part. The sources must last as long as the rule. */
+/* Fills in all but the printer's part. The sources must last as long as the rule. With `has_cost`,
+ * grad() is that of the sweep's [cost]. */
 bool gs_check_rule(gs_rule *rule, const gs_rule_sources *sources, const gs_vocabulary *vocabulary,
-                   gs_arena *arena, gs_context *context);
+                   bool has_cost, gs_arena *arena, gs_context *context);
 
 #endif

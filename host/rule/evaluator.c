@@ -1,82 +1,130 @@
 #include "rule/evaluator.h"
 
-void gs_begin_step(gs_evaluator *evaluator, const gs_rule *rule, const gs_constants *constants,
-                   const gs_config *config, int64_t t) {
-    evaluator->rule = rule;
+gs_evaluator gs_new_evaluator(const gs_rule *rule, int32_t dimension, gs_arena *arena) {
+    const size_t terms = (size_t)rule->tree.count;
+    return (gs_evaluator){.rule = rule,
+                          .dimension = (size_t)dimension,
+                          .found_at = gs_new(arena, uint64_t, terms),
+                          .value = gs_new(arena, double, terms *(size_t)dimension)};
+}
+
+void gs_begin_step(gs_evaluator *evaluator, const gs_constants *constants, const gs_config *config,
+                   int64_t t) {
     evaluator->scope = (gs_scope){constants, config, (double)t};
     evaluator->step_began = ++evaluator->clock;
 }
 
-static double name_value(gs_evaluator *evaluator, const gs_node *name) {
+static double name_value(gs_evaluator *evaluator, const gs_node *name, size_t c) {
     const gs_agent_values *own = evaluator->agent;
+    const gs_rule *rule = evaluator->rule;
     switch (name->operation) {
     case GS_X0:
-        return own->x0;
+        return own->x0[c];
     case GS_R:
-        return own->r;
+        return own->r[c];
     case GS_R_NEXT:
-        return own->r_next;
+        return own->r_next[c];
     case GS_GIVEN:
         return own->given;
     case GS_AGENT:
         return own->agent;
     case GS_DEGREE:
         return own->degree;
+    case GS_COORDINATE:
+        return (double)c;
     case GS_STATE:
-        return own->state[name->index];
+        return own->state[c * rule->states + name->index];
     case GS_PRIVATE_DRAW:
-        return own->draw[name->index];
+        return own->draw[c * rule->draws + name->index];
     case GS_SENT:
-        return own->sent[name->index];
+        return own->sent[c * rule->messages + name->index];
     case GS_HEARD:
-        return own->heard[name->index];
+        return own->heard[c * rule->messages + name->index];
     case GS_LOAD:
-        return own->load;
+        return own->load[c];
     case GS_DELIVERED:
-        return evaluator->link->y[name->index];
+        return evaluator->link->y[c * rule->messages + name->index];
     default:
         return gs_shared_value(&evaluator->scope, name);
     }
 }
 
-static double value_of(gs_evaluator *evaluator, gs_term term);
+static const double *value_of(gs_evaluator *evaluator, gs_term term);
 
-static double sum_over_links(gs_evaluator *evaluator, gs_term summand) {
+static void fill(const gs_evaluator *evaluator, double *vector, double value) {
+    for (size_t c = 0; c < evaluator->dimension; c++)
+        vector[c] = value;
+}
+
+static void sum_over_links(gs_evaluator *evaluator, gs_term summand, double *sum) {
     const gs_delivered *outer = evaluator->link;
     const uint64_t outer_began = evaluator->link_began;
-    double sum = 0;
+    fill(evaluator, sum, 0);
     for (int32_t k = 0; k < evaluator->agent->link_count; k++) {
         evaluator->link = &evaluator->agent->links[k];
         evaluator->link_began = ++evaluator->clock;
-        sum += evaluator->agent->links[k].weight * value_of(evaluator, summand);
+        const double *term = value_of(evaluator, summand);
+        for (size_t c = 0; c < evaluator->dimension; c++)
+            sum[c] += evaluator->agent->links[k].weight * term[c];
     }
     evaluator->link = outer;
     evaluator->link_began = outer_began;
-    return sum;
 }
 
-static double value_of(gs_evaluator *evaluator, gs_term term) {
+static void add_across(const gs_evaluator *evaluator, const double *vector, double *result) {
+    double total = 0;
+    for (size_t c = 0; c < evaluator->dimension; c++)
+        total += vector[c];
+    fill(evaluator, result, total);
+}
+
+static void operate(gs_evaluator *evaluator, const gs_node *node, double *result) {
+    const gs_agent_values *own = evaluator->agent;
+    const int count = gs_operand_count(node->operation);
+    const double *a = value_of(evaluator, node->operand[0]),
+                 *b = count > 1 ? value_of(evaluator, node->operand[1]) : a,
+                 *third = count > 2 ? value_of(evaluator, node->operand[2]) : a;
+    if (node->operation == GS_ACROSS)
+        add_across(evaluator, a, result);
+    else if (gs_takes_gradient(node->operation))
+        own->gradient(own->user, node->operation == GS_GRADIENT, a, result);
+    else
+        for (size_t c = 0; c < evaluator->dimension; c++)
+            result[c] = gs_compute(node->operation, a[c], b[c], third[c]);
+}
+
+static uint64_t span_of(const gs_evaluator *evaluator, const gs_node *node) {
+    if (gs_is_shared(node))
+        return evaluator->step_began;
+    return gs_has_y(node) ? evaluator->link_began : evaluator->agent_began;
+}
+
+static const double *value_of(gs_evaluator *evaluator, gs_term term) {
     const gs_node *node = &evaluator->rule->tree.node[term];
-    const uint64_t now = gs_is_shared(node)                  ? evaluator->step_began
-                         : node->uses & GS_BIT(GS_DELIVERED) ? evaluator->link_began
-                                                             : evaluator->agent_began;
+    const uint64_t now = span_of(evaluator, node);
+    double *value = evaluator->value + (size_t)term * evaluator->dimension;
     if (evaluator->found_at[term] == now)
-        return evaluator->value[term];
-    double operand[3] = {0};
-    for (int k = 0; node->operation != GS_SUM && k < gs_operand_count(node->operation); k++)
-        operand[k] = value_of(evaluator, node->operand[k]);
-    evaluator->value[term] = node->operation < GS_SUM ? name_value(evaluator, node)
-                             : node->operation == GS_SUM
-                                 ? sum_over_links(evaluator, node->operand[0])
-                                 : gs_compute(node->operation, operand[0], operand[1], operand[2]);
+        return value;
+    if (node->operation < GS_SUM)
+        for (size_t c = 0; c < evaluator->dimension; c++)
+            value[c] = name_value(evaluator, node, c);
+    else if (node->operation == GS_SUM)
+        sum_over_links(evaluator, node->operand[0], value);
+    else
+        operate(evaluator, node, value);
     evaluator->found_at[term] = now;
-    return evaluator->value[term];
+    return value;
 }
 
 void gs_evaluate(gs_evaluator *evaluator, gs_stage stage, const gs_agent_values *agent,
                  double *results) {
+    const int count = gs_result_count(evaluator->rule, stage);
+    const double *value[GS_MAX_STATES];
     evaluator->agent = agent;
     evaluator->agent_began = ++evaluator->clock;
-    for (int k = 0; k < gs_result_count(evaluator->rule, stage); k++)
-        results[k] = value_of(evaluator, evaluator->rule->result[stage][k]);
+    for (int k = 0; k < count; k++)
+        value[k] = value_of(evaluator, evaluator->rule->result[stage][k]);
+    for (int k = 0; k < count; k++)
+        for (size_t c = 0; c < evaluator->dimension; c++)
+            results[c * count + k] = value[k][c];
 }

@@ -151,6 +151,13 @@ bool gs_open_rule_file(gs_rule_file *file, const char *path, const char *text, g
                      path);
 }
 
+static bool check_and_print(gs_rule_file *file, const gs_vocabulary *vocabulary, bool has_cost,
+                            gs_arena *arena, gs_context *context) {
+    gs_rule *rule = has_cost ? &file->rule_with_cost : &file->rule;
+    return gs_check_rule(rule, &file->sources, vocabulary, has_cost, arena, context) &&
+           (gs_print_rule(rule, arena, context) || gs_point_at(&file->sources.step, 0, context));
+}
+
 bool gs_check_rule_file(gs_rule_file *file, gs_vocabulary vocabulary, gs_arena *arena,
                         gs_context *context) {
     vocabulary.visible |= file->declared;
@@ -163,7 +170,12 @@ bool gs_check_rule_file(gs_rule_file *file, gs_vocabulary vocabulary, gs_arena *
         !(file->condition =
               gs_check_formula(&file->condition_source, &vocabulary, true, arena, context)))
         return false;
-    return gs_check_rule(&file->rule, &file->sources, &vocabulary, arena, context) &&
-           (gs_print_rule(&file->rule, arena, context) ||
-            gs_point_at(&file->sources.step, 0, context));
+    if (!check_and_print(file, &vocabulary, false, arena, context))
+        return false;
+    gs_context quiet = {0}; /* the notes have been given once */
+    if (!file->rule.says_grad || check_and_print(file, &vocabulary, true, arena, &quiet))
+        return true;
+    context->status = quiet.status;
+    memcpy(context->error, quiet.error, sizeof context->error);
+    return false;
 }

@@ -13,6 +13,7 @@ typedef struct {
     gs_parameter defaults[GS_MAX_PARAMETERS];
     const gs_formula *condition; /* or NULL */
     gs_rule rule;
+    gs_rule rule_with_cost; /* for a sweep with [cost]; only there if the rule says grad() */
 
     /* Between the two calls. */
     gs_rule_sources sources;

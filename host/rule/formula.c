@@ -4,7 +4,8 @@
 #include <string.h>
 
 static double constant_of(const gs_constants *c, gs_operation name) {
-    const double values[] = {c->iterations, c->agents, c->rho, c->mu_2, c->mu_n, c->air_limit};
+    const double values[] = {c->iterations, c->agents,    c->rho,        c->mu_2,     c->mu_n,
+                             c->air_limit,  c->dimension, c->smoothness, c->convexity};
     return values[name - GS_ITERATIONS];
 }
 

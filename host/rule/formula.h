@@ -30,7 +30,7 @@ typedef struct {
 
 /* The names that a run fixes. */
 typedef struct {
-    double iterations, agents, rho, mu_2, mu_n, air_limit;
+    double iterations, agents, rho, mu_2, mu_n, air_limit, dimension, smoothness, convexity;
 } gs_constants;
 
 /* What a formula's names stand for at one time. Start from the first three fields. `known` has a

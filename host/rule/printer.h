@@ -1,4 +1,5 @@
-/* Prints a rule as the four inline functions that the kernels call; see kernels/step/method.h.
+/* Prints a rule as the four inline functions that the kernels call; see kernels/step/method.h. It
+ * prints them twice: for scalars, and for vectors.
  *
  * The text is made from the tree alone, in the order of its results. It therefore holds nothing
  * that a user typed, and two files that mean the same print the same. */

@@ -28,15 +28,18 @@ typedef struct {
         gs_distribution distribution;
         gs_stage stage;
     } draw[GS_MAX_PRIVATE_DRAWS];
-    uint32_t uses; /* as in gs_node, over all stages. GS_SUM is a sum that is not affine in y. */
+    gs_name_set uses; /* as in gs_node, over all stages. GS_SUM is a sum that is not affine in y. */
     uint64_t parameters;
     bool says_sum; /* its text calls sum(), whether or not that is affine */
 
+    bool says_grad; /* or full_grad */
     /* gs_print_rule fills in the rest. */
     gs_coefficient coefficient[GS_MAX_COEFFICIENTS];
     int coefficients;
-    const char *code;
-    gs_digest digest; /* of the code; it finds a kernel that was built in */
+    const char *code; /* for scalars; NULL for a rule with a cost, which always runs as vectors */
+    gs_digest digest; /* of that code; it finds a kernel that was built in */
+    const char *vector_code;
+    int carried_rows, scratch_rows, totals; /* of that code; see kernels/step/vectors.h */
 } gs_rule;
 
 static inline int gs_result_count(const gs_rule *rule, gs_stage stage) {

@@ -1,7 +1,7 @@
 #include "rule/sums.h"
 
 static bool has_y(const gs_tree *tree, gs_term term) {
-    return tree->node[term].uses & GS_BIT(GS_DELIVERED);
+    return gs_has_y(&tree->node[term]);
 }
 
 /* Whether a term has the form c * y + d, with c and d free of y. No variable can hold a y, so the

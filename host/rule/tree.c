@@ -52,8 +52,8 @@ double gs_compute(gs_operation operation, double a, double b, double c) {
     }
 }
 
-/* The fields up to `uses` say what a node is; the rest follow from them. */
-enum { IDENTITY_BYTES = offsetof(gs_node, uses) };
+/* The fields before `is_vector` say what a node is; the rest follow from them. */
+enum { IDENTITY_BYTES = offsetof(gs_node, is_vector) };
 
 /* Finds a node in the hash table, or the empty bucket where it belongs. A bucket holds a term plus
  * one, so that 0 is empty. */
@@ -103,6 +103,7 @@ gs_term gs_number_term(gs_tree *tree, double number) {
 gs_term gs_name_term(gs_tree *tree, gs_operation name, int32_t index) {
     return intern(tree, (gs_node){.operation = name,
                                   .index = index,
+                                  .is_vector = GS_BIT(name) & GS_VECTOR_NAMES,
                                   .uses = GS_BIT(name),
                                   .parameters = name == GS_PARAMETER ? GS_BIT(index) : 0});
 }
@@ -113,12 +114,16 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
     for (int k = 0; k < gs_operand_count(operation); k++) {
         const gs_node *below = &tree->node[operand[k]];
         node.operand[k] = operand[k];
+        node.is_vector |= below->is_vector;
         node.uses |= below->uses;
         node.parameters |= below->parameters;
         value[k] = below->number;
     }
     if (operation == GS_SUM)
-        node.uses = (node.uses & ~GS_BIT(GS_DELIVERED)) | GS_BIT(GS_SUM);
+        node.uses &= ~GS_BIT(GS_DELIVERED);
+    if (gs_looks_beyond(operation))
+        node.uses |= GS_BIT(operation);
+    node.is_vector = gs_takes_gradient(operation) || (node.is_vector && operation != GS_ACROSS);
     if (operation == GS_IF && !tree->node[operand[0]].uses)
         return isnan(value[0]) ? operand[0] : operand[value[0] != 0 ? 1 : 2];
     return node.uses ? intern(tree, node)

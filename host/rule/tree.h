@@ -22,6 +22,9 @@ typedef enum {
     GS_MU_2,
     GS_MU_N,
     GS_AIR_LIMIT,
+    GS_DIMENSION,
+    GS_SMOOTHNESS,
+    GS_CONVEXITY,
     GS_PARAMETER,
     GS_SWEEP_KEY,
     GS_ALPHA,
@@ -33,14 +36,20 @@ typedef enum {
     GS_GIVEN,
     GS_AGENT,
     GS_DEGREE,
+    GS_COORDINATE,
+    GS_CURVATURE, /* only theory has this name; see theory/affine.h */
     GS_STATE,
     GS_PRIVATE_DRAW,
     GS_SENT,
     GS_HEARD,
     GS_LOAD,
     GS_DELIVERED, /* y */
-    /* One operand. */
+    /* One operand. These four look beyond one number: at all links, or at all coordinates. */
     GS_SUM,
+    GS_ACROSS, /* the sum of a vector's coordinates */
+    GS_GRADIENT,
+    GS_FULL_GRADIENT,
+    /* One operand, coordinate by coordinate like all the rest. */
     GS_NEGATE,
     GS_NOT,
     GS_ABS,
@@ -75,18 +84,24 @@ typedef enum {
 } gs_operation;
 
 #define GS_BIT(index) (1ULL << (index))
-/* Sets of names, for a node's `uses`. */
+/* A GS_BIT for each of some names. The four operations from GS_SUM on count as names here. */
+typedef uint64_t gs_name_set;
 #define GS_SHARED_NAMES (GS_BIT(GS_X0) - 1)
-#define GS_SPECTRUM_NAMES (GS_BIT(GS_RHO) | GS_BIT(GS_MU_2) | GS_BIT(GS_MU_N))
+/* The shared names that may differ from one instance to the next. */
+#define GS_INSTANCE_NAMES                                                                          \
+    (GS_BIT(GS_RHO) | GS_BIT(GS_MU_2) | GS_BIT(GS_MU_N) | GS_BIT(GS_SMOOTHNESS) |                  \
+     GS_BIT(GS_CONVEXITY))
+#define GS_VECTOR_NAMES                                                                            \
+    (GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT) | GS_BIT(GS_COORDINATE) | GS_BIT(GS_STATE) | \
+     GS_BIT(GS_PRIVATE_DRAW) | GS_BIT(GS_SENT) | GS_BIT(GS_HEARD) | GS_BIT(GS_DELIVERED))
 
 typedef struct {
     double number;
     gs_operation operation;
     int32_t index; /* which parameter, key, state, draw or message */
     gs_term operand[3];
-    /* A GS_BIT for each kind of name in its branch, and for GS_SUM. Outside a sum, its y no longer
-     * counts. */
-    uint32_t uses;
+    bool is_vector;
+    gs_name_set uses;    /* in its branch; outside a sum, its y no longer counts */
     uint64_t parameters; /* a bit for each parameter below it */
 } gs_node;
 
@@ -109,12 +124,25 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
  */
 void gs_mark_operands(const gs_tree *tree, gs_term last, bool *needed);
 
-/* The value of an operation other than a sum. A NaN passes through all of them, except from the
+/* The value of an operation from GS_NEGATE on. A NaN passes through all of them, except from the
  * branch that `if` does not take. */
 double gs_compute(gs_operation operation, double a, double b, double c);
 
 static inline int gs_operand_count(gs_operation operation) {
     return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation >= GS_IF);
+}
+
+/* Whether its value at one coordinate needs its operand at all of them, or on all links. */
+static inline bool gs_looks_beyond(gs_operation operation) {
+    return operation >= GS_SUM && operation < GS_NEGATE;
+}
+
+static inline bool gs_takes_gradient(gs_operation operation) {
+    return operation == GS_GRADIENT || operation == GS_FULL_GRADIENT;
+}
+
+static inline bool gs_has_y(const gs_node *node) {
+    return node->uses & GS_BIT(GS_DELIVERED);
 }
 
 /* Whether it gives 0 or 1. */

@@ -58,7 +58,9 @@ gs_digest gs_extra_key(gs_digest key, int extra) {
     return marked(key);
 }
 
-bool gs_has_extra(gs_result_kind kind, int extra) {
+bool gs_has_extra(const gs_family *family, gs_result_kind kind, int extra) {
+    if (extra == GS_COST_GAPS)
+        return family->settings.has_cost && kind <= GS_SAMPLED_RESULT;
     return extra == GS_TRIAL_ERRORS && kind == GS_TRIAL_RESULT;
 }
 

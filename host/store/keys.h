@@ -22,8 +22,8 @@ gs_digest gs_result_key(const gs_plan *plan, int32_t config, gs_arithmetic arith
                         gs_result_kind kind);
 /* Where an extra of that result is kept. */
 gs_digest gs_extra_key(gs_digest key, int extra);
-/* Whether results of a kind have an extra. */
-bool gs_has_extra(gs_result_kind kind, int extra);
+/* Whether a family's results of a kind have an extra. */
+bool gs_has_extra(const gs_family *family, gs_result_kind kind, int extra);
 /* How many of a family's recorded times they have. */
 int gs_records_of(const gs_family *family, gs_result_kind kind);
 /* Names a whole sweep by all that determines its tables. */

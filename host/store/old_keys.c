@@ -68,6 +68,13 @@ static int ordinal_of(gs_operation operation) {
     return -1;
 }
 
+static bool has_only_old_names(const gs_rule *rule) {
+    for (gs_operation name = GS_T; name < GS_NEGATE; name++)
+        if (rule->uses & GS_BIT(name) && ordinal_of(name) < 0)
+            return false;
+    return true;
+}
+
 static bool add_terms(gs_digest *key, const gs_tree *tree, const gs_term *terms, int count) {
     gs_digest *of = gs_new(tree->arena, gs_digest, (size_t)tree->count);
     if (tree->arena->failed)
@@ -90,7 +97,7 @@ static bool add_terms(gs_digest *key, const gs_tree *tree, const gs_term *terms,
 static bool add_formulas(gs_digest *key, const gs_problem *problem, const gs_config *config) {
     const gs_rule *rule = problem->rule;
     gs_old_code code = {0};
-    if (rule && !gs_print_as_in_0_2(&code, rule))
+    if (rule && (!has_only_old_names(rule) || !gs_print_as_in_0_2(&code, rule)))
         return false;
     gs_arena arena = {0};
     gs_tree tree = {&arena};

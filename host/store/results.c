@@ -47,7 +47,7 @@ static bool is_finished(inquiry *in, gs_standing *standing, gs_release release,
         return false;
     standing->stored = (int32_t)count_under(in, standing->key, wanted);
     for (int extra = 0; extra < GS_EXTRAS && release == GS_THIS_RELEASE; extra++)
-        if (gs_has_extra(kind, extra) &&
+        if (gs_has_extra(gs_family_of(in->results->plan, standing->config), kind, extra) &&
             count_under(in, gs_extra_key(standing->key, extra), wanted) != standing->stored)
             standing->stored = 0; /* it was stored before that extra was measured */
     return standing->stored == wanted && !in->failed;
@@ -107,6 +107,16 @@ static void consider_0_2(inquiry *in) {
         *standing = old;
 }
 
+static void load_cost_gaps(inquiry *in) {
+    const gs_standing *finished = in->standing;
+    const int records = in->curve.records;
+    double *gaps = in->results->cost_gaps;
+    load(in, &(gs_result){gs_extra_key(finished->key, GS_COST_GAPS), finished->wanted,
+                          (size_t)records * sizeof *gaps, gaps});
+    for (int k = 0; k < records; k++)
+        gaps[k] = (gaps[k] + gaps[records + k]) / finished->wanted;
+}
+
 /* Whether so many realizations are stored; if so, their totals are loaded. */
 static bool has_stage(inquiry *in, gs_arithmetic arithmetic, int64_t wanted) {
     gs_standing *standing = in->standing;
@@ -119,6 +129,8 @@ static bool has_stage(inquiry *in, gs_arithmetic arithmetic, int64_t wanted) {
     if (standing->stored < standing->wanted)
         return false;
     load_totals(in, standing, in->results->totals);
+    if (in->settings->has_cost)
+        load_cost_gaps(in);
     return !in->failed;
 }
 
@@ -292,6 +304,7 @@ static void choose_precision(inquiry *in) {
 static bool set_up(gs_results *results, gs_context *context) {
     const size_t room = 2 * (size_t)GS_MAX_RECORDS;
     results->totals = gs_new(&results->arena, gs_sums, room);
+    results->cost_gaps = gs_new(&results->arena, double, room);
     for (int precision = GS_SINGLE; precision <= GS_DOUBLE; precision++) {
         results->trials[precision] = gs_new(&results->arena, gs_sums, room);
         results->trial_errors[precision] =

@@ -19,7 +19,8 @@ typedef struct {
     bool *no_compiler;
     bool keeping; /* marks what it finds as wanted */
     gs_arena arena;
-    gs_sums *totals; /* [record], of the finished result that was looked up last */
+    gs_sums *totals;   /* [record], of the finished result that was looked up last */
+    double *cost_gaps; /* [record]: its means, if it has a cost */
 
     /* The first look-up sets up the rest. */
     bool has_old; /* results of releases 0.1.0 or 0.2.0 */

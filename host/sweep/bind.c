@@ -187,6 +187,39 @@ static bool read_plain_list(const gs_key *key, const gs_toml *node, gs_list *lis
            gs_refuse(context, "the range is empty; write the lower end first, then a higher one");
 }
 
+static bool read_rows(const gs_key *key, const gs_toml *node, gs_list *list, gs_arena *arena,
+                      gs_context *context) {
+    const size_t width = node->items->count;
+    for (size_t r = 0; r < node->count; r++)
+        if (node->items[r].kind != GS_TOML_LIST || node->items[r].count != width || !width)
+            return gs_refuse(context,
+                             "row %zu is no list of %zu numbers, as the first is; give each agent "
+                             "a row of the same length",
+                             r + 1, GS_MAX(width, 1));
+    double *reals = gs_new(arena, double, node->count *width);
+    if (!reals)
+        return gs_no_memory(context);
+    *list =
+        (gs_list){.count = (int64_t)(node->count * width), .reals = reals, .width = (int64_t)width};
+    for (size_t k = 0; k < node->count * width; k++) {
+        gs_value item = {NAN};
+        if (!read_number(key, &node->items[k / width].items[k % width], &item, context))
+            return gs_prefix_error(context, "row %zu", k / width + 1), false;
+        reals[k] = item.real;
+    }
+    return true;
+}
+
+static bool read_list(const gs_key *key, const gs_toml *node, gs_list *list, gs_arena *arena,
+                      gs_context *context) {
+    if (key->type == GS_LABELS)
+        return read_labels(node, "", list, arena, context);
+    if (key->type == GS_REALS && node->kind == GS_TOML_LIST && node->count &&
+        node->items->kind == GS_TOML_LIST)
+        return read_rows(key, node, list, arena, context);
+    return read_plain_list(key, node, list, arena, context);
+}
+
 typedef struct {
     gs_value from, to, count;
     bool geometric;
@@ -285,9 +318,7 @@ bool gs_bind(const gs_binder *from, const gs_key *key, const gs_toml *node, gs_b
     binding->values = values;
     values->list = before;
     if (!scalar)
-        return key->type == GS_LABELS
-                   ? read_labels(node, "", &values->list, from->arena, context)
-                   : read_plain_list(key, node, &values->list, from->arena, context);
+        return read_list(key, node, &values->list, from->arena, context);
     for (int32_t k = 0; k < binding->count; k++)
         if (!read_scalar(from, key, binding->axis ? &node->items[k] : node, &values[k], context))
             return false;

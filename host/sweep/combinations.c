@@ -1,9 +1,12 @@
 /* Keys that are missing, and keys that make no sense together. */
 #include "base/machine.h"
+#include "step/lower.h"
 #include "sweep/stages.h"
 
 #include <stdio.h>
 #include <string.h>
+
+enum { BYTES_OF_A_TILE = 256 }; /* for one number of a trajectory */
 
 static bool refuse_missing(const gs_layer *layer, const char *name, gs_context *context) {
     const char *dot = strchr(name, '.'),
@@ -51,6 +54,7 @@ static bool check_channel(const gs_layer *layer, const gs_settings *s, gs_contex
                  {"noise.formula", s->noise.formula != NULL, true},
                  {"links.delay", s->links.delay > 0, true},
                  {"quantizer.bits", s->quantizer.bits > 0},
+                 {"compressor.kind", s->compressor.kind != GS_UNCOMPRESSED},
                  {"links.failure", s->links.failure > 0},
                  {"links.fading", s->links.fading > 0},
                  {"links.gossip", s->links.gossip},
@@ -106,6 +110,35 @@ static bool check_rule(const gs_layer *layer, const gs_settings *s, gs_context *
                        context);
 }
 
+static bool check_vectors(const gs_layer *layer, const gs_settings *s, gs_context *context) {
+    if (s->has_compressor && s->quantizer.bits)
+        return refuse_pair(
+            layer, "compressor.kind", "quantizer.bits",
+            "a compressor stands where the quantizer does; remove one of the two tables", context);
+    if (s->dimension > 1 && s->reference.file.path)
+        return refuse_pair(layer, "reference.file", "dimension",
+                           "readings are one number for each agent; remove `dimension`, or use "
+                           "reference.slope and reference.amplitude",
+                           context);
+    if (!s->has_cost)
+        return true;
+    if (!s->method->file || !s->method->file->rule.says_grad)
+        return refuse_pair(layer, "cost.kind", "method",
+                           "this method never calls grad(), so it would ignore the cost; choose "
+                           "one that does, such as dgd or gradient_tracking, or remove [cost]",
+                           context);
+    if (gs_tracks(s))
+        return refuse_pair(layer, "cost.kind",
+                           s->reference.file.path ? "reference.file" : "reference.slope",
+                           "the cost and the reference each set what errors are measured from; "
+                           "remove one of the two tables",
+                           context);
+    return s->cost.label.count < 2 ||
+           gs_refuse(context, "it names %lld columns; name the one that holds the labels",
+                     (long long)s->cost.label.count) ||
+           gs_blame(layer, "cost.label", context);
+}
+
 bool gs_check_settings(const gs_layer *layer, const gs_settings *s, gs_context *context) {
     for (int key = 0; key < gs_first_parameter; key++)
         if (layer->keys->row[key].flags & GS_REQUIRED && !layer->binding[key].count &&
@@ -122,19 +155,77 @@ bool gs_check_settings(const gs_layer *layer, const gs_settings *s, gs_context *
             layer, "graph.weights", s->graph.directed ? "graph.directed" : "graph.kind",
             "these weights are symmetric; choose row_stochastic or column_stochastic", context);
     return check_sources(layer, context) && check_channel(layer, s, context) &&
-           (!s->method->file || check_rule(layer, s, context));
+           check_vectors(layer, s, context) && (!s->method->file || check_rule(layer, s, context));
+}
+
+bool gs_gives_initial(const gs_settings *s) {
+    return s->initial.range.count || s->initial.file.path || s->initial.values.count;
 }
 
 bool gs_draws_initial(const gs_settings *s) {
     return s->initial.range.count ||
-           !(s->initial.file.path || s->initial.values.count || s->reference.file.path);
+           !(gs_gives_initial(s) || s->reference.file.path || s->has_cost);
 }
 
 const char *gs_initial_key(const gs_settings *s) {
-    return s->initial.file.path      ? "initial.file"
-           : s->initial.values.count ? "initial.values"
-           : gs_draws_initial(s)     ? "initial.range"
-                                     : "reference.file";
+    if (s->initial.file.path)
+        return "initial.file";
+    if (s->initial.values.count)
+        return "initial.values";
+    return s->reference.file.path && !gs_gives_initial(s) ? "reference.file" : "initial.range";
+}
+
+/* The key that gave the dimension. */
+static const char *dimension_key(const gs_settings *s) {
+    if (s->cost.file.path)
+        return "cost.file";
+    return s->dimension ? "dimension" : gs_initial_key(s);
+}
+
+bool gs_check_elements(const gs_layer *layer, const gs_settings *s, int32_t agents,
+                       int32_t dimension, gs_context *context) {
+    return (int64_t)agents * dimension <= GS_MAX_AGENTS ||
+           gs_refuse(
+               context,
+               "%s agents times %s coordinates are beyond the limit of %s; use fewer of either",
+               gs_count_text(agents).text, gs_count_text(dimension).text,
+               gs_count_text(GS_MAX_AGENTS).text) ||
+           gs_blame(layer, dimension_key(s), context);
+}
+
+/* The CPU advances a whole tile at the least, and every draw must have an address. */
+static bool check_vector_sizes(const gs_layer *layer, const gs_settings *s,
+                               const gs_problem *problem, gs_context *context) {
+    const gs_batch batch = {.problems = problem, .parts = 1};
+    const gs_trajectory_size size = gs_size_of(&batch);
+    const double bytes = BYTES_OF_A_TILE * (double)(size.states + size.link_memory + size.scratch +
+                                                    size.buffers * size.messages);
+    const gs_graph *graph = problem->graph;
+    if (problem->channel.compressor.keep > problem->dimension)
+        return gs_refuse(context,
+                         "%d is more than the %d coordinate%s of a message; keep from 1 to %d",
+                         problem->channel.compressor.keep, problem->dimension,
+                         gs_plural(problem->dimension), problem->dimension) ||
+               gs_blame(layer, "compressor.keep", context);
+    if (gs_round_up(problem->batch, 4) * graph->agents > UINT32_MAX)
+        return gs_refuse(context,
+                         "the agents' batches add up to more than the limit of %s samples in a "
+                         "step; make them smaller",
+                         gs_count_text(UINT32_MAX).text) ||
+               gs_blame(layer, "cost.batch", context);
+    if ((int64_t)graph->arcs * gs_node_count(problem) > GS_MAX_LINKS)
+        return gs_refuse(context,
+                         "the links would carry more than the limit of %s numbers in a step; use "
+                         "fewer coordinates, or fewer links",
+                         gs_count_text(GS_MAX_LINKS).text) ||
+               gs_blame(layer, dimension_key(s), context);
+    if (bytes > gs_memory_limit() / 2)
+        return gs_refuse(context,
+                         "the vectors of %s agents need about %.3g GB, beyond the limit of half "
+                         "the memory (%.3g GB); use fewer coordinates, or fewer agents",
+                         gs_count_text(graph->agents).text, bytes / 1e9, gs_memory_limit() / 2e9) ||
+               gs_blame(layer, dimension_key(s), context);
+    return gs_check_elements(layer, s, graph->agents, problem->dimension, context);
 }
 
 /* Over the air, a value beyond the amplitude or a negative weight would be a negative power. A
@@ -154,9 +245,8 @@ static bool check_powers(const gs_layer *layer, const gs_settings *s, const gs_p
 
 bool gs_check_problem(const gs_layer *layer, const gs_settings *s, const gs_problem *problem,
                       gs_context *context) {
-    enum { BYTES_OF_A_TILE = 256 }; /* for one message of one agent */
     const double bytes = (double)BYTES_OF_A_TILE * problem->channel.delay * problem->graph->agents *
-                         gs_message_count(problem);
+                         gs_node_count(problem);
     if (bytes > 1e7 && bytes > gs_memory_limit() / 2)
         return gs_refuse(
                    context,
@@ -166,6 +256,8 @@ bool gs_check_problem(const gs_layer *layer, const gs_settings *s, const gs_prob
                    s->graph.file.path ? "graph.file" : "graph.agents", bytes / 1e9,
                    gs_memory_limit() / 2e9) ||
                gs_blame(layer, "links.delay", context);
+    if (gs_has_vectors(problem) && !check_vector_sizes(layer, s, problem, context))
+        return false;
     return problem->channel.air_amplitude == 0 || check_powers(layer, s, problem, context);
 }
 

@@ -27,7 +27,7 @@ static bool blame_parameter(const trial *at, int parameter) {
 /* Adds the kinds of names that some parameters lead to into `*uses`. `open` are those on the way
  * here. */
 static bool follow(const trial *at, uint64_t parameters, uint64_t open, uint64_t *done,
-                   uint32_t *uses) {
+                   gs_name_set *uses) {
     const gs_rule_file *file = at->point->method->file;
     while (parameters & ~*done) {
         const int k = __builtin_ctzll(parameters & ~*done);
@@ -50,13 +50,13 @@ static bool follow(const trial *at, uint64_t parameters, uint64_t open, uint64_t
     return true;
 }
 
-static bool gather(const trial *at, const gs_formula *formula, uint32_t *uses) {
+static bool gather(const trial *at, const gs_formula *formula, gs_name_set *uses) {
     uint64_t done = 0;
     *uses |= formula ? gs_root_of(formula)->uses : 0;
     return !formula || follow(at, gs_root_of(formula)->parameters, 0, &done, uses);
 }
 
-static bool check_spectrum(const trial *at, const char *key, uint32_t uses,
+static bool check_spectrum(const trial *at, const char *key, gs_name_set uses,
                            const gs_problem *problem) {
     const gs_constants *c = &problem->constants;
     const char *unknown = uses & GS_BIT(GS_RHO) && isnan(c->rho)     ? "rho"
@@ -113,20 +113,20 @@ static bool try_point(const trial *at, gs_family *family, bool first) {
                  {"method", NULL}};
     for (size_t k = 0; k < GS_COUNT(parts); k++) {
         uint64_t done = 0;
-        uint32_t uses = k + 1 == GS_COUNT(parts) && rule ? rule->uses : 0;
+        gs_name_set uses = k + 1 == GS_COUNT(parts) && rule ? rule->uses : 0;
         if (!(uses ? follow(at, rule->parameters, 0, &done, &uses)
                    : gather(at, parts[k].formula, &uses)))
             return false;
         for (gs_problem *problem = family->problems;
              problem < family->problems + at->plan->instances; problem++) {
-            problem->names_spectrum |= (uses & GS_SPECTRUM_NAMES) != 0;
+            problem->has_own_coefficients |= (uses & GS_INSTANCE_NAMES) != 0;
             if (!check_spectrum(at, parts[k].key, uses, problem) ||
                 (parts[k].formula &&
                  !check_values(at, parts[k].key, parts[k].formula, family, problem)))
                 return false;
         }
     }
-    uint32_t uses = 0;
+    gs_name_set uses = 0;
     return gather(at, gs_condition_of(&family->settings), &uses) &&
            (!family->settings.condition || !(uses & GS_BIT(GS_T)) ||
             gs_refuse(at->context,

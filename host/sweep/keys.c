@@ -6,12 +6,22 @@ const char *const gs_weight_names[] = {
     "equal", "metropolis", "max_degree",     "local_degree",      "best_constant",
     "file",  "optimal",    "row_stochastic", "column_stochastic", NULL};
 const char *const gs_precision_names[] = {"auto", "single", "double", NULL};
-const char *const gs_quantity_names[] = {"auto",        "ace",
-                                         "rms",         "mse",
-                                         "bias",        "disagreement",
-                                         "outcome",     "rate",
-                                         "rate_theory", "steps_to_tolerance",
+const char *const gs_quantity_names[] = {"auto",
+                                         "ace",
+                                         "rms",
+                                         "mse",
+                                         "bias",
+                                         "disagreement",
+                                         "cost_gap",
+                                         "outcome",
+                                         "rate",
+                                         "rate_theory",
+                                         "steps_to_tolerance",
                                          NULL};
+const char *const gs_loss_names[] = {"least_squares", "logistic", NULL};
+const char *const gs_compressor_names[] = {
+    "none", "top_k",   "random_k", "random_k_unbiased", "qsgd", "qsgd_contractive",
+    "sign", "uniform", NULL};
 static const char *const KINDS[] = {
     "erdos_renyi", "geometric",   "regular",  "small_world", "scale_free", "ring",
     "path",        "star",        "complete", "grid",        "torus",      "hypercube",
@@ -73,6 +83,11 @@ WHERE(by_degree, s->graph.kind == GS_REGULAR || small_world(s) ||
                      (s->graph.kind == GS_GEOMETRIC && s->graph.radius == 0))
 WHERE(weighted, !s->method->traits->takes_ratio)
 WHERE(values_read, s->initial.file.path != NULL)
+WHERE(samples_read, s->cost.file.path != NULL)
+WHERE(samples_drawn, !samples_read(s))
+WHERE(sparsifying, s->compressor.kind >= GS_TOP_K && s->compressor.kind <= GS_RANDOM_K_UNBIASED)
+WHERE(by_levels, s->compressor.kind == GS_QSGD || s->compressor.kind == GS_QSGD_CONTRACTIVE)
+WHERE(by_spacing, s->compressor.kind == GS_UNIFORM_ROUNDING)
 WHERE(noise_law, !s->noise.formula)
 WHERE(failing, s->links.failure > 0)
 WHERE(lossy, failing(s) || s->links.gossip || s->agents.asleep > 0)
@@ -91,6 +106,7 @@ WHERE(eta_decays, eta_law(s) && s->method->traits->eta == GS_STEPSIZE_DECAYS)
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): a member cannot have them */
 #define FILE_KEY(table, name, member) #table "." #name, offsetof(gs_settings, table.file.member)
 #define BIG 1e15
+#define COST (GS_SWITCHED | GS_BY_CONTENT)
 #define FIGURE (GS_FIXED | GS_SHARED | GS_INCIDENTAL)
 
 /* Name, type, flags, bounds, default, where it applies, help. Axes vary fastest at the bottom. */
@@ -113,6 +129,8 @@ static const gs_key KEYS[] = {
      .help = "when theory is worked out beside the simulation", .choices = WHENS},
     {KEY(condition), GS_FORMULA, GS_FIXED | GS_INCIDENTAL,
      .help = "your claim of where the method converges"},
+    {KEY(dimension), GS_INTEGER, GS_BY_CONTENT, 1, GS_MAX_COORDINATES, 0, NULL,
+     "the length of the states"},
 
     {KEY(graph.kind), GS_CHOICE, GS_REQUIRED | GS_BY_CONTENT, .help = "the kind of network",
      .choices = KINDS},
@@ -154,7 +172,7 @@ static const gs_key KEYS[] = {
     {KEY(initial.range), GS_RANGE, GS_FIXED | GS_BY_CONTENT, -BIG, BIG, 0, NULL,
      "the range of uniform initial values"},
     {KEY(initial.values), GS_REALS, GS_FIXED | GS_BY_CONTENT, -BIG, BIG, 0, NULL,
-     "an initial value for each agent"},
+     "an initial value, or a row of them, for each agent"},
     {FILE_KEY(initial, file, path), GS_FILE_NAME, GS_BY_CONTENT,
      .help = "a file of initial values"},
     {FILE_KEY(initial, variable, variable), GS_TEXT, GS_BY_CONTENT, .applies = values_read,
@@ -163,6 +181,40 @@ static const gs_key KEYS[] = {
      .applies = values_read, .help = "the column of the value, or of the id and the value"},
     {FILE_KEY(initial, skip_rows, skip_rows), GS_INTEGER, GS_BY_CONTENT, 0, 1e9, -1, values_read,
      "the rows above the data"},
+
+    {KEY(cost.kind), GS_CHOICE, COST | GS_REQUIRED,
+     .help = "the loss of a sample, least_squares or logistic", .choices = gs_loss_names},
+    {FILE_KEY(cost, file, path), GS_FILE_NAME, COST, .help = "a file with a sample in each row"},
+    {FILE_KEY(cost, variable, variable), GS_TEXT, COST, .applies = samples_read,
+     .help = "the array of features in a .mat or .npz file"},
+    {FILE_KEY(cost, columns, columns), GS_NAMES, COST | GS_FIXED, .applies = samples_read,
+     .help = "the columns of the features"},
+    {FILE_KEY(cost, skip_rows, skip_rows), GS_INTEGER, COST, 0, 1e9, -1, samples_read,
+     "the rows above the data"},
+    {KEY(cost.label), GS_NAMES, COST | GS_FIXED, .applies = samples_read,
+     .help = "the column or the array of the labels"},
+    {KEY(cost.standardise), GS_BOOLEAN, COST, .applies = samples_read,
+     .help = "whether each feature gets the mean 0 and the mean square 1"},
+    {KEY(cost.split), GS_TEXT, COST, .applies = samples_read,
+     .help = "how the samples are shared out among the agents"},
+    {KEY(cost.samples), GS_INTEGER, COST | GS_REQUIRED, 1, GS_MAX_SAMPLES, 0, samples_drawn,
+     "how many samples to generate for each agent, unless a `file` has them"},
+    {KEY(cost.condition_number), GS_REAL, COST, 1, 1e12, 1, samples_drawn,
+     "the features' largest variance over their smallest"},
+    {KEY(cost.heterogeneity), GS_REAL, COST, 0, 1e6, 0, samples_drawn,
+     "how far the agents' own models lie from the common one"},
+    {KEY(cost.ridge), GS_REAL, COST, 0, BIG, 0, NULL, "the weight of the penalty on |x|^2 / 2"},
+    {KEY(cost.batch), GS_INTEGER, GS_SWITCHED, 1, GS_MAX_BATCH, 0, NULL,
+     "the samples that a gradient draws"},
+
+    {KEY(compressor.kind), GS_CHOICE, GS_SWITCHED | GS_REQUIRED, .help = "what a message becomes",
+     .choices = gs_compressor_names},
+    {KEY(compressor.keep), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, GS_MAX_COORDINATES, 0,
+     sparsifying, "the coordinates that are sent"},
+    {KEY(compressor.levels), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, 65536, 0, by_levels,
+     "the levels between 0 and the message's norm"},
+    {KEY(compressor.spacing), GS_REAL, GS_SWITCHED | GS_REQUIRED, 1e-30, BIG, 0, by_spacing,
+     "the distance between two levels"},
 
     {KEY(quantizer.bits), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, 16, 0, NULL,
      "the bits of a message"},

@@ -9,7 +9,9 @@
 #include "sweep/traits.h"
 
 /* NULL ends each list. */
-extern const char *const gs_weight_names[], *const gs_precision_names[], *const gs_quantity_names[];
+extern const char *const gs_weight_names[],
+    *const gs_precision_names[], *const gs_quantity_names[], *const gs_loss_names[],
+                                                                 *const gs_compressor_names[];
 
 typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
 typedef enum { GS_CHEAP_THEORY, GS_ALL_THEORY, GS_WITHOUT_THEORY } gs_theory_choice;
@@ -20,6 +22,7 @@ typedef enum {
     GS_SHOW_MSE,
     GS_SHOW_BIAS,
     GS_SHOW_DISAGREEMENT,
+    GS_SHOW_COST_GAP,
     /* The rest have one value for a whole run, and so only a map shows them. */
     GS_SHOW_OUTCOME,
     GS_SHOW_RATE,
@@ -43,6 +46,7 @@ typedef struct {
     const char *title;
     const gs_method *method;
     int64_t seed, iterations, realizations;
+    int64_t dimension; /* 0: the samples or the initial values decide it */
     double tolerance, relative_sem;
     int precision, theory;
     const gs_formula *condition;
@@ -51,6 +55,20 @@ typedef struct {
         gs_list range, values;
         gs_data_file file;
     } initial;
+    struct {
+        int kind;
+        gs_data_file file;
+        gs_list label;
+        const char *split;
+        bool standardise;
+        int64_t samples, batch;
+        double ridge, condition_number, heterogeneity;
+    } cost;
+    struct {
+        int kind;
+        int64_t keep, levels;
+        double spacing;
+    } compressor;
     struct {
         int64_t bits;
         gs_list range;
@@ -89,7 +107,8 @@ typedef struct {
     gs_figure_settings figures;
     gs_parameter parameters[GS_MAX_PARAMETERS];
 
-    bool has_reference; /* the sweep gives some key of that table */
+    bool has_reference;            /* the sweep gives some key of that table */
+    bool has_cost, has_compressor; /* the sweep has these tables */
 } gs_settings;
 
 typedef enum {
@@ -135,7 +154,7 @@ typedef struct {
     const char *const *choices;
 } gs_key;
 
-enum { GS_MAX_KEYS = 128 };
+enum { GS_MAX_KEYS = 144 };
 
 /* The fixed keys, then from gs_first_parameter on a row for each of `parameters`. */
 typedef struct {

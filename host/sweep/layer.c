@@ -120,6 +120,10 @@ void gs_apply(const gs_layer *layer, int index, int32_t choice, gs_settings *set
     const gs_key *key = &layer->keys->row[index];
     if (key->type == GS_METHOD_NAME) /* with the method, this decides whether later keys apply */
         settings->has_reference = gives_table(layer, "reference");
+    if (key->choices == gs_loss_names)
+        settings->has_cost = layer->binding[index].table != NULL;
+    if (key->choices == gs_compressor_names)
+        settings->has_compressor = layer->binding[index].table != NULL;
     gs_value value;
     gs_value_in(layer, index, choice, settings, &value);
     void *field = (char *)settings + key->offset;

@@ -18,6 +18,18 @@ const char *gs_shipped_text(const char *name, gs_context *context) {
     return found ? gs_shipped_rules[index].text : NULL;
 }
 
+gs_rule_file *gs_open_anchored_rule(gs_arena *arena, gs_context *context) {
+    static const char text[] = "step = 'x = clamp(x + (alpha * (heard - load * x) - eta * (x - r) "
+                               "+ (r_next - r)), -air_limit, air_limit)'";
+    gs_rule_file *file = gs_new(arena, gs_rule_file, 1);
+    gs_names no_parameters = {0};
+    const bool ok =
+        (file || gs_no_memory(context)) &&
+        gs_open_rule_file(file, "the anchored step", text, &no_parameters, arena, context) &&
+        gs_check_rule_file(file, (gs_vocabulary){&no_parameters}, arena, context);
+    return ok ? file : NULL;
+}
+
 /* Each rule file is read once, however many variants name it. */
 typedef struct {
     gs_key_table *keys;

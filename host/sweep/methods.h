@@ -15,4 +15,7 @@ const char *gs_shipped_text(const char *name, gs_context *context);
 bool gs_resolve_texts(gs_layer *const *layers, int count, gs_key_table *keys, gs_arena *arena,
                       gs_context *context);
 
+/* The anchored step as a rule, in the arena; or NULL. */
+gs_rule_file *gs_open_anchored_rule(gs_arena *arena, gs_context *context);
+
 #endif

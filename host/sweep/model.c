@@ -40,12 +40,17 @@ gs_model_keys gs_list_model_keys(const gs_layer *layer, const int32_t *choice,
     return model;
 }
 
+static bool is_among(const char *name, const char *known) {
+    char word[64];
+    snprintf(word, sizeof word, " %s ", name);
+    return strstr(known, word) != NULL;
+}
+
 const char *gs_first_unknown_key(const gs_problem *problem, const char *known) {
-    for (const char *const *name = problem->model_keys; *name; name++) {
-        char word[64];
-        snprintf(word, sizeof word, " %s ", *name);
-        if (!strstr(known, word))
+    for (const char *const *name = problem->model_keys; *name; name++)
+        if (!is_among(*name, known))
             return *name;
-    }
-    return NULL;
+    if (problem->cost && !is_among("cost.kind", known))
+        return "cost.kind";
+    return problem->dimension > 1 && !is_among("dimension", known) ? "dimension" : NULL;
 }

@@ -20,7 +20,8 @@ gs_model_keys gs_list_model_keys(const gs_layer *layer, const int32_t *choice,
                                  const gs_settings *settings, gs_arena *arena);
 
 /* The first of a problem's model keys that is not in `known`, where each name has a space on both
- * sides; or NULL. */
+ * sides; or NULL. A cost counts as the key cost.kind, and a dimension above 1 as the key dimension.
+ */
 const char *gs_first_unknown_key(const gs_problem *problem, const char *known);
 
 static inline bool gs_has_only(const gs_problem *problem, const char *known) {

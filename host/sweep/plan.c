@@ -116,7 +116,7 @@ static void warn_of_other_starts(const gs_plan *plan, gs_context *context) {
     for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
          family++) {
         const gs_settings *s = &family->settings;
-        if (s->initial.range.count || s->initial.values.count || s->initial.file.path)
+        if (gs_gives_initial(s) || s->has_cost)
             continue;
         if (gs_draws_initial(s))
             from_draws = family;

@@ -24,10 +24,12 @@ typedef struct {
 typedef struct {
     const gs_network *network;
     const gs_spectrum *spectrum;
-    gs_digest content; /* of the graph, weights, seed, instance, initial values and readings */
-    int32_t inputs;    /* numbers the distinct pairs of graph and initial values */
+    gs_digest
+        content;    /* of the graph, weights, seed, instance, initial values, readings and cost */
+    int32_t inputs; /* numbers the distinct sets of graph, initial values and generated samples */
     bool starts_in_range;
-    const char *initial_layout, *readings_layout; /* how their files were understood; or NULL */
+    const char *initial_layout, *readings_layout,
+        *samples_layout; /* how their files were understood; or NULL */
 } gs_setup;
 
 typedef struct {
@@ -79,6 +81,11 @@ static inline bool gs_has_plain_defaults(const gs_plan *plan) {
     return !plan->has_own_rule && !plan->sweep->variant_count;
 }
 
+/* Only the built-in methods on scalars come with their kernels. */
+static inline bool gs_needs_compiler(const gs_family *family) {
+    return family->settings.method->traits->own_rule || gs_has_vectors(family->problems);
+}
+
 static inline const gs_point *gs_point_of(const gs_plan *plan, int32_t config) {
     return &plan->points[config / plan->instances];
 }
@@ -102,8 +109,10 @@ gs_problem gs_problem_with(const gs_problem *problem, const gs_settings *setting
 /* 0, then `per_decade` times a decade counted down from `last`. NULL if memory runs out. */
 int64_t *gs_record_times(int64_t last, int per_decade, int *count, gs_arena *arena);
 /* Uniform initial values, as instance `instance` of these settings draws them. */
-double *gs_draw_initial(const gs_settings *settings, int32_t agents, uint32_t instance,
+double *gs_draw_initial(const gs_settings *settings, size_t count, uint32_t instance,
                         gs_arena *arena);
+/* Whether the sweep has [initial]. */
+bool gs_gives_initial(const gs_settings *settings);
 bool gs_draws_initial(const gs_settings *settings);
 
 #endif

@@ -1,74 +1,21 @@
-/* Gives every instance of every family its graph, weights and values. Each is built once. */
+/* Gives every instance of every family its graph, weights, values and cost. */
 #include "address.h"
-#include "input/input.h"
+#include "sweep/builder.h"
+#include "sweep/methods.h"
 #include "sweep/stages.h"
 
 #include <math.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Something built, found by the digest of what it was built from. */
-typedef struct {
-    gs_digest recipe;
-    gs_digest content;
-    bool built;
-    int32_t number;
-    union {
-        gs_network network;
-        gs_mixing mixing;
-        gs_agent_table table; /* initial values, or readings */
-    };
-} entry;
-
-typedef struct {
-    gs_plan *plan;
-    const gs_layer *layer; /* of the family at hand */
-    void *cache;
-    int32_t inputs;
-    bool noted_bound;
-    gs_context *context;
-} builder;
-
-static entry *look_up(builder *build, gs_digest recipe) {
-    entry **found = tfind(&recipe, &build->cache, gs_digest_compare);
-    entry *fresh = found ? NULL : gs_new(&build->plan->arena, entry, 1);
-    if (fresh) {
-        fresh->recipe = recipe;
-        found = tsearch(fresh, &build->cache, gs_digest_compare);
-    }
-    return found || gs_no_memory(build->context) ? *found : NULL;
-}
-
-static gs_digest with_text(gs_digest digest, const char *text) {
-    gs_digest_text(&digest, text ? text : "");
-    return digest;
-}
-
-static gs_digest with_draws(gs_digest digest, const gs_settings *settings, uint32_t instance) {
-    const int64_t address[] = {settings->seed, instance};
-    gs_digest_add(&digest, address, sizeof address);
-    return digest;
-}
-
-static gs_digest with_file(gs_digest digest, const gs_data_file *file) {
-    digest = with_text(with_text(digest, file->path), file->variable);
-    GS_DIGEST_REALS(&digest, file->skip_rows);
-    for (int64_t k = 0; k < file->columns.count; k++) {
-        digest = with_text(digest, file->columns.texts[k]);
-        GS_DIGEST_REALS(&digest, isnan(file->columns.reals[k]));
-    }
-    return digest;
-}
-
 static gs_digest network_recipe(const gs_settings *settings, uint32_t instance) {
     const gs_recipe *r = &settings->graph;
-    gs_digest recipe = with_file((gs_digest){0}, &r->file);
+    gs_digest recipe = gs_with_file((gs_digest){0}, &r->file);
     GS_DIGEST_REALS(&recipe, r->kind, r->format, r->agents, r->rows, r->attachments,
                     r->link_probability, r->radius, r->radius_km, r->degree, r->rewiring,
                     r->directed, r->direction_given, r->largest_component,
                     r->weights == GS_FILE_WEIGHTS);
-    return gs_is_random(r) ? with_draws(recipe, settings, instance) : recipe;
+    return gs_is_random(r) ? gs_with_draws(recipe, settings, instance) : recipe;
 }
 
 static gs_weight_rule weight_rule_of(const gs_settings *settings) {
@@ -86,9 +33,9 @@ static const char *graph_key(const gs_recipe *recipe) {
                                           : "graph.agents";
 }
 
-static entry *get_network(builder *build, const gs_settings *settings, uint32_t instance) {
+static gs_built *get_network(gs_builder *build, const gs_settings *settings, uint32_t instance) {
     const gs_recipe *r = &settings->graph;
-    entry *it = look_up(build, network_recipe(settings, instance));
+    gs_built *it = gs_find_built(build, network_recipe(settings, instance));
     if (!it || it->built)
         return it;
     if (r->file.path ? !gs_read_network(&it->network, r, &build->plan->arena, build->context)
@@ -106,7 +53,7 @@ static entry *get_network(builder *build, const gs_settings *settings, uint32_t 
 static bool digest_weights(gs_digest *digest, const gs_weights *weights, gs_weight_rule rule,
                            size_t arcs) {
     if (rule == GS_OPTIMAL) {
-        *digest = with_text(*digest, gs_weight_names[rule]);
+        *digest = gs_with_text(*digest, gs_weight_names[rule]);
     } else if (weights->of_arc || rule != GS_COLUMN_STOCHASTIC) {
         gs_digest_reals(digest, weights->of_arc ? weights->of_arc : &weights->common,
                         weights->of_arc ? arcs : 1);
@@ -122,11 +69,12 @@ static bool digest_weights(gs_digest *digest, const gs_weights *weights, gs_weig
     return true;
 }
 
-static entry *get_mixing(builder *build, const gs_settings *settings, const entry *network) {
+static gs_built *get_mixing(gs_builder *build, const gs_settings *settings,
+                            const gs_built *network) {
     const gs_weight_rule rule = weight_rule_of(settings);
-    gs_digest recipe = with_text(network->recipe, "weights");
+    gs_digest recipe = gs_with_text(network->recipe, "weights");
     GS_DIGEST_REALS(&recipe, rule);
-    entry *it = look_up(build, recipe);
+    gs_built *it = gs_find_built(build, recipe);
     if (!it || it->built)
         return it;
     if (!gs_make_mixing(&it->mixing, &network->network, rule, &build->plan->arena, build->context))
@@ -151,9 +99,10 @@ static entry *get_mixing(builder *build, const gs_settings *settings, const entr
     return it;
 }
 
-static entry *get_signal(builder *build, const gs_settings *settings, const entry *network) {
-    entry *it =
-        look_up(build, with_file(with_text(network->recipe, "signal"), &settings->reference.file));
+static gs_built *get_signal(gs_builder *build, const gs_settings *settings,
+                            const gs_built *network) {
+    gs_built *it = gs_find_built(
+        build, gs_with_file(gs_with_text(network->recipe, "signal"), &settings->reference.file));
     if (!it || it->built || !settings->reference.file.path)
         return it;
     if (!gs_read_readings(&it->table, &settings->reference.file, &network->network,
@@ -165,54 +114,79 @@ static entry *get_signal(builder *build, const gs_settings *settings, const entr
     return it;
 }
 
-double *gs_draw_initial(const gs_settings *settings, int32_t agents, uint32_t instance,
+double *gs_draw_initial(const gs_settings *settings, size_t count, uint32_t instance,
                         gs_arena *arena) {
     static const double papers[] = {-100, 100};
     const double *range = settings->initial.range.count ? settings->initial.range.reals : papers;
-    double *initial = gs_new(arena, double, (size_t)agents);
-    for (int32_t i = 0; initial && i < agents; i++)
+    double *initial = gs_new(arena, double, count);
+    for (size_t i = 0; initial && i < count; i++)
         initial[i] =
-            range[0] + (range[1] - range[0]) * gs_random_real((uint64_t)settings->seed, instance,
-                                                              GS_DRAW_INITIAL, (uint64_t)i);
+            range[0] + (range[1] - range[0]) *
+                           gs_random_real((uint64_t)settings->seed, instance, GS_DRAW_INITIAL, i);
     return initial;
 }
 
-static entry *get_initial(builder *build, const gs_settings *settings, uint32_t instance,
-                          const entry *network, const entry *signal) {
+static bool starts_from_readings(const gs_settings *settings) {
+    return settings->reference.file.path && !gs_gives_initial(settings);
+}
+
+/* Initial values that no list and no file gives: drawn, the first readings, or else 0. */
+static bool make_initial(gs_builder *build, const gs_settings *settings, uint32_t instance,
+                         int32_t agents, const gs_built *signal, gs_agent_table *table) {
+    const size_t count = (size_t)agents * (size_t)table->dimension;
+    gs_arena *arena = &build->plan->arena;
+    if (table->dimension > 1 &&
+        !gs_count_vector_bytes(build, (double)(count * sizeof(double)), "dimension"))
+        return false;
+    if (gs_draws_initial(settings))
+        table->values = gs_draw_initial(settings, count, instance, arena);
+    else if (starts_from_readings(settings))
+        table->values = signal->table.values;
+    else
+        table->values = gs_new(arena, double, count);
+    return table->values || gs_no_memory(build->context);
+}
+
+/* `dimension` is 0 where the initial values decide it. */
+static gs_built *get_initial(gs_builder *build, const gs_settings *settings, uint32_t instance,
+                             const gs_built *network, const gs_built *signal, int32_t dimension) {
     const bool drawn = gs_draws_initial(settings);
-    const bool first_reading =
-        !drawn && !settings->initial.file.path && !settings->initial.values.count;
-    gs_digest recipe =
-        with_file(with_text(first_reading ? signal->recipe : network->recipe, "initial"),
-                  &settings->initial.file);
+    gs_digest recipe = gs_with_file(
+        gs_with_text(starts_from_readings(settings) ? signal->recipe : network->recipe, "initial"),
+        &settings->initial.file);
     const gs_list *listed = drawn ? &settings->initial.range : &settings->initial.values;
     if (listed->count)
         gs_digest_reals(&recipe, listed->reals, (size_t)listed->count);
-    entry *it = look_up(build, drawn ? with_draws(recipe, settings, instance) : recipe);
+    GS_DIGEST_REALS(&recipe, dimension, listed->width);
+    recipe = gs_with_generated(recipe, settings, instance); /* which share the inputs' number */
+    gs_built *it = gs_find_built(build, drawn ? gs_with_draws(recipe, settings, instance) : recipe);
     if (!it || it->built)
         return it;
     gs_arena *arena = &build->plan->arena;
     const gs_network *net = &network->network;
-    if (drawn || first_reading)
-        it->table.values = drawn ? gs_draw_initial(settings, net->graph.agents, instance, arena)
-                                 : signal->table.values;
-    const bool ok =
-        drawn || first_reading ||
-        (settings->initial.file.path
-             ? gs_read_initial(&it->table, &settings->initial.file, net, arena, build->context)
-             : gs_list_initial(&it->table, listed, net, arena, build->context));
-    if (arena->failed)
-        return (void)gs_no_memory(build->context), NULL;
-    if (!ok)
+    it->table.dimension = GS_MAX(dimension, 1);
+    if (!settings->initial.file.path && !settings->initial.values.count) {
+        if (!make_initial(build, settings, instance, net->graph.agents, signal, &it->table))
+            return NULL;
+    } else if (settings->initial.file.path
+                   ? !gs_read_initial(&it->table, &settings->initial.file, net, dimension, arena,
+                                      build->context)
+                   : !gs_list_initial(&it->table, listed, net, dimension, arena, build->context)) {
         return gs_blame(build->layer, gs_initial_key(settings), build->context), NULL;
-    gs_digest_reals(&it->content, it->table.values, (size_t)net->graph.agents);
+    }
+    gs_digest_reals(&it->content, it->table.values,
+                    (size_t)net->graph.agents * (size_t)it->table.dimension);
     it->number = build->inputs++;
     it->built = true;
     return it;
 }
 
 static gs_channel channel_of(const gs_settings *s) {
-    return (gs_channel){.bits = (int)s->quantizer.bits,
+    return (gs_channel){.compressor = {.kind = (gs_compressor_kind)s->compressor.kind,
+                                       .keep = (int32_t)s->compressor.keep,
+                                       .levels = (int32_t)s->compressor.levels,
+                                       .spacing = s->compressor.spacing},
+                        .bits = (int)s->quantizer.bits,
                         .nearest = s->quantizer.rounding != 0,
                         .low = s->quantizer.bits ? s->quantizer.range.reals[0] : 0,
                         .high = s->quantizer.bits ? s->quantizer.range.reals[1] : 0,
@@ -244,62 +218,110 @@ gs_problem gs_problem_with(const gs_problem *problem, const gs_settings *s) {
     changed.signal.amplitude = s->reference.amplitude;
     changed.signal.period = s->reference.period;
     changed.signal.hold = s->reference.hold;
+    changed.batch = (int32_t)s->cost.batch;
     changed.restart_period = s->monte_carlo.period;
     return changed;
 }
 
 /* A bound is no value for a formula to build on. */
-static gs_constants constants_of(const gs_settings *s, const gs_graph *graph,
+static gs_constants constants_of(const gs_settings *s, const gs_problem *problem,
                                  const gs_spectrum *spectrum) {
-    return (gs_constants){(double)s->iterations,
-                          graph->agents,
-                          spectrum->exact ? spectrum->rho : NAN,
-                          spectrum->exact ? spectrum->slowest : NAN,
-                          spectrum->fastest_is_bound ? NAN : spectrum->fastest,
-                          s->over_the_air.amplitude > 0 ? s->over_the_air.amplitude : INFINITY};
+    return (gs_constants){.iterations = (double)s->iterations,
+                          .agents = problem->graph->agents,
+                          .rho = spectrum->exact ? spectrum->rho : NAN,
+                          .mu_2 = spectrum->exact ? spectrum->slowest : NAN,
+                          .mu_n = spectrum->fastest_is_bound ? NAN : spectrum->fastest,
+                          .air_limit =
+                              s->over_the_air.amplitude > 0 ? s->over_the_air.amplitude : INFINITY,
+                          .dimension = problem->dimension,
+                          .smoothness = problem->cost ? problem->cost->smoothness : 1,
+                          .convexity = problem->cost ? problem->cost->convexity : 1};
 }
 
-static bool build_setup(builder *build, gs_family *family, uint32_t instance) {
-    const gs_settings *s = &family->settings;
-    const entry *network = get_network(build, s, instance);
-    const entry *signal = network ? get_signal(build, s, network) : NULL;
-    const entry *initial = signal ? get_initial(build, s, instance, network, signal) : NULL;
-    const entry *mixing = initial ? get_mixing(build, s, network) : NULL;
-    if (!mixing)
+/* The hand-tuned anchored step takes only scalars, so a rule stands in for it on vectors. */
+static bool choose_rule(gs_builder *build, const gs_method *method, gs_problem *problem) {
+    const gs_rule_file *file = method->file;
+    if (!file && gs_has_vectors(problem)) {
+        if (!build->anchored_rule)
+            build->anchored_rule = gs_open_anchored_rule(&build->plan->arena, build->context);
+        file = build->anchored_rule;
+        if (!file)
+            return false;
+    }
+    if (file)
+        problem->rule = problem->cost ? &file->rule_with_cost : &file->rule;
+    return true;
+}
+
+/* All that one problem is made of. Only `cost` may be NULL. */
+typedef struct {
+    const gs_built *network, *signal, *samples, *initial, *mixing, *cost;
+} problem_parts;
+
+static bool get_parts(gs_builder *build, const gs_settings *s, uint32_t instance,
+                      problem_parts *parts) {
+    parts->network = get_network(build, s, instance);
+    parts->signal = parts->network ? get_signal(build, s, parts->network) : NULL;
+    parts->samples = parts->signal ? gs_get_samples(build, s) : NULL;
+    if (!parts->samples)
         return false;
+    int32_t dimension =
+        s->cost.file.path ? parts->samples->samples.dimension : (int32_t)s->dimension;
+    if (s->reference.file.path)
+        dimension = 1;
+    if (!gs_check_elements(build->layer, s, parts->network->network.graph.agents, dimension,
+                           build->context))
+        return false;
+    parts->initial = get_initial(build, s, instance, parts->network, parts->signal, dimension);
+    parts->mixing = parts->initial ? get_mixing(build, s, parts->network) : NULL;
+    if (parts->mixing && s->has_cost)
+        parts->cost = gs_get_cost(build, s, instance, parts->network, parts->samples,
+                                  parts->initial->table.dimension);
+    return parts->mixing && (parts->cost || !s->has_cost);
+}
+
+static bool build_setup(gs_builder *build, gs_family *family, uint32_t instance) {
+    const gs_settings *s = &family->settings;
+    problem_parts parts = {0};
+    if (!get_parts(build, s, instance, &parts))
+        return false;
+    const gs_agent_table *initial = &parts.initial->table, *readings = &parts.signal->table;
     gs_problem *p = &family->problems[instance];
-    *p = (gs_problem){.rule = s->method->file ? &s->method->file->rule : NULL,
-                      .constants =
-                          constants_of(s, &network->network.graph, &mixing->mixing.spectrum),
+    *p = (gs_problem){.dimension = initial->dimension,
+                      .cost = parts.cost ? &parts.cost->cost : NULL,
                       .tracks = gs_tracks(s),
-                      .graph = &network->network.graph,
-                      .weights = &mixing->mixing.weights,
-                      .initial = initial->table.values,
-                      .signal = {.readings = signal->table.values, .rows = signal->table.rows},
+                      .graph = &parts.network->network.graph,
+                      .weights = &parts.mixing->mixing.weights,
+                      .initial = initial->values,
+                      .signal = {.readings = readings->values, .rows = readings->rows},
                       .model_keys = family->model.name,
                       .anchored_form = s->method->traits->anchored_form,
                       .seed = (uint64_t)s->seed,
                       .instance = instance,
                       .tolerance = s->tolerance};
     *p = gs_problem_with(p, s);
+    p->constants = constants_of(s, p, &parts.mixing->mixing.spectrum);
     p->scale = gs_problem_scale(p);
-    gs_digest content = with_draws(mixing->content, s, instance);
-    gs_digest_add(&content, &initial->content, sizeof content);
-    gs_digest_add(&content, &signal->content, sizeof content);
-    family->setups[instance] =
-        (gs_setup){&network->network,
-                   &mixing->mixing.spectrum,
-                   content,
-                   initial->number,
-                   !p->channel.bits || gs_starts_within(p, p->channel.low, p->channel.high),
-                   initial->table.layout,
-                   signal->table.layout};
-    return gs_check_problem(build->layer, s, p, build->context);
+    gs_digest content = gs_with_draws(parts.mixing->content, s, instance);
+    gs_digest_add(&content, &parts.initial->content, sizeof content);
+    gs_digest_add(&content, &parts.signal->content, sizeof content);
+    if (parts.cost)
+        gs_digest_add(&content, &parts.cost->content, sizeof content);
+    family->setups[instance] = (gs_setup){
+        .network = &parts.network->network,
+        .spectrum = &parts.mixing->mixing.spectrum,
+        .content = content,
+        .inputs = parts.initial->number,
+        .starts_in_range = !p->channel.bits || gs_starts_within(p, p->channel.low, p->channel.high),
+        .initial_layout = initial->layout,
+        .readings_layout = readings->layout,
+        .samples_layout = parts.samples->samples.layout};
+    return choose_rule(build, s->method, p) && gs_check_problem(build->layer, s, p, build->context);
 }
 
 /* Counts something that is built once for each recipe. */
-static double bytes_if_new(builder *build, gs_digest recipe, const char *what, double bytes) {
-    entry *it = look_up(build, with_text(recipe, what));
+static double bytes_if_new(gs_builder *build, gs_digest recipe, const char *what, double bytes) {
+    gs_built *it = gs_find_built(build, gs_with_text(recipe, what));
     const bool counted = !it || it->built;
     if (it)
         it->built = true;
@@ -307,7 +329,7 @@ static double bytes_if_new(builder *build, gs_digest recipe, const char *what, d
 }
 
 /* All graphs are held at once, so that bad input is found before anything is written. */
-static bool check_memory(builder *build) {
+static bool check_memory(gs_builder *build) {
     const gs_plan *plan = build->plan;
     double bytes = 0, largest = 0;
     for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
@@ -320,22 +342,18 @@ static bool check_memory(builder *build) {
         const bool by_arc = rule != GS_EQUAL && rule != GS_MAX_DEGREE && rule != GS_BEST_CONSTANT;
         const double graph = 4 * agents + 8 * links,
                      weights = 8 * agents + (by_arc ? 16 * links : 0);
-        bytes +=
-            sizeof *family + 1000.0 * plan->instances +
-            bytes_if_new(build, recipe, "graph", graphs * graph) +
-            bytes_if_new(build, recipe, gs_weight_names[rule], graphs * weights) +
-            bytes_if_new(build, with_draws(recipe, s, 0), "values", 8 * agents * plan->instances);
+        bytes += sizeof *family + 1000.0 * plan->instances +
+                 bytes_if_new(build, recipe, "graph", graphs * graph) +
+                 bytes_if_new(build, recipe, gs_weight_names[rule], graphs * weights) +
+                 bytes_if_new(build, gs_with_draws(recipe, s, 0), "values",
+                              8 * agents * plan->instances);
         largest = fmax(largest, graph + weights); /* which has a check and a message of its own */
     }
     return gs_check_plan_memory(plan, bytes - largest, build->context);
 }
 
-static void keep(void *node) {
-    (void)node; /* entries belong to the plan's arena */
-}
-
 bool gs_build_setups(gs_plan *plan, gs_context *context) {
-    builder build = {.plan = plan, .context = context};
+    gs_builder build = {.plan = plan, .context = context};
     bool ok = check_memory(&build);
     for (gs_family *family = plan->families; ok && family < plan->families + plan->family_count;
          family++) {
@@ -346,6 +364,6 @@ bool gs_build_setups(gs_plan *plan, gs_context *context) {
         for (int32_t instance = 0; ok && instance < plan->instances; instance++)
             ok = build_setup(&build, family, (uint32_t)instance);
     }
-    tdestroy(build.cache, keep);
+    gs_end_builder(&build);
     return ok;
 }

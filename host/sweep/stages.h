@@ -18,6 +18,9 @@ bool gs_check_settings(const gs_layer *layer, const gs_settings *settings, gs_co
 /* The same for what shows only once the graph and the values are there. */
 bool gs_check_problem(const gs_layer *layer, const gs_settings *settings, const gs_problem *problem,
                       gs_context *context);
+/* Refuses too many coordinates in all. */
+bool gs_check_elements(const gs_layer *layer, const gs_settings *settings, int32_t agents,
+                       int32_t dimension, gs_context *context);
 /* The key that gave the initial values. */
 const char *gs_initial_key(const gs_settings *settings);
 /* Refuses a plan that would take so many bytes, if they are too many. */

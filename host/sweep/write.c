@@ -35,10 +35,14 @@ static void write_value(const gs_key *key, const gs_value *value, FILE *file) {
     fputs(pairs ? "{" : "[", file);
     for (int64_t k = 0; k < list->count; k++) {
         fputs(pairs && k % 2 ? " = " : k ? ", " : "", file);
+        if (list->width && k % list->width == 0)
+            fputc('[', file);
         if (pairs || isnan(list->reals[k]))
             write_string(list->texts[k], file);
         else
             fputs(gs_real_text(list->reals[k]).text, file);
+        if (list->width && (k + 1) % list->width == 0)
+            fputc(']', file);
     }
     fputs(pairs ? "}" : "]", file);
 }

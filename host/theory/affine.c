@@ -2,10 +2,11 @@
 
 #include <math.h>
 
-static const uint32_t VARIABLES = GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT) |
-                                  GS_BIT(GS_STATE) | GS_BIT(GS_PRIVATE_DRAW) | GS_BIT(GS_SENT) |
-                                  GS_BIT(GS_HEARD) | GS_BIT(GS_DELIVERED) | GS_BIT(GS_SUM);
-static const uint32_t OF_LINKS = GS_BIT(GS_LOAD) | GS_BIT(GS_HEARD);
+static const gs_name_set VARIABLES =
+    GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT) | GS_BIT(GS_STATE) | GS_BIT(GS_PRIVATE_DRAW) |
+    GS_BIT(GS_SENT) | GS_BIT(GS_HEARD) | GS_BIT(GS_DELIVERED) | GS_BIT(GS_SUM) | GS_BIT(GS_ACROSS) |
+    GS_BIT(GS_GRADIENT) | GS_BIT(GS_FULL_GRADIENT);
+static const gs_name_set OF_LINKS = GS_BIT(GS_LOAD) | GS_BIT(GS_HEARD);
 
 /* x += alpha * (heard - load * x) - eta * (x - r) + (r_next - r) */
 static const gs_rule *anchored_rule(bool tracks, gs_arena *arena) {
@@ -53,7 +54,8 @@ static bool does_nothing(const gs_tree *tree, const gs_node *node) {
 }
 
 /* Whether a node is affine in some kinds of names, given that its operands are. */
-static bool keeps_affine(const gs_tree *tree, const gs_node *node, uint32_t names) {
+static bool keeps_affine(const gs_tree *tree, const gs_node *node, gs_name_set names,
+                         bool is_quadratic) {
     const bool in_first = tree->node[node->operand[0]].uses & names,
                in_second = tree->node[node->operand[1]].uses & names;
     if (!(node->uses & names) || !gs_operand_count(node->operation))
@@ -64,6 +66,9 @@ static bool keeps_affine(const gs_tree *tree, const gs_node *node, uint32_t name
     case GS_SUBTRACT:
     case GS_SUM_OR_EMPTY:
         return true;
+    case GS_GRADIENT:
+    case GS_FULL_GRADIENT:
+        return is_quadratic;
     case GS_MULTIPLY:
         return !in_first || !in_second;
     case GS_DIVIDE:
@@ -83,9 +88,11 @@ static void mark_needed(const gs_rule *rule, gs_stage first, gs_stage last, bool
     gs_mark_operands(&rule->tree, rule->tree.count - 1, needed);
 }
 
-static gs_term first_nonlinear(const gs_tree *tree, const bool *needed, uint32_t names) {
+static gs_term first_nonlinear(const gs_tree *tree, const bool *needed, gs_name_set names,
+                               const gs_cost *cost) {
     for (gs_term term = 0; term < tree->count; term++)
-        if (needed[term] && !keeps_affine(tree, &tree->node[term], names))
+        if (needed[term] &&
+            !keeps_affine(tree, &tree->node[term], names, cost && cost->loss == GS_LEAST_SQUARES))
             return term;
     return GS_NO_TERM;
 }
@@ -137,6 +144,12 @@ static gs_term coefficient_in(gs_affine *affine, const gs_node *node, coefficien
                                         sqrt(1.0 / 12) * (variable == variable_of(node)));
     if (!gs_operand_count(node->operation))
         return gs_number_term(tree, variable == variable_of(node));
+    if (gs_takes_gradient(node->operation)) {
+        const gs_term curved = gs_simplified(tree, GS_MULTIPLY, gs_name_term(tree, GS_CURVATURE, 0),
+                                             of[node->operand[0]][variable], 0);
+        return gs_simplified(tree, GS_SUBTRACT, curved,
+                             gs_number_term(tree, variable == GS_OF_PULL), 0);
+    }
     if (does_nothing(&rule->tree, node))
         return of[node->operand[0]][variable];
     /* A factor, a divisor and a condition hold no variable, and go into every coefficient whole. */
@@ -212,12 +225,13 @@ const gs_affine *gs_affine_of(const gs_problem *problem, gs_arena *arena) {
     if (!scratch.failed) {
         mark_needed(rule, GS_START, GS_STEP, needed);
         mark_needed(rule, GS_ESTIMATE, GS_ESTIMATE, in_estimate);
-        *affine =
-            (gs_affine){.rule = rule,
-                        .nonlinear_step = first_nonlinear(&rule->tree, needed, VARIABLES),
-                        .nonlinear_estimate = first_nonlinear(&rule->tree, in_estimate, VARIABLES),
-                        .nonlinear_in_load = first_nonlinear(&rule->tree, needed, OF_LINKS),
-                        .tree = {arena}};
+        *affine = (gs_affine){
+            .rule = rule,
+            .nonlinear_step = first_nonlinear(&rule->tree, needed, VARIABLES, problem->cost),
+            .nonlinear_estimate =
+                first_nonlinear(&rule->tree, in_estimate, VARIABLES, problem->cost),
+            .nonlinear_in_load = first_nonlinear(&rule->tree, needed, OF_LINKS, problem->cost),
+            .tree = {arena}};
         const gs_stage last = affine->nonlinear_estimate == GS_NO_TERM ? GS_ESTIMATE : GS_STEP;
         mark_needed(rule, GS_START, last, needed);
         if (affine->nonlinear_step == GS_NO_TERM)

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static const uint32_t OF_AN_AGENT =
+static const gs_name_set OF_AN_AGENT =
     GS_BIT(GS_LOAD) | GS_BIT(GS_GIVEN) | GS_BIT(GS_DEGREE) | GS_BIT(GS_AGENT);
 
 typedef struct {
@@ -235,9 +235,9 @@ static bool has_plain_modes(const gs_problem *problem) {
            (isnan(mu_2) ? problem->weights->least > 0 : mu_2 > 1e-13);
 }
 
-static bool names_agent(const gs_tree *tree) {
+static bool tells_elements_apart(const gs_tree *tree) {
     for (gs_term term = 0; term < tree->count; term++)
-        if (tree->node[term].operation == GS_AGENT)
+        if (tree->node[term].uses & (GS_BIT(GS_AGENT) | GS_BIT(GS_COORDINATE)))
             return true;
     return false;
 }
@@ -246,7 +246,7 @@ static bool names_agent(const gs_tree *tree) {
  */
 const gs_block_form *gs_block_form_of(const gs_problem *problem, const gs_affine *affine,
                                       gs_arena *arena) {
-    if (!has_plain_modes(problem) || names_agent(&affine->tree) ||
+    if (!has_plain_modes(problem) || problem->cost || tells_elements_apart(&affine->tree) ||
         gs_layout_of(affine->rule, problem->channel.delay, false).width > GS_WIDEST_BLOCK)
         return NULL;
     const bool cancels = is_same_for_all(problem, affine, arena);

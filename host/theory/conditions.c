@@ -43,7 +43,7 @@ static gs_verdict verdict_of(uint32_t faults) {
 /* The model keys whose effect on the theorem has been thought through. */
 static const char JUDGED_KEYS[] =
     GS_NOISE_KEYS GS_QUANTIZER_KEYS GS_REFERENCE_KEYS GS_AIR_KEYS GS_LINK_KEYS
-    " quantizer.rounding monte_carlo.period ";
+    " quantizer.rounding monte_carlo.period dimension ";
 
 /* Assumptions 2 and 3. A link that fades or is lost disturbs in proportion to the states, so its
  * variance is uniformly bounded only where they are. */

@@ -55,19 +55,25 @@ static gs_moments measure(recursion *it, int64_t t) {
     const gs_matrix mean =
         gs_plus(gs_product(system->error_a, it->spread.mean, &scratch), system->error_b, &scratch);
     const gs_matrix covariance = gs_sandwich(system->error_a, it->spread.covariance, &scratch);
-    double bias = it->finite ? 0 : NAN, bias_variance = 0, apart = 0;
-    for (size_t i = 0; i < mean.rows; i++)
-        bias += mean.at[i] / agents;
-    for (size_t i = 0; i < mean.rows; i++)
-        apart += (mean.at[i] - bias) * (mean.at[i] - bias) / agents;
-    for (size_t k = 0; k < covariance.rows * covariance.columns; k++)
-        bias_variance += covariance.at[k] / (agents * agents);
+    const size_t d = it->network.dimension;
+    double bias = 0, bias_sq = 0, bias_variance = 0, apart = 0;
+    for (size_t c = 0; c < d; c++) {
+        bias = it->finite ? 0 : NAN;
+        for (size_t i = c; i < mean.rows; i += d)
+            bias += mean.at[i] / agents;
+        for (size_t i = c; i < mean.rows; i += d)
+            apart += (mean.at[i] - bias) * (mean.at[i] - bias) / agents;
+        for (size_t i = c; i < covariance.rows; i += d)
+            for (size_t j = c; j < covariance.columns; j += d)
+                bias_variance += gs_row_of(covariance, i)[j] / (agents * agents);
+        bias_sq += bias * bias;
+    }
     const double left_over = it->certain.along.rows ? 0 : 1e-14 * it->peak_variance / agents;
     gs_moments moments = {
-        .bias_sq = at_least_zero(bias * bias + at_least_zero(bias_variance)),
+        .bias_sq = at_least_zero(bias_sq + at_least_zero(bias_variance)),
         .disagreement =
             at_least_zero(apart + at_least_zero(gs_trace(covariance) / agents - bias_variance)),
-        .bias = (float)bias + 0,
+        .bias = d > 1 ? gs_bias_of_vectors(problem, bias_sq) : (float)bias + 0,
         .resolution = (float)(gs_error_floor(problem, GS_DOUBLE, false) + sqrt(left_over))};
     moments.mse = moments.bias_sq + moments.disagreement;
     system->arena->failed |= scratch.failed;

@@ -66,7 +66,12 @@ static const char *quoted_term(const gs_rule *rule, gs_term term, gs_arena *aren
 const char *gs_barrier_text(const gs_subject *subject, gs_arena *arena) {
     const gs_affine *affine = subject->affine;
     switch (subject->barrier) {
+    case GS_COORDINATE_WITH_COST:
+        return "exact theory does not cover a coefficient that holds both `coordinate` and grad()";
     case GS_NONLINEAR_STEP:
+        if (affine->rule->tree.node[affine->nonlinear_step].operation == GS_ACROSS)
+            return gs_format(arena, "exact theory covers no sum over the coordinates, such as %s",
+                             quoted_term(affine->rule, affine->nonlinear_step, arena));
         return gs_format(arena, "the rule is not linear, because of %s",
                          quoted_term(affine->rule, affine->nonlinear_step, arena));
     case GS_NONLINEAR_ESTIMATE:

@@ -36,13 +36,11 @@ static gs_rate add_rate(long_run *it, const gs_system *system) {
 }
 
 static gs_scales scales_of(const gs_problem *problem) {
-    const double target = gs_target_at(problem, 0);
-    double values = 0, errors = 0;
-    for (int32_t i = 0; i < problem->graph->agents; i++) {
-        values += pow(problem->initial[i], 2);
-        errors += pow(problem->initial[i] - target, 2);
-    }
-    return (gs_scales){.values = sqrt(values), .errors = sqrt(errors)};
+    const double values = gs_dot(problem->initial, problem->initial, gs_element_count(problem));
+    const double of_cost =
+        problem->cost ? (double)gs_element_count(problem) * pow(problem->cost->size, 2) : 0;
+    return (gs_scales){.values = sqrt(values + of_cost),
+                       .errors = sqrt(gs_first_squared_errors(problem))};
 }
 
 /* The system holds `layout` once, or once for each agent. */
@@ -89,8 +87,7 @@ static void solve_network(long_run *it) {
     gs_close_system(&network.system);
 }
 
-static void solve_modes(long_run *it) {
-    const gs_modes *modes = &it->of->subject->modes;
+static void solve_modes(long_run *it, const gs_modes *modes) {
     const gs_problem *problem = modes->problem;
     const size_t count = (size_t)problem->graph->agents;
     const int32_t delay = problem->channel.delay;
@@ -145,9 +142,13 @@ bool gs_find_asymptote(gs_case *of, bool with_limit, gs_pace *pace) {
                                  !gs_changes_with_time(subject->affine->in_all, of->config) &&
                                  !gs_input_changes(subject->problem)};
     if (subject->block)
-        solve_modes(&it);
+        solve_modes(&it, &subject->modes);
     else
         solve_network(&it);
+    /* The coordinates have the same rate, and their limits add up. */
+    for (int32_t c = 1; subject->coordinates && c < subject->problem->dimension && wants_limit(&it);
+         c++)
+        solve_modes(&it, &subject->coordinates[c].modes);
     of->asymptote =
         (gs_asymptote){.rate = it.rate, .limit = limit_of(&it), .unsolved = it.limit.unsolved};
     const bool ok = !it.arena.failed;

@@ -5,27 +5,65 @@
 
 gs_layout gs_network_layout(const gs_problem *problem, const gs_affine *affine) {
     const gs_channel *c = &problem->channel;
-    return gs_layout_of(affine->rule, c->delay, c->noise_std > 0 && c->noise_per != GS_PER_LINK);
+    const size_t d = (size_t)problem->dimension;
+    const gs_layout one =
+        gs_layout_of(affine->rule, c->delay, c->noise_std > 0 && c->noise_per != GS_PER_LINK);
+    gs_layout layout = {.width = d * one.width,
+                        .newest = d * one.newest,
+                        .oldest = d * one.oldest,
+                        .fresh = d * one.fresh,
+                        .noise = d * one.noise};
+    for (int k = 0; k < affine->rule->draws; k++)
+        layout.draw[k] = d * one.draw[k];
+    return layout;
+}
+
+static const gs_agent_curvature *curvatures_of(const gs_problem *problem, gs_arena *arena) {
+    gs_agent_curvature *all = gs_new(arena, gs_agent_curvature, (size_t)problem->graph->agents);
+    for (int32_t i = 0; all && i < problem->graph->agents; i++) {
+        const gs_quadratic own = gs_quadratic_of(problem->cost, problem->dimension, i, arena);
+        all[i].curvatures = gs_eigenvalues(own.hessian, &all[i].directions, arena);
+        all[i].pull = own.pull;
+    }
+    return all;
+}
+
+static gs_values *new_values(const gs_affine *affine, size_t count, gs_arena *arena) {
+    gs_values *values = gs_new(arena, gs_values, count);
+    for (size_t k = 0; values && k < count; k++)
+        values[k] = gs_new_values(&affine->tree, arena);
+    return values;
 }
 
 gs_network_system gs_open_network(const gs_problem *problem, const gs_affine *affine,
                                   const gs_config *config, gs_arena *arena) {
     const gs_layout layout = gs_network_layout(problem, affine);
-    const size_t agents = (size_t)problem->graph->agents, states = (size_t)affine->rule->states,
-                 columns = layout.width + 1;
+    const size_t agents = (size_t)problem->graph->agents, d = (size_t)problem->dimension,
+                 states = d * (size_t)affine->rule->states,
+                 messages = d * (size_t)affine->rule->messages, columns = layout.width + 1;
     return (gs_network_system){
-        .system = gs_open_system(agents * layout.width, agents, problem->channel.gossip, arena),
+        .system = gs_open_system(agents * layout.width, agents * d, problem->channel.gossip, arena),
         .problem = problem,
         .config = config,
         .affine = affine,
         .layout = layout,
+        .dimension = d,
+        .states = states,
+        .messages = messages,
+        .curvature = problem->cost ? curvatures_of(problem, arena) : NULL,
         .origin = gs_origin_of(problem),
-        .alone = gs_new_values(&affine->tree, arena),
-        .linked = gs_new_values(&affine->tree, arena),
-        .arriving = gs_zeros(agents * (size_t)affine->rule->messages, columns, arena),
+        .alone = new_values(affine, d, arena),
+        .linked = new_values(affine, d, arena),
+        .hearing = gs_new(arena, double, states),
+        .arriving = gs_zeros(agents * messages, columns, arena),
         .own = gs_zeros(agents * states, columns, arena),
         .by_receiver = gs_zeros(2 * states, columns, arena),
         .by_sender = gs_zeros(2 * states, columns, arena)};
+}
+
+static void set_step(const gs_network_system *network, gs_values *values) {
+    for (size_t c = 0; c < network->dimension; c++)
+        gs_set_step(&values[c], network->problem, network->config, network->t);
 }
 
 static void set_time(gs_network_system *network, int64_t t) {
@@ -33,75 +71,122 @@ static void set_time(gs_network_system *network, int64_t t) {
     network->now = gs_anchors_at(network->problem, t);
     network->next = gs_anchors_at(network->problem, t + 1);
     network->noise_std = gs_noise_at(network->problem, t);
-    gs_set_step(&network->alone, network->problem, network->config, t);
+    set_step(network, network->alone);
 }
 
-static void stand_at(const gs_network_system *network, gs_values *values, int32_t agent,
-                     double load) {
-    gs_set_standpoint(values, (gs_standpoint){.load = load,
-                                              .given = network->problem->weights->given[agent],
-                                              .degree = gs_degree(network->problem->graph, agent),
-                                              .agent = agent});
+/* One agent, with the values of the coefficients as it sees them. */
+typedef struct {
+    const gs_network_system *network;
+    const gs_values *values;
+    int32_t agent;
+} standing;
+
+static standing stand_at(const gs_network_system *network, gs_values *values, int32_t agent,
+                         double load) {
+    for (size_t c = 0; c < network->dimension; c++)
+        gs_set_standpoint(
+            &values[c],
+            (gs_standpoint){
+                .load = load,
+                .given = network->problem->weights->given[agent],
+                .degree = gs_degree(network->problem->graph, agent),
+                .agent = agent,
+                .coordinate = (double)c,
+                .curvature = network->curvature ? network->curvature[agent].curvatures.at[c] : 0});
+    return (standing){network, values, agent};
+}
+
+/* One entry of a coefficient's matrix. A polynomial in the Hessian has the Hessian's eigenvectors,
+ * and any other coefficient is diagonal. */
+static double entry_of(const standing *at, gs_term coefficient, size_t row, size_t column) {
+    const gs_network_system *network = at->network;
+    if (!(network->affine->tree.node[coefficient].uses & GS_BIT(GS_CURVATURE)))
+        return row == column ? at->values[row].of[coefficient] : 0;
+    double sum = 0;
+    for (size_t k = 0; k < network->dimension; k++) {
+        const double *direction = gs_row_of(network->curvature[at->agent].directions, k);
+        sum += direction[row] * at->values[k].of[coefficient] * direction[column];
+    }
+    return sum;
 }
 
 /* Adds `factor` times the channel's noise on one message to a row. A link's own noise has only its
  * mean here, and a jolt for the rest. */
-static void add_noise(const gs_network_system *network, double *row, int message, double factor) {
+static void add_noise(const gs_network_system *network, double *row, size_t message,
+                      double factor) {
     if (network->layout.noise < network->layout.width)
-        row[network->layout.noise + (size_t)message] += factor * network->noise_std;
+        row[network->layout.noise + message] += factor * network->noise_std;
     row[network->layout.width] += factor * network->problem->channel.noise_mean;
 }
 
-static double input_of(const gs_network_system *network, int variable, int32_t agent) {
+static double input_of(const standing *at, int variable, size_t c) {
+    const gs_network_system *network = at->network;
     if (variable == GS_OF_ONE)
         return 1;
+    if (variable == GS_OF_PULL)
+        return network->curvature[at->agent].pull.at[c];
     if (variable == GS_OF_X0)
-        return network->problem->initial[agent] - network->origin;
-    return gs_anchor(variable == GS_OF_R ? &network->now : &network->next, agent) - network->origin;
+        return network->problem->initial[(size_t)at->agent * network->dimension + c] -
+               network->origin;
+    return gs_anchor(variable == GS_OF_R ? &network->now : &network->next, at->agent, (int32_t)c) -
+           network->origin;
 }
 
-/* Writes an agent's form into a row, but for what comes over the links and from the draws of
- * `start`. */
-static void write_form(const gs_network_system *network, const gs_form *form,
-                       const gs_values *values, int32_t agent, double *row) {
+/* Adds `factor` times coordinate c of a variable to a row. */
+static void add_variable(const standing *at, int variable, size_t c, double factor, double *row) {
+    const gs_network_system *network = at->network;
     const gs_layout *layout = &network->layout;
-    memset(row, 0, (layout->width + 1) * sizeof *row);
-    for (const gs_summand *part = form->summand; part < form->summand + form->count; part++) {
-        const double coefficient = values->of[part->coefficient];
-        const int variable = part->variable;
-        if (variable >= GS_OF_STATE)
-            row[variable - GS_OF_STATE] += coefficient;
-        else if (variable >= GS_OF_DRAW && layout->draw[variable - GS_OF_DRAW] < layout->width)
-            row[layout->draw[variable - GS_OF_DRAW]] += coefficient;
-        else if (variable < GS_OF_HEARD)
-            row[layout->width] += coefficient * input_of(network, variable, agent);
-        else if (variable < GS_OF_DRAW && network->problem->channel.noise_per == GS_PER_AGENT)
-            add_noise(network, row, variable - GS_OF_HEARD, coefficient);
-        else if (!isfinite(coefficient)) /* as heard / load is where nothing was heard */
-            row[layout->width] = NAN;
-    }
+    if (variable >= GS_OF_STATE)
+        row[(size_t)(variable - GS_OF_STATE) * network->dimension + c] += factor;
+    else if (variable >= GS_OF_DRAW && layout->draw[variable - GS_OF_DRAW] < layout->width)
+        row[layout->draw[variable - GS_OF_DRAW] + c] += factor;
+    else if (variable < GS_OF_HEARD)
+        row[layout->width] += factor * input_of(at, variable, c);
+    else if (variable < GS_OF_DRAW && network->problem->channel.noise_per == GS_PER_AGENT)
+        add_noise(network, row, (size_t)(variable - GS_OF_HEARD) * network->dimension + c, factor);
+    else if (!isfinite(factor)) /* as heard / load is where nothing was heard */
+        row[layout->width] = NAN;
 }
 
-static double coefficient_of(const gs_form *form, const gs_values *values, int variable) {
+/* Writes one number of an agent's results into a row, but for what comes over the links and from
+ * the draws of `start`. */
+static void write_result(const standing *at, gs_stage stage, size_t number, double *row) {
+    const size_t d = at->network->dimension;
+    const gs_form *form = &at->network->affine->form[stage][number / d];
+    memset(row, 0, (at->network->layout.width + 1) * sizeof *row);
+    for (const gs_summand *part = form->summand; part < form->summand + form->count; part++)
+        for (size_t c = 0; c < d; c++)
+            add_variable(at, part->variable, c, entry_of(at, part->coefficient, number % d, c),
+                         row);
+}
+
+/* What one number of an agent's results takes of coordinate c of a variable. */
+static double factor_of(const standing *at, gs_stage stage, size_t number, int variable, size_t c) {
+    const size_t d = at->network->dimension;
+    const gs_form *form = &at->network->affine->form[stage][number / d];
     for (const gs_summand *part = form->summand; part < form->summand + form->count; part++)
         if (part->variable == variable)
-            return values->of[part->coefficient];
+            return entry_of(at, part->coefficient, number % d, c);
     return 0;
 }
 
+static double covariance_at_start(const standing *at, size_t one, size_t other) {
+    double sum = 0;
+    for (int draw = GS_OF_DRAW; draw < GS_OF_DRAW + at->network->affine->rule->draws; draw++)
+        for (size_t c = 0; c < at->network->dimension; c++)
+            sum += factor_of(at, GS_START, one, draw, c) * factor_of(at, GS_START, other, draw, c);
+    return sum;
+}
+
 static void start_agent(gs_network_system *network, int32_t agent, gs_spread *spread) {
-    const gs_rule *rule = network->affine->rule;
-    const gs_form *form = network->affine->form[GS_START];
     const size_t width = network->layout.width, first = (size_t)agent * width;
-    stand_at(network, &network->alone, agent, 0);
-    for (int k = 0; k < rule->states; k++) {
-        write_form(network, &form[k], &network->alone, agent, network->own.at);
+    const standing at = stand_at(network, network->alone, agent, 0);
+    for (size_t k = 0; k < network->states; k++) {
+        write_result(&at, GS_START, k, network->own.at);
         spread->mean.at[first + k] = network->own.at[width];
-        for (int other = 0; other < rule->states; other++)
-            for (int draw = GS_OF_DRAW; draw < GS_OF_DRAW + rule->draws; draw++)
-                gs_row_of(spread->covariance, first + k)[first + other] +=
-                    coefficient_of(&form[k], &network->alone, draw) *
-                    coefficient_of(&form[other], &network->alone, draw);
+        for (size_t other = 0; other < network->states; other++)
+            gs_row_of(spread->covariance, first + k)[first + other] =
+                covariance_at_start(&at, k, other);
     }
     for (size_t k = first + network->layout.fresh; k < first + width; k++)
         gs_row_of(spread->covariance, k)[k] = 1;
@@ -129,15 +214,21 @@ static void add_to(const gs_network_system *network, gs_matrix a, gs_matrix b, s
 
 void gs_set_network_errors(gs_network_system *network, int64_t t) {
     gs_system *system = &network->system;
-    const double target = gs_target_at(network->problem, t) - network->origin;
+    const size_t d = network->dimension;
     set_time(network, t);
     gs_clear(system->error_a);
+    for (size_t c = 0; c < d; c++) {
+        const double target = gs_target_of(network->problem, t, (int32_t)c) - network->origin;
+        for (size_t error = c; error < system->error_b.rows; error += d)
+            system->error_b.at[error] = -target;
+    }
     for (int32_t agent = 0; agent < network->problem->graph->agents; agent++) {
-        stand_at(network, &network->alone, agent, 0);
-        write_form(network, network->affine->form[GS_ESTIMATE], &network->alone, agent,
-                   network->own.at);
-        system->error_b.at[agent] = -target;
-        add_to(network, system->error_a, system->error_b, (size_t)agent, network->own.at, agent, 1);
+        const standing at = stand_at(network, network->alone, agent, 0);
+        for (size_t c = 0; c < d; c++) {
+            write_result(&at, GS_ESTIMATE, c, network->own.at);
+            add_to(network, system->error_a, system->error_b, (size_t)agent * d + c,
+                   network->own.at, agent, 1);
+        }
     }
 }
 
@@ -153,19 +244,18 @@ static double certain_load(const gs_network_system *network, int32_t agent) {
 
 /* All of the step that does not go over a link. */
 static void set_agent(gs_network_system *network, int32_t agent) {
-    const gs_rule *rule = network->affine->rule;
     const gs_layout *layout = &network->layout;
     gs_system *system = &network->system;
     const size_t first = (size_t)agent * layout->width;
-    stand_at(network, &network->alone, agent, certain_load(network, agent));
-    for (int k = 0; k < rule->states; k++) {
-        double *own = gs_row_of(network->own, (size_t)agent * rule->states + k);
-        write_form(network, &network->affine->form[GS_STEP][k], &network->alone, agent, own);
+    const standing at = stand_at(network, network->alone, agent, certain_load(network, agent));
+    for (size_t k = 0; k < network->states; k++) {
+        double *own = gs_row_of(network->own, (size_t)agent * network->states + k);
+        write_result(&at, GS_STEP, k, own);
         add_to(network, system->a, system->b, first + k, own, agent, 1);
     }
-    for (int m = 0; m < rule->messages; m++) {
-        double *message = gs_row_of(network->arriving, (size_t)agent * rule->messages + m);
-        write_form(network, &network->affine->form[GS_SEND][m], &network->alone, agent, message);
+    for (size_t m = 0; m < network->messages; m++) {
+        double *message = gs_row_of(network->arriving, (size_t)agent * network->messages + m);
+        write_result(&at, GS_SEND, m, message);
         if (!network->problem->channel.delay)
             continue;
         add_to(network, system->a, system->b, first + layout->newest + m, message, agent, 1);
@@ -173,7 +263,7 @@ static void set_agent(gs_network_system *network, int32_t agent) {
         message[layout->oldest + m] = 1;
     }
     for (size_t k = first + layout->newest; k < first + layout->oldest; k++)
-        gs_row_of(system->a, k + rule->messages)[k] = 1;
+        gs_row_of(system->a, k + network->messages)[k] = 1;
     for (size_t k = first + layout->fresh; k < first + layout->width; k++) {
         gs_add_sparse_row(&system->jolts, k, 1);
         gs_end_group(&system->jolts);
@@ -186,15 +276,14 @@ typedef struct {
     size_t first_row; /* in by_receiver and by_sender */
 } arc_at_hand;
 
-/* The jolts of one message's gain and noise on an arc that is up with some chance. `hearing` is
- * what a unit on the arc adds to each state. */
+/* The jolts of one message's gain and noise on an arc that is up with some chance. */
 static void add_disturbances(gs_network_system *network, const arc_at_hand *arc,
-                             const double *message, const double *hearing, double chance) {
+                             const double *message, double chance) {
+    const double *hearing = network->hearing;
     const gs_channel *c = &network->problem->channel;
     const size_t width = network->layout.width, first = (size_t)arc->receiver * width;
-    const int states = network->affine->rule->states;
     if (c->fading > 0) {
-        for (int k = 0; k < states; k++) {
+        for (size_t k = 0; k < network->states; k++) {
             const double factor = sqrt(chance) * c->fading * hearing[k];
             gs_add_sparse_row(&network->system.jolts, first + k, factor * message[width]);
             if (factor != 0)
@@ -204,7 +293,7 @@ static void add_disturbances(gs_network_system *network, const arc_at_hand *arc,
         gs_end_group(&network->system.jolts);
     }
     if (c->noise_per == GS_PER_LINK && network->noise_std > 0) {
-        for (int k = 0; k < states; k++)
+        for (size_t k = 0; k < network->states; k++)
             gs_add_sparse_row(&network->system.jolts, first + k,
                               sqrt(chance) * network->noise_std * hearing[k]);
         gs_end_group(&network->system.jolts);
@@ -213,37 +302,40 @@ static void add_disturbances(gs_network_system *network, const arc_at_hand *arc,
 
 /* Finds what an arc adds to its receiver's states while it is up. Its mean goes into the system. */
 static void add_arc(gs_network_system *network, const arc_at_hand *arc, double chance) {
-    const gs_rule *rule = network->affine->rule;
-    const gs_form *form = network->affine->form[GS_STEP];
     const gs_channel *c = &network->problem->channel;
     const size_t columns = network->layout.width + 1;
     gs_system *system = &network->system;
-    stand_at(network, &network->linked, arc->receiver,
-             gs_loses_links(c) ? arc->weight : certain_load(network, arc->receiver));
-    for (int k = 0; k < rule->states; k++) {
+    const standing at =
+        stand_at(network, network->linked, arc->receiver,
+                 gs_loses_links(c) ? arc->weight : certain_load(network, arc->receiver));
+    for (size_t k = 0; k < network->states; k++) {
         double *row = gs_row_of(network->by_receiver, arc->first_row + k);
-        const double *alone = gs_row_of(network->own, (size_t)arc->receiver * rule->states + k);
-        write_form(network, &form[k], &network->linked, arc->receiver, row);
+        const double *alone = gs_row_of(network->own, (size_t)arc->receiver * network->states + k);
+        write_result(&at, GS_STEP, k, row);
         for (size_t column = 0; column < columns; column++) {
             row[column] -= alone[column];
             gs_row_of(network->by_sender, arc->first_row + k)[column] = 0;
         }
     }
-    for (int m = 0; m < rule->messages; m++) {
+    for (size_t m = 0; m < network->messages; m++) {
         const double *message =
-            gs_row_of(network->arriving, (size_t)arc->sender * rule->messages + m);
-        double hearing[GS_MAX_STATES] = {0};
-        for (int k = 0; k < rule->states; k++) {
+            gs_row_of(network->arriving, (size_t)arc->sender * network->messages + m);
+        double *hearing = network->hearing;
+        for (size_t k = 0; k < network->states; k++) {
             double *row = gs_row_of(network->by_sender, arc->first_row + k);
-            hearing[k] = arc->weight * coefficient_of(&form[k], &network->linked, GS_OF_HEARD + m);
+            hearing[k] = arc->weight * factor_of(&at, GS_STEP, k,
+                                                 GS_OF_HEARD + (int)(m / network->dimension),
+                                                 m % network->dimension);
+            if (hearing[k] == 0)
+                continue;
             for (size_t column = 0; column < columns; column++)
                 row[column] += hearing[k] * message[column];
             if (c->noise_per != GS_PER_AGENT)
                 add_noise(network, row, m, hearing[k]);
         }
-        add_disturbances(network, arc, message, hearing, chance);
+        add_disturbances(network, arc, message, chance);
     }
-    for (int k = 0; k < rule->states; k++) {
+    for (size_t k = 0; k < network->states; k++) {
         const size_t state = (size_t)arc->receiver * network->layout.width + k;
         const double *by_receiver = gs_row_of(network->by_receiver, arc->first_row + k),
                      *by_sender = gs_row_of(network->by_sender, arc->first_row + k);
@@ -266,7 +358,7 @@ static void add_jolt_of(gs_network_system *network, const arc_at_hand *arcs, int
     if (variance == 0)
         return;
     for (const arc_at_hand *arc = arcs; arc < arcs + count; arc++)
-        for (int k = 0; k < network->affine->rule->states; k++) {
+        for (size_t k = 0; k < network->states; k++) {
             const double *by_receiver = gs_row_of(network->by_receiver, arc->first_row + k),
                          *by_sender = gs_row_of(network->by_sender, arc->first_row + k);
             gs_add_sparse_row(&network->system.jolts, (size_t)arc->receiver * width + k,
@@ -307,7 +399,7 @@ static void add_link(gs_network_system *network, int32_t receiver, int32_t arc,
         {.receiver = sender,
          .sender = receiver,
          .weight = back >= 0 ? gs_weight(weights, back) : 0,
-         .first_row = (size_t)network->affine->rule->states}};
+         .first_row = network->states}};
     const int count = back >= 0 ? 2 : 1;
     for (int k = 0; k < count; k++) {
         add_arc(network, &arcs[k], chances.up);
@@ -320,7 +412,7 @@ bool gs_set_network_step(gs_network_system *network, int64_t t) {
     const gs_graph *graph = network->problem->graph;
     const link_chances chances = chances_of(network->problem);
     set_time(network, t);
-    gs_set_step(&network->linked, network->problem, network->config, t);
+    set_step(network, network->linked);
     gs_begin_system(&network->system);
     for (int32_t agent = 0; agent < graph->agents; agent++)
         set_agent(network, agent);

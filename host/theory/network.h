@@ -1,11 +1,20 @@
 /* A linear rule on a whole network as one system, for any weights and any channel that theory
- * covers. */
+ * covers.
+ *
+ * With vectors, each of an agent's states, messages and draws is a run of d numbers, and each
+ * coefficient is a d x d matrix. "State" and "message" below then mean one number of such a run. */
 #ifndef GS_THEORY_NETWORK_H
 #define GS_THEORY_NETWORK_H
 
+#include "cost/cost.h"
 #include "theory/affine.h"
 #include "theory/system.h"
 #include "theory/values.h"
+
+/* An agent's Hessian under least squares, by its eigenvalues and its eigenvectors in rows. */
+typedef struct {
+    gs_matrix curvatures, directions, pull;
+} gs_agent_curvature;
 
 typedef struct {
     gs_system system;
@@ -13,15 +22,20 @@ typedef struct {
     const gs_config *config;
     const gs_affine *affine;
     gs_layout layout;
+    size_t dimension, states, messages;
+    const gs_agent_curvature *curvature; /* [agent], or NULL without a cost */
     double origin; /* from which x0 and the states are measured; see gs_origin_of */
 
     /* Of the step at hand. A row has an agent's numbers, and then what depends on none of them. */
     int64_t t;
     gs_anchors now, next;
     double noise_std;
-    gs_values alone, linked; /* without the links that may be down; with one of those up */
-    gs_matrix arriving;      /* [agent][message]: what its links deliver, before gain and noise */
-    gs_matrix own;           /* [agent][state]: its new state, less what it hears */
+    /* Without the links that may be down; with one of those up. Each has values for every
+     * coordinate, which are those for every eigenvalue too. */
+    gs_values *alone, *linked;
+    double *hearing;    /* [state]: what a unit of one message on one arc adds */
+    gs_matrix arriving; /* [agent][message]: what its links deliver, before gain and noise */
+    gs_matrix own;      /* [agent][state]: its new state, less what it hears */
     /* [direction][state]: what one arc adds, through its receiver's numbers and its sender's. */
     gs_matrix by_receiver, by_sender;
 } gs_network_system;

@@ -23,7 +23,7 @@ static inline gs_pace gs_new_pace(bool (*go_on)(void *user, double done), void *
 
 /* Counts some work as done, in configurations. Returns false once the work is to stop. */
 static inline bool gs_keep_going(gs_pace *pace, double done) {
-    if (done > 0)
+    if (done != 0)
         pace->done += (int64_t)(0x1p40 * done);
     if (pace->go_on && !pace->stopped && pthread_equal(pace->owner, pthread_self()) &&
         !pace->go_on(pace->user, 0x1p-40 * (double)pace->done))

@@ -38,6 +38,49 @@ static int threads_for(const gs_case *cases, size_t count, int most) {
     return gs_threads_for_networks(largest, (int)GS_MIN((size_t)most, count));
 }
 
+static void add_coordinate(const gs_case *to, const gs_moments *of_coordinate, bool is_first) {
+    for (int k = 0; k < to->records; k++) {
+        gs_moments *sum = &to->moments[k];
+        if (is_first)
+            *sum = (gs_moments){0};
+        sum->mse += of_coordinate[k].mse;
+        sum->bias_sq += of_coordinate[k].bias_sq;
+        sum->disagreement += of_coordinate[k].disagreement;
+        sum->resolution = hypotf(sum->resolution, of_coordinate[k].resolution);
+        sum->bias = gs_bias_of_vectors(to->subject->problem, sum->bias_sq);
+    }
+}
+
+/* gs_follow_modes, for cases of one dimension above 1. */
+static bool follow_coordinates(gs_case *const *cases, size_t count, gs_threads *threads,
+                               int thread_count, gs_pace *pace) {
+    const size_t records = (size_t)cases[0]->records;
+    gs_arena arena = {0};
+    gs_case *scalars = gs_new(&arena, gs_case, count), **listed = gs_new(&arena, gs_case *, count);
+    gs_moments *moments = gs_new(&arena, gs_moments, count * records);
+    bool ok = !arena.failed;
+    for (int32_t c = 0; ok && c < cases[0]->subject->problem->dimension; c++) {
+        for (size_t k = 0; k < count; k++) {
+            scalars[k] = *cases[k];
+            scalars[k].subject = &cases[k]->subject->coordinates[c];
+            scalars[k].moments = moments + k * records;
+            listed[k] = &scalars[k];
+        }
+        if (!gs_keep_going(pace, c ? -(double)count : 0)) /* a case counts once */
+            break;
+        ok = gs_follow_modes(listed, count, threads, thread_count, pace);
+        for (size_t k = 0; k < count; k++)
+            add_coordinate(cases[k], scalars[k].moments, c == 0);
+    }
+    gs_arena_free(&arena);
+    return ok;
+}
+
+static bool go_together(const gs_case *one, const gs_case *other) {
+    return one->times == other->times &&
+           one->subject->problem->dimension == other->subject->problem->dimension;
+}
+
 bool gs_predict(gs_case *cases, size_t count, int most_threads, gs_pace *pace,
                 gs_context *context) {
     gs_arena arena = {0};
@@ -50,8 +93,10 @@ bool gs_predict(gs_case *cases, size_t count, int most_threads, gs_pace *pace,
     for (size_t k = 0; k < count && !work.out_of_memory; k++) {
         if (cases[k].moments && cases[k].subject->block)
             by_modes[gathered++] = &cases[k];
-        if (gathered && (k + 1 == count || cases[k + 1].times != cases[k].times)) {
-            work.out_of_memory = !gs_follow_modes(by_modes, gathered, threads, thread_count, pace);
+        if (gathered && (k + 1 == count || !go_together(&cases[k], &cases[k + 1]))) {
+            work.out_of_memory =
+                !(by_modes[0]->subject->coordinates ? follow_coordinates : gs_follow_modes)(
+                    by_modes, gathered, threads, thread_count, pace);
             gathered = 0;
         }
     }

@@ -155,8 +155,9 @@ double gs_rounding_risk(const gs_curve *curve) {
 
 double gs_size_of_states(const gs_problem *problem, bool centred) {
     const gs_signal *signal = &problem->signal;
-    if (!centred || signal->readings)
-        return problem->scale + fabs(signal->slope) * problem->constants.iterations;
+    if (!centred || signal->readings || gs_has_vectors(problem))
+        return sqrt(problem->dimension) *
+               (problem->scale + fabs(signal->slope) * problem->constants.iterations);
     const double target = gs_target_at(problem, 0);
     double size = 0;
     for (int32_t i = 0; i < problem->graph->agents; i++)

@@ -83,7 +83,7 @@ double gs_predict_slope(gs_order alpha_order, gs_order eta_order, const gs_probl
     const double growth = -tail_of(noise, 1).exponent;
     const bool bounded = c->bits || c->air_amplitude > 0;
     static const char known[] = GS_NOISE_KEYS GS_QUANTIZER_KEYS GS_REFERENCE_KEYS GS_AIR_KEYS
-        " links.failure links.fading links.one_way links.gossip monte_carlo.period ";
+        " links.failure links.fading links.one_way links.gossip monte_carlo.period dimension ";
     if (!gs_has_only(problem, known) || signal->readings || !setup->starts_in_range ||
         (signal->slope != 0 && (bounded || c->fading > 0)) || c->noise_mean != 0 ||
         !is_usable(alpha_order) || !is_usable(eta_order) ||

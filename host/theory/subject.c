@@ -5,11 +5,12 @@
 
 #include <math.h>
 
-static const char COVERED_KEYS[] = GS_NOISE_KEYS GS_REFERENCE_KEYS
-    " links.failure links.one_way links.gossip links.fading links.delay monte_carlo.period ";
+static const char COVERED_KEYS[] =
+    GS_NOISE_KEYS GS_REFERENCE_KEYS " links.failure links.one_way links.gossip links.fading "
+                                    "links.delay monte_carlo.period dimension cost.kind ";
 
 /* The limits beside a simulation. */
-enum { SMALL_GRAPH = 256, SMALL_BLOCK = 8, SMALL_NETWORK = 128 };
+enum { SMALL_GRAPH = 256, SMALL_BLOCK = 8, SMALL_NETWORK = 128, SMALL_LEAST_SQUARES = 300 };
 static const double SMALL_WORK = 2e7;
 enum { RESTARTS_BESIDE_SIMULATION = 100, MOST_RESTARTS = 1000 };
 
@@ -28,7 +29,12 @@ bool gs_is_plain_anchored(const gs_problem *problem) {
 bool gs_has_chance(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     return c->noise_std > 0 || (c->bits && !c->nearest) || gs_has_random_links(c) ||
-           c->air_amplitude > 0 || (problem->rule && problem->rule->draws);
+           c->air_amplitude > 0 || (problem->rule && problem->rule->draws) || problem->batch ||
+           gs_compresses_at_random(c);
+}
+
+float gs_bias_of_vectors(const gs_problem *problem, double bias_sq) {
+    return gs_has_chance(problem) ? NAN : (float)sqrt(bias_sq);
 }
 
 static bool schedule_changes(const gs_schedule *schedule, const gs_config *config) {
@@ -61,6 +67,15 @@ bool gs_input_changes(const gs_problem *problem) {
            schedule_changes(&noise, &(gs_config){.parameters = c->noise_parameters});
 }
 
+/* Such a coefficient is no function of the Hessian alone. */
+static bool mixes_coordinate_and_curvature(const gs_tree *tree) {
+    const gs_name_set both = GS_BIT(GS_COORDINATE) | GS_BIT(GS_CURVATURE);
+    for (gs_term term = 0; term < tree->count; term++)
+        if ((tree->node[term].uses & both) == both)
+            return true;
+    return false;
+}
+
 /* Under gossip an agent has at most one link up, so any use of `load` is affine in the links. */
 static gs_barrier barrier_of(const gs_problem *problem, const gs_affine *affine) {
     const gs_channel *c = &problem->channel;
@@ -68,6 +83,8 @@ static gs_barrier barrier_of(const gs_problem *problem, const gs_affine *affine)
         return GS_NONLINEAR_STEP;
     if (gs_uncovered_key(problem) && !gs_is_plain_anchored(problem))
         return GS_OTHER_CHANNEL;
+    if (mixes_coordinate_and_curvature(&affine->tree))
+        return GS_COORDINATE_WITH_COST;
     if (affine->nonlinear_in_load != GS_NO_TERM && c->failure > 0 && !c->gossip)
         return GS_NONLINEAR_IN_LOAD;
     return affine->nonlinear_estimate != GS_NO_TERM ? GS_NONLINEAR_ESTIMATE : GS_NO_BARRIER;
@@ -106,7 +123,7 @@ double gs_work_of_step(const gs_subject *subject) {
     const double numbers = (double)subject->numbers, width = numbers / problem->graph->agents;
     if (subject->block)
         return numbers * (gs_has_chance(problem) ? width * width : width);
-    const double messages = (double)problem->graph->arcs * gs_message_count(problem);
+    const double messages = (double)problem->graph->arcs * gs_node_count(problem);
     return numbers * (gs_has_chance(problem) ? numbers + messages : numbers);
 }
 
@@ -116,15 +133,18 @@ static void keep_cheap_theory(gs_subject *subject, double realizations) {
     const bool small_blocks = subject->block && subject->block->layout.width <= SMALL_BLOCK;
     const bool has_cheap_modes =
         agents <= SMALL_GRAPH || realizations * steps >= 50 * agents * agents;
-    const double step_of_simulation = realizations * (agents + problem->graph->arcs);
+    const double step_of_simulation =
+        realizations * (agents + problem->graph->arcs) * (subject->block ? 1 : problem->dimension);
     const bool little_work = steps * gs_work_of_step(subject) <= SMALL_WORK ||
                              gs_work_of_step(subject) <= step_of_simulation / 4;
     subject->wants_moments &= (!subject->block || has_cheap_modes) && (small_blocks || little_work);
     /* Eigenvalues take the cube of a block's size, and a whole network is one block. */
     const double cubes = subject->block ? agents * pow((double)subject->block->layout.width, 3)
                                         : pow((double)subject->numbers, 3);
+    const bool has_fixed_matrix = problem->cost && !gs_has_random_links(&problem->channel);
+    const double small_network = has_fixed_matrix ? SMALL_LEAST_SQUARES : SMALL_NETWORK;
     subject->wants_asymptote &= (!subject->block || has_cheap_modes) &&
-                                (cubes <= pow(SMALL_NETWORK, 3) ||
+                                (cubes <= pow(small_network, 3) ||
                                  (subject->block && cubes <= steps * step_of_simulation / 10));
     subject->most_restarts = RESTARTS_BESIDE_SIMULATION;
 }
@@ -138,8 +158,41 @@ void gs_narrow_subject(gs_subject *subject, const gs_settings *settings) {
     subject->has_rate = subject->wants_moments = subject->wants_asymptote = false;
 }
 
+/* One coordinate of a problem without a cost. NULL if memory runs out. */
+static const gs_problem *coordinate_of(const gs_problem *problem, int32_t c, gs_arena *arena) {
+    gs_problem *scalar = gs_new(arena, gs_problem, 1);
+    double *initial = gs_new(arena, double, (size_t)problem->graph->agents);
+    if (arena->failed)
+        return NULL;
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        initial[i] = problem->initial[(size_t)i * problem->dimension + c];
+    *scalar = *problem;
+    scalar->dimension = 1;
+    scalar->initial = initial;
+    return scalar;
+}
+
+static bool prepare_coordinates(gs_subject *subject, const gs_modes *like, gs_arena *arena) {
+    gs_subject *each = gs_new(arena, gs_subject, (size_t)subject->problem->dimension);
+    for (int32_t c = 0; c < subject->problem->dimension; c++) {
+        const gs_problem *problem = coordinate_of(subject->problem, c, arena);
+        if (!each || !problem)
+            return false;
+        each[c] = *subject;
+        each[c].problem = problem;
+        if (!gs_decompose(&each[c].modes, problem, subject->block, c ? &each->modes : like, arena))
+            return false;
+    }
+    subject->coordinates = each;
+    subject->modes = each->modes;
+    return true;
+}
+
 bool gs_prepare_subject(gs_subject *subject, const gs_modes *like, gs_arena *arena) {
     const bool wanted = subject->wants_moments || subject->wants_asymptote;
-    return !wanted || !subject->block || subject->modes.problem ||
-           gs_decompose(&subject->modes, subject->problem, subject->block, like, arena);
+    if (!wanted || !subject->block || subject->modes.problem)
+        return true;
+    if (subject->problem->dimension > 1)
+        return prepare_coordinates(subject, like, arena);
+    return gs_decompose(&subject->modes, subject->problem, subject->block, like, arena);
 }

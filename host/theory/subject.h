@@ -15,23 +15,27 @@ typedef enum {
     GS_NONLINEAR_STEP,
     GS_NONLINEAR_ESTIMATE,
     GS_NONLINEAR_IN_LOAD,
-    GS_OTHER_CHANNEL
+    GS_OTHER_CHANNEL,
+    GS_COORDINATE_WITH_COST
 } gs_barrier;
 
-typedef struct {
+typedef struct gs_subject {
     const gs_problem *problem;
     const gs_affine *affine;
     const gs_block_form *block; /* NULL unless the problem falls apart into modes */
     gs_barrier barrier;
     gs_theory theory;
     bool has_rate;  /* if its coefficients are constant */
-    size_t numbers; /* that theory keeps, for all agents */
+    size_t numbers; /* that theory keeps, for all agents; with modes, for one coordinate */
 
     /* What is to be worked out. gs_open_subject leaves it to its caller to narrow this. */
     bool wants_moments, wants_asymptote;
     int most_restarts; /* of the eigenvalue solver */
 
     gs_modes modes; /* once it is prepared */
+    /* Vectors that fall apart into modes are a scalar subject for each coordinate. This has those,
+     * once it is prepared, and `modes` is the first one's. */
+    struct gs_subject *coordinates;
 } gs_subject;
 
 /* The eigenvectors of a larger graph would take minutes, and so would a larger network's rate. */
@@ -55,6 +59,8 @@ const char *gs_uncovered_key(const gs_problem *problem);
 bool gs_is_plain_anchored(const gs_problem *problem);
 /* Whether its realizations can differ. */
 bool gs_has_chance(const gs_problem *problem);
+/* A simulation's bias is a mean of norms, which theory knows only where nothing is random. */
+float gs_bias_of_vectors(const gs_problem *problem, double bias_sq);
 /* Whether some names change with t in a configuration. */
 bool gs_changes_with_time(gs_named named, const gs_config *config);
 /* Whether its noise or its reference does. */

@@ -33,6 +33,10 @@ static double name_at(gs_standpoint standpoint, gs_operation name) {
         return standpoint.given;
     case GS_DEGREE:
         return standpoint.degree;
+    case GS_COORDINATE:
+        return standpoint.coordinate;
+    case GS_CURVATURE:
+        return standpoint.curvature;
     default:
         return standpoint.agent;
     }
@@ -40,7 +44,8 @@ static double name_at(gs_standpoint standpoint, gs_operation name) {
 
 static bool is_alike(const gs_values *values, gs_standpoint other) {
     const gs_standpoint *own = &values->standpoint;
-    return own->load == other.load &&
+    return own->load == other.load && own->coordinate == other.coordinate &&
+           own->curvature == other.curvature &&
            (own->given == other.given || !(values->uses & GS_BIT(GS_GIVEN))) &&
            (own->degree == other.degree || !(values->uses & GS_BIT(GS_DEGREE))) &&
            (own->agent == other.agent || !(values->uses & GS_BIT(GS_AGENT)));

@@ -4,16 +4,16 @@
 
 #include "problem.h"
 
-/* The names that may differ from one agent to the next. */
+/* The names that may differ from one agent to the next, or within its vectors. */
 typedef struct {
-    double load, given, degree, agent;
+    double load, given, degree, agent, coordinate, curvature;
 } gs_standpoint;
 
 /* The values of all terms in a tree of coefficients, for one step and one agent. */
 typedef struct {
     const gs_tree *tree;
     double *of; /* [term] */
-    uint32_t uses;
+    gs_name_set uses;
     gs_standpoint standpoint;
 } gs_values;
 

@@ -24,10 +24,7 @@ typedef struct {
 /* A rate leaves out the directions that do not move, so a method that does nothing has the best of
  * all. It counts as 1 here. One that is not known counts as the worst. */
 static double rate_to_minimise(const gs_asymptote *asymptote, const gs_problem *problem) {
-    const double target = gs_target_at(problem, 0);
-    double at_start = 0;
-    for (int32_t i = 0; i < problem->graph->agents; i++)
-        at_start += pow(problem->initial[i] - target, 2) / problem->graph->agents;
+    const double at_start = gs_first_squared_errors(problem) / problem->graph->agents;
     if (isnan(asymptote->rate))
         return INFINITY;
     return fabs(asymptote->limit / at_start - 1) < 1e-9 ? fmax(asymptote->rate, 1)

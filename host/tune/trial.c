@@ -19,7 +19,7 @@ bool gs_trial_open(gs_trial *trial, int32_t instances, int parts, uint32_t strea
         trial->spectra[part] = family->setups[part % instances].spectrum;
         problem->instance = stream + (uint32_t)part;
         if (gs_draws_initial(&family->settings))
-            problem->initial = gs_draw_initial(&family->settings, problem->graph->agents,
+            problem->initial = gs_draw_initial(&family->settings, gs_element_count(problem),
                                                problem->instance, &trial->arena);
         problem->scale = problem->initial ? gs_problem_scale(problem) : 1;
     }

@@ -11,7 +11,8 @@ const char *const gs_error_names[GS_ERROR_COLUMNS] = {"ace_mean",
                                                       "mse_theory",
                                                       "bias_sq_theory",
                                                       "disagreement_theory",
-                                                      "within_tolerance"};
+                                                      "within_tolerance",
+                                                      "cost_gap_mean"};
 
 static double standard_error(double spread, double count) {
     return count > 1 ? sqrt(spread / (count - 1) / count) : NAN;
@@ -22,7 +23,7 @@ gs_errors gs_errors_of(const gs_sums *s, const gs_moments *moments) {
     const double mse = theory.mse;
     gs_errors errors = {{NAN, NAN, NAN, mse, NAN, theory.bias, theory.bias_sq, theory.disagreement,
                          mse, theory.bias_sq, theory.disagreement,
-                         s ? (double)s->within / s->count : NAN}};
+                         s ? (double)s->within / s->count : NAN, NAN}};
     if (!s)
         return errors;
     const double sampled[] = {s->ace,
@@ -91,6 +92,8 @@ gs_measure gs_measure_of(const gs_errors *errors, gs_quantity quantity) {
     case GS_SHOW_RMS:
         return (gs_measure){sqrt(of[GS_MSE_MEAN]), of[GS_MSE_SEM] / (2 * sqrt(of[GS_MSE_MEAN])),
                             sqrt(of[GS_MSE_THEORY])};
+    case GS_SHOW_COST_GAP:
+        return (gs_measure){of[GS_COST_GAP_MEAN], NAN, NAN};
     case GS_SHOW_BIAS:
         return (gs_measure){sqrt(of[GS_BIAS_SQ_MEAN]), NAN, sqrt(of[GS_BIAS_SQ_THEORY])};
     default:

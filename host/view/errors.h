@@ -19,6 +19,7 @@ typedef enum {
     GS_BIAS_SQ_THEORY,
     GS_DISAGREEMENT_THEORY,
     GS_WITHIN_TOLERANCE,
+    GS_COST_GAP_MEAN, /* in the tables it does not follow the others, but stands at the end */
     GS_ERROR_COLUMNS
 } gs_error_column;
 

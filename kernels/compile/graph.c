@@ -32,7 +32,8 @@ static gain_list list_gains(const gs_problem *problem) {
 bool gs_can_print_graph(const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     const uint32_t features = gs_features_of(batch);
-    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH || features & GS_BY_LINK)
+    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH || features & GS_BY_LINK ||
+        gs_has_vectors(problem))
         return false;
     return features & GS_BYTES
                ? gs_fits_bytes(problem)

@@ -1,6 +1,7 @@
 #include "compile/source.h"
 
 #include "step/lower.h"
+#include "step/lower_vectors.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -10,14 +11,17 @@
 gs_kernel_source gs_kernel_source_of(const gs_batch *batch, const char *kernel,
                                      const char *constants, gs_arena *arena) {
     const gs_rule *rule = batch->problems->rule;
+    const char *code = "";
+    if (rule)
+        code = gs_has_vectors(batch->problems) ? rule->vector_code : rule->code;
     return (gs_kernel_source){
         gs_format(arena,
                   "#define GS_DOUBLE_LANES %d\n#define GS_FEATURES %#xU\n#define GS_METHOD "
-                  "\"%s\"\n#define GS_KERNEL gs_kernel\n%s%s#include \"%s\"\n",
+                  "\"%s\"\n#define GS_KERNEL gs_kernel\n%s%s%s#include \"%s\"\n",
                   batch->precision == GS_DOUBLE, gs_features_of(batch),
                   rule ? "rule.h" : "step/anchored.h", rule ? "#define GS_RULE_DIGEST 0\n" : "",
-                  constants, kernel),
-        rule ? rule->code : ""};
+                  gs_vector_constants(batch->problems, arena), constants, kernel),
+        code};
 }
 
 gs_source_name gs_name_source(const gs_kernel_source *source, const char *options) {

@@ -39,6 +39,7 @@ typedef struct {
     gs_cpu_work *work;
     int64_t t;
     int first_row, end_row;
+    int32_t span;     /* the agents of a task, where threads share them */
     atomic_int taken; /* tiles */
 } stretch;
 
@@ -54,8 +55,12 @@ static void fill_rows(void *user, int64_t item, int thread) {
         work->kernel->spread(&work->tiled, row);
 }
 
+static void *scratch_of(const gs_cpu_work *work, int thread) {
+    return work->scratch + (size_t)thread * work->scratch_bytes;
+}
+
 static void run_task(const gs_cpu_work *work, const gs_cpu_task *task, int thread) {
-    work->kernel->advance(&work->tiled, task, work->scratch + (size_t)thread * work->scratch_bytes);
+    work->kernel->advance(&work->tiled, task, scratch_of(work, thread));
 }
 
 /* How many tiles can share one set of draws: all those of the realizations that one draw makes. */
@@ -92,27 +97,42 @@ static void take_agents(void *user, int64_t item, int thread) {
     const stretch *now = user;
     const gs_cpu_batch *tiled = &now->work->tiled;
     const int32_t agents = tiled->models->agents;
-    const int64_t spans = gs_ceil_div(agents, SPAN_AGENTS);
-    const int32_t first = (int32_t)(item % spans) * SPAN_AGENTS;
+    const int64_t spans = gs_ceil_div(agents, now->span);
+    const int32_t first = (int32_t)(item % spans) * now->span;
     run_task(now->work,
              &(gs_cpu_task){(int)(item / spans), 0, tiled->rows * tiled->columns, now->first_row,
-                            now->end_row, first, GS_MIN(agents, first + SPAN_AGENTS)},
+                            now->end_row, first, GS_MIN(agents, first + now->span)},
              thread);
 }
 
-/* A large graph has too few tiles to go round. Threads then share its agents, and meet after each
- * step. */
-static void run_rows(gs_cpu_work *work, int first_row, int end_row) {
+/* A large graph, or a costly gradient, may leave too few tiles to go round. Threads then share the
+ * agents, and meet after each step. Returns how many agents make a task, or else 0. */
+static int32_t agents_in_a_task(const gs_cpu_work *work) {
     const gs_cpu_batch *tiled = &work->tiled;
+    const gs_problem *problem = work->host.batch.problems;
     const int32_t agents = tiled->models->agents;
-    const int parts = work->host.batch.parts;
-    const bool by_agents =
-        tiled->chunk < agents && agents > 2 * SPAN_AGENTS &&
-        parts * tiled->rows * tiled->columns < 4 * work->host.threads * tiles_per_draw(work);
-    for (int row = first_row; by_agents && row < end_row; row++)
-        gs_for_each(work->host.pool, parts * gs_ceil_div(agents, SPAN_AGENTS), take_agents,
-                    &(stretch){work, 0, row, row + 1});
-    if (!by_agents && first_row < end_row)
+    const int tiles = work->host.batch.parts * tiled->rows * tiled->columns,
+              threads = work->host.threads;
+    if (!gs_has_vectors(problem))
+        return tiled->chunk < agents && agents > 2 * SPAN_AGENTS &&
+                       tiles < 4 * threads * tiles_per_draw(work)
+                   ? SPAN_AGENTS
+                   : 0;
+    /* A task starts where a chunk of draws does, or at a group of four agents within the only one.
+     */
+    const int32_t multiple = tiled->chunk < agents ? tiled->chunk : 4;
+    const int64_t span =
+        gs_round_up((int64_t)ceil(SPAN_AGENTS / gs_update_work(problem)), multiple);
+    return tiles < threads && span < agents ? (int32_t)span : 0;
+}
+
+static void run_rows(gs_cpu_work *work, int first_row, int end_row) {
+    const int32_t span = agents_in_a_task(work);
+    for (int row = first_row; span && row < end_row; row++)
+        gs_for_each(work->host.pool,
+                    work->host.batch.parts * gs_ceil_div(work->tiled.models->agents, span),
+                    take_agents, &(stretch){work, 0, row, row + 1, span});
+    if (!span && first_row < end_row)
         gs_for_each(work->host.pool, work->host.threads, take_tiles,
                     &(stretch){work, 0, first_row, end_row});
 }
@@ -142,17 +162,16 @@ typedef struct {
 } measuring;
 
 static void measure_tile(void *user, int64_t item, int thread) {
-    (void)thread;
     const gs_cpu_work *work = ((const measuring *)user)->work;
     const gs_cpu_batch *tiled = &work->tiled;
     const int tiles = tiled->rows * tiled->columns, part = (int)(item / tiles),
               tile = (int)(item % tiles);
     const gs_model *model = &tiled->models[part];
-    gs_sample lanes[GS_MAX_LANES];
+    gs_sample lanes[GS_MAX_LANES] = {{0}};
     work->kernel->measure(tiled, part, tile, work->last_row,
                           model->features & GS_MOVING ? ((const measuring *)user)->moved_residual
                                                       : model->residual,
-                          lanes);
+                          scratch_of(work, thread), lanes);
     for (int lane = 0, row = tile / tiled->columns, column = tile % tiled->columns;
          lane < work->lanes; lane++) {
         const int config = tiled->lanes_are_configs ? column * work->lanes + lane : column;

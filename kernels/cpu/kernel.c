@@ -6,7 +6,9 @@
 #include "cpu/pass.h"
 #include "cpu/probes.h"
 
-#ifdef GS_SUMS
+#if GS_HAS_VECTORS
+#include "cpu/vectors.h"
+#elif defined(GS_SUMS)
 #include "cpu/unrolled.h"
 #else
 #include "cpu/neighbours.h"
@@ -100,20 +102,6 @@ GS_INLINE gs_packing packing_of(const gs_step_data *step) {
                : gs_packing_for(0, 0);
 }
 
-/* Every other step takes the segments backwards. A tile that outgrows a cache then starts each
- * step with what is still there. */
-GS_INLINE void step_segments(tile_step *tile, size_t first, size_t end) {
-    enum { SEGMENT = 384 };
-    const size_t segments = (end - first + SEGMENT - 1) / SEGMENT;
-    for (size_t k = 0; k < segments; k++) {
-        const size_t from = first + SEGMENT * (tile->step.tick.t % 2 ? segments - 1 - k : k),
-                     to = from + SEGMENT < end ? from + SEGMENT : end;
-        step_agents(tile, from, to);
-        for (size_t agent = to < from + LAG ? from : to - LAG; agent < to; agent++)
-            send(tile, agent);
-    }
-}
-
 /* Takes one tile through the pass's rows of the window. `features`, `tuned` and `configs` are
  * constants where speed matters; see tile_step. `first_row` is for row 0, which takes no step: it
  * sends the states as they are, and at the very start makes them first. */
@@ -138,7 +126,9 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
     tile.draws =
         p->draws + (size_t)(index / batch->columns - p->first_row) * batch->depth * per_step;
     tile.states = memory + GS_MARKS * VECTORS;
-    tile.memory = tile.states + (size_t)model.agents * GS_STATES * VECTORS;
+    tile.memory = tile.states + (size_t)model.agents * AGENT_ENTRIES * VECTORS;
+    tile.first_realization = first_realization_of(batch, index / batch->columns);
+    tile.scratch = p->scratch;
     for (int row = p->span.first_step; row < p->span.end_step; row++, tile.draws += per_step) {
         gs_move_to_row(&tile.step, &batch->window, row);
         tile.heard = messages + tile.step.tick.heard * buffer_bytes;
@@ -155,7 +145,7 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
         for (size_t agent = first; first_row && agent < end; agent++)
             send(&tile, agent);
         if (!first_row)
-            step_segments(&tile, first, end);
+            take_step(&tile, first, end);
         if (features & GS_MAY_CLAMP)
             note_reach(&tile, (uint32_t *)memory);
     }
@@ -208,7 +198,11 @@ static void run_pass(const pass *p) {
 }
 
 static void advance(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch) {
-    pass p = {.batch = batch, .model = &batch->models[task->part], .span = *task, .draws = scratch};
+    pass p = {.batch = batch,
+              .model = &batch->models[task->part],
+              .span = *task,
+              .draws = scratch,
+              .scratch = (char *)scratch + batch->draw_bytes};
     gs_cpu_task *span = &p.span;
     for (; span->first_tile < task->end_tile; span->first_tile = span->end_tile) {
         start_row(&p, span->first_tile / batch->columns);
@@ -227,55 +221,21 @@ static void advance(const gs_cpu_batch *batch, const gs_cpu_task *task, void *sc
     }
 }
 
-GS_INLINE void estimate(const tile_step *tile, size_t agent, gs_real estimates[VECTORS]) {
-    EACH_VECTOR (k) {
-        const gs_lane lane = lane_of(tile, k);
-        const gs_inputs in = inputs_of(&lane, agent);
-        gs_real state[GS_STATES];
-        load_states(tile, agent, k, state);
-        gs_estimate(&in, state, &estimates[k]);
-    }
-}
-
 static void measure(const gs_cpu_batch *batch, int part, int index, int row, double residual,
-                    gs_sample *lanes) {
+                    void *scratch, gs_sample *lanes) {
     const gs_model *model = &batch->models[part];
     gs_real *memory = tile_memory(batch, part, index);
     tile_step tile = {.step = gs_step_at(model, FEATURES(model), &batch->window, row),
                       .configs = LANES_ARE_CONFIGS(batch),
-                      .states = memory + GS_MARKS * VECTORS};
+                      .states = memory + GS_MARKS * VECTORS,
+                      .first_realization = first_realization_of(batch, index / batch->columns),
+                      .scratch = (char *)scratch + batch->draw_bytes};
     /* `estimate` reads no draws, links or messages, so any valid address will do for them. */
     tile.draws = (const gs_scalar *)memory;
     tile.memory = memory;
     tile.heard = (char *)memory;
     load_coefficients(&tile, batch, index % batch->columns, row);
-    double pivot[LANES] = {0};
-    double sum[2][LANES] = {{0}}, squares[2][LANES] = {{0}}; /* of a span, and of all */
-    for (int32_t agent = 0; agent < model->agents; agent++) {
-        union {
-            gs_real vectors[VECTORS];
-            gs_scalar of[LANES];
-        } own;
-        estimate(&tile, (size_t)agent, own.vectors);
-        for (int lane = 0; lane < LANES && agent == 0; lane++)
-            pivot[lane] = own.of[lane];
-        for (int lane = 0; lane < LANES; lane++) {
-            const double apart = own.of[lane] - pivot[lane];
-            sum[0][lane] += apart;
-            squares[0][lane] += apart * apart;
-        }
-        for (int lane = 0;
-             lane < LANES && ((agent + 1) % GS_MEASURED_SPAN == 0 || agent + 1 == model->agents);
-             lane++) {
-            sum[1][lane] += sum[0][lane];
-            squares[1][lane] += squares[0][lane];
-            sum[0][lane] = squares[0][lane] = 0;
-        }
-    }
-    for (int lane = 0; lane < LANES; lane++)
-        lanes[lane] =
-            gs_sample_of(model, residual, pivot[lane], (gs_tally){sum[1][lane], squares[1][lane]},
-                         (const uint32_t *)memory + lane, LANES, tile.step.tick.t + 1);
+    measure_lanes(&tile, (const uint32_t *)memory, residual, lanes);
 }
 
 const gs_cpu_kernel GS_KERNEL = {.width = GS_WIDTH,

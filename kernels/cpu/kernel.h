@@ -11,6 +11,7 @@
 enum {
     GS_VECTORS = 4,
     GS_ANSWERS = 10,
+    GS_TALLY_DOUBLES = 3,
     GS_MAX_LANES = 64,       /* of a tile */
     GS_CACHED_AGENTS = 20000 /* the tile of a larger graph fits no cache */
 };
@@ -56,6 +57,9 @@ typedef struct {
     int depth;
     int32_t chunk, chunk_arcs;
     size_t slots, kept_slots;
+    /* Those draws take so much of the scratch. An agent's scratch rows follow, and then
+     * GS_TALLY_DOUBLES for each coordinate and lane. */
+    size_t draw_bytes;
 } gs_cpu_batch;
 
 /* Some tiles of one part, over some rows of the window and some agents. */
@@ -75,7 +79,7 @@ typedef struct {
     void (*advance)(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch);
     /* After `row` of the window. */
     void (*measure)(const gs_cpu_batch *batch, int part, int tile, int row, double residual,
-                    gs_sample *lanes);
+                    void *scratch, gs_sample *lanes);
     /* Runs independent FMAs, and returns how many lanes of them. */
     double (*spin)(float *sink);
     /* Works out GS_ANSWERS numbers that every sound kernel of its precision gets to the bit. */

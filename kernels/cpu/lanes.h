@@ -26,6 +26,10 @@
 #include <arm_neon.h>
 #endif
 
+/* For step/rows.h and step/gradient.h. AVX-512 has 32 registers, and the others at least 16. */
+#define GS_TOGETHER 4
+#define GS_SUMS_IN_REGISTERS (GS_VECTOR_BYTES == 64 ? 24 : 8)
+
 #if GS_DOUBLE_LANES
 #define GS_WIDTH (GS_VECTOR_BYTES / 8)
 #define GS_ON_REALS(name) GS_WHOLE(name##_pd)
@@ -59,6 +63,10 @@ GS_INLINE gs_real gs_splat(gs_scalar value) {
 
 GS_INLINE gs_word gs_splat_word(uint32_t value) {
     return value + (gs_word){0};
+}
+
+GS_INLINE uint32_t gs_first_lane(gs_word word) {
+    return word[0];
 }
 
 GS_INLINE gs_pattern gs_bits(gs_real value) {

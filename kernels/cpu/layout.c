@@ -8,7 +8,7 @@ enum {
     WINDOW_STEPS = 511, /* with row 0, a multiple of GS_STEPS_AT_ONCE */
     SPREAD_BYTES = 4 << 20,
     MAX_DEPTH = 64,
-    CHUNK_AGENTS = 96, /* a multiple of what Philox draws at once, and more than GS_SMALL_GRAPH */
+    CHUNK_ELEMENTS = 96, /* a multiple of what Philox draws at once, and more than GS_SMALL_GRAPH */
     /* Room for draws. Drawing several steps ahead lets a tile take them all while it is in the
      * cache. Where every lane has draws of its own, they must fit a near cache too. Where a tile's
      * lanes share them, few are read for each update, so they may lie further away. */
@@ -33,13 +33,25 @@ static void count_slots(gs_cpu_work *work, int32_t chunk) {
                 GS_MAX(tiled->chunk_arcs,
                        model->first[GS_MIN(agent + chunk, model->agents)] - model->first[agent]);
     const size_t by_node =
-        (size_t)chunk * (size_t)gs_message_count(batch->problems) * (size_t)fields.per_node;
+        (size_t)chunk * (size_t)gs_node_count(batch->problems) * (size_t)fields.per_node;
     tiled->slots = by_node + (size_t)fields.planes * (size_t)tiled->chunk_arcs;
     tiled->kept_slots = by_node + (size_t)fields.kept * (size_t)tiled->chunk_arcs;
 }
 
-static void size_draws(gs_cpu_work *work) {
+/* What a thread needs for vectors, after its draws; see gs_cpu_batch. */
+static size_t vector_scratch_bytes(const gs_cpu_work *work, gs_trajectory_size size) {
+    const gs_batch *batch = &work->host.batch;
+    if (!gs_has_vectors(batch->problems))
+        return 0;
+    return (size_t)work->lanes *
+           (size.scratch * gs_scalar_bytes(batch->precision) +
+            (size_t)batch->problems->dimension * GS_TALLY_DOUBLES * sizeof(double));
+}
+
+static void size_scratch(gs_cpu_work *work, gs_trajectory_size size) {
     gs_cpu_batch *tiled = &work->tiled;
+    const int32_t short_chunk =
+        (int32_t)gs_round_up(gs_ceil_div(CHUNK_ELEMENTS, work->host.batch.problems->dimension), 4);
     const size_t slot_bytes =
         gs_scalar_bytes(work->host.batch.precision) *
         (size_t)(tiled->lanes_are_configs ? work->kernel->width : work->lanes);
@@ -47,10 +59,11 @@ static void size_draws(gs_cpu_work *work) {
         (tiled->lanes_are_configs ? SHARED_DRAWS_BYTES : OWN_DRAWS_BYTES) / slot_bytes;
     count_slots(work, (int32_t)gs_round_up(tiled->models->agents, 4));
     tiled->depth = (int)GS_MAX(1, GS_MIN(MAX_DEPTH, room / GS_MAX(tiled->slots, 1)));
-    if (tiled->slots > room && tiled->chunk > CHUNK_AGENTS)
-        count_slots(work, CHUNK_AGENTS);
-    work->scratch_bytes =
+    if (tiled->slots > room && tiled->chunk > short_chunk)
+        count_slots(work, short_chunk);
+    tiled->draw_bytes =
         (size_t)gs_round_up((int64_t)((tiled->depth + 1) * tiled->slots * slot_bytes), 128);
+    work->scratch_bytes = tiled->draw_bytes + vector_scratch_bytes(work, size);
     work->scratch = gs_allocate(&work->host.arena, (size_t)work->host.threads, work->scratch_bytes);
 }
 
@@ -127,7 +140,7 @@ void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const g
         work->tiled.models = gs_lower(batch, &work->host.arena);
         if (gs_filler_init(&work->filler, &work->host.batch, device->threads, &work->host.arena)) {
             lay_out_messages(work, size);
-            size_draws(work);
+            size_scratch(work, size);
             lay_out_window(work);
         }
     }

@@ -2,7 +2,7 @@
 #ifndef GS_CPU_NEIGHBOURS_H
 #define GS_CPU_NEIGHBOURS_H
 
-#include "cpu/tile.h"
+#include "cpu/scalars.h"
 
 #include <string.h>
 

@@ -33,6 +33,7 @@ typedef struct {
     const gs_cpu_batch *batch;
     const gs_model *model;
     gs_scalar *draws; /* [row of tiles][step][kept slot], or [step][slot][lane] */
+    char *scratch;    /* for vectors */
     gs_cpu_task span;
     int first_row;
     uint32_t first_realization;
@@ -43,24 +44,20 @@ GS_INLINE int least(int a, int b) {
 }
 
 GS_INLINE gs_slots slots_of(const pass *p) {
-    const int64_t nodes = (int64_t)p->batch->chunk * GS_MESSAGES;
-    const gs_fields fields = gs_fields_of(FEATURES(p->model), GS_MESSAGES, GS_PRIVATE_DRAWS);
-    return (gs_slots){FIRST_AGENT(p) * GS_MESSAGES,
+    const int64_t nodes = (int64_t)p->batch->chunk * GS_NODES;
+    const gs_fields fields = gs_fields_of(FEATURES(p->model), GS_NODES, GS_PRIVATE_DRAWS);
+    return (gs_slots){FIRST_AGENT(p) * GS_NODES,
                       nodes * fields.per_node - p->model->first[p->span.first_agent],
                       p->batch->chunk_arcs};
 }
 
-GS_INLINE gs_word counting_from(uint32_t first) {
-    gs_word counted = {0};
-    for (int lane = 0; lane < GS_WIDTH; lane++)
-        counted[lane] = (uint32_t)lane;
-    return counted + first;
+GS_INLINE uint32_t first_realization_of(const gs_cpu_batch *batch, int row) {
+    return (uint32_t)(batch->first + row * (LANES_ARE_CONFIGS(batch) ? 1 : LANES));
 }
 
 static void start_row(pass *p, int row) {
     p->first_row = row;
-    p->first_realization =
-        (uint32_t)(p->batch->first + row * (LANES_ARE_CONFIGS(p->batch) ? 1 : LANES));
+    p->first_realization = first_realization_of(p->batch, row);
     EACH_VECTOR (k)
         p->factor[k] = gs_sibling_factor(counting_from(p->first_realization + k * GS_WIDTH));
 }
@@ -73,11 +70,11 @@ GS_INLINE void draw_dithers(const pass *p, int row, int vector, int count, gs_re
     const gs_step_data step = gs_step_at(model, FEATURES(model), &p->batch->window, row);
     const uint32_t family = (p->first_realization + vector * GS_WIDTH) / GS_SIBLINGS;
     const size_t pitch = (size_t)gs_step_fields(&step).per_node * stride;
-    const int32_t end = (p->span.end_agent * GS_MESSAGES + 3) / 4;
+    const int32_t end = (p->span.end_agent * GS_NODES + 3) / 4;
     gs_word factor[VECTORS];
     for (int k = 0; k < count; k++)
         factor[k] = p->factor[vector + k];
-    for (int32_t group = p->span.first_agent * GS_MESSAGES / 4; group < end; group += GS_WIDTH) {
+    for (int32_t group = p->span.first_agent * GS_NODES / 4; group < end; group += GS_WIDTH) {
         const gs_block block =
             gs_philox(counting_from((uint32_t)group), step.tick.t + 1, gs_splat_word(family),
                       model->stream + GS_DRAW_ROUNDING, model->key);
@@ -136,7 +133,7 @@ static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_rea
 static void draw(const pass *p, int row, int count, gs_real *at, size_t stride) {
     enum { FAMILY = GS_SIBLINGS / GS_WIDTH < VECTORS ? GS_SIBLINGS / GS_WIDTH : VECTORS };
     const uint32_t f = FEATURES(p->model);
-    const gs_fields fields = gs_fields_of(f, GS_MESSAGES, GS_PRIVATE_DRAWS);
+    const gs_fields fields = gs_fields_of(f, GS_NODES, GS_PRIVATE_DRAWS);
     for (int k = 0, dithered = 0; k < count; k++) {
         const uint32_t place = (p->first_realization + k * GS_WIDTH) % GS_SIBLINGS;
         const int siblings = least((int)(GS_SIBLINGS - place) / GS_WIDTH, count - k);

@@ -5,7 +5,7 @@
 #ifndef GS_CPU_UNROLLED_H
 #define GS_CPU_UNROLLED_H
 
-#include "cpu/tile.h"
+#include "cpu/scalars.h"
 
 #if GS_SUMS_BYTES
 

@@ -13,7 +13,7 @@ typedef struct {
     gs_window_filler filler;
     int lanes;     /* of a tile */
     int last_row;  /* of the window that ran last; -1 until the first messages are sent */
-    char *scratch; /* [thread], for draws */
+    char *scratch; /* [thread] */
     size_t scratch_bytes;
 } gs_cpu_work;
 

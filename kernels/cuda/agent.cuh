@@ -1,4 +1,4 @@
-// What both routes do for an agent.
+// What all kernels need for an agent.
 #ifndef GS_CUDA_AGENT_CUH
 #define GS_CUDA_AGENT_CUH
 
@@ -8,8 +8,8 @@
 // The order of these includes matters: the method needs the lanes.
 #include GS_METHOD
 
-// The step needs the method.
-#include "step/agent.h"
+// The channel needs the method.
+#include "step/channel.h"
 #include "step/draws.h"
 
 GS_INLINE uint32_t features_of(const gs_model *model) {
@@ -48,7 +48,7 @@ GS_INLINE int groups_of(const gs_model *model) {
 
 // A realization's draws cover the whole graph.
 GS_INLINE gs_slots slots_of(const gs_launch &launch, const gs_step_data &step) {
-    return {0, 4LL * groups_of(step.model) * GS_MESSAGES * gs_step_fields(&step).per_node,
+    return {0, 4LL * groups_of(step.model) * GS_NODES * gs_step_fields(&step).per_node,
             launch.most_arcs};
 }
 
@@ -66,28 +66,17 @@ GS_INLINE void draw_item(const gs_step_data &step, const gs_drawing &out, int ro
                     step.model->address[item - groups]);
 }
 
-GS_INLINE gs_inputs inputs_of(const gs_lane &lane, int agent) {
-    gs_inputs in = {};
-    in.lane = &lane;
-    in.agent = agent;
-    return in;
-}
-
-// gs_compose, which also marks a trajectory whose message is clamped or NaN. A negative `lane` only
-// pads a tile, and gets no marks.
-GS_INLINE void compose(const gs_launch &launch, int part, int lane, const gs_inputs &in,
-                       const gs_real *state, gs_outgoing *out) {
-    const gs_step_data *step = in.lane->step;
-    gs_compose(&in, state, out);
-    GS_UNROLL
-    for (int m = 0; m < GS_MESSAGES; m++)
-        if (step->features & GS_MAY_CLAMP && !(gs_abs(out[m].offset) <= GS_GET(step->next.reach)) &&
-            lane >= 0) {
-            uint32_t *marks = launch.marks + part * GS_MARKS * lanes_of(launch) + lane;
-            atomicMax(marks + GS_SATURATED_MARK * lanes_of(launch), ~(step->tick.t + 1));
-            if (gs_is_nan(out[m].offset))
-                atomicMax(marks + GS_NAN_MARK * lanes_of(launch), ~(step->tick.t + 1));
-        }
+// Marks a trajectory whose message, at this offset, is clamped or NaN. A negative `lane` only pads
+// a tile, and gets no marks.
+GS_INLINE void note_offset(const gs_launch &launch, int part, int lane, const gs_step_data *step,
+                           gs_real offset) {
+    if (step->features & GS_MAY_CLAMP && !(gs_abs(offset) <= GS_GET(step->next.reach)) &&
+        lane >= 0) {
+        uint32_t *marks = launch.marks + part * GS_MARKS * lanes_of(launch) + lane;
+        atomicMax(marks + GS_SATURATED_MARK * lanes_of(launch), ~(step->tick.t + 1));
+        if (gs_is_nan(offset))
+            atomicMax(marks + GS_NAN_MARK * lanes_of(launch), ~(step->tick.t + 1));
+    }
 }
 
 // The kernels that keep no tile stride over their items, whatever the size of the grid.

@@ -44,6 +44,13 @@ static bool prepare(const gs_device *device, const gs_batch *batch, gs_context *
     return ok;
 }
 
+/* Of one trajectory; see gs_launch. */
+static size_t tallies_of(const gs_problem *problem) {
+    const int32_t agents = problem->graph->agents;
+    return (size_t)(gs_has_vectors(problem) ? problem->dimension + agents
+                                            : gs_ceil_div(agents, GS_MEASURED_SPAN));
+}
+
 /* The memory is what the sparse route needs, from the share of free memory that falls to one of two
  * workers. cuSPARSE and the update index a block with 32 bits. */
 static int64_t capacity(const gs_device *device, const gs_batch *batch) {
@@ -54,9 +61,11 @@ static int64_t capacity(const gs_device *device, const gs_batch *batch) {
     const gs_trajectory_size size = gs_size_of(batch);
     const double scalars =
         (double)(size.states + size.link_memory + (size.buffers + 1) * size.messages) +
+        (double)size.scratch * batch->problems->graph->agents +
         (double)gs_draw_slots(batch) / batch->configs;
     const double per_lane =
-        scalars * (double)gs_scalar_bytes(batch->precision) + 3.0 * sizeof(gs_sample) +
+        scalars * (double)gs_scalar_bytes(batch->precision) + 2.0 * sizeof(gs_sample) +
+        (double)(tallies_of(batch->problems) * sizeof(gs_tally)) +
         (double)sizeof(gs_sums) * batch->records / GS_MIN(batch->realizations, GS_BLOCK);
     available += gs_gpu_spare_bytes(gpu);
     const double by_memory =
@@ -75,11 +84,6 @@ static bool set_windows(gs_gpu_work *work, gs_context *context) {
     return GS_CUDA(cuEventCreate(&work->started, CU_EVENT_DEFAULT));
 }
 
-static size_t tally_count(const gs_batch *batch) {
-    return (size_t)(gs_batch_lanes(batch) *
-                    gs_ceil_div(batch->problems->graph->agents, GS_MEASURED_SPAN));
-}
-
 static bool set_state(gs_gpu_work *work, gs_context *context) {
     const gs_batch *batch = &work->batch;
     const gs_coefficients *coefficients = &work->filler.coefficients;
@@ -93,7 +97,8 @@ static bool set_state(gs_gpu_work *work, gs_context *context) {
         return false;
     launch->state = (char *)launch->marks + mark_bytes;
     return gs_gpu_clear(work, launch->marks, work->state_bytes, context) &&
-           gs_gpu_allocate(work, &launch->tallies, tally_count(batch) * sizeof(gs_tally), false,
+           gs_gpu_allocate(work, &launch->tallies,
+                           lanes * tallies_of(batch->problems) * sizeof(gs_tally), false,
                            context) &&
            gs_gpu_allocate(work, &launch->samples, lanes * sizeof(gs_sample), false, context) &&
            gs_gpu_allocate(work, &work->pinned_sums, work->sums_bytes, true, context) &&
@@ -108,7 +113,9 @@ static gs_launch launch_for(const gs_batch *batch) {
     const gs_trajectory_size size = gs_size_of(batch);
     const size_t message_row = size.states + size.link_memory;
     const size_t kept_messages = batch->problems->channel.delay ? size.buffers * size.messages : 0;
-    return (gs_launch){.rows = message_row + kept_messages,
+    const size_t scratch_row = message_row + kept_messages;
+    return (gs_launch){.rows = scratch_row + size.scratch * (size_t)batch->problems->graph->agents,
+                       .scratch_row = scratch_row,
                        .memory_row = size.states,
                        .message_row = message_row,
                        .parts = batch->parts,
@@ -193,6 +200,28 @@ static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context)
     return true;
 }
 
+/* Runs those of the kernels that there are. */
+static bool launch_measurement(gs_gpu_work *work, const gs_gpu_kernels *kernels,
+                               gs_context *context) {
+    const gs_batch *batch = &work->batch;
+    const gs_problem *problem = batch->problems;
+    const size_t lanes = (size_t)gs_batch_lanes(batch), agents = (size_t)problem->graph->agents;
+    const struct {
+        gs_kernel_kind kind;
+        size_t items;
+    } order[] = {{GS_KERNEL_ESTIMATE, lanes * agents},
+                 {GS_KERNEL_TALLY, lanes * (gs_has_vectors(problem) ? (size_t)problem->dimension
+                                                                    : tallies_of(problem))},
+                 {GS_KERNEL_COST_GAP, lanes * agents},
+                 {GS_KERNEL_MEASURE, lanes},
+                 {GS_KERNEL_REDUCE, gs_batch_sums(batch) / (size_t)batch->records}};
+    for (size_t k = 0; k < GS_COUNT(order); k++)
+        if (kernels->of[order[k].kind] &&
+            !gs_launch_items(work, kernels->of[order[k].kind], order[k].items, context))
+            return false;
+    return true;
+}
+
 /* The estimates read the last row of the window that ran last. */
 static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     gs_gpu_work *work = opaque;
@@ -205,12 +234,7 @@ static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     const gs_gpu_kernels *compiled = work->code[GS_FOR_CHANNEL].kernels,
                          *kernels = compiled ? compiled : work->code[GS_BUILT_IN].kernels;
     pthread_mutex_lock(&work->gpu->launching);
-    const bool ok =
-        gs_launch_items(work, kernels->of[GS_KERNEL_TALLY], tally_count(batch), context) &&
-        gs_launch_items(work, kernels->of[GS_KERNEL_MEASURE], (size_t)gs_batch_lanes(batch),
-                        context) &&
-        gs_launch_items(work, kernels->of[GS_KERNEL_REDUCE],
-                        gs_batch_sums(batch) / (size_t)batch->records, context);
+    const bool ok = launch_measurement(work, kernels, context);
     pthread_mutex_unlock(&work->gpu->launching);
     return ok;
 }

@@ -3,9 +3,16 @@
 // The build compiles this file for each built-in method. While a sweep runs, NVRTC compiles it
 // again with the channel as a constant (GS_FEATURES), which is also how a user's rule gets its
 // kernels. With a small graph as a constant too (GS_SUMS), it holds the register kernel alone.
+// Vectors have only the sparse route.
+#include "cuda/agent.cuh"
+
+#if GS_HAS_VECTORS
+#include "cuda/vectors.cuh"
+#else
 #include "cuda/fused.cuh"
 #include "cuda/measure.cuh"
 #include "cuda/sparse.cuh"
+#endif
 
 #define ENTRY extern "C" __global__ void
 
@@ -20,7 +27,7 @@ ENTRY __launch_bounds__(GS_REGISTERS_THREADS) gs_fused_registers(const gs_launch
 
 // Built in, only the paper's case has every fused kernel; the rest have the narrow one.
 #ifdef GS_FEATURES
-#define HAS_WIDE 1
+#define HAS_WIDE !GS_HAS_VECTORS
 #define HAS_PACKED (GS_PACKS && GS_MESSAGES == 1)
 #define HAS_RESIDENT 0
 #else
@@ -51,9 +58,21 @@ ENTRY __launch_bounds__(GS_FUSED_THREADS, 1) gs_fused_wide(const gs_launch launc
 }
 #endif
 
+#if GS_HAS_VECTORS
+ENTRY __launch_bounds__(GS_PLAIN_THREADS) gs_estimate_vectors(const gs_launch launch) {
+    estimate_vectors(launch);
+}
+
+#if GS_HAS_COST
+ENTRY __launch_bounds__(GS_PLAIN_THREADS) gs_cost_gaps(const gs_launch launch) {
+    find_cost_gaps(launch);
+}
+#endif
+#else
 ENTRY __launch_bounds__(GS_FUSED_THREADS, 1) gs_fused_narrow(const gs_launch launch) {
     run_fused<1>(launch);
 }
+#endif
 
 ENTRY __launch_bounds__(GS_PLAIN_THREADS) gs_sparse_draw(const gs_launch launch) {
     draw_sparse(launch, false);

@@ -6,6 +6,9 @@
 
 #include <curand_philox4x32_x.h>
 
+#define GS_TOGETHER 1
+#define GS_SUMS_IN_REGISTERS 8
+
 using gs_real = gs_scalar;
 using gs_word = uint32_t;
 using gs_mask = bool;
@@ -42,6 +45,10 @@ GS_INLINE gs_real gs_splat(gs_scalar value) {
 GS_INLINE gs_word gs_splat_word(uint32_t value) {
     return value;
 }
+GS_INLINE uint32_t gs_first_lane(gs_word word) {
+    return word;
+}
+
 GS_INLINE gs_real gs_from_int(gs_word value) {
     return static_cast<gs_real>(static_cast<int32_t>(value));
 }

@@ -19,6 +19,9 @@ typedef enum {
     GS_KERNEL_TALLY,
     GS_KERNEL_MEASURE,
     GS_KERNEL_REDUCE,
+    /* Only vectors have these. */
+    GS_KERNEL_ESTIMATE,
+    GS_KERNEL_COST_GAP,
     GS_KERNELS
 } gs_kernel_kind;
 
@@ -26,7 +29,7 @@ typedef enum {
     {                                                                                              \
         "gs_fused_registers", "gs_fused_resident", "gs_fused_packed", "gs_fused_wide",             \
             "gs_fused_narrow", "gs_sparse_draw", "gs_sparse_pool", "gs_sparse_update",             \
-            "gs_tally_spans", "gs_measure", "gs_reduce"                                            \
+            "gs_tally_spans", "gs_measure", "gs_reduce", "gs_estimate_vectors", "gs_cost_gaps"     \
     }
 
 /* Threads in a block. 576 is 36 agents by 16 threads, and two such blocks fill over half an SM. */
@@ -59,8 +62,9 @@ typedef enum { GS_GATHER_FLOATS, GS_GATHER_BYTES, GS_BY_CUSPARSE } gs_summing;
 typedef struct {
     const gs_model *models; /* [part] */
     uint32_t *marks;        /* [part][mark][lane] */
-    void *state;            /* [part][states, links' memory, then a delay's messages][lane] */
-    size_t rows, memory_row, message_row;
+    void
+        *state; /* [part][states, links' memory, a delay's messages, then vectors' scratch][lane] */
+    size_t rows, memory_row, message_row, scratch_row;
     int32_t parts, configs, first, realizations, buffers;
 
     gs_window window;
@@ -76,7 +80,8 @@ typedef struct {
     void *heard;    /* [node][lane], from cuSPARSE */
     void *draws;    /* [slot][realization] */
 
-    gs_tally *tallies;  /* [part][span][lane] */
+    gs_tally *tallies;  /* [part][span][lane]; for vectors, the coordinates' and then the agents'
+                           cost gaps */
     gs_sample *samples; /* [part][config][realization] */
     gs_sums *sums;
     double residual; /* with GS_MOVING */

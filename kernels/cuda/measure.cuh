@@ -1,8 +1,10 @@
-// From states to sums, each in the CPU's order: no floating-point atomics, and the same bits.
+// From scalar states to samples, each in the CPU's order: no floating-point atomics, and the same
+// bits.
 #ifndef GS_CUDA_MEASURE_CUH
 #define GS_CUDA_MEASURE_CUH
 
-#include "cuda/agent.cuh"
+#include "cuda/global.cuh"
+#include "cuda/scalars.cuh"
 
 GS_INLINE size_t spans_of(const gs_launch &launch) {
     return (launch.models->agents + GS_MEASURED_SPAN - 1) / GS_MEASURED_SPAN;
@@ -52,7 +54,6 @@ GS_INLINE void measure(const gs_launch &launch) {
     const size_t lanes = lanes_of(launch), spans = spans_of(launch);
     EACH_ITEM (item, launch.parts * lanes) {
         const size_t part = item / lanes, own = item % lanes;
-        const gs_model *model = &launch.models[part];
         gs_tally all = {0, 0};
         const double pivot = tally_agents(launch, static_cast<int>(part), own, 0, 0, &all);
         for (size_t span = 0; span < spans; span++) {
@@ -60,26 +61,7 @@ GS_INLINE void measure(const gs_launch &launch) {
             all.sum += tally.sum;
             all.squares += tally.squares;
         }
-        launch.samples[(part * launch.configs + own % launch.configs) * launch.realizations +
-                       own / launch.configs] =
-            gs_sample_of(model, model->features & GS_MOVING ? launch.residual : model->residual,
-                         pivot, all, launch.marks + part * GS_MARKS * lanes + own, lanes,
-                         launch.window.ticks[launch.end_row - 1].t + 1);
-    }
-}
-
-// A thread adds up one block of realizations.
-GS_INLINE void reduce(const gs_launch &launch) {
-    const size_t blocks = gs_blocks(launch.first, launch.realizations);
-    EACH_ITEM (item, launch.parts * blocks * launch.configs) {
-        const size_t row = item / blocks;
-        const gs_model *model = &launch.models[row / launch.configs];
-        const int from = static_cast<int>(item % blocks) * GS_BLOCK - launch.first % GS_BLOCK;
-        gs_sums *kept = &launch.sums[item * launch.records + launch.record], sums = *kept;
-        for (int r = from < 0 ? 0 : from; r < min(from + GS_BLOCK, launch.realizations); r++)
-            gs_sums_add(&sums, launch.samples[row * launch.realizations + r], model->diverged_at,
-                        model->tolerance);
-        *kept = sums;
+        sample_of(launch, part, own) = measured(launch, part, own, 0, pivot, all);
     }
 }
 

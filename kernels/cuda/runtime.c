@@ -148,8 +148,24 @@ static const void *pack(packer *block, const void *array, size_t count, size_t s
     return block->device + at;
 }
 
+static const gs_vector_model *pack_vectors(packer *block, const gs_vector_model *from,
+                                           const gs_problem *problem, size_t scalar) {
+    const size_t agents = (size_t)problem->graph->agents, d = (size_t)problem->dimension;
+    const size_t samples = problem->cost ? (size_t)problem->cost->first[agents] : 0;
+    gs_vector_model to = *from;
+    to.target = pack(block, from->target, d, sizeof *from->target);
+    to.first_sample = pack(block, from->first_sample, agents + 1, sizeof *from->first_sample);
+    to.features = pack(block, from->features, samples * d, scalar);
+    to.labels = pack(block, from->labels, samples, scalar);
+    to.at_minimiser = pack(block, from->at_minimiser, samples * GS_LOGISTIC_FACTS, scalar);
+    to.hessians = pack(block, from->hessians, agents * d * d, scalar);
+    to.pulls = pack(block, from->pulls, agents * d, scalar);
+    return pack(block, &to, 1, sizeof to);
+}
+
 static void pack_models(gs_gpu_work *work, packer *block) {
     for (int part = 0; part < work->batch.parts; part++) {
+        const gs_problem *problem = &work->batch.problems[part];
         const gs_model *from = &work->models[part];
         gs_model *to = memcpy(&work->uploaded[part], from, sizeof *from);
         const size_t agents = (size_t)from->agents, padded = (size_t)gs_round_up(from->agents, 4),
@@ -161,11 +177,13 @@ static void pack_models(gs_gpu_work *work, packer *block) {
         to->receiver = pack(block, from->receiver, arcs, sizeof *from->receiver);
         to->link = pack(block, from->link, arcs, sizeof *from->link);
         to->gain = pack(block, from->gain, arcs, scalar);
-        to->start = pack(block, from->start, padded, scalar);
+        to->start = pack(block, from->start, padded * (size_t)problem->dimension, scalar);
         to->load = pack(block, from->load, padded, scalar);
         to->given = pack(block, from->given, padded, scalar);
         to->pooled = pack(block, from->pooled, padded, scalar);
         to->byte_centre = pack(block, from->byte_centre, padded, scalar);
+        if (from->vectors)
+            to->vectors = pack_vectors(block, from->vectors, problem, scalar);
         if (!from->quads)
             continue;
         to->first_quad = pack(block, from->first_quad, agents + 1, sizeof *from->first_quad);

@@ -14,7 +14,7 @@ static int coefficient_count(const gs_problem *problem) {
 
 int64_t gs_draw_slots(const gs_batch *batch) {
     const gs_fields fields = gs_batch_fields(batch, gs_features_of(batch));
-    return gs_round_up(batch->problems->graph->agents, 4) * gs_message_count(batch->problems) *
+    return gs_round_up(batch->problems->graph->agents, 4) * gs_node_count(batch->problems) *
                fields.per_node +
            (int64_t)fields.planes * gs_most_arcs(batch);
 }
@@ -150,8 +150,9 @@ bool gs_fit_tile(gs_shape *shape, gs_kernel_kind kernel, const gs_batch *batch,
  * watchdog waits for two seconds. Without one, only a prompt Ctrl-C limits a step. */
 int64_t gs_lanes_in_a_step(const gs_batch *batch, const gs_gpu_limits *limits) {
     enum { ARCS_IN_A_STEP = 1 << 25, WITHOUT_WATCHDOG = 8, ARCS_A_STATE = 16, ARCS_A_DRAW = 8 };
-    const double arcs = (double)gs_most_arcs(batch) * gs_message_count(batch->problems);
-    double work = arcs + ARCS_A_STATE * (double)gs_size_of(batch).states;
+    const double arcs = (double)gs_most_arcs(batch) * gs_node_count(batch->problems);
+    double work = arcs + ARCS_A_STATE * (double)gs_size_of(batch).states *
+                             gs_update_work(batch->problems) / batch->problems->dimension;
     if (gs_features_of(batch) & (GS_ARC_DRAWS | GS_BY_LINK))
         work += ARCS_A_DRAW * arcs;
     if (batch->precision == GS_DOUBLE) /* twice the bytes, and slower arithmetic */

@@ -2,29 +2,8 @@
 #ifndef GS_CUDA_SPARSE_CUH
 #define GS_CUDA_SPARSE_CUH
 
-#include "cuda/agent.cuh"
-
-GS_INLINE void draw_sparse(const gs_launch &launch, bool pool) {
-    const gs_model *model = &launch.models[launch.part];
-    const gs_step_data step = gs_step_at(model, features_of(model), &launch.window, launch.row);
-    const size_t realizations = launch.realizations;
-    EACH_ITEM (item, (pool ? model->agents : draw_items(model, step.features)) * realizations) {
-        const size_t r = item % realizations;
-        const gs_drawing out = {static_cast<gs_word>(launch.first + r),
-                                static_cast<gs_real *>(launch.draws) + r, realizations,
-                                slots_of(launch, step)};
-        if (pool)
-            gs_pool_arcs(&step, &out, static_cast<int>(item / realizations));
-        else
-            draw_item(step, out, launch.row, static_cast<int>(item / realizations));
-    }
-}
-
-// Lane 0 of a node's message.
-GS_INLINE size_t message_index(const gs_launch &launch, const gs_model *model, int buffer,
-                               size_t node) {
-    return (static_cast<size_t>(buffer) * model->agents * GS_MESSAGES + node) * lanes_of(launch);
-}
+#include "cuda/global.cuh"
+#include "cuda/scalars.cuh"
 
 GS_INLINE gs_real message_at(const gs_launch &launch, const gs_step_data &step, size_t index) {
     return launch.summing == GS_GATHER_BYTES
@@ -73,19 +52,8 @@ GS_INLINE void update_sparse(const gs_launch &launch) {
             *kept = state_row(launch, launch.part, static_cast<size_t>(agent) * GS_STATES) + own;
         load_coefficients(launch, model, launch.row, static_cast<int>(own % launch.configs),
                           coefficient);
-        const gs_lane lane = {&step,
-                              coefficient,
-                              static_cast<const gs_real *>(launch.draws) + own / launch.configs,
-                              static_cast<size_t>(launch.realizations),
-                              true,
-                              slots_of(launch, step),
-                              static_cast<const gs_real *>(launch.messages) +
-                                  (step.features & GS_BY_LINK
-                                       ? message_index(launch, model, step.tick.heard, 0) + own
-                                       : 0),
-                              lanes,
-                              state_row(launch, launch.part, launch.memory_row) + own,
-                              lanes};
+        const gs_lane lane =
+            sparse_lane(launch, step, own, coefficient, step.features & GS_BY_LINK);
         gs_inputs in = inputs_of(lane, agent);
         GS_UNROLL
         for (int k = 0; k < GS_STATES; k++)

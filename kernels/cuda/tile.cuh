@@ -5,7 +5,7 @@
 #ifndef GS_CUDA_TILE_CUH
 #define GS_CUDA_TILE_CUH
 
-#include "cuda/agent.cuh"
+#include "cuda/scalars.cuh"
 
 extern __shared__ __align__(16) unsigned char gs_shared[];
 

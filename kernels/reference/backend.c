@@ -1,6 +1,6 @@
 /* The reference as a backend: one trajectory after another. */
 #include "host_work.h"
-#include "reference/reference.h"
+#include "reference/cost.h"
 #include "reference/shake.h"
 #include "step/lower.h"
 
@@ -8,9 +8,10 @@
 
 typedef struct {
     gs_host_work host;
-    size_t agents, doubles; /* of a trajectory */
-    gs_scratch **scratch;   /* [thread] */
-    double *estimates;      /* [thread][agent] */
+    size_t doubles;       /* of a trajectory */
+    gs_scratch **scratch; /* [thread] */
+    double *estimates;    /* [thread][element] */
+    double *errors;       /* [thread][coordinate], of the mean estimate */
     const gs_precision *shake_as;
     int64_t t, steps; /* of the call in progress */
 } reference_work;
@@ -57,10 +58,10 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
                                          (size_t)gs_batch_lanes(batch) * doubles * sizeof(double));
     if (work) {
         gs_arena *arena = &work->host.arena;
-        work->agents = (size_t)batch->problems->graph->agents;
         work->doubles = doubles;
         work->shake_as = device->shake_as;
-        work->estimates = gs_new(arena, double, threads * work->agents);
+        work->estimates = gs_new(arena, double, threads *gs_element_count(batch->problems));
+        work->errors = gs_new(arena, double, threads *(size_t)batch->problems->dimension);
         work->scratch = gs_new(arena, gs_scratch *, threads);
         for (size_t k = 0; k < threads && !arena->failed; k++)
             work->scratch[k] = gs_new_scratch(batch->problems, gs_most_arcs(batch), arena);
@@ -96,16 +97,28 @@ static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context)
 static void measure_lane(void *opaque, int64_t lane, int thread) {
     const reference_work *work = opaque;
     const gs_trajectory trajectory = trajectory_of(work, lane, thread);
-    double *estimates = work->estimates + (size_t)thread * work->agents, mean = 0, squares = 0;
+    const gs_problem *problem = trajectory.problem;
+    const size_t agents = (size_t)problem->graph->agents, d = (size_t)problem->dimension;
+    double *estimates = work->estimates + (size_t)thread * agents * d,
+           *error = work->errors + (size_t)thread * d;
+    double squares = 0, bias_sq = 0;
     gs_reference_estimate(&trajectory, work->t, estimates);
-    for (size_t i = 0; i < work->agents; i++)
-        mean += estimates[i];
-    mean /= (double)work->agents;
-    for (size_t i = 0; i < work->agents; i++)
-        squares += (estimates[i] - mean) * (estimates[i] - mean);
-    work->host.samples[lane] = (gs_sample){
-        *trajectory.sent_nan != 0 ? NAN : mean - gs_target_at(trajectory.problem, work->t),
-        squares / (double)work->agents, *trajectory.saturated != 0};
+    for (size_t c = 0; c < d; c++) {
+        double mean = 0;
+        for (size_t i = 0; i < agents; i++)
+            mean += estimates[i * d + c];
+        mean /= (double)agents;
+        for (size_t i = 0; i < agents; i++)
+            squares += (estimates[i * d + c] - mean) * (estimates[i * d + c] - mean);
+        error[c] =
+            *trajectory.sent_nan != 0 ? NAN : mean - gs_target_of(problem, work->t, (int32_t)c);
+        bias_sq += error[c] * error[c];
+    }
+    work->host.samples[lane] =
+        (gs_sample){.bias = d > 1 ? sqrt(bias_sq) : *error,
+                    .disagreement = squares / (double)agents,
+                    .saturated = *trajectory.saturated != 0,
+                    .cost_gap = problem->cost ? gs_reference_cost_gap(problem, error) : 0};
 }
 
 static bool record(void *opaque, int64_t t, int index, gs_context *context) {

@@ -1,13 +1,15 @@
 /* y_ij = h_ij Q(x_j) + n_ij over the links that are up, and aggregation over the air. */
 #include "reference/channel.h"
 
+#include "reference/compressors.h"
+
 #include <string.h>
 
-/* The messages that were sent at t, [agent][message]. */
+/* The messages that were sent at t, [node]. */
 static double *messages_of(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
     const int64_t buffer = t % (problem->channel.delay + 1);
-    return trajectory->messages + buffer * problem->graph->agents * gs_message_count(problem);
+    return trajectory->messages + buffer * problem->graph->agents * gs_node_count(problem);
 }
 
 static double draw_noise(gs_channel_step *channel, uint64_t index) {
@@ -25,7 +27,7 @@ static bool pools_noise(const gs_problem *problem) {
 static bool has_plain_links(const gs_channel_step *channel) {
     const gs_problem *problem = channel->trajectory->problem;
     const gs_channel *c = &problem->channel;
-    return gs_message_count(problem) == 1 && !gs_goes_by_link(problem) && c->failure == 0 &&
+    return gs_node_count(problem) == 1 && !gs_goes_by_link(problem) && c->failure == 0 &&
            c->fading == 0 && c->asleep == 0 && !c->gossip && channel->t >= c->delay &&
            (!gs_has_noise(c) || c->noise_per != GS_PER_LINK || pools_noise(problem));
 }
@@ -53,7 +55,7 @@ gs_channel_step gs_open_channel(const gs_trajectory *trajectory, int64_t t) {
     for (int32_t i = 0; i < graph->agents; i++)
         scratch->asleep[i] = c->asleep > 0 && gs_stream_uniform(&sleep, i) < c->asleep;
     if (gs_has_noise(c) && c->noise_per == GS_PER_SENDER)
-        for (int32_t node = 0; node < graph->agents * gs_message_count(problem); node++)
+        for (int32_t node = 0; node < graph->agents * gs_node_count(problem); node++)
             scratch->noise[node] = draw_noise(&channel, node);
     if (c->gossip) {
         channel.gossip = (int32_t)((uint64_t)gs_stream_word(&gossip, 0) * (graph->arcs / 2) >> 32);
@@ -81,36 +83,41 @@ static double quantize(gs_channel_step *channel, double x, int32_t node) {
 
 void gs_broadcast(gs_channel_step *channel, int32_t agent, const double *values) {
     const gs_channel *c = &channel->trajectory->problem->channel;
-    const int messages = gs_message_count(channel->trajectory->problem);
-    double *sent = channel->sent + agent * messages;
-    for (int m = 0; m < messages; m++)
-        sent[m] = c->bits                ? quantize(channel, values[m], agent * messages + m)
+    const int nodes = gs_node_count(channel->trajectory->problem);
+    double *sent = channel->sent + agent * nodes;
+    for (int m = 0; m < nodes; m++)
+        sent[m] = c->bits                ? quantize(channel, values[m], agent * nodes + m)
                   : c->air_amplitude > 0 ? clamp(values[m], -c->air_amplitude, c->air_amplitude)
                                          : values[m];
+    if (c->compressor.kind != GS_UNCOMPRESSED)
+        gs_reference_compress(channel->trajectory, &channel->rounding, agent, sent);
 }
 
-static gs_reception receive_over_the_air(gs_channel_step *channel, int32_t i,
-                                         gs_agent_values *values) {
+static gs_energies receive_over_the_air(gs_channel_step *channel, int32_t i,
+                                        gs_agent_values *values) {
     const gs_problem *problem = channel->trajectory->problem;
     const gs_graph *graph = problem->graph;
     const double r = problem->channel.air_amplitude,
                  floor_power = pow(problem->channel.air_noise_std, 2);
-    const int messages = gs_message_count(problem);
-    double excess[2] = {0, 0};
-    for (int m = messages - 1; m >= 0; m--) {
+    const int nodes = gs_node_count(problem), messages = gs_message_count(problem);
+    gs_energies of_first = {0, 0};
+    for (int m = 0; m < nodes; m++) {
+        double excess[2];
         for (int side = 0; side < 2; side++) {
             double power = floor_power;
             for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++)
                 power += gs_weight(problem->weights, arc) *
-                         (1 + channel->sent[graph->sender[arc] * messages + m] / (side ? -r : r)) /
-                         2;
+                         (1 + channel->sent[graph->sender[arc] * nodes + m] / (side ? -r : r)) / 2;
             excess[side] =
-                power * gs_stream_exponential(&channel->air[side], i * messages + m) - floor_power;
+                power * gs_stream_exponential(&channel->air[side], i * nodes + m) - floor_power;
         }
         values->heard[m] = (excess[0] - excess[1]) * r;
+        if (m % messages == 0) {
+            of_first = (gs_energies){excess[0], excess[1]};
+            values->load[m / messages] = excess[0] + excess[1];
+        }
     }
-    values->load = excess[0] + excess[1];
-    return (gs_reception){.up = excess[0], .down = excess[1]};
+    return of_first;
 }
 
 /* `was_down` is the link's memory of a burst, which goes on whether or not the link is used. */
@@ -132,28 +139,28 @@ static bool deliver(gs_channel_step *channel, int32_t i, int32_t arc, double *y)
     const gs_problem *problem = trajectory->problem;
     const gs_channel *c = &problem->channel;
     const gs_scratch *scratch = trajectory->scratch;
-    const int32_t j = problem->graph->sender[arc], messages = gs_message_count(problem);
+    const int32_t j = problem->graph->sender[arc], nodes = gs_node_count(problem);
     const bool own_noise = gs_has_noise(c) && c->noise_per == GS_PER_LINK && !pools_noise(problem);
     const uint32_t address =
         c->failure > 0 || c->fading > 0 || own_noise ? gs_link_address(problem->graph, i, arc) : 0;
     double *memory =
-        trajectory->link_memory + (c->hold || c->burst > 0 ? (size_t)arc * (2 + messages) : 0);
+        trajectory->link_memory + (c->hold || c->burst > 0 ? (size_t)arc * (2 + nodes) : 0);
     const bool up = !has_failed(channel, address, memory) && channel->t >= c->delay &&
                     !scratch->asleep[i] && !scratch->asleep[j] &&
                     (!c->gossip || scratch->link[arc] == channel->gossip);
-    for (int m = 0; m < messages && up; m++) {
-        const uint32_t index = gs_noise_address(address, arc, messages, m);
-        y[m] = channel->arriving[j * messages + m];
+    for (int m = 0; m < nodes && up; m++) {
+        const uint32_t index = gs_noise_address(address, arc, nodes, m);
+        y[m] = channel->arriving[j * nodes + m];
         if (c->fading > 0)
             y[m] *= 1 + c->fading * (m ? gs_stream_variate(&channel->fades, GS_GAUSSIAN, index)
                                        : gs_stream_variate(&channel->links, GS_GAUSSIAN,
                                                            address / 2 * 4ULL + 2 + address % 2));
-        y[m] += own_noise ? draw_noise(channel, index) : scratch->noise[j * messages + m];
+        y[m] += own_noise ? draw_noise(channel, index) : scratch->noise[j * nodes + m];
     }
     if (!c->hold)
         return up;
     memory[1] = memory[1] != 0 || up;
-    memcpy(up ? memory + 2 : y, up ? y : memory + 2, (size_t)messages * sizeof *y);
+    memcpy(up ? memory + 2 : y, up ? y : memory + 2, (size_t)nodes * sizeof *y);
     return memory[1] != 0;
 }
 
@@ -184,35 +191,36 @@ static double sum_of_squared_weights(const gs_agent_values *values) {
     return squares;
 }
 
-gs_reception gs_receive(gs_channel_step *channel, int32_t agent, gs_agent_values *values) {
+gs_energies gs_receive(gs_channel_step *channel, int32_t agent) {
     const gs_problem *problem = channel->trajectory->problem;
     const gs_channel *c = &problem->channel;
-    const int messages = gs_message_count(problem);
-    gs_delivered *links = channel->trajectory->scratch->links;
-    for (int m = 0; m < messages && problem->rule; m++)
-        values->sent[m] = channel->sent[agent * messages + m];
+    const int nodes = gs_node_count(problem);
+    gs_agent_values *values = &channel->trajectory->scratch->values;
+    const gs_delivered *links = values->links;
+    double *noise = channel->trajectory->scratch->reception;
+    values->sent = channel->sent + agent * nodes;
+    values->link_count = 0;
     if (c->air_amplitude > 0)
         return receive_over_the_air(channel, agent, values);
-    values->links = links;
-    values->link_count = list_deliveries(channel, agent, links);
+    values->link_count = list_deliveries(channel, agent, values->links);
     const bool summed = problem->rule || c->noise_mean != 0;
     double load = 0;
     for (int32_t k = 0; summed && k < values->link_count; k++)
         load += links[k].weight;
-    values->load = load;
-    gs_reception reception = {{0}};
-    for (int m = 0; m < messages; m++) {
-        const int32_t node = agent * messages + m;
+    for (int32_t coordinate = 0; coordinate < problem->dimension; coordinate++)
+        values->load[coordinate] = load;
+    for (int m = 0; m < nodes; m++) {
+        const int32_t node = agent * nodes + m;
         if (gs_has_noise(c) && c->noise_per == GS_PER_AGENT)
-            reception.noise[m] = draw_noise(channel, node);
+            noise[m] = draw_noise(channel, node);
         else if (gs_has_noise(c) && pools_noise(problem))
-            reception.noise[m] = channel->std * sqrt(sum_of_squared_weights(values)) *
-                                     gs_stream_variate(&channel->noise, GS_GAUSSIAN, node) +
-                                 c->noise_mean * values->load;
+            noise[m] = channel->std * sqrt(sum_of_squared_weights(values)) *
+                           gs_stream_variate(&channel->noise, GS_GAUSSIAN, node) +
+                       c->noise_mean * load;
         double heard = 0;
         for (int32_t k = 0; summed && k < values->link_count; k++)
             heard += links[k].weight * links[k].y[m];
-        values->heard[m] = heard + reception.noise[m];
+        values->heard[m] = heard + noise[m];
     }
-    return reception;
+    return (gs_energies){0, 0};
 }

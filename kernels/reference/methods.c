@@ -1,36 +1,58 @@
 /* One trajectory's steps: the anchored step as it is written, and a rule by its tree. */
 #include "reference/channel.h"
+#include "reference/cost.h"
 
 #include <string.h>
 
+/* No agent has more links than there are agents. */
+static gs_agent_values new_values(const gs_problem *problem, gs_arena *arena) {
+    const size_t agents = (size_t)problem->graph->agents, d = (size_t)problem->dimension,
+                 nodes = (size_t)gs_node_count(problem);
+    const gs_agent_values values = {.r = gs_new(arena, double, d),
+                                    .r_next = gs_new(arena, double, d),
+                                    .load = gs_new(arena, double, d),
+                                    .draw = gs_new(arena, double, d *GS_MAX_PRIVATE_DRAWS),
+                                    .heard = gs_new(arena, double, nodes),
+                                    .links = gs_new(arena, gs_delivered, agents)};
+    double *delivered = gs_new(arena, double, agents *nodes);
+    for (size_t k = 0; k < agents && !arena->failed; k++)
+        values.links[k].y = delivered + k * nodes;
+    return values;
+}
+
 gs_scratch *gs_new_scratch(const gs_problem *problem, int32_t arcs, gs_arena *arena) {
-    const size_t agents = (size_t)problem->graph->agents;
+    const size_t agents = (size_t)problem->graph->agents, nodes = (size_t)gs_node_count(problem);
     gs_scratch *scratch = gs_new(arena, gs_scratch, 1);
-    if (scratch) {
-        scratch->links = gs_new(arena, gs_delivered, agents);
-        scratch->noise = gs_new(arena, double, agents *(size_t)gs_message_count(problem));
-        scratch->asleep = gs_new(arena, bool, agents);
-        scratch->link = gs_new(arena, int32_t, problem->channel.gossip ? (size_t)arcs : 0);
-    }
+    if (!scratch)
+        return NULL;
+    *scratch =
+        (gs_scratch){.values = new_values(problem, arena),
+                     .outgoing = gs_new(arena, double, nodes),
+                     .reception = gs_new(arena, double, nodes),
+                     .order = gs_new(arena, int32_t, (size_t)problem->dimension),
+                     .noise = gs_new(arena, double, agents *nodes),
+                     .asleep = gs_new(arena, bool, agents),
+                     .link = gs_new(arena, int32_t, problem->channel.gossip ? (size_t)arcs : 0)};
+    if (problem->rule)
+        scratch->evaluator = gs_new_evaluator(problem->rule, problem->dimension, arena);
     return scratch;
 }
 
 static size_t message_doubles(const gs_problem *problem) {
     return ((size_t)problem->channel.delay + 1) * (size_t)problem->graph->agents *
-           (size_t)gs_message_count(problem);
+           (size_t)gs_node_count(problem);
 }
 
 size_t gs_trajectory_doubles(const gs_problem *problem, int32_t arcs) {
     const bool remembers = problem->channel.hold || problem->channel.burst > 0;
-    return 2 + (size_t)problem->graph->agents * (size_t)gs_state_count(problem) +
+    return 2 + gs_element_count(problem) * (size_t)gs_state_count(problem) +
            message_doubles(problem) +
-           (remembers ? (size_t)arcs * (2 + (size_t)gs_message_count(problem)) : 0);
+           (remembers ? (size_t)arcs * (2 + (size_t)gs_node_count(problem)) : 0);
 }
 
 gs_trajectory gs_trajectory_in(double *memory, const gs_problem *problem, const gs_config *config,
                                uint32_t realization, gs_scratch *scratch) {
-    double *messages =
-        memory + 2 + (size_t)problem->graph->agents * (size_t)gs_state_count(problem);
+    double *messages = memory + 2 + gs_element_count(problem) * (size_t)gs_state_count(problem);
     return (gs_trajectory){problem,    config,     realization, memory,
                            memory + 1, memory + 2, messages,    messages + message_doubles(problem),
                            scratch};
@@ -39,40 +61,67 @@ gs_trajectory gs_trajectory_in(double *memory, const gs_problem *problem, const 
 /* A rule's stages at one step. */
 typedef struct {
     const gs_trajectory *trajectory;
+    int64_t t;
     gs_anchors now, next;
     gs_stream draws;
+    int32_t agent; /* at hand */
 } rule_step;
 
 static rule_step begin_rule_step(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
-    gs_begin_step(&trajectory->scratch->evaluator, problem->rule, &problem->constants,
-                  trajectory->config, t);
-    return (rule_step){trajectory, gs_anchors_at(problem, t), gs_anchors_at(problem, t + 1),
-                       gs_open_stream(trajectory, t, GS_DRAW_PRIVATE)};
+    gs_begin_step(&trajectory->scratch->evaluator, &problem->constants, trajectory->config, t);
+    return (rule_step){.trajectory = trajectory,
+                       .t = t,
+                       .now = gs_anchors_at(problem, t),
+                       .next = gs_anchors_at(problem, t + 1),
+                       .draws = gs_open_stream(trajectory, t, GS_DRAW_PRIVATE)};
 }
 
-/* `values` holds what the channel delivered, if this is the step. */
-static void run_stage(rule_step *step, gs_stage stage, int32_t i, gs_agent_values *values,
-                      double *results) {
+static void take_gradient(const void *user, bool on_batch, const double *point, double *result) {
+    const rule_step *step = user;
     const gs_problem *problem = step->trajectory->problem;
-    const gs_rule *rule = problem->rule;
-    values->x0 = problem->initial[i];
-    values->r = gs_anchor(&step->now, i);
-    values->r_next = gs_anchor(&step->next, i);
-    values->given = problem->weights->given[i];
-    values->agent = i;
-    values->degree = gs_degree(problem->graph, i);
-    memcpy(values->state, step->trajectory->state + (size_t)i * rule->states,
-           (size_t)rule->states * sizeof(double));
+    gs_stream batches = gs_open_stream(step->trajectory, step->t, GS_DRAW_BATCH);
+    gs_reference_gradient(problem, step->agent, on_batch && problem->batch ? &batches : NULL, point,
+                          result);
+}
+
+/* Fills `draw`, [call], with those of an element's private draws that a stage reads. */
+static void draw_private(rule_step *step, gs_stage stage, uint64_t element, double *draw) {
+    const gs_rule *rule = step->trajectory->problem->rule;
     for (int call = 0; call < rule->draws; call++) {
-        const uint64_t index = 4 * (GS_CALLS * ((uint64_t)i / 4) + call) + i % 4;
+        const uint64_t index = 4 * (GS_CALLS * (element / 4) + call) + element % 4;
         const gs_distribution distribution = rule->draw[call].distribution;
         const gs_stage drawn_in = rule->draw[call].stage;
         const bool prepared = stage == GS_STEP && gs_is_drawn_again(rule, call);
         if (prepared || (drawn_in == stage && drawn_in != GS_DRAWN_AGAIN))
-            values->draw[call] = distribution == GS_UNIFORM
-                                     ? gs_stream_uniform(&step->draws, index)
-                                     : gs_stream_variate(&step->draws, distribution, index);
+            draw[call] = distribution == GS_UNIFORM
+                             ? gs_stream_uniform(&step->draws, index)
+                             : gs_stream_variate(&step->draws, distribution, index);
+    }
+}
+
+static double *states_of(const gs_trajectory *trajectory, int32_t agent) {
+    const gs_problem *problem = trajectory->problem;
+    return trajectory->state + (size_t)agent * problem->dimension * problem->rule->states;
+}
+
+/* If this is the step, the scratch holds what the channel delivered. */
+static void run_stage(rule_step *step, gs_stage stage, int32_t i, double *results) {
+    const gs_problem *problem = step->trajectory->problem;
+    gs_agent_values *values = &step->trajectory->scratch->values;
+    const size_t first = (size_t)i * problem->dimension;
+    step->agent = i;
+    values->x0 = problem->initial + first;
+    values->given = problem->weights->given[i];
+    values->agent = i;
+    values->degree = gs_degree(problem->graph, i);
+    values->state = states_of(step->trajectory, i);
+    values->gradient = take_gradient;
+    values->user = step;
+    for (int32_t c = 0; c < problem->dimension; c++) {
+        values->r[c] = gs_anchor(&step->now, i, c);
+        values->r_next[c] = gs_anchor(&step->next, i, c);
+        draw_private(step, stage, first + c, values->draw + (size_t)c * problem->rule->draws);
     }
     gs_evaluate(&step->trajectory->scratch->evaluator, stage, values, results);
 }
@@ -80,11 +129,11 @@ static void run_stage(rule_step *step, gs_stage stage, int32_t i, gs_agent_value
 /* The stages that involve no channel. */
 static void run_for_all(const gs_trajectory *trajectory, gs_stage stage, int64_t t,
                         double *results) {
+    const gs_problem *problem = trajectory->problem;
+    const size_t each = (size_t)problem->dimension * gs_result_count(problem->rule, stage);
     rule_step step = begin_rule_step(trajectory, t);
-    gs_agent_values values = {0};
-    for (int32_t i = 0; i < trajectory->problem->graph->agents; i++)
-        run_stage(&step, stage, i, &values,
-                  results + (size_t)i * gs_result_count(trajectory->problem->rule, stage));
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        run_stage(&step, stage, i, results + (size_t)i * each);
 }
 
 void gs_reference_start(const gs_trajectory *trajectory) {
@@ -107,17 +156,14 @@ void gs_reference_estimate(const gs_trajectory *trajectory, int64_t t, double *e
 static void step_rule(const gs_trajectory *trajectory, gs_channel_step *channel) {
     const gs_problem *problem = trajectory->problem;
     rule_step step = begin_rule_step(trajectory, channel->t);
-    gs_agent_values values = {0};
     for (int32_t i = 0; i < problem->graph->agents; i++) {
-        double messages[GS_MAX_MESSAGES];
-        run_stage(&step, GS_SEND, i, &values, messages);
-        gs_broadcast(channel, i, messages);
+        run_stage(&step, GS_SEND, i, trajectory->scratch->outgoing);
+        gs_broadcast(channel, i, trajectory->scratch->outgoing);
     }
     for (int32_t i = 0; i < problem->graph->agents; i++) {
-        gs_receive(channel, i, &values);
+        gs_receive(channel, i);
         if (!trajectory->scratch->asleep[i])
-            run_stage(&step, GS_STEP, i, &values,
-                      trajectory->state + (size_t)i * problem->rule->states);
+            run_stage(&step, GS_STEP, i, states_of(trajectory, i));
     }
 }
 
@@ -130,18 +176,18 @@ static void step_anchored(const gs_trajectory *trajectory, gs_channel_step *chan
     const double bound = problem->channel.air_amplitude;
     const gs_anchors now = gs_anchors_at(problem, t), next = gs_anchors_at(problem, t + 1);
     double *x = trajectory->state;
-    gs_agent_values values = {0};
+    const gs_agent_values *values = &trajectory->scratch->values;
     for (int32_t i = 0; i < problem->graph->agents; i++)
         gs_broadcast(channel, i, &x[i]);
     for (int32_t i = 0; i < problem->graph->agents; i++) {
-        const gs_reception reception = gs_receive(channel, i, &values);
+        const gs_energies air = gs_receive(channel, i);
         if (trajectory->scratch->asleep[i])
             continue;
         double g =
-            reception.noise[0] + reception.up * (bound - x[i]) + reception.down * (-bound - x[i]);
-        for (int32_t k = 0; k < values.link_count; k++)
-            g += values.links[k].weight * (values.links[k].y[0] - x[i]);
-        const double r = gs_anchor(&now, i), r_next = gs_anchor(&next, i);
+            *trajectory->scratch->reception + air.up * (bound - x[i]) + air.down * (-bound - x[i]);
+        for (int32_t k = 0; k < values->link_count; k++)
+            g += values->links[k].weight * (values->links[k].y[0] - x[i]);
+        const double r = gs_anchor(&now, i, 0), r_next = gs_anchor(&next, i, 0);
         x[i] += alpha * g - eta * (x[i] - r) + (r_next - r);
         if (bound > 0)
             x[i] = x[i] < -bound ? -bound : x[i] > bound ? bound : x[i];

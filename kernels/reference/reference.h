@@ -11,10 +11,13 @@ extern const gs_backend gs_reference_backend;
 /* What one thread needs beside a trajectory's own memory. */
 typedef struct {
     gs_evaluator evaluator;
-    gs_delivered *links; /* [the largest degree] */
-    double *noise;       /* [node]: a sender's */
-    bool *asleep;        /* [agent] */
-    int32_t *link;       /* [arc]: gs_number_links, for the graph `numbered` */
+    gs_agent_values values; /* with room for the agent at hand */
+    double *outgoing;       /* [node] of that agent */
+    double *reception;      /* [node]: the noise that is added to its weighted sum as a whole */
+    int32_t *order;         /* [coordinate], for the compressor */
+    double *noise;          /* [node]: a sender's */
+    bool *asleep;           /* [agent] */
+    int32_t *link;          /* [arc]: gs_number_links, for the graph `numbered` */
     const gs_graph *numbered;
 } gs_scratch;
 
@@ -23,7 +26,7 @@ typedef struct {
     const gs_config *config;
     uint32_t realization;
     double *saturated, *sent_nan; /* flags */
-    double *state;                /* [agent][state] */
+    double *state;                /* [element][state] */
     double *messages;             /* [t % (delay + 1)][node] */
     double *link_memory;          /* [arc][down, has delivered, then its messages] */
     gs_scratch *scratch;
@@ -39,7 +42,7 @@ gs_trajectory gs_trajectory_in(double *memory, const gs_problem *problem, const 
 void gs_reference_start(const gs_trajectory *trajectory);
 /* From t to t + 1. */
 void gs_reference_step(const gs_trajectory *trajectory, int64_t t);
-/* Fills `estimates`, [agent]. */
+/* Fills `estimates`, [element]. */
 void gs_reference_estimate(const gs_trajectory *trajectory, int64_t t, double *estimates);
 
 #endif

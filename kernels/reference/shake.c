@@ -31,7 +31,7 @@ bool gs_has_jumps(const gs_rule *rule) {
 
 /* A counter or a flag is exact in any precision, and a rule may rightly compare it with ==. */
 static bool is_counter(const gs_rule *rule, int state, double value) {
-    const uint32_t from_values = GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT);
+    const gs_name_set from_values = GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT);
     return value == floor(value) &&
            !(rule->tree.node[rule->result[GS_START][state]].uses & from_values);
 }
@@ -44,12 +44,13 @@ void gs_shake(const gs_trajectory *trajectory, int64_t t, gs_precision precision
     const double share = rounds_weights ? SHARE_OF_ROUNDED_WEIGHTS : SHARE[precision];
     /* The anchored step holds a state's distance from the target, but a fade scales all of it. */
     const double centre = problem->rule || c->fading > 0 ? 0 : gs_target_at(problem, t);
-    const double of_channel = (c->bits ? gs_level_spacing(c) : 0) + c->air_amplitude;
+    const double of_channel = (c->bits ? gs_level_spacing(c) : 0) + c->air_amplitude +
+                              c->compressor.spacing + (problem->cost ? problem->cost->size : 0);
     /* Rounding may err to one side throughout, so each realization leans one way. */
     const double lean = trajectory->realization % 2 ? 0.5 : -0.5;
     const bool spares_counters = gs_has_jumps(problem->rule);
     gs_stream draws = gs_open_stream(trajectory, t, GS_DRAW_SEARCH);
-    for (int64_t k = 0; k < (int64_t)problem->graph->agents * states; k++) {
+    for (int64_t k = 0; k < (int64_t)gs_element_count(problem) * states; k++) {
         double *x = &trajectory->state[k];
         const double size = share * (fabs(*x - centre) + of_channel) + SHARE[GS_DOUBLE] * fabs(*x);
         if (isfinite(*x) && !(spares_counters && is_counter(problem->rule, (int)(k % states), *x)))

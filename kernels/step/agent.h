@@ -1,195 +1,25 @@
-/* One agent's step, for every fast backend: what the channel does before and after the method. The
- * file that includes this one must have included a method.
- *
- * The backend adds up the neighbours' messages. That sum is defined as one chain of FMAs over the
- * agent's arcs in order, from GS_EMPTY_SUM. Any kernel that keeps to it gives the same bits.
- * Levels with equal weights add up exactly, so for them any order will do. */
+/* One agent's step on scalars: the method between the two halves of the channel. The file that
+ * includes this one must have included a method. */
 #ifndef GS_STEP_AGENT_H
 #define GS_STEP_AGENT_H
 
-#include "step/method.h"
+#include "step/channel.h"
 
-/* Adding anything to -0 changes nothing, so a compiler may skip the first addition. */
-#define GS_EMPTY_SUM gs_splat(-0.0F)
-
-/* The anchored step reads alpha and eta / alpha, which saves it an operation. This turns alpha and
- * eta into those; a rule's coefficients stay as they are. */
-GS_INLINE void gs_prepare_coefficients(gs_real *coefficient) {
-    if (!GS_ANCHORED)
-        return;
-    /* An alpha of 0 would make the ratio infinite. It is raised to a value too small to change any
-     * result. */
-    const gs_real alpha = coefficient[0], eta = coefficient[GS_COEFFICIENTS - 1];
-    const gs_real least = gs_abs(eta) * GS_CONSTANT(GS_DOUBLE_LANES ? 0x1p-100 : 0x1p-48) +
-                          GS_CONSTANT(GS_DOUBLE_LANES ? 1e-250 : 1e-25);
-    coefficient[0] = gs_select(gs_abs(alpha) < least, least, alpha);
-    coefficient[GS_COEFFICIENTS - 1] = eta / coefficient[0];
-}
-
-/* Folds the weight that all links of a graph share into those two coefficients, so that the step
- * can add up unweighted messages. */
-GS_INLINE gs_real gs_weigh_coefficient(const gs_model *model, int which, gs_real coefficient) {
-    return GS_ANCHORED ? coefficient * GS_GET(which ? model->per_weight : model->weight)
-                       : coefficient;
-}
-
-/* What an agent's byte sum would read, as a float with GS_BYTE_BASE in it, if all its neighbours
- * were at the centre. Taking this away centres the sum in one exact operation, with the bits that
- * summing floats would give. */
-GS_INLINE gs_scalar gs_byte_centre(const gs_frame *frame, gs_scalar degree) {
-    return GS_BYTE_BASE + degree * (GS_GET(frame->fraction) - GS_GET(frame->lowest));
-}
-
-/* What a message is multiplied by on an arc: a gain that was drawn on a lossy channel, and else
- * the arc's weight. Call it only with GS_LOSSY or GS_WEIGHTED. */
-GS_INLINE gs_real gs_gain(const gs_lane *lane, uint32_t features, int32_t arc, int message) {
-    return features & GS_LOSSY ? gs_arc_drawn(lane, arc, features & GS_FADING ? message : 0)
-                               : gs_splat(gs_entry(lane->step->model->gain, arc));
-}
-
-/* Adds a message to its receiver's sum. A link that is down has the gain 0, and 0 times NaN is
- * NaN, so where a message may be one, such a link is skipped. */
-GS_INLINE gs_real gs_add_message(uint32_t features, gs_real gain, gs_real message, gs_real sum) {
-    const gs_real added = gs_fma(gain, message, sum);
-    if (GS_MAY_SEND_NAN && features & GS_LOSSY && !(features & GS_QUANTIZED))
-        return gs_select(gain != 0, added, sum);
-    return added;
-}
-
-/* With GS_BY_LINK the backend adds up nothing. This visits the links instead, moves their memories
- * on, and fills in `heard` and `load`. */
-GS_INLINE void gs_walk_links(gs_inputs *in) {
-    in->load = gs_splat(0);
-    GS_UNROLL
-    for (int m = 0; m < GS_MESSAGES; m++)
-        in->heard[m] = GS_EMPTY_SUM;
-    for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++) {
-        const gs_link_values link = gs_advance_link(in->lane, arc);
-        in->load += link.weight;
-        GS_UNROLL
-        for (int m = 0; m < GS_MESSAGES; m++)
-            in->heard[m] = gs_add_link_term(in->heard[m], &link, link.y[m]);
-    }
-}
-
-/* Turns the weighted sums into what is received over the air (docs/channel.md): the energies less
- * the noise floor, E_z - s^2, for z = r (`up`) and z = -r (`down`). A rule sees their sum as
- * `load`, and their sum weighted by z as `heard`. */
-GS_INLINE void gs_hear_over_the_air(gs_inputs *in) {
-    const gs_step_data *step = in->lane->step;
-    const gs_real noise = gs_splat(GS_GET(step->model->air_noise)),
-                  slope = gs_splat(GS_GET(step->model->air_slope));
-    const gs_real lowest = gs_splat(GS_GET(step->frame.lowest)),
-                  highest = gs_splat(GS_GET(step->frame.highest));
-    const int32_t field = gs_step_fields(step).air;
-    GS_UNROLL
-    for (int m = GS_MESSAGES - 1; m >= 0; m--) {
-        in->up = gs_fma(gs_fma(gs_fnma(in->load, lowest, in->heard[m]), slope, noise),
-                        gs_own_draw(in, m, field), -noise);
-        in->down = gs_fma(gs_fma(gs_fma(in->load, highest, -in->heard[m]), slope, noise),
-                          gs_own_draw(in, m, field + 1), -noise);
-        in->heard[m] = (in->up - in->down) * highest;
-    }
-    in->load = in->up + in->down;
-}
-
-/* Turns `heard`, `load` and `sent` from the channel's units into the plain values that a rule
- * expects. */
-GS_INLINE void gs_hear_plain_values(gs_inputs *in) {
-    const gs_step_data *step = in->lane->step;
-    const gs_scalar weight = gs_features(step) & GS_WEIGHTED ? 1 : GS_GET(step->model->weight);
-    in->load *= weight;
-    GS_UNROLL
-    for (int m = 0; m < GS_MESSAGES; m++) {
-        in->heard[m] = gs_features(step) & GS_QUANTIZED
-                           ? gs_fma(in->heard[m], gs_splat(weight * GS_GET(step->model->spacing)),
-                                    in->load * GS_GET(step->frame.middle))
-                           : in->heard[m] * weight;
-        in->sent[m] = gs_plain_value(step, in->sent[m]);
-    }
-}
-
-/* Takes an agent's states from t to t + 1. The backend fills in `heard` with the sums and, with
- * GS_USES_SENT, `sent` with the agent's own messages. Sums that are `centred` have had
- * gs_byte_centre taken away. */
+/* Takes an agent's states from t to t + 1. The first two arguments are those of gs_hear. */
 GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
-    const gs_step_data *step = in->lane->step;
-    const gs_fields fields = gs_step_fields(step);
-    const uint32_t f = gs_features(step);
-    if (f & GS_BY_LINK)
-        gs_walk_links(in);
-    else
-        in->load = f & GS_LOSSY
-                       ? gs_own_draw(in, 0, fields.load)
-                       : gs_splat(gs_is_open(step) ? gs_entry(step->model->load, in->agent) : 0);
-    GS_UNROLL
-    for (int m = 0; m < GS_MESSAGES; m++) {
-        if (f & GS_QUANTIZED && !centred)
-            in->heard[m] = gs_fnma(in->load, gs_splat(GS_GET(step->frame.fraction)), in->heard[m]);
-        if (!gs_is_open(step))
-            in->heard[m] = gs_splat(0);
-        if (gs_has_receiver_noise(f))
-            in->heard[m] += gs_own_draw(in, m, fields.noise);
-    }
-    if (f & GS_AIR)
-        gs_hear_over_the_air(in);
-    else if (!GS_ANCHORED)
-        gs_hear_plain_values(in);
     gs_real next[GS_STATES];
+    gs_hear(in, centred);
     gs_step(in, state, next);
     GS_UNROLL
     for (int k = 0; k < GS_STATES; k++)
-        state[k] = f & GS_SLEEPING
-                       ? gs_select(gs_own_draw(in, 0, fields.asleep) != 0, state[k], next[k])
-                       : next[k];
+        state[k] = gs_unless_asleep(in, state[k], next[k]);
 }
-
-/* A message on its way out. */
-typedef struct {
-    gs_real position; /* with a quantizer, in levels and with its dither */
-    gs_real offset;   /* from the middle of the range, which tells whether it saturates */
-} gs_outgoing;
 
 /* What an agent sends at t + 1, from its states then. */
 GS_INLINE void gs_compose(const gs_inputs *in, const gs_real *state, gs_outgoing *out) {
-    const gs_step_data *step = in->lane->step;
-    const uint32_t f = gs_features(step);
     gs_real value[GS_MESSAGES];
     gs_send(in, state, value);
-    GS_UNROLL
-    for (int m = 0; m < GS_MESSAGES; m++) {
-        out[m].position = value[m];
-        out[m].offset = value[m] - GS_GET(step->next.middle);
-        if (f & GS_QUANTIZED) {
-            const gs_real dither =
-                f & GS_NEAREST ? gs_splat(GS_GET(step->next.fraction) + GS_GET(step->model->tie))
-                               : gs_own_draw(in, m, 0);
-            out[m].position =
-                GS_ANCHORED
-                    ? value[m] + dither
-                    : gs_fma(out[m].offset, gs_splat(GS_GET(step->model->per_spacing)), dither);
-        } else if (f & GS_AIR && !GS_ANCHORED) {
-            out[m].position = gs_min(gs_splat(GS_GET(step->next.highest)),
-                                     gs_max(gs_splat(GS_GET(step->next.lowest)), value[m]));
-        }
-    }
-}
-
-/* Keeps a position within the range. A NaN becomes the highest level; the NaN mark remembers it. */
-GS_INLINE gs_real gs_clamp(gs_real position, const gs_frame *frame) {
-    return gs_max(gs_min(position, gs_splat(GS_GET(frame->highest))),
-                  gs_splat(GS_GET(frame->lowest)));
-}
-
-/* The message for a position, where messages are floats: its level if there is a quantizer, plus
- * the noise of its sender. */
-GS_INLINE gs_real gs_message(const gs_inputs *in, int message, gs_real position) {
-    const gs_step_data *step = in->lane->step;
-    if (gs_features(step) & GS_QUANTIZED)
-        position = gs_round(gs_clamp(position, &step->next));
-    return gs_features(step) & GS_SENDER_NOISE
-               ? position + gs_own_draw(in, message, gs_step_fields(step).sender_noise)
-               : position;
+    gs_send_out(in, value, out);
 }
 
 #endif

@@ -88,7 +88,7 @@ GS_INLINE gs_real gs_receiver_noise(const gs_step_data *step, gs_block block, in
     /* the links that are up are not known yet, so gs_pool_arcs scales it */
     if (gs_features(step) & GS_LOSSY)
         return normal;
-    const int32_t agent = node / GS_MESSAGES;
+    const int32_t agent = node / GS_NODES;
     return gs_is_open(step)
                ? gs_pooled_noise(step, normal, gs_splat(gs_entry(model->pooled, agent)),
                                  gs_splat(gs_entry(model->load, agent)))
@@ -119,8 +119,8 @@ GS_INLINE gs_mask gs_sleeps(const gs_step_data *step, gs_block block, uint32_t a
     return gs_uniform(gs_word_of(block, agent), 0) < GS_GET(step->model->asleep);
 }
 
-/* A rule's private draws. A kernel runs `start` and `send` at the end of the step before theirs,
- * so their draws are those of t + 1. */
+/* A rule's private draws, for elements 4 * group to 4 * group + 3. A kernel runs `start` and `send`
+ * at the end of the step before theirs, so their draws are those of t + 1. */
 GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, int32_t group,
                                bool first_row) {
     for (int call = 0; call < GS_PRIVATE_DRAWS; call++) {
@@ -145,7 +145,7 @@ GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, 
  * quantizer's dithers in a quicker way. */
 GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, int32_t group,
                              bool first_row, bool dithers) {
-    for (int32_t nodes = group * GS_MESSAGES; nodes < (group + 1) * GS_MESSAGES; nodes++) {
+    for (int32_t nodes = group * GS_NODES; nodes < (group + 1) * GS_NODES; nodes++) {
         gs_draw_sending(step, out, nodes, dithers);
         if (!first_row)
             gs_draw_receiving(step, out, nodes);
@@ -154,10 +154,11 @@ GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, in
         const gs_block block = gs_draw(step, GS_DRAW_SLEEP, out->realization, step->tick.t, group);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
-            *gs_node_draw(step, out, (4 * group + k) * GS_MESSAGES, gs_step_fields(step).asleep) =
+            *gs_node_draw(step, out, (4 * group + k) * GS_NODES, gs_step_fields(step).asleep) =
                 gs_truth(gs_sleeps(step, block, k));
     }
-    gs_draw_private(step, out, group, first_row);
+    for (int32_t c = 0; c < GS_COORDINATES; c++)
+        gs_draw_private(step, out, group * GS_COORDINATES + c, first_row);
 }
 
 /* The number of the one link that is up under gossip. */
@@ -203,8 +204,8 @@ GS_INLINE gs_real gs_draw_gain(const gs_step_data *step, const gs_drawing *out, 
         *gs_arc_draw(out, arc, fields.chance) = chance;
     else if (f & GS_FAILING)
         weight = gs_select(chance < GS_GET(model->failure), gs_splat(0), weight);
-    for (int m = 0; m < GS_MESSAGES && f & GS_FADING; m++) {
-        const uint32_t index = m ? gs_noise_address(address, arc, GS_MESSAGES, m) : 2 + address % 2;
+    for (int m = 0; m < GS_NODES && f & GS_FADING; m++) {
+        const uint32_t index = m ? gs_noise_address(address, arc, GS_NODES, m) : 2 + address % 2;
         const gs_block block =
             m ? gs_draw(step, GS_DRAW_FADE, out->realization, step->tick.t, index / 4) : link;
         const gs_real fade = GS_GET(model->fading) * gs_variate(GS_GAUSSIAN, block, index);
@@ -226,10 +227,10 @@ GS_INLINE void gs_draw_arc(const gs_step_data *step, const gs_drawing *out, gs_w
         *gs_arc_draw(out, arc, fields.weight) =
             f & (GS_FAILING | GS_FADING) ? gs_draw_gain(step, out, arc, address, weight) : weight;
     }
-    for (int m = 0; m < GS_MESSAGES && f & GS_ARC_NOISE; m++) {
+    for (int m = 0; m < GS_NODES && f & GS_ARC_NOISE; m++) {
         const uint32_t index = f & GS_NOISE_BY_SENDER
-                                   ? (uint32_t)(model->sender[arc] * GS_MESSAGES + m)
-                                   : gs_noise_address(address, arc, GS_MESSAGES, m);
+                                   ? (uint32_t)(model->sender[arc] * GS_NODES + m)
+                                   : gs_noise_address(address, arc, GS_NODES, m);
         const gs_block block =
             gs_draw(step, GS_DRAW_NOISE, out->realization, step->tick.t, index / 4);
         *gs_arc_draw(out, arc, fields.arc_noise + m) =
@@ -247,7 +248,7 @@ GS_INLINE bool gs_pools_arcs(uint32_t features) {
 GS_INLINE void gs_pool_arcs(const gs_step_data *step, const gs_drawing *out, int32_t agent) {
     const gs_fields fields = gs_step_fields(step);
     const uint32_t f = gs_features(step);
-    for (int m = 0; m < GS_MESSAGES; m++) {
+    for (int m = 0; m < GS_NODES; m++) {
         gs_real load = gs_splat(0), squares = load, noise = load, excess = load;
         for (int32_t arc = step->model->first[agent]; arc < step->model->first[agent + 1]; arc++) {
             const gs_real weight = f & GS_LOSSY       ? *gs_arc_draw(out, arc, fields.weight)
@@ -261,10 +262,10 @@ GS_INLINE void gs_pool_arcs(const gs_step_data *step, const gs_drawing *out, int
                 noise = gs_fma(weight, *gs_arc_draw(out, arc, fields.arc_noise + m), noise);
         }
         if (f & GS_LOSSY && m == 0)
-            *gs_node_draw(step, out, agent * GS_MESSAGES, fields.load) = load;
+            *gs_node_draw(step, out, agent * GS_NODES, fields.load) = load;
         if (!gs_has_receiver_noise(f))
             return;
-        gs_real *own = gs_node_draw(step, out, agent * GS_MESSAGES + m, fields.noise);
+        gs_real *own = gs_node_draw(step, out, agent * GS_NODES + m, fields.noise);
         if (f & (GS_POOLED_NOISE | GS_AGENT_NOISE))
             noise = f & GS_AGENT_NOISE ? *own : gs_pooled_noise(step, *own, gs_sqrt(squares), load);
         /* A fade multiplies the whole value, but a message holds only its distance from the

@@ -12,8 +12,7 @@ typedef struct {
 
 /* One number of what a trajectory remembers of an arc; gs_link_memory has their order. */
 GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) {
-    return &lane->memory[((size_t)arc * gs_link_memory(gs_features(lane->step), GS_MESSAGES) +
-                          row) *
+    return &lane->memory[((size_t)arc * gs_link_memory(gs_features(lane->step), GS_NODES) + row) *
                          lane->memory_stride];
 }
 
@@ -34,11 +33,13 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
         link.weight = gs_select(*gs_remembered(lane, arc, 0) != 0, gs_splat(0), link.weight);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
-        gs_real y = lane->heard[((size_t)step->model->sender[arc] * GS_MESSAGES + m) *
+        const int32_t node = gs_node_of(lane, m);
+        gs_real y = lane->heard[((size_t)step->model->sender[arc] * GS_NODES + node) *
                                 lane->message_stride];
         if (f & GS_FADING)
-            y = gs_fma(gs_arc_drawn(lane, arc, fields.fade + m), y + GS_GET(step->frame.origin), y);
-        link.y[m] = f & GS_ARC_NOISE ? y + gs_arc_drawn(lane, arc, fields.arc_noise + m) : y;
+            y = gs_fma(gs_arc_drawn(lane, arc, fields.fade + node), y + GS_GET(step->frame.origin),
+                       y);
+        link.y[m] = f & GS_ARC_NOISE ? y + gs_arc_drawn(lane, arc, fields.arc_noise + node) : y;
     }
     return link;
 }
@@ -50,16 +51,17 @@ GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
     link.weight = *gs_remembered(lane, arc, first);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)
-        link.y[m] = *gs_remembered(lane, arc, first + 1 + m);
+        link.y[m] = *gs_remembered(lane, arc, first + 1 + gs_node_of(lane, m));
     return link;
 }
 
-/* Takes a link's memory one step on, and returns what it delivers. Once for each arc and step. */
+/* Takes a link's memory one step on, and returns what it delivers. Call it once for each arc and
+ * step, and for vectors once for each coordinate, in order. */
 GS_INLINE gs_link_values gs_advance_link(const gs_lane *lane, int32_t arc) {
     const gs_step_data *step = lane->step;
     const gs_model *model = step->model;
     const uint32_t f = gs_features(step);
-    if (f & GS_BURSTS) {
+    if (f & GS_BURSTS && gs_coordinate_of(lane) == 0) {
         gs_real *down = gs_remembered(lane, arc, 0);
         const gs_real chance =
             gs_select(*down != 0, gs_splat(GS_GET(model->stays_down)),
@@ -74,10 +76,16 @@ GS_INLINE gs_link_values gs_advance_link(const gs_lane *lane, int32_t arc) {
         *gs_remembered(lane, arc, first) = link.weight = gs_select(up, link.weight, held.weight);
         GS_UNROLL
         for (int m = 0; m < GS_MESSAGES; m++)
-            *gs_remembered(lane, arc, first + 1 + m) = link.y[m] =
+            *gs_remembered(lane, arc, first + 1 + gs_node_of(lane, m)) = link.y[m] =
                 gs_select(up, link.y[m], held.y[m]);
     }
     return link;
+}
+
+/* What a link delivers, once its memory has been taken on. */
+GS_INLINE gs_link_values gs_delivered_on(const gs_lane *lane, int32_t arc) {
+    return gs_features(lane->step) & GS_HOLDING ? gs_held_link(lane, arc)
+                                                : gs_fresh_link(lane, arc);
 }
 
 /* A message's plain value. */
@@ -90,8 +98,7 @@ GS_INLINE gs_real gs_plain_value(const gs_step_data *step, gs_real message) {
 /* What a link delivered at this step, in plain values, for a rule's sum. */
 GS_INLINE gs_link_values gs_link_at(const gs_inputs *in, int32_t arc) {
     const gs_step_data *step = in->lane->step;
-    gs_link_values link =
-        gs_features(step) & GS_HOLDING ? gs_held_link(in->lane, arc) : gs_fresh_link(in->lane, arc);
+    gs_link_values link = gs_delivered_on(in->lane, arc);
     link.weight *= GS_GET(step->model->weight);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)

@@ -1,6 +1,7 @@
 #include "step/lower.h"
 
 #include "address.h"
+#include "step/lower_vectors.h"
 
 /* Four levels must add up within a byte. */
 enum { MAX_BYTE_BITS = 6 };
@@ -14,7 +15,7 @@ bool gs_fits_bytes(const gs_problem *problem) {
 
 bool gs_sums_integers(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
-    return c->bits && !problem->weights->of_arc &&
+    return c->bits && !problem->weights->of_arc && !gs_has_vectors(problem) &&
            !(gs_has_noise(c) && c->noise_per == GS_PER_SENDER) &&
            ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
 }
@@ -44,8 +45,9 @@ static uint32_t noise_features(const gs_problem *problem) {
                           : c->noise_kind == GS_LAPLACE ? GS_LAPLACE_NOISE
                                                         : 0;
     /* A sender's noise can be added to its message once, before it is sent. That fails where the
-     * message is then faded or delayed, or where its sender reads it back as `sent`. */
+     * message is then compressed, faded or delayed, or where its sender reads it back as `sent`. */
     const bool rides = !gs_goes_by_link(problem) && c->fading == 0 && !c->delay &&
+                       c->compressor.kind == GS_UNCOMPRESSED &&
                        !(problem->rule && problem->rule->uses & GS_BIT(GS_SENT));
     if (!gs_has_noise(c))
         return 0;
@@ -91,13 +93,15 @@ uint32_t gs_features_of(const gs_batch *batch) {
                  {c->delay > 0, GS_DELAYED},
                  {gs_goes_by_link(problem), GS_BY_LINK},
                  {c->air_amplitude > 0, GS_AIR},
-                 {problem->tracks, GS_MOVING}};
+                 {problem->tracks, GS_MOVING},
+                 {c->compressor.kind != GS_UNCOMPRESSED, GS_COMPRESSED},
+                 {gs_compresses_at_random(c), GS_RANDOM_COMPRESSOR}};
     uint32_t features = noise_features(problem);
     for (size_t k = 0; k < GS_COUNT(parts); k++)
         features |= parts[k].present ? parts[k].feature : 0;
     if (c->bits && (features & ~(GS_QUANTIZED | GS_NEAREST) || !stays_in_range(batch)))
         features |= GS_MAY_CLAMP;
-    if (c->bits && c->bits <= MAX_BYTE_BITS &&
+    if (c->bits && c->bits <= MAX_BYTE_BITS && !gs_has_vectors(problem) &&
         !(features & (GS_WEIGHTED | GS_LOSSY | GS_SENDER_NOISE | GS_BY_LINK)))
         features |= GS_BYTES;
     return features;
@@ -112,12 +116,17 @@ int32_t gs_most_arcs(const gs_batch *batch) {
 
 gs_trajectory_size gs_size_of(const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
-    const size_t agents = (size_t)problem->graph->agents;
-    const int messages = gs_message_count(problem);
-    return (gs_trajectory_size){agents * (size_t)gs_state_count(problem),
-                                (size_t)gs_most_arcs(batch) *
-                                    (size_t)gs_link_memory(gs_features_of(batch), messages),
-                                agents * (size_t)messages, (size_t)problem->channel.delay + 2};
+    const int nodes = gs_node_count(problem);
+    const gs_rule *for_vectors = gs_has_vectors(problem) ? problem->rule : NULL;
+    const int lasting_rows =
+                  gs_state_count(problem) + (for_vectors ? for_vectors->carried_rows : 0),
+              scratch_rows = for_vectors ? for_vectors->scratch_rows + GS_SPARE_ROWS : 0;
+    return (gs_trajectory_size){.states = gs_element_count(problem) * (size_t)lasting_rows,
+                                .link_memory = (size_t)gs_most_arcs(batch) *
+                                               (size_t)gs_link_memory(gs_features_of(batch), nodes),
+                                .scratch = (size_t)problem->dimension * (size_t)scratch_rows,
+                                .messages = (size_t)problem->graph->agents * (size_t)nodes,
+                                .buffers = (size_t)problem->channel.delay + 2};
 }
 
 gs_digest gs_kind_of(const gs_batch *batch) {
@@ -131,7 +140,8 @@ gs_digest gs_kind_of(const gs_batch *batch) {
     gs_digest_add(&kind, (const void *)&batch->problems->rule, sizeof(void *));
     GS_DIGEST_REALS(&kind, batch->precision, gs_features_of(batch), batch->parts, batch->configs,
                     batch->realizations, batch->problems->graph->agents,
-                    round(4 * log2(gs_most_arcs(batch) + 1)), round(log2(most_heard + 1)));
+                    round(4 * log2(gs_most_arcs(batch) + 1)), round(log2(most_heard + 1)),
+                    gs_update_work(batch->problems));
     return kind;
 }
 
@@ -171,6 +181,8 @@ gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_
                                 problem->rule ? reach * unit : reach, c->low / unit + level);
     }
     centre.residual = problem->rule ? -target : (value - target) / unit + centre.shift;
+    if (gs_has_vectors(problem)) /* all coordinates' targets move alike from where they began */
+        centre.residual += gs_target_at(problem, 0);
     return centre;
 }
 
@@ -183,7 +195,8 @@ static void lower_agents(const gs_problem *problem, gs_precision precision, cons
     const gs_graph *graph = problem->graph;
     const gs_weights *weights = problem->weights;
     const size_t padded = (size_t)gs_round_up(graph->agents, 4), bytes = gs_scalar_bytes(precision);
-    void *start = gs_allocate(arena, padded, bytes), *load = gs_allocate(arena, padded, bytes);
+    void *start = gs_allocate(arena, padded * (size_t)problem->dimension, bytes),
+         *load = gs_allocate(arena, padded, bytes);
     void *pooled = model->features & GS_POOLED_NOISE ? gs_allocate(arena, padded, bytes) : NULL;
     void *given = problem->rule ? gs_allocate(arena, padded, bytes) : NULL;
     const double grid = weight_grid(problem, precision);
@@ -193,14 +206,14 @@ static void lower_agents(const gs_problem *problem, gs_precision precision, cons
             sum += rounded_weight(weights, arc, grid);
             squares += weights->of_arc[arc] * weights->of_arc[arc];
         }
-        gs_set_entry(precision, start, (size_t)i,
-                     gs_as_state(problem, centre, problem->initial[i]));
         gs_set_entry(precision, load, (size_t)i, sum);
         if (pooled)
             gs_set_entry(precision, pooled, (size_t)i, sqrt(squares));
         if (given)
             gs_set_entry(precision, given, (size_t)i, grid > 0 ? sum : weights->given[i]);
     }
+    for (size_t k = 0; k < gs_element_count(problem) && !arena->failed; k++)
+        gs_set_entry(precision, start, k, gs_as_state(problem, centre, problem->initial[k]));
     model->start = start;
     model->load = load;
     model->pooled = pooled;
@@ -302,6 +315,8 @@ static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t fe
     lower_arcs(problem, p, model, arena);
     if (features & GS_BYTES)
         lower_quads(problem, p, model, arena);
+    if (gs_has_vectors(problem))
+        model->vectors = gs_lower_vectors(problem, p, arena);
 }
 
 gs_model *gs_lower(const gs_batch *batch, gs_arena *arena) {

@@ -43,6 +43,7 @@ double gs_as_state(const gs_problem *problem, const gs_centre *centre, double va
 /* How many scalars one trajectory has. */
 typedef struct {
     size_t states, link_memory; /* a checkpoint keeps these */
+    size_t scratch;             /* what one agent's vectors need while it takes its step */
     size_t messages;            /* in one buffer, which holds what was sent at one step */
     size_t buffers; /* how many of those form the ring; a checkpoint keeps it only under a delay */
 } gs_trajectory_size;
@@ -56,7 +57,7 @@ int32_t gs_most_arcs(const gs_batch *batch);
 
 static inline gs_fields gs_batch_fields(const gs_batch *batch, uint32_t features) {
     const gs_rule *rule = batch->problems->rule;
-    return gs_fields_of(features, gs_message_count(batch->problems), rule ? rule->draws : 0);
+    return gs_fields_of(features, gs_node_count(batch->problems), rule ? rule->draws : 0);
 }
 
 /* Whether a GPU can hold four trajectories' levels in a word; see cuda/levels.cuh. */

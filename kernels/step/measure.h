@@ -28,4 +28,14 @@ GS_INLINE gs_sample gs_sample_of(const gs_model *model, double residual, double 
     return sample;
 }
 
+/* Vectors are measured coordinate by coordinate, each in one span. This joins the sample of
+ * coordinate c to that of all before it. */
+GS_INLINE gs_sample gs_join_coordinate(gs_sample before, gs_sample sample, int32_t c) {
+    if (c > 0) {
+        sample.bias = sqrt(before.bias * before.bias + sample.bias * sample.bias);
+        sample.disagreement += before.disagreement;
+    }
+    return sample;
+}
+
 #endif

@@ -14,13 +14,22 @@
 #define GS_ANCHORED 0
 #endif
 
+/* A kernel for vectors has their length as a constant, and is described in step/vectors.h. */
+#ifdef GS_COORDINATES
+#define GS_HAS_VECTORS 1
+#else
+#define GS_HAS_VECTORS 0
+#define GS_COORDINATES 1
+#endif
+enum { GS_NODES = GS_COORDINATES * GS_MESSAGES }; /* of an agent */
+
 /* One row of a window, as all trajectories see it. */
 typedef struct {
     const gs_model *model;
     uint32_t features;
     gs_tick tick;
     gs_frame frame, next;
-    const gs_scalar *anchors, *drifts; /* [agent], with later rows of anchors after them */
+    const gs_scalar *anchors, *drifts; /* [element], with later rows of anchors after them */
 } gs_step_data;
 
 /* The channel's features. In a specialised kernel they are a constant, so the compiler drops the
@@ -38,13 +47,17 @@ GS_INLINE gs_scalar gs_entry(const void *array, size_t index) {
     return ((const gs_scalar *)array)[index];
 }
 
+GS_INLINE int32_t gs_elements(const gs_step_data *step) {
+    return step->model->agents * GS_COORDINATES;
+}
+
 GS_INLINE void gs_move_to_row(gs_step_data *step, const gs_window *window, int row) {
     step->tick = window->ticks[row];
     if (gs_features(step) & GS_MOVING) {
         step->frame = window->frames[row];
         step->next = window->frames[row + 1];
-        step->anchors = (const gs_scalar *)window->anchors + (size_t)row * step->model->agents;
-        step->drifts = (const gs_scalar *)window->drifts + (size_t)row * step->model->agents;
+        step->anchors = (const gs_scalar *)window->anchors + (size_t)row * gs_elements(step);
+        step->drifts = (const gs_scalar *)window->drifts + (size_t)row * gs_elements(step);
     }
 }
 
@@ -62,11 +75,7 @@ GS_INLINE gs_step_data gs_step_at(const gs_model *model, uint32_t features, cons
 }
 
 GS_INLINE gs_fields gs_step_fields(const gs_step_data *step) {
-    return gs_fields_of(gs_features(step), GS_MESSAGES, GS_PRIVATE_DRAWS);
-}
-
-GS_INLINE bool gs_is_dithered(uint32_t features) {
-    return (features & (GS_QUANTIZED | GS_NEAREST)) == GS_QUANTIZED;
+    return gs_fields_of(gs_features(step), GS_NODES, GS_PRIVATE_DRAWS);
 }
 
 /* Whether any link can deliver yet. Under a delay, all are down at first. */
@@ -107,7 +116,17 @@ typedef struct {
     size_t message_stride;
     gs_real *memory; /* [arc][gs_link_memory] */
     size_t memory_stride;
+    int32_t coordinate;
 } gs_lane;
+
+GS_INLINE int32_t gs_coordinate_of(const gs_lane *lane) {
+    return GS_HAS_VECTORS ? lane->coordinate : 0;
+}
+
+/* Which of an agent's nodes a message is, at the lane's coordinate. */
+GS_INLINE int32_t gs_node_of(const gs_lane *lane, int message) {
+    return gs_coordinate_of(lane) * GS_MESSAGES + message;
+}
 
 typedef struct {
     const gs_lane *lane;
@@ -123,8 +142,19 @@ GS_INLINE gs_real gs_drawn(const gs_lane *lane, size_t slot) {
 }
 
 GS_INLINE gs_real gs_own_draw(const gs_inputs *in, int message, int32_t field) {
-    return gs_drawn(in->lane, gs_node_slot(in->lane->step, &in->lane->slots,
-                                           in->agent * GS_MESSAGES + message, field));
+    return gs_drawn(in->lane,
+                    gs_node_slot(in->lane->step, &in->lane->slots,
+                                 in->agent * GS_NODES + gs_node_of(in->lane, message), field));
+}
+
+/* A draw that all of an agent's messages and coordinates share. */
+GS_INLINE gs_real gs_agent_draw(const gs_inputs *in, int32_t field) {
+    return gs_drawn(in->lane,
+                    gs_node_slot(in->lane->step, &in->lane->slots, in->agent * GS_NODES, field));
+}
+
+GS_INLINE int32_t gs_own_element(const gs_inputs *in) {
+    return in->agent * GS_COORDINATES + gs_coordinate_of(in->lane);
 }
 
 GS_INLINE gs_real gs_private_draw(const gs_inputs *in, int call) {
@@ -132,15 +162,15 @@ GS_INLINE gs_real gs_private_draw(const gs_inputs *in, int call) {
 }
 
 GS_INLINE gs_real gs_initial(const gs_inputs *in) {
-    return gs_splat(gs_entry(in->lane->step->model->start, in->agent));
+    return gs_splat(gs_entry(in->lane->step->model->start, gs_own_element(in)));
 }
 
 /* r, so many steps ahead. */
 GS_INLINE gs_real gs_reference(const gs_inputs *in, int ahead) {
     const gs_step_data *step = in->lane->step;
     return gs_splat(
-        step->anchors[(gs_features(step) & GS_MOVING ? (size_t)ahead * step->model->agents : 0) +
-                      in->agent]);
+        step->anchors[(gs_features(step) & GS_MOVING ? (size_t)ahead * gs_elements(step) : 0) +
+                      gs_own_element(in)]);
 }
 
 GS_INLINE gs_real gs_given(const gs_inputs *in) {
@@ -149,6 +179,10 @@ GS_INLINE gs_real gs_given(const gs_inputs *in) {
 
 GS_INLINE gs_real gs_own_number(const gs_inputs *in) {
     return gs_splat((gs_scalar)in->agent);
+}
+
+GS_INLINE gs_real gs_own_coordinate(const gs_inputs *in) {
+    return gs_splat((gs_scalar)gs_coordinate_of(in->lane));
 }
 
 GS_INLINE int32_t gs_first_arc(const gs_inputs *in, int agents_on) {

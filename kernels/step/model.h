@@ -46,6 +46,8 @@ enum {
 
     GS_AIR = 1 << 21,
     GS_MOVING = 1 << 22, /* the reference changes */
+    GS_COMPRESSED = 1 << 23,
+    GS_RANDOM_COMPRESSOR = 1 << 24,
 
     GS_LOSSY = GS_FAILING | GS_FADING | GS_GOSSIP | GS_SLEEPING, /* an arc's gain is drawn */
     GS_ARC_DRAWS = GS_LOSSY | GS_ARC_NOISE
@@ -91,7 +93,7 @@ typedef struct {
     /* These three are there only with GS_MOVING. A step also reads the frame of the next row, and
      * a rule the anchors of the next two, so those arrays have one and two rows more. */
     gs_frame *frames;
-    void *anchors, *drifts; /* [row][agent] */
+    void *anchors, *drifts; /* [row][element] */
     int32_t distinct;
 } gs_window;
 
@@ -102,14 +104,39 @@ typedef struct {
     uint32_t sender[4];
 } gs_quad;
 
+/* The part of a model that only vectors have. An array that the kernels do not need is NULL. */
 typedef struct {
-    const int32_t *first, *sender;    /* CSR */
-    const uint32_t *address;          /* [arc]: of its draws */
-    const int32_t *receiver, *link;   /* [arc], with GS_SLEEPING and with GS_GOSSIP */
-    const void *gain;                 /* [arc], with GS_WEIGHTED; else all are 1 */
-    const void *start, *load, *given; /* [agent] */
-    const void *pooled;               /* [agent]: the root of the sum of squared gains */
-    const void *byte_centre;          /* [agent]: gs_byte_centre; these three with GS_BYTES */
+    const double *target;        /* [coordinate], at t = 0 */
+    const int32_t *first_sample; /* [agents + 1] */
+    /* [sample][coordinate]. For logistic regression they are multiplied by their labels. */
+    const void *features;
+    const void *labels;           /* [sample], for least squares */
+    const void *at_minimiser;     /* [sample][GS_LOGISTIC_FACTS], for logistic regression */
+    const void *hessians, *pulls; /* as in gs_cost */
+    gs_number ridge;
+    int32_t batch;
+    int32_t compressor, keep;
+    gs_number levels, spacing;
+    gs_number gain; /* what the compressor multiplies its output by */
+} gs_vector_model;
+
+/* What is known of a sample at the minimiser: its margin, its loss, and the chances of the wrong
+ * and of the right label. */
+enum { GS_MARGIN, GS_SAMPLE_LOSS, GS_WRONG_CHANCE, GS_RIGHT_CHANCE, GS_LOGISTIC_FACTS };
+
+/* An agent's rows beside those that its rule asks for; see step/vectors.h. */
+enum { GS_SPARE_ROWS = 2 };
+
+typedef struct {
+    const gs_vector_model *vectors; /* NULL for scalars */
+    const int32_t *first, *sender;  /* CSR */
+    const uint32_t *address;        /* [arc]: of its draws */
+    const int32_t *receiver, *link; /* [arc], with GS_SLEEPING and with GS_GOSSIP */
+    const void *gain;               /* [arc], with GS_WEIGHTED; else all are 1 */
+    const void *start;              /* [element] */
+    const void *load, *given;       /* [agent] */
+    const void *pooled;             /* [agent]: the root of the sum of squared gains */
+    const void *byte_centre;        /* [agent]: gs_byte_centre; these three with GS_BYTES */
     const int32_t *first_quad;
     const gs_quad *quads;
     double unit, residual; /* an error is (estimate + residual) * unit */
@@ -132,8 +159,8 @@ typedef struct {
 /* The layout of one step's draws, in slots of one number each.
  *
  * First every node (see address.h) has `per_node` slots. Slot 0 is its dither, and the fields from
- * `sender_noise` to `private_draws` give the others. What all of an agent's messages share is in
- * its first node.
+ * `sender_noise` to `private_draws` give the others. What all of an agent's nodes share is in
+ * its first, and an element's private draws are in the first node of that element.
  *
  * Then come `planes` arrays with a slot for each arc, which the fields from `fade` to `arc_noise`
  * number. The step reads only the first `kept` of them; the others are just added up into the
@@ -149,15 +176,19 @@ typedef struct {
 #define GS_HOST_TOO
 #endif
 
+GS_HOST_TOO GS_INLINE bool gs_is_dithered(uint32_t f) {
+    return (f & (GS_QUANTIZED | GS_NEAREST)) == GS_QUANTIZED || f & GS_RANDOM_COMPRESSOR;
+}
+
 /* Whether an agent has a draw to add to its sum. */
 GS_HOST_TOO GS_INLINE bool gs_has_receiver_noise(uint32_t f) {
     return f & (GS_POOLED_NOISE | GS_AGENT_NOISE) ||
            (f & (GS_ARC_NOISE | GS_FADING) && !(f & GS_BY_LINK));
 }
 
-GS_HOST_TOO GS_INLINE gs_fields gs_fields_of(uint32_t f, int32_t messages, int32_t private_draws) {
+GS_HOST_TOO GS_INLINE gs_fields gs_fields_of(uint32_t f, int32_t nodes, int32_t private_draws) {
     gs_fields at;
-    at.sender_noise = (f & (GS_QUANTIZED | GS_NEAREST)) == GS_QUANTIZED;
+    at.sender_noise = gs_is_dithered(f);
     at.noise = at.sender_noise + (f & GS_SENDER_NOISE ? 1 : 0);
     at.air = at.noise + (gs_has_receiver_noise(f) ? 1 : 0);
     at.load = at.air + (f & GS_AIR ? 2 : 0);
@@ -165,17 +196,17 @@ GS_HOST_TOO GS_INLINE gs_fields gs_fields_of(uint32_t f, int32_t messages, int32
     at.private_draws = at.asleep + (f & GS_SLEEPING ? 1 : 0);
     at.per_node = at.private_draws + private_draws;
     at.fade = 0;
-    at.weight = f & GS_FADING ? messages : 0;
+    at.weight = f & GS_FADING ? nodes : 0;
     at.chance = at.weight + (f & GS_LOSSY ? 1 : 0);
     at.arc_noise = at.chance + (f & GS_BURSTS ? 1 : 0);
-    at.planes = at.arc_noise + (f & GS_ARC_NOISE ? messages : 0);
-    at.kept = f & GS_BY_LINK ? at.planes : f & GS_FADING ? messages : at.chance;
+    at.planes = at.arc_noise + (f & GS_ARC_NOISE ? nodes : 0);
+    at.kept = f & GS_BY_LINK ? at.planes : f & GS_FADING ? nodes : at.chance;
     return at;
 }
 
 /* What a trajectory remembers of an arc: whether it is down, then its last weight and messages. */
-GS_HOST_TOO GS_INLINE int32_t gs_link_memory(uint32_t f, int32_t messages) {
-    return (f & GS_BURSTS ? 1 : 0) + (f & GS_HOLDING ? 1 + messages : 0);
+GS_HOST_TOO GS_INLINE int32_t gs_link_memory(uint32_t f, int32_t nodes) {
+    return (f & GS_BURSTS ? 1 : 0) + (f & GS_HOLDING ? 1 + nodes : 0);
 }
 
 /* A trajectory has two marks: of the first message that was clamped, and of the first that was

@@ -40,6 +40,14 @@ typedef unsigned long long uint64_t;
 #define GS_BULKY static __attribute__((noinline, unused, pure))
 #endif
 
+/* A function with long loops of its own. On the CPU it stays apart from its callers, so that those
+ * loops have all the registers. */
+#ifdef __CUDACC__
+#define GS_APART GS_INLINE
+#else
+#define GS_APART GS_OUTLINE
+#endif
+
 /* A kernel is compiled for one precision. */
 #ifndef GS_DOUBLE_LANES
 #define GS_DOUBLE_LANES 0

@@ -9,7 +9,7 @@ bool gs_filler_init(gs_window_filler *filler, const gs_batch *batch, int threads
     filler->scratch =
         gs_new(arena, gs_step_values, (size_t)threads * (size_t)coefficients->tree.count);
     const int64_t scalars =
-        1 + coefficients->distinct + (problem->tracks ? 2L * problem->graph->agents : 0);
+        1 + coefficients->distinct + (problem->tracks ? 2 * (int64_t)gs_element_count(problem) : 0);
     filler->most_steps = (int)GS_MAX(1, GS_MIN(2048, (1 << 19) / scalars) - 1);
     return !arena->failed;
 }
@@ -23,14 +23,14 @@ static void *take(void *memory, size_t *used, size_t bytes) {
 size_t gs_place_window(const gs_window_filler *filler, gs_window *window, void *memory, int steps) {
     const gs_problem *problem = filler->batch->problems;
     const size_t rows = (size_t)steps + 1, scalar = gs_scalar_bytes(filler->batch->precision);
-    const size_t by_agent = problem->tracks ? (size_t)problem->graph->agents * scalar : 0;
+    const size_t by_element = problem->tracks ? gs_element_count(problem) * scalar : 0;
     size_t used = 0;
     window->distinct = filler->coefficients.distinct;
     window->ticks = take(memory, &used, rows * sizeof(gs_tick));
     window->coefficients = take(memory, &used, rows * (size_t)window->distinct * scalar);
     window->frames = take(memory, &used, problem->tracks ? (rows + 1) * sizeof(gs_frame) : 0);
-    window->anchors = take(memory, &used, (rows + 2) * by_agent);
-    window->drifts = take(memory, &used, rows * by_agent);
+    window->anchors = take(memory, &used, (rows + 2) * by_element);
+    window->drifts = take(memory, &used, rows * by_element);
     return used;
 }
 
@@ -39,7 +39,7 @@ size_t gs_place_window(const gs_window_filler *filler, gs_window *window, void *
  * for that. */
 static void fill_signal(const gs_batch *batch, const gs_window *window, int64_t t, int steps) {
     const gs_problem *problem = batch->problems;
-    const size_t agents = (size_t)problem->graph->agents;
+    const size_t elements = gs_element_count(problem);
     gs_centre before = {0};
     gs_anchors earlier = {0};
     for (int row = 0; row <= steps + 2; row++) {
@@ -48,13 +48,14 @@ static void fill_signal(const gs_batch *batch, const gs_window *window, int64_t 
         const gs_anchors anchors = gs_anchors_at(problem, now);
         if (row <= steps + 1)
             window->frames[row] = centre.frame;
-        for (size_t i = 0; i < agents; i++) {
-            const double anchor = gs_as_state(problem, &centre, gs_anchor(&anchors, (int32_t)i));
-            gs_set_entry(batch->precision, window->anchors, row * agents + i, anchor);
+        for (size_t i = 0; i < elements; i++) {
+            const int32_t agent = (int32_t)i / problem->dimension,
+                          c = (int32_t)i % problem->dimension;
+            const double anchor = gs_as_state(problem, &centre, gs_anchor(&anchors, agent, c));
+            gs_set_entry(batch->precision, window->anchors, row * elements + i, anchor);
             if (row > 0 && row <= steps + 1)
-                gs_set_entry(batch->precision, window->drifts, (row - 1) * agents + i,
-                             anchor -
-                                 gs_as_state(problem, &before, gs_anchor(&earlier, (int32_t)i)));
+                gs_set_entry(batch->precision, window->drifts, (row - 1) * elements + i,
+                             anchor - gs_as_state(problem, &before, gs_anchor(&earlier, agent, c)));
         }
         before = centre;
         earlier = anchors;

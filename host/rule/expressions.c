@@ -1,0 +1,207 @@
+#include "rule/expressions.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The C for each operation. $0, $1 and $2 stand for its operands. */
+static const char *const FORMS[GS_OPERATIONS] = {
+    [GS_ACROSS] = "$0", /* of a scalar; a vector's is known before its term is printed */
+    [GS_NEGATE] = "-$0",
+    [GS_NOT] = "gs_decide($0 == 0, $0, $0)",
+    [GS_ABS] = "gs_abs($0)",
+    [GS_SIGN] = "gs_sign($0)",
+    [GS_FLOOR] = "gs_floor($0)",
+    [GS_SQRT] = "gs_sqrt($0)",
+    [GS_EXP] = "gs_exp($0)",
+    [GS_LOG] = "gs_log($0)",
+    [GS_SIN] = "gs_sin($0)",
+    [GS_COS] = "gs_cos($0)",
+    [GS_TANH] = "gs_tanh($0)",
+    [GS_ADD] = "$0 + $1",
+    [GS_SUBTRACT] = "$0 - $1",
+    [GS_MULTIPLY] = "$0 * $1",
+    [GS_DIVIDE] = "$0 / $1",
+    [GS_POWER] = "gs_pow($0, $1)",
+    [GS_LESS] = "gs_decide($0 < $1, $0, $1)",
+    [GS_AT_MOST] = "gs_decide($0 <= $1, $0, $1)",
+    [GS_SAME] = "gs_decide($0 == $1, $0, $1)",
+    [GS_DIFFERENT] = "gs_decide($0 != $1, $0, $1)",
+    [GS_AND] = "gs_decide(($0 != 0) & ($1 != 0), $0, $1)",
+    [GS_OR] = "gs_decide(($0 != 0) | ($1 != 0), $0, $1)",
+    [GS_LESSER] = "gs_lesser($0, $1)",
+    [GS_GREATER] = "gs_greater($0, $1)",
+    [GS_IF] = "gs_choose($0 != 0, $0, $0, $1, $2)",
+    [GS_SUM_OR_EMPTY] = "gs_sum_or_empty($0, $1, $2)",
+};
+
+static const char *declare(gs_printer *p, const char *type, const char *value) {
+    const char *name = gs_format(&p->scratch, "v%d", p->variables++);
+    fprintf(p->out, "%*s%s %s = %s;\n", p->indent, "", type, name, value);
+    return name;
+}
+
+static const char *fill(gs_printer *p, const char *form, const gs_term *operands) {
+    const char *text = "";
+    for (const char *hole = strchr(form, '$'); hole; form = hole + 2, hole = strchr(form, '$'))
+        text = gs_format(&p->scratch, "%s%.*s%s", text, (int)(hole - form), form,
+                         gs_print_term(p, operands[hole[1] - '0']));
+    return gs_format(&p->scratch, "%s%s", text, form);
+}
+
+/* The C for a term that all agents share. A number that fits a float is printed. Anything else
+ * becomes a coefficient, which the host works out in double precision for every step. */
+static const char *shared_value(gs_printer *p, gs_term term) {
+    gs_rule *rule = p->rule;
+    const double number = p->node[term].number;
+    if (!p->node[term].uses && (number == 0 || (fabs(number) > 1e-30 && fabs(number) < 1e30)))
+        return gs_format(&p->scratch, "gs_splat((gs_scalar)%a)", number);
+    /* A kernel runs `start`, `send` and `estimate` at the end of the step before theirs, so they
+     * need a coefficient's value one step ahead. */
+    const bool varies = p->node[term].uses &
+                        (GS_BIT(GS_T) | GS_BIT(GS_PARAMETER) | GS_BIT(GS_ALPHA) | GS_BIT(GS_ETA));
+    const gs_coefficient wanted = {term, varies && p->stage != GS_STEP};
+    int k = 0;
+    while (k < rule->coefficients &&
+           (rule->coefficient[k].term != term || rule->coefficient[k].ahead != wanted.ahead))
+        k++;
+    p->too_many_coefficients |= k == GS_MAX_COEFFICIENTS;
+    if (k == rule->coefficients && k < GS_MAX_COEFFICIENTS)
+        rule->coefficient[rule->coefficients++] = wanted;
+    return gs_format(&p->scratch, "in->lane->coefficient[%d]", k);
+}
+
+static const char *name_value(gs_printer *p, const gs_node *name) {
+    static const char *const forms[GS_OPERATIONS][2] = {
+        [GS_X0] = {"gs_initial(in)"},
+        [GS_GIVEN] = {"gs_given(in)"},
+        [GS_AGENT] = {"gs_own_number(in)"},
+        [GS_DEGREE] = {"gs_own_degree(in)"},
+        [GS_COORDINATE] = {"gs_own_coordinate(in)"},
+        [GS_LOAD] = {"in->load"},
+        [GS_R] = {"gs_reference(in, ", ")"},
+        [GS_R_NEXT] = {"gs_reference(in, ", ")"},
+        [GS_STATE] = {"state[", "]"},
+        [GS_PRIVATE_DRAW] = {"gs_private_draw(in, ", ")"},
+        [GS_SENT] = {"in->sent[", "]"},
+        [GS_HEARD] = {"in->heard[", "]"},
+        [GS_DELIVERED] = {"link.y[", "]"}};
+    const char *const *form = forms[name->operation];
+    const bool timed = name->operation == GS_R || name->operation == GS_R_NEXT;
+    int index = timed ? (name->operation == GS_R_NEXT) + (p->stage != GS_STEP) : name->index;
+    if (name->operation == GS_PRIVATE_DRAW && p->stage == GS_STEP)
+        index += gs_is_drawn_again(p->rule, index);
+    return form[1] ? gs_format(&p->scratch, "%s%d%s", form[0], index, form[1]) : form[0];
+}
+
+/* Prints the parts of a summand that do not depend on y, so that they stand before the loop over
+ * the links. */
+static void print_outside_loop(gs_printer *p, gs_term term) {
+    const gs_node *node = &p->node[term];
+    if (!gs_has_y(node))
+        gs_print_term(p, term);
+    for (int k = 0; gs_has_y(node) && k < gs_operand_count(node->operation); k++)
+        print_outside_loop(p, node->operand[k]);
+}
+
+static const char *print_sum(gs_printer *p, gs_term summand) {
+    print_outside_loop(p, summand);
+    const char *sum = declare(p, "gs_real", "gs_splat(0)");
+    fputs("    for (int32_t arc = gs_first_arc(in, 0); arc < gs_first_arc(in, 1); arc++) {\n"
+          "        const gs_link_values link = gs_link_at(in, arc);\n",
+          p->out);
+    p->indent += 4;
+    const char *value = gs_print_term(p, summand);
+    p->indent -= 4;
+    fprintf(p->out, "        %s = gs_add_link_term(%s, &link, %s);\n    }\n", sum, sum, value);
+    for (gs_term term = 0; term <= summand; term++)
+        p->variable[term] = gs_has_y(&p->node[term]) ? NULL : p->variable[term];
+    return sum;
+}
+
+/* Whether operand k is an operation from `low` to `high` that nothing else uses, so that it can be
+ * printed as part of its user: a product within an FMA, or a comparison within a choice. */
+static bool merges(const gs_printer *p, const gs_node *user, int k, gs_operation low,
+                   gs_operation high) {
+    const gs_node *node = &p->node[user->operand[k]];
+    return node->operation >= low && node->operation <= high && !gs_is_shared(node) &&
+           !p->variable[user->operand[k]] && p->users[user->operand[k]] == 1 &&
+           gs_has_y(node) == gs_has_y(user);
+}
+
+/* Whether a bound is known not to be NaN. min and max with such a bound need only the processor's
+ * own instruction, which passes on a NaN from one side alone. */
+static bool is_plain_bound(const gs_node *node) {
+    return node->uses == GS_BIT(GS_AIR_LIMIT) ? node->operation <= GS_NEGATE
+                                              : !node->uses && !isnan(node->number);
+}
+
+/* Cheaper forms of common patterns, or NULL. Every backend compiles the same ones. */
+static const char *shortcut(gs_printer *p, const gs_node *node) {
+    static const char *const choices[] = {
+        "gs_choose($0 < $1, $0, $1, $2, $3)", "gs_choose($0 <= $1, $0, $1, $2, $3)",
+        "gs_choose($0 == $1, $0, $1, $2, $3)", "gs_choose($0 != $1, $0, $1, $2, $3)"};
+    const gs_term *own = node->operand;
+    const gs_node *a = &p->node[own[0]], *b = &p->node[own[1]];
+    const bool adds = node->operation == GS_ADD, subtracts = node->operation == GS_SUBTRACT;
+    if ((adds || subtracts) && merges(p, node, 1, GS_MULTIPLY, GS_MULTIPLY))
+        return fill(p, adds ? "gs_fma($0, $1, $2)" : "gs_fnma($0, $1, $2)",
+                    (gs_term[]){b->operand[0], b->operand[1], own[0]});
+    if ((adds || subtracts) && merges(p, node, 0, GS_MULTIPLY, GS_MULTIPLY))
+        return fill(p, adds ? "gs_fma($0, $1, $2)" : "gs_fma($0, $1, -$2)",
+                    (gs_term[]){a->operand[0], a->operand[1], own[1]});
+    if (node->operation == GS_IF && merges(p, node, 0, GS_LESS, GS_DIFFERENT))
+        return fill(p, choices[a->operation - GS_LESS],
+                    (gs_term[]){a->operand[0], a->operand[1], own[1], own[2]});
+    if ((node->operation == GS_LESSER || node->operation == GS_GREATER) && is_plain_bound(b))
+        return fill(p, node->operation == GS_LESSER ? "gs_min($1, $0)" : "gs_max($1, $0)", own);
+    if (node->operation == GS_POWER && !b->uses && b->number == floor(b->number) &&
+        b->number != 0 && fabs(b->number) <= 16)
+        return gs_format(&p->scratch, "gs_whole_power(%s, %d)", gs_print_term(p, own[0]),
+                         (int)b->number);
+    return node->operation == GS_POWER && !b->uses && b->number == 0.5
+               ? fill(p, FORMS[GS_SQRT], own)
+               : NULL;
+}
+
+static const char *operation_value(gs_printer *p, const gs_node *node) {
+    const char *value = shortcut(p, node);
+    p->costly += !value && ((node->operation >= GS_EXP && node->operation <= GS_TANH) ||
+                            node->operation == GS_POWER);
+    return value ? value : fill(p, FORMS[node->operation], node->operand);
+}
+
+const char *gs_print_term(gs_printer *p, gs_term term) {
+    const gs_node *node = &p->node[term];
+    if (!p->variable[term] && node->operation == GS_SUM)
+        p->variable[term] = print_sum(p, node->operand[0]);
+    else if (!p->variable[term])
+        p->variable[term] = declare(p, "const gs_real",
+                                    gs_is_shared(node)         ? shared_value(p, term)
+                                    : node->operation < GS_SUM ? name_value(p, node)
+                                                               : operation_value(p, node));
+    return p->variable[term];
+}
+
+static void count_users(gs_printer *p, gs_term term) {
+    if (p->users[term]++ == 0 && !p->variable[term])
+        for (int k = 0; k < gs_operand_count(p->node[term].operation); k++)
+            count_users(p, p->node[term].operand[k]);
+}
+
+void gs_begin_function(gs_printer *p, gs_stage stage) {
+    const size_t terms = (size_t)p->rule->tree.count;
+    p->stage = stage;
+    p->variables = 0;
+    memset((void *)p->variable, 0, terms * sizeof *p->variable);
+    memset(p->users, 0, terms * sizeof *p->users);
+}
+
+void gs_print_results(gs_printer *p, const gs_term *results, int count) {
+    for (int k = 0; k < count; k++)
+        count_users(p, results[k]);
+    for (int k = 0; k < count; k++) {
+        const char *value = gs_print_term(p, results[k]);
+        fprintf(p->out, "    result[%d] = %s;\n", k, value);
+    }
+    fputs("}\n", p->out);
+}

@@ -1,0 +1,30 @@
+/* Prints terms as lines of C, for one function at a time. */
+#ifndef GS_RULE_EXPRESSIONS_H
+#define GS_RULE_EXPRESSIONS_H
+
+#include "rule/rule.h"
+
+#include <stdio.h>
+
+/* Start from the first four fields, and free `scratch` afterwards. */
+typedef struct {
+    gs_rule *rule;
+    const gs_node *node;
+    FILE *out;
+    int indent;
+    gs_arena scratch;
+    gs_stage stage;
+    const char *variable[GS_MAX_TERMS]; /* the C for a term's value; NULL until it is known */
+    int users[GS_MAX_TERMS];
+    int variables, costly;
+    bool too_many_coefficients;
+} gs_printer;
+
+/* Forgets all variables. The caller may then name some, for values that it has at hand. */
+void gs_begin_function(gs_printer *p, gs_stage stage);
+/* Prints what a term needs, and returns the C for its value. */
+const char *gs_print_term(gs_printer *p, gs_term term);
+/* Prints the rest of a function that fills the array `result`. */
+void gs_print_results(gs_printer *p, const gs_term *results, int count);
+
+#endif

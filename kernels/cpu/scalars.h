@@ -1,0 +1,173 @@
+/* One agent of a tile, where its states are scalars. */
+#ifndef GS_CPU_SCALARS_H
+#define GS_CPU_SCALARS_H
+
+#include "cpu/tile.h"
+#include "step/agent.h"
+
+enum { AGENT_ENTRIES = GS_STATES }; /* in a tile's memory */
+
+/* The sums of an agent's neighbours' messages. */
+typedef struct {
+    gs_real of[GS_MESSAGES][VECTORS];
+} sums;
+
+GS_INLINE gs_inputs inputs_of(const gs_lane *lane, size_t agent) {
+    return (gs_inputs){.lane = lane, .agent = (int32_t)agent};
+}
+
+GS_INLINE void load_states(const tile_step *tile, size_t agent, int k, gs_real *state) {
+    GS_UNROLL
+    for (int s = 0; s < GS_STATES; s++)
+        state[s] = tile->states[(agent * GS_STATES + s) * VECTORS + k];
+}
+
+GS_INLINE void store_states(const tile_step *tile, size_t agent,
+                            gs_real state[VECTORS][GS_STATES]) {
+    GS_UNROLL
+    for (int s = 0; s < GS_STATES; s++)
+        EACH_VECTOR (k)
+            tile->states[(agent * GS_STATES + s) * VECTORS + k] = state[k][s];
+}
+
+GS_INLINE void start(const tile_step *tile, size_t agent) {
+    gs_real state[VECTORS][GS_STATES];
+    EACH_VECTOR (k) {
+        const gs_lane lane = lane_of(tile, k);
+        const gs_inputs in = inputs_of(&lane, agent);
+        gs_start(&in, NULL, state[k]);
+    }
+    store_states(tile, agent, state);
+}
+
+GS_INLINE void send(tile_step *tile, size_t agent) {
+    const uint32_t f = gs_features(&tile->step);
+    gs_real value[GS_MESSAGES][VECTORS];
+    if (SENDS_STATES)
+        return;
+    EACH_VECTOR (k) {
+        const gs_lane lane = lane_of(tile, k);
+        const gs_inputs in = inputs_of(&lane, agent);
+        gs_real state[GS_STATES];
+        gs_outgoing out[GS_MESSAGES];
+        load_states(tile, agent, k, state);
+        gs_compose(&in, state, out);
+        EACH_MESSAGE (m) {
+            if (f & GS_MAY_CLAMP)
+                tile->reach[k] = gs_widen_reach(tile->reach[k], out[m].offset);
+            value[m][k] = f & GS_BYTES ? out[m].position : gs_message(&in, m, out[m].position);
+        }
+    }
+    EACH_MESSAGE (m) {
+        const size_t node = agent * GS_MESSAGES + m;
+        if (f & GS_BYTES)
+            ((gs_bytes *)tile->sent)[node] = gs_pack(value[m], &tile->packing, f & GS_MAY_CLAMP);
+        else
+            EACH_VECTOR (k)
+                ((gs_real *)tile->sent)[node * VECTORS + k] = value[m][k];
+    }
+}
+
+GS_INLINE gs_real own_message(const tile_step *tile, size_t node, int k) {
+    if (gs_features(&tile->step) & GS_BYTES)
+        return gs_unpack(((const gs_bytes *)tile->own)[node], k) -
+               (GS_BYTE_BASE - GS_GET(tile->step.frame.lowest));
+    return ((const gs_real *)tile->own)[node * VECTORS + k];
+}
+
+/* One agent's step, from the sums of its neighbours' messages. Sums of bytes must have been
+ * through centre_levels. */
+GS_INLINE void update(const tile_step *tile, size_t agent, const sums *sum) {
+    gs_real state[VECTORS][GS_STATES];
+    EACH_VECTOR (k) {
+        const gs_lane lane = lane_of(tile, k);
+        gs_inputs in = inputs_of(&lane, agent);
+        EACH_MESSAGE (m) {
+            in.heard[m] = sum->of[m][k];
+            if (GS_USES_SENT)
+                in.sent[m] = own_message(tile, agent * GS_MESSAGES + m, k);
+        }
+        load_states(tile, agent, k, state[k]);
+        gs_update(&in, gs_features(&tile->step) & GS_BYTES, state[k]);
+    }
+    store_states(tile, agent, state);
+}
+
+/* A step is a long chain of dependent instructions, so the loops overlap three agents: they sum
+ * for the next, update this one, and send the one that is LAG behind. */
+enum { LAG = 4 };
+
+GS_INLINE void finish_agent(tile_step *tile, size_t first, size_t agent, const sums *sum) {
+    if (agent >= first + LAG)
+        send(tile, agent - LAG);
+    update(tile, agent, sum);
+}
+
+GS_INLINE void centre_levels(const tile_step *tile, gs_bytes levels, size_t agent,
+                             gs_real sum[VECTORS]) {
+    const gs_step_data *step = &tile->step;
+    const gs_real centre =
+        gs_splat(gs_features(step) & GS_MOVING
+                     ? gs_byte_centre(&step->frame, gs_entry(step->model->load, agent))
+                     : gs_entry(step->model->byte_centre, agent));
+    EACH_VECTOR (k)
+        sum[k] = gs_unpack(levels, k) - centre;
+}
+
+/* cpu/neighbours.h or cpu/unrolled.h has this. It leaves the last LAG agents unsent. */
+GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end);
+
+/* Every other step takes the segments backwards. A tile that outgrows a cache then starts each
+ * step with what is still there. */
+GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
+    enum { SEGMENT = 384 };
+    const size_t segments = (end - first + SEGMENT - 1) / SEGMENT;
+    for (size_t k = 0; k < segments; k++) {
+        const size_t from = first + SEGMENT * (tile->step.tick.t % 2 ? segments - 1 - k : k),
+                     to = from + SEGMENT < end ? from + SEGMENT : end;
+        step_agents(tile, from, to);
+        for (size_t agent = to < from + LAG ? from : to - LAG; agent < to; agent++)
+            send(tile, agent);
+    }
+}
+
+GS_INLINE void estimate(const tile_step *tile, size_t agent, gs_real estimates[VECTORS]) {
+    EACH_VECTOR (k) {
+        const gs_lane lane = lane_of(tile, k);
+        const gs_inputs in = inputs_of(&lane, agent);
+        gs_real state[GS_STATES];
+        load_states(tile, agent, k, state);
+        gs_estimate(&in, state, &estimates[k]);
+    }
+}
+
+GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, double residual,
+                             gs_sample *lanes) {
+    const gs_model *model = tile->step.model;
+    double pivot[LANES] = {0};
+    double sum[2][LANES] = {{0}}, squares[2][LANES] = {{0}}; /* of a span, and of all */
+    for (int32_t agent = 0; agent < model->agents; agent++) {
+        lane_values own;
+        estimate(tile, (size_t)agent, own.vectors);
+        for (int lane = 0; lane < LANES && agent == 0; lane++)
+            pivot[lane] = own.of[lane];
+        for (int lane = 0; lane < LANES; lane++) {
+            const double apart = own.of[lane] - pivot[lane];
+            sum[0][lane] += apart;
+            squares[0][lane] += apart * apart;
+        }
+        for (int lane = 0;
+             lane < LANES && ((agent + 1) % GS_MEASURED_SPAN == 0 || agent + 1 == model->agents);
+             lane++) {
+            sum[1][lane] += sum[0][lane];
+            squares[1][lane] += squares[0][lane];
+            sum[0][lane] = squares[0][lane] = 0;
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++)
+        lanes[lane] =
+            gs_sample_of(model, residual, pivot[lane], (gs_tally){sum[1][lane], squares[1][lane]},
+                         marks + lane, LANES, tile->step.tick.t + 1);
+}
+
+#endif

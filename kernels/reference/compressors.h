@@ -1,0 +1,11 @@
+/* The compressors, as docs/channel.md writes them. */
+#ifndef GS_REFERENCE_COMPRESSORS_H
+#define GS_REFERENCE_COMPRESSORS_H
+
+#include "reference/random.h"
+
+/* Compresses each of an agent's messages in place. `nodes` is [coordinate][message]. */
+void gs_reference_compress(const gs_trajectory *trajectory, gs_stream *draws, int32_t agent,
+                           double *nodes);
+
+#endif

@@ -1,0 +1,255 @@
+/* One agent's step on vectors, for every fast backend.
+ *
+ * host/rule/passes.c prints a rule as passes, each of which works out some values at one element.
+ * The functions here take a pass over all coordinates, with the channel of step/channel.h before
+ * or after it. The rule's gs_start, gs_send, gs_step and gs_estimate are lists of calls to them,
+ * and to those of step/gradient.h.
+ *
+ * An agent's rows are numbered. Its states come first, and then the gradients that are carried
+ * from `send` to `step`; those two kinds last. The scratch rows after them hold what one pass
+ * leaves for the next. Last come the estimate, and a spare row. */
+#ifndef GS_STEP_VECTORS_H
+#define GS_STEP_VECTORS_H
+
+#include "step/channel.h"
+#include "step/compressors.h"
+
+enum {
+    GS_LASTING_ROWS = GS_STATES + GS_CARRIED_ROWS,
+    GS_ESTIMATE_ROW = GS_LASTING_ROWS + GS_SCRATCH_ROWS,
+    GS_SPARE_ROW
+};
+
+/* One agent of the lanes that advance together. The backend fills in all up to `sent`. */
+typedef struct {
+    gs_lane lane;        /* of the first gs_real; its `message_stride` is the stride of all rows */
+    gs_word realization; /* of its lanes */
+    int32_t agent;
+    bool in_step;                /* the other stages run a step ahead, and hear nothing */
+    gs_real *lasting, *scratch;  /* [row][coordinate] */
+    const gs_real *own_messages; /* [node], of all agents, at t */
+    gs_real *sent;               /* the same at t + 1 */
+    int32_t arc;                 /* within a sum over links */
+    gs_real total[GS_TOGETHER][GS_TOTALS + 1];
+    gs_real reach[GS_TOGETHER]; /* gs_send finds the largest offset of a message, or NaN */
+} gs_vector_agent;
+
+/* What a pass sees. */
+typedef struct {
+    gs_inputs in;
+    const gs_vector_agent *own;
+    int k;
+} gs_element;
+
+typedef void gs_pass(const gs_element *at, gs_real *result);
+
+GS_INLINE gs_real *gs_row_of_agent(const gs_vector_agent *own, int row) {
+    const bool lasts = row < GS_LASTING_ROWS;
+    const size_t first = (size_t)(lasts ? row : row - GS_LASTING_ROWS) * GS_COORDINATES;
+    return (lasts ? own->lasting : own->scratch) + gs_place(first, own->lane.message_stride, 0);
+}
+
+GS_INLINE gs_real *gs_in_row(const gs_vector_agent *own, int row, int32_t c, int k) {
+    return gs_row_of_agent(own, row) + gs_place((size_t)c, own->lane.message_stride, k);
+}
+
+GS_INLINE gs_real gs_row_entry(const gs_element *at, int row) {
+    return *gs_in_row(at->own, row, at->in.lane->coordinate, at->k);
+}
+
+GS_INLINE gs_real gs_total(const gs_element *at, int which) {
+    return at->own->total[at->k][which];
+}
+
+GS_INLINE int32_t gs_arcs_begin(const gs_vector_agent *own) {
+    return own->lane.step->model->first[own->agent];
+}
+
+GS_INLINE int32_t gs_arcs_end(const gs_vector_agent *own) {
+    return own->lane.step->model->first[own->agent + 1];
+}
+
+GS_INLINE gs_lane gs_lane_at(const gs_vector_agent *own, int32_t c, int k) {
+    gs_lane lane = own->lane;
+    lane.coefficient += k * GS_COEFFICIENTS;
+    if (!lane.draws_shared)
+        lane.draws = (const gs_scalar *)((const gs_real *)lane.draws + k);
+    lane.heard += k;
+    lane.memory += k;
+    lane.coordinate = c;
+    return lane;
+}
+
+GS_INLINE gs_inputs gs_inputs_at(const gs_vector_agent *own, const gs_lane *lane) {
+    gs_inputs in = {lane, own->agent};
+    return in;
+}
+
+/* Where some agent's message at coordinate c lies in a buffer. */
+GS_INLINE size_t gs_message_place(const gs_vector_agent *own, int32_t agent, int32_t c, int m,
+                                  int k) {
+    return gs_place((size_t)agent * GS_NODES + (size_t)(c * GS_MESSAGES + m),
+                    own->lane.message_stride, k);
+}
+
+/* The sums that step/channel.h asks of a backend. */
+GS_INLINE void gs_add_neighbours(const gs_vector_agent *own, int32_t c,
+                                 gs_real sum[GS_TOGETHER][GS_MESSAGES]) {
+    const uint32_t f = gs_features(own->lane.step);
+    GS_EACH_TOGETHER(k) {
+        GS_UNROLL
+        for (int m = 0; m < GS_MESSAGES; m++)
+            sum[k][m] = GS_EMPTY_SUM;
+    }
+    if (!own->in_step || f & GS_BY_LINK)
+        return;
+    for (int32_t arc = gs_arcs_begin(own), end = gs_arcs_end(own); arc < end; arc++) {
+        const int32_t sender = own->lane.step->model->sender[arc];
+        GS_EACH_TOGETHER(k) {
+            const gs_lane lane = gs_lane_at(own, c, k);
+            GS_UNROLL
+            for (int m = 0; m < GS_MESSAGES; m++) {
+                const gs_real message = own->lane.heard[gs_message_place(own, sender, c, m, k)];
+                sum[k][m] = f & (GS_LOSSY | GS_WEIGHTED)
+                                ? gs_add_message(f, gs_gain(&lane, f, arc, m), message, sum[k][m])
+                                : sum[k][m] + message;
+            }
+        }
+    }
+}
+
+/* Runs a pass at one coordinate. The compiler drops all that the pass does not read, such as the
+ * sums of the neighbours. */
+GS_INLINE void gs_run_pass(const gs_vector_agent *own, gs_pass *pass, int32_t c,
+                           gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES]) {
+    gs_real sum[GS_TOGETHER][GS_MESSAGES];
+    gs_add_neighbours(own, c, sum);
+    GS_EACH_TOGETHER(k) {
+        const gs_lane lane = gs_lane_at(own, c, k);
+        gs_element at = {gs_inputs_at(own, &lane), own, k};
+        if (own->in_step) {
+            GS_UNROLL
+            for (int m = 0; m < GS_MESSAGES; m++) {
+                at.in.heard[m] = sum[k][m];
+                if (GS_USES_SENT)
+                    at.in.sent[m] = own->own_messages[gs_message_place(own, own->agent, c, m, k)];
+            }
+            gs_hear(&at.in, false);
+        }
+        pass(&at, result[k]);
+    }
+}
+
+GS_INLINE void gs_fill_row(gs_vector_agent *own, gs_pass *pass, int row) {
+    GS_EACH_COORDINATE(c) {
+        gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+        gs_run_pass(own, pass, c, result);
+        GS_EACH_TOGETHER(k)
+        *gs_in_row(own, row, c, k) = result[k][0];
+    }
+}
+
+GS_INLINE void gs_add_across(gs_vector_agent *own, gs_pass *pass, int which) {
+    GS_EACH_TOGETHER(k)
+    own->total[k][which] = gs_splat(0);
+    GS_EACH_COORDINATE(c) {
+        gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+        gs_run_pass(own, pass, c, result);
+        GS_EACH_TOGETHER(k)
+        own->total[k][which] += result[k][0];
+    }
+}
+
+GS_INLINE void gs_clear_row(gs_vector_agent *own, int row) {
+    GS_EACH_COORDINATE(c)
+    GS_EACH_TOGETHER(k)
+    *gs_in_row(own, row, c, k) = gs_splat(0);
+}
+
+/* Adds what the arc at hand gives to a sum over links. */
+GS_INLINE void gs_add_link_terms(gs_vector_agent *own, gs_pass *pass, int row) {
+    GS_EACH_COORDINATE(c) {
+        gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+        gs_run_pass(own, pass, c, result);
+        GS_EACH_TOGETHER(k) {
+            const gs_lane lane = gs_lane_at(own, c, k);
+            const gs_inputs in = gs_inputs_at(own, &lane);
+            const gs_link_values link = gs_link_at(&in, own->arc);
+            gs_real *sum = gs_in_row(own, row, c, k);
+            *sum = gs_add_link_term(*sum, &link, result[k][0]);
+        }
+    }
+}
+
+/* It must come before gs_step. */
+GS_INLINE void gs_advance_links(const gs_vector_agent *own) {
+    const uint32_t f = gs_features(own->lane.step);
+    if (!(f & (GS_BURSTS | GS_HOLDING)))
+        return;
+    for (int32_t arc = gs_arcs_begin(own); arc < gs_arcs_end(own); arc++)
+        for (int32_t c = 0; c < (f & GS_HOLDING ? GS_COORDINATES : 1); c++)
+            GS_EACH_TOGETHER(k) {
+                const gs_lane lane = gs_lane_at(own, c, k);
+                gs_advance_link(&lane, arc);
+            }
+}
+
+/* The last pass of `start` and of `step`. */
+GS_INLINE void gs_keep_states(gs_vector_agent *own, gs_pass *pass) {
+    GS_EACH_COORDINATE(c) {
+        gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+        gs_run_pass(own, pass, c, result);
+        GS_EACH_TOGETHER(k) {
+            const gs_lane lane = gs_lane_at(own, c, k);
+            const gs_inputs in = gs_inputs_at(own, &lane);
+            GS_UNROLL
+            for (int s = 0; s < GS_STATES; s++) {
+                gs_real *state = gs_in_row(own, s, c, k);
+                *state = own->in_step ? gs_unless_asleep(&in, *state, result[k][s]) : result[k][s];
+            }
+        }
+    }
+}
+
+GS_INLINE void gs_compress_messages(const gs_vector_agent *own) {
+    const gs_lane *lane = &own->lane;
+    const size_t slots_apart = (size_t)GS_MESSAGES * (size_t)gs_step_fields(lane->step).per_node;
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        const size_t slot = gs_node_slot(lane->step, &lane->slots, own->agent * GS_NODES + m, 0);
+        const gs_whole_message message = {own->sent + gs_message_place(own, own->agent, 0, m, 0),
+                                          lane->message_stride,
+                                          lane->draws + slot * lane->draw_stride,
+                                          slots_apart * lane->draw_stride, lane->draws_shared};
+        gs_compress(lane->step->model->vectors, message);
+    }
+}
+
+/* The last pass of `send`. */
+GS_INLINE void gs_send_messages(gs_vector_agent *own, gs_pass *pass) {
+    GS_EACH_TOGETHER(k)
+    own->reach[k] = gs_splat(0);
+    GS_EACH_COORDINATE(c) {
+        gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+        gs_run_pass(own, pass, c, result);
+        GS_EACH_TOGETHER(k) {
+            const gs_lane lane = gs_lane_at(own, c, k);
+            const gs_inputs in = gs_inputs_at(own, &lane);
+            gs_outgoing out[GS_MESSAGES];
+            gs_send_out(&in, result[k], out);
+            GS_UNROLL
+            for (int m = 0; m < GS_MESSAGES; m++) {
+                own->reach[k] = gs_greater(own->reach[k], gs_abs(out[m].offset));
+                own->sent[gs_message_place(own, own->agent, c, m, k)] =
+                    gs_message(&in, m, out[m].position);
+            }
+        }
+    }
+    if (gs_features(own->lane.step) & GS_COMPRESSED)
+        gs_compress_messages(own);
+}
+
+GS_INLINE void gs_keep_estimate(gs_vector_agent *own, gs_pass *pass) {
+    gs_fill_row(own, pass, GS_ESTIMATE_ROW);
+}
+
+#endif
