@@ -42,6 +42,19 @@ static const char *sizes_of(gs_printer *p) {
                      !sends_only_estimate(rule));
 }
 
+/* Where every message is just a state of its own, this has four bits for each state, which hold its
+ * message's number plus one. Otherwise it is 0. */
+static unsigned long long messages_of_states(const gs_rule *rule) {
+    unsigned long long packed = 0;
+    for (int m = 0; m < rule->messages; m++) {
+        const gs_node *sent = &rule->tree.node[rule->result[GS_SEND][m]];
+        if (sent->operation != GS_STATE || packed >> 4 * sent->index & 15)
+            return 0;
+        packed |= (m + 1ULL) << 4 * sent->index;
+    }
+    return packed;
+}
+
 /* A whole header, in the arena. */
 static const char *print_header(gs_printer *p, bool for_vectors, gs_arena *arena) {
     char *functions = NULL;
@@ -55,10 +68,12 @@ static const char *print_header(gs_printer *p, bool for_vectors, gs_arena *arena
     arena->failed |= !p->out || fclose(p->out) != 0;
     const char *ending = "#include \"step/method.h\"\n";
     if (for_vectors)
-        ending = gs_format(&p->scratch,
-                           "#define GS_CARRIED_ROWS %d\n#define GS_SCRATCH_ROWS %d\n#define "
-                           "GS_TOTALS %d\n#include \"step/gradient.h\"\n",
-                           p->rule->carried_rows, p->rule->scratch_rows, p->rule->totals);
+        ending =
+            gs_format(&p->scratch,
+                      "#define GS_CARRIED_ROWS %d\n#define GS_SCRATCH_ROWS %d\n#define GS_TOTALS "
+                      "%d\n#define GS_MESSAGES_OF_STATES %#llxULL\n#include \"step/gradient.h\"\n",
+                      p->rule->carried_rows, p->rule->scratch_rows, p->rule->totals,
+                      messages_of_states(p->rule));
     const char *header =
         gs_format(arena, "%s%s%s", sizes_of(p), ending, arena->failed ? "" : functions);
     free(functions);

@@ -141,10 +141,10 @@ static void run_window(gs_cpu_work *work, int64_t t, int steps) {
     gs_fill_window(&work->filler, &work->tiled.window, t, steps);
     gs_for_each(work->host.pool, gs_ceil_div(steps + 1, GS_STEPS_AT_ONCE), fill_rows,
                 &(stretch){work, t, 0, steps + 1});
-    if (work->last_row < 0 || work->host.restored)
+    if (work->tiled.last_row < 0 || work->host.restored)
         run_rows(work, 0, 1);
+    work->tiled.last_row = steps;
     run_rows(work, 1, steps + 1);
-    work->last_row = steps;
     work->host.restored = false;
 }
 
@@ -168,7 +168,7 @@ static void measure_tile(void *user, int64_t item, int thread) {
               tile = (int)(item % tiles);
     const gs_model *model = &tiled->models[part];
     gs_sample lanes[GS_MAX_LANES] = {{0}};
-    work->kernel->measure(tiled, part, tile, work->last_row,
+    work->kernel->measure(tiled, part, tile, work->tiled.last_row,
                           model->features & GS_MOVING ? ((const measuring *)user)->moved_residual
                                                       : model->residual,
                           scratch_of(work, thread), lanes);
@@ -186,7 +186,7 @@ static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     (void)context;
     gs_cpu_work *work = opaque;
     const gs_batch *batch = &work->host.batch;
-    if (work->last_row < 0 || work->host.restored)
+    if (work->tiled.last_row < 0 || work->host.restored)
         run_window(work, t, 0);
     measuring now = {work, batch->problems->tracks
                                ? gs_centre_at(batch->problems, batch->precision, t).residual

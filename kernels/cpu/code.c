@@ -121,8 +121,8 @@ static const gs_cpu_kernel *specialised(const gs_device *device, const gs_batch 
     gs_arena arena = {0};
     const char *graph = "";
     if (for_graph) {
-        const int lanes = GS_VECTORS * built_in(isa, GS_SINGLE, NULL)->width /
-                          (batch->precision == GS_DOUBLE ? 2 : 1);
+        const int lanes =
+            built_in(isa, GS_SINGLE, NULL)->lanes / (batch->precision == GS_DOUBLE ? 2 : 1);
         graph = gs_format(&arena, "#define GS_LANES_ARE_CONFIGS %d\n%s",
                           gs_lanes_are_configs(batch, lanes), gs_print_graph(batch, &arena));
     }

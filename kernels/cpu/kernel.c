@@ -131,6 +131,7 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
     tile.scratch = p->scratch;
     for (int row = p->span.first_step; row < p->span.end_step; row++, tile.draws += per_step) {
         gs_move_to_row(&tile.step, &batch->window, row);
+        tile.ends_window = row == batch->last_row;
         tile.heard = messages + tile.step.tick.heard * buffer_bytes;
         tile.own = messages + tile.step.tick.own * buffer_bytes;
         tile.sent = messages + tile.step.tick.sent * buffer_bytes;
@@ -239,6 +240,7 @@ static void measure(const gs_cpu_batch *batch, int part, int index, int row, dou
 }
 
 const gs_cpu_kernel GS_KERNEL = {.width = GS_WIDTH,
+                                 .lanes = LANES,
                                  .rule = GS_RULE_DIGEST,
                                  .spread = spread,
                                  .advance = advance,

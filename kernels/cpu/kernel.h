@@ -9,7 +9,6 @@
 #include "step/measure.h"
 
 enum {
-    GS_VECTORS = 4,
     GS_ANSWERS = 10,
     GS_TALLY_DOUBLES = 3,
     GS_MAX_LANES = 64,       /* of a tile */
@@ -42,6 +41,7 @@ typedef struct {
     const gs_adder *adders; /* [part], with GS_BYTES */
     gs_window window;
     int window_steps;
+    int last_row;            /* of the latest window; -1 until the first messages are sent */
     const int32_t *index_of; /* [config][coefficient], into a row of the window */
     void *lane_coefficients; /* [column][row of the window][coefficient][lane] */
     int configs, first, realizations;
@@ -72,8 +72,8 @@ typedef struct {
 
 /* kernel.c, for one method, precision and instruction set. */
 typedef struct {
-    int width;
-    uint64_t rule; /* the low half of its digest; 0 for the anchored step */
+    int width, lanes; /* of a vector, and of a tile */
+    uint64_t rule;    /* the low half of its digest; 0 for the anchored step */
     /* Copies a row of the window's coefficients into lane_coefficients. */
     void (*spread)(const gs_cpu_batch *batch, int row);
     void (*advance)(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch);

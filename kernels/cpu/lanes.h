@@ -26,7 +26,7 @@
 #include <arm_neon.h>
 #endif
 
-/* For step/rows.h and step/gradient.h. AVX-512 has 32 registers, and the others at least 16. */
+/* A tile is so many vectors. AVX-512 has 32 registers, and the others at least 16. */
 #define GS_TOGETHER 4
 #define GS_SUMS_IN_REGISTERS (GS_VECTOR_BYTES == 64 ? 24 : 8)
 

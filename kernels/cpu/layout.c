@@ -110,11 +110,12 @@ static void lay_out_window(gs_cpu_work *work) {
 
 void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const gs_batch *batch,
                    gs_snapshot *snapshot, gs_context *context) {
-    const int lanes = GS_VECTORS * kernel->width;
+    const int lanes = kernel->lanes;
     const bool configs = gs_lanes_are_configs(batch, lanes);
     const gs_trajectory_size size = gs_size_of(batch);
     const size_t row_bytes = (size_t)lanes * gs_scalar_bytes(batch->precision);
     const gs_cpu_batch tiled = {
+        .last_row = -1,
         .configs = batch->configs,
         .first = batch->first,
         .realizations = batch->realizations,
@@ -134,7 +135,6 @@ void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const g
     if (work) {
         work->kernel = kernel;
         work->lanes = lanes;
-        work->last_row = -1;
         work->tiled = tiled;
         work->tiled.tiles = work->host.state;
         work->tiled.models = gs_lower(batch, &work->host.arena);

@@ -13,8 +13,7 @@
 
 #include "step/channel.h"
 
-enum { VECTORS = GS_VECTORS, LANES = VECTORS * GS_WIDTH };
-_Static_assert(VECTORS == GS_TOGETHER, "a tile's lanes advance together");
+enum { VECTORS = GS_TOGETHER, LANES = VECTORS * GS_WIDTH };
 
 /* A kernel for one graph adds up all messages before it sends any. So it needs only one buffer of
  * them, or none where they are the states, and the tile stays in the nearest cache. */
@@ -54,6 +53,7 @@ typedef struct {
     /* Only vectors need these. */
     uint32_t first_realization;
     char *scratch;
+    bool ends_window;
 } tile_step;
 
 GS_INLINE gs_word counting_from(uint32_t first) {

@@ -8,14 +8,16 @@
 enum { AGENT_ENTRIES = GS_LASTING_ROWS * GS_COORDINATES }; /* in a tile's memory */
 
 GS_INLINE gs_vector_agent agent_of(const tile_step *tile, size_t agent, bool in_step) {
-    return (gs_vector_agent){.lane = lane_of(tile, 0),
-                             .realization = counting_from(tile->first_realization),
-                             .agent = (int32_t)agent,
-                             .in_step = in_step,
-                             .lasting = tile->states + agent * AGENT_ENTRIES * VECTORS,
-                             .scratch = (gs_real *)tile->scratch,
-                             .own_messages = (const gs_real *)tile->own,
-                             .sent = (gs_real *)tile->sent};
+    return (gs_vector_agent){
+        .lane = lane_of(tile, 0),
+        .realization = counting_from(tile->first_realization),
+        .agent = (int32_t)agent,
+        .in_step = in_step,
+        .lasting = tile->states + agent * AGENT_ENTRIES * VECTORS,
+        .scratch = (gs_real *)tile->scratch,
+        .own_messages = (gs_real *)tile->own,
+        .sent = (gs_real *)tile->sent,
+        .states_in_messages = in_step && gs_may_leave_states_in_messages(gs_features(&tile->step))};
 }
 
 GS_INLINE void start(const tile_step *tile, size_t agent) {
@@ -38,7 +40,10 @@ GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
         gs_vector_agent own = agent_of(tile, agent, true);
         gs_advance_links(&own);
         gs_step(&own);
-        send(tile, agent);
+        if (!own.states_in_messages)
+            send(tile, agent);
+        else if (tile->ends_window)
+            gs_take_states_from_messages(&own);
     }
 }
 

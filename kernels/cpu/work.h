@@ -12,7 +12,6 @@ typedef struct {
     gs_cpu_batch tiled;
     gs_window_filler filler;
     int lanes;     /* of a tile */
-    int last_row;  /* of the window that ran last; -1 until the first messages are sent */
     char *scratch; /* [thread] */
     size_t scratch_bytes;
 } gs_cpu_work;

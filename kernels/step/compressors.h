@@ -15,7 +15,7 @@ typedef struct {
 } gs_whole_message;
 
 GS_INLINE gs_real *gs_part(const gs_whole_message *message, int32_t c, int k) {
-    return &message->first[gs_place((size_t)c * GS_MESSAGES, message->stride, k)];
+    return &message->first[gs_place((size_t)c, message->stride, k)];
 }
 
 /* A coordinate's uniform number on (0, 1). */

@@ -80,7 +80,7 @@ GS_INLINE gs_real gs_one_plus_exp(gs_real x) {
                   shift = gs_splat(GS_ROUNDER + GS_BIAS);
     x = gs_min(bound, gs_max(-bound, x));
     const gs_real biased = gs_fma(x, GS_CONSTANT(1 / GS_LN_2), shift), twos = biased - shift;
-    const gs_real r = gs_fnma(twos, GS_LN_2_REMAINDER, gs_fnma(twos, GS_CONSTANT(GS_LN_2), x));
+    const gs_real r = gs_fnma(twos, GS_CONSTANT(GS_LN_2), x);
     const gs_real series =
         gs_fma(r, gs_fma(r, gs_exp_tail(r, GS_EXP_TERMS - 1), gs_splat(1)), gs_splat(1));
     return gs_fma(series, gs_from_bits(gs_bits(biased) << GS_FRACTION_BITS), gs_splat(1));

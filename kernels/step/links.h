@@ -34,8 +34,9 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
         const int32_t node = gs_node_of(lane, m);
-        gs_real y = lane->heard[((size_t)step->model->sender[arc] * GS_NODES + node) *
-                                lane->message_stride];
+        gs_real y =
+            lane->heard[gs_message_entry(step->model->sender[arc], m, gs_coordinate_of(lane)) *
+                        lane->message_stride];
         if (f & GS_FADING)
             y = gs_fma(gs_arc_drawn(lane, arc, fields.fade + node), y + GS_GET(step->frame.origin),
                        y);

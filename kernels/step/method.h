@@ -112,7 +112,7 @@ typedef struct {
     size_t draw_stride;
     bool draws_shared; /* all lanes of a vector read the same draw */
     gs_slots slots;
-    const gs_real *heard; /* [node]; only read link by link */
+    const gs_real *heard; /* a buffer of messages; scalars read it only link by link */
     size_t message_stride;
     gs_real *memory; /* [arc][gs_link_memory] */
     size_t memory_stride;
@@ -121,6 +121,11 @@ typedef struct {
 
 GS_INLINE int32_t gs_coordinate_of(const gs_lane *lane) {
     return GS_HAS_VECTORS ? lane->coordinate : 0;
+}
+
+/* A buffer holds the messages as [agent][message][coordinate], so that each is a whole vector. */
+GS_INLINE size_t gs_message_entry(int32_t agent, int message, int32_t coordinate) {
+    return ((size_t)agent * GS_MESSAGES + (size_t)message) * GS_COORDINATES + (size_t)coordinate;
 }
 
 /* Which of an agent's nodes a message is, at the lane's coordinate. */

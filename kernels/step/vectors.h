@@ -20,16 +20,17 @@ enum {
     GS_SPARE_ROW
 };
 
-/* One agent of the lanes that advance together. The backend fills in all up to `sent`. */
+/* One agent of the lanes that advance together. The backend fills in all before `arc`. */
 typedef struct {
     gs_lane lane;        /* of the first gs_real; its `message_stride` is the stride of all rows */
     gs_word realization; /* of its lanes */
     int32_t agent;
-    bool in_step;                /* the other stages run a step ahead, and hear nothing */
-    gs_real *lasting, *scratch;  /* [row][coordinate] */
-    const gs_real *own_messages; /* [node], of all agents, at t */
-    gs_real *sent;               /* the same at t + 1 */
-    int32_t arc;                 /* within a sum over links */
+    bool in_step;               /* the other stages run a step ahead, and hear nothing */
+    gs_real *lasting, *scratch; /* [row][coordinate] */
+    gs_real *own_messages;      /* of all agents, at t */
+    gs_real *sent;              /* the same at t + 1 */
+    bool states_in_messages;    /* see gs_may_leave_states_in_messages */
+    int32_t arc;                /* within a sum over links */
     gs_real total[GS_TOGETHER][GS_TOTALS + 1];
     gs_real reach[GS_TOGETHER]; /* gs_send finds the largest offset of a message, or NaN */
 } gs_vector_agent;
@@ -43,7 +44,31 @@ typedef struct {
 
 typedef void gs_pass(const gs_element *at, gs_real *result);
 
+/* Many rules send some states as they are, and many channels deliver them so. A step may then read
+ * those states from the messages of t and write them to those of t + 1, and no gs_send need follow.
+ * That saves a third of the memory traffic of gradient tracking. */
+GS_INLINE bool gs_may_leave_states_in_messages(uint32_t features) {
+    return GS_MESSAGES_OF_STATES &&
+           !(features & (GS_QUANTIZED | GS_COMPRESSED | GS_SENDER_NOISE | GS_AIR));
+}
+
+/* The message in which a row lies, or -1. */
+GS_INLINE int gs_message_holding(const gs_vector_agent *own, int row) {
+    return own->states_in_messages && row < GS_STATES
+               ? (int)(GS_MESSAGES_OF_STATES >> 4 * row & 15) - 1
+               : -1;
+}
+
+/* Where some agent's message at coordinate c lies in a buffer. */
+GS_INLINE size_t gs_message_place(const gs_vector_agent *own, int32_t agent, int32_t c, int m,
+                                  int k) {
+    return gs_place(gs_message_entry(agent, m, c), own->lane.message_stride, k);
+}
+
 GS_INLINE gs_real *gs_row_of_agent(const gs_vector_agent *own, int row) {
+    const int message = gs_message_holding(own, row);
+    if (message >= 0)
+        return own->own_messages + gs_message_place(own, own->agent, 0, message, 0);
     const bool lasts = row < GS_LASTING_ROWS;
     const size_t first = (size_t)(lasts ? row : row - GS_LASTING_ROWS) * GS_COORDINATES;
     return (lasts ? own->lasting : own->scratch) + gs_place(first, own->lane.message_stride, 0);
@@ -85,13 +110,6 @@ GS_INLINE gs_inputs gs_inputs_at(const gs_vector_agent *own, const gs_lane *lane
     return in;
 }
 
-/* Where some agent's message at coordinate c lies in a buffer. */
-GS_INLINE size_t gs_message_place(const gs_vector_agent *own, int32_t agent, int32_t c, int m,
-                                  int k) {
-    return gs_place((size_t)agent * GS_NODES + (size_t)(c * GS_MESSAGES + m),
-                    own->lane.message_stride, k);
-}
-
 /* The sums that step/channel.h asks of a backend. */
 GS_INLINE void gs_add_neighbours(const gs_vector_agent *own, int32_t c,
                                  gs_real sum[GS_TOGETHER][GS_MESSAGES]) {
@@ -103,13 +121,15 @@ GS_INLINE void gs_add_neighbours(const gs_vector_agent *own, int32_t c,
     }
     if (!own->in_step || f & GS_BY_LINK)
         return;
+    const gs_real *of_first = own->lane.heard + gs_message_place(own, 0, c, 0, 0);
     for (int32_t arc = gs_arcs_begin(own), end = gs_arcs_end(own); arc < end; arc++) {
-        const int32_t sender = own->lane.step->model->sender[arc];
+        const gs_real *of_sender =
+            of_first + gs_message_place(own, own->lane.step->model->sender[arc], 0, 0, 0);
         GS_EACH_TOGETHER(k) {
             const gs_lane lane = gs_lane_at(own, c, k);
             GS_UNROLL
             for (int m = 0; m < GS_MESSAGES; m++) {
-                const gs_real message = own->lane.heard[gs_message_place(own, sender, c, m, k)];
+                const gs_real message = of_sender[gs_message_place(own, 0, 0, m, k)];
                 sum[k][m] = f & (GS_LOSSY | GS_WEIGHTED)
                                 ? gs_add_message(f, gs_gain(&lane, f, arc, m), message, sum[k][m])
                                 : sum[k][m] + message;
@@ -204,10 +224,27 @@ GS_INLINE void gs_keep_states(gs_vector_agent *own, gs_pass *pass) {
             const gs_inputs in = gs_inputs_at(own, &lane);
             GS_UNROLL
             for (int s = 0; s < GS_STATES; s++) {
-                gs_real *state = gs_in_row(own, s, c, k);
-                *state = own->in_step ? gs_unless_asleep(&in, *state, result[k][s]) : result[k][s];
+                const int message = gs_message_holding(own, s);
+                gs_real *state = gs_in_row(own, s, c, k),
+                        *next = message < 0
+                                    ? state
+                                    : own->sent + gs_message_place(own, own->agent, c, message, k);
+                *next = own->in_step ? gs_unless_asleep(&in, *state, result[k][s]) : result[k][s];
             }
         }
+    }
+}
+
+/* After a step with `states_in_messages`, this copies those states to where all else looks. */
+GS_INLINE void gs_take_states_from_messages(const gs_vector_agent *own) {
+    for (int s = 0; s < GS_STATES; s++) {
+        const int message = gs_message_holding(own, s);
+        if (message < 0)
+            continue;
+        GS_EACH_COORDINATE(c)
+        GS_EACH_TOGETHER(k)
+        own->lasting[gs_place((size_t)s * GS_COORDINATES + (size_t)c, own->lane.message_stride,
+                              k)] = own->sent[gs_message_place(own, own->agent, c, message, k)];
     }
 }
 
