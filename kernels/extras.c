@@ -11,12 +11,12 @@ static void add_own_error(const gs_extra *extra, double *sums, int realization, 
 }
 
 static void add_cost_gap(const gs_extra *extra, double *sums, int realization, gs_sample sample) {
-    (void)extra, (void)realization;
-    *sums += sample.cost_gap;
+    sums[realization % extra->width] += sample.cost_gap;
 }
 
 const gs_extra gs_extras[GS_EXTRAS] = {
     [GS_TRIAL_ERRORS] = {"trial errors", GS_TRIAL_REALIZATIONS *OWN_ERROR_WIDTH, add_own_error},
     [GS_BLOCK_ERRORS] = {"block errors", GS_BLOCK *OWN_ERROR_WIDTH, add_own_error},
     [GS_COST_GAPS] = {"cost gaps", 1, add_cost_gap},
+    [GS_BLOCK_COST_GAPS] = {"block cost gaps", GS_BLOCK, add_cost_gap},
 };

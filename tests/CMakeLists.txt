@@ -97,7 +97,7 @@ endforeach()
 
 if(GPUSWEEP_SANITIZE MATCHES fuzzer)
   # The readers alone: instrumenting the kernels would take minutes.
-  file(GLOB readers ../host/input/*.c ../host/graph/*.c ../host/sweep/*.c)
+  file(GLOB readers ../host/input/*.c ../host/cost/*.c ../host/graph/*.c ../host/sweep/*.c)
   list(FILTER readers EXCLUDE REGEX unpackers_module) # which is a module of its own
   add_executable(fuzz_readers fuzz/readers.c ${readers})
   add_dependencies(fuzz_readers gpusweep_unpackers)

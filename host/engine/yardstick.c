@@ -12,6 +12,9 @@ static const double TOLERANCE[] = {[GS_SINGLE] = 1e-3, [GS_DOUBLE] = 1e-8};
 bool gs_run_in_detail(gs_detailed_run *run, const gs_device *device, gs_batch batch,
                       const int64_t *times, gs_arena *arena, gs_context *context) {
     batch.extras[GS_BLOCK_ERRORS] = gs_allocate(arena, gs_extra_bytes(&batch, GS_BLOCK_ERRORS), 1);
+    if (batch.problems->cost)
+        batch.extras[GS_BLOCK_COST_GAPS] =
+            gs_allocate(arena, gs_extra_bytes(&batch, GS_BLOCK_COST_GAPS), 1);
     *run = (gs_detailed_run){
         batch, gs_new(arena, gs_sums, (size_t)batch.parts * batch.configs * batch.records)};
     if (arena->failed)
@@ -19,11 +22,15 @@ bool gs_run_in_detail(gs_detailed_run *run, const gs_device *device, gs_batch ba
     return gs_run_totals(device, batch, times, run->totals, NULL, context);
 }
 
-const gs_own_error *gs_error_in(const gs_detailed_run *run, int row, int record, int realization) {
+static size_t place_in(const gs_detailed_run *run, int row, int record, int realization) {
     const gs_batch *batch = &run->batch;
     const size_t block = (size_t)row * gs_blocks(0, batch->realizations) + realization / GS_BLOCK;
-    return (const gs_own_error *)batch->extras[GS_BLOCK_ERRORS] +
-           (block * batch->records + record) * GS_BLOCK + realization % GS_BLOCK;
+    return (block * batch->records + record) * GS_BLOCK + realization % GS_BLOCK;
+}
+
+const gs_own_error *gs_error_in(const gs_detailed_run *run, int row, int record, int realization) {
+    return (const gs_own_error *)run->batch.extras[GS_BLOCK_ERRORS] +
+           place_in(run, row, record, realization);
 }
 
 static bool run_reference(const gs_yardstick *yardstick, gs_detailed_run *run,
@@ -37,15 +44,6 @@ static bool run_reference(const gs_yardstick *yardstick, gs_detailed_run *run,
            gs_run_in_detail(run, &device, batch, yardstick->times, yardstick->arena, context);
 }
 
-/* Two errors that have both diverged are alike, and a NaN is infinitely far from any other. */
-static double gap_between(const gs_own_error *a, const gs_own_error *b, const gs_problem *problem) {
-    const double diverged_at = GS_DIVERGENCE * problem->scale;
-    const double gap = fabs(a->ace - b->ace) + fabs(a->bias - b->bias);
-    if (!(a->ace <= diverged_at) && !(b->ace <= diverged_at))
-        return 0;
-    return isnan(gap) ? INFINITY : gap;
-}
-
 /* One row at one recorded time. */
 typedef struct {
     const gs_detailed_run *plain, *shaken, *run;
@@ -53,6 +51,26 @@ typedef struct {
     int row, record;
     double floor;
 } cell;
+
+/* A realization's cost gap as a length, which moves no more than its error does. */
+static double cost_length(const cell *at, const gs_detailed_run *run, int r) {
+    const double *gaps = run->batch.extras[GS_BLOCK_COST_GAPS];
+    return gaps ? sqrt(gaps[place_in(run, at->row, at->record, r)] / at->problem->cost->smoothness)
+                : 0;
+}
+
+/* How far a run's realization lies from the plain reference's. Two errors that have both diverged
+ * are alike, and a NaN is infinitely far from any other. */
+static double gap_from_plain(const cell *at, const gs_detailed_run *run, int r) {
+    const gs_own_error *a = gs_error_in(at->plain, at->row, at->record, r),
+                       *b = gs_error_in(run, at->row, at->record, r);
+    const double diverged_at = GS_DIVERGENCE * at->problem->scale;
+    const double gap = fabs(a->ace - b->ace) + fabs(a->bias - b->bias) +
+                       fabs(cost_length(at, at->plain, r) - cost_length(at, run, r));
+    if (!(a->ace <= diverged_at) && !(b->ace <= diverged_at))
+        return 0;
+    return isnan(gap) ? INFINITY : gap;
+}
 
 /* Returns whether it passes. */
 static bool measure_cell(const cell *at, gs_agreement *agreement) {
@@ -62,7 +80,7 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
     for (int r = 0; r < at->plain->batch.realizations; r++) {
         const gs_own_error *plain = gs_error_in(at->plain, at->row, at->record, r),
                            *shaken = gs_error_in(at->shaken, at->row, at->record, r);
-        shake = fmax(shake, gap_between(plain, shaken, at->problem));
+        shake = fmax(shake, gap_from_plain(at, at->shaken, r));
         saturation_is_sensitive |= plain->saturated != shaken->saturated;
     }
     /* A tie of rounding to nearest may tip in all realizations at once, since they can be alike.
@@ -74,8 +92,7 @@ static bool measure_cell(const cell *at, gs_agreement *agreement) {
     for (int r = 0; r < batch->realizations; r++) {
         const gs_own_error *expected = gs_error_in(at->plain, at->row, at->record, r),
                            *found = gs_error_in(at->run, at->row, at->record, r);
-        const double size = fmin(expected->ace, found->ace),
-                     gap = gap_between(expected, found, at->problem);
+        const double size = fmin(expected->ace, found->ace), gap = gap_from_plain(at, at->run, r);
         /* Two errors that have both diverged count as alike, but how far apart they are still
          * shows whether rounding made them diverge. */
         const double own_shake =

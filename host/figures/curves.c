@@ -57,11 +57,12 @@ static gs_measure y_at(const picture *it, int k, int at) {
 /* Returns how many points the longest curve has, or with `theory` how many of them have that. */
 static int find_ranges(picture *it, bool theory) {
     int most = 0;
+    const bool shows_gap = it->figures->settings.quantity == GS_SHOW_COST_GAP;
     double start = 0;
     it->x_low = it->low = INFINITY;
     it->x_high = it->high = 0;
     for (int k = 0, drawn = 0; k < it->chosen->count; k++, drawn = 0) {
-        start = fmax(start, gs_mean_measure(&it->curves[k].of[1][0]).value);
+        start = fmax(start, gs_mean_measure(&it->curves[k].of[!shows_gap][0]).value);
         for (int at = 0; at < it->curves[k].count; at++) {
             const gs_measure y = y_at(it, k, at);
             if (isnan(x_at(it, k, at)) || !(y.value > 0 && isfinite(y.value)))

@@ -48,7 +48,9 @@ static bool collect(gs_figures *figures) {
 
 static bool has_values(const gs_view *view, gs_quantity quantity) {
     for (int32_t k = 0; k < view->point_count; k++)
-        if (!isnan(gs_mapped_value(view, &view->points[k], quantity)))
+        if (!isnan(quantity == GS_SHOW_COST_GAP
+                       ? gs_mean_at(view, &view->points[k], "cost_gap_mean")
+                       : gs_mapped_value(view, &view->points[k], quantity)))
             return true;
     return false;
 }
@@ -56,7 +58,8 @@ static bool has_values(const gs_view *view, gs_quantity quantity) {
 static bool write_scripts(gs_figures *figures) {
     gs_curve_choice chosen;
     figures->mapped = (gs_quantity)figures->settings.quantity;
-    if (figures->mapped > GS_SHOW_OUTCOME && !has_values(figures->view, figures->mapped)) {
+    const bool may_lack = figures->mapped > GS_SHOW_OUTCOME || figures->mapped == GS_SHOW_COST_GAP;
+    if (may_lack && !has_values(figures->view, figures->mapped)) {
         if (!gs_misfit(figures, "figures.quantity", gs_quantity_names[figures->mapped],
                        figures->mapped == GS_SHOW_STEPS ? "set a tolerance that some cell reaches"
                                                         : "no cell has one, so choose another"))

@@ -136,8 +136,11 @@ static bool find_ceiling(picture *it) {
         file && gs_read_curve(file, (int64_t)gs_rows_number(view->rows, map->best->row, "config"),
                               map->figures->context);
     if (ok && file->count)
-        it->ceiling =
-            gs_shown_at_most(gs_measure_of(file->errors, GS_SHOW_RMS).value, it->quantity);
+        it->ceiling = gs_shown_at_most(gs_measure_of(file->errors, it->quantity == GS_SHOW_COST_GAP
+                                                                       ? it->quantity
+                                                                       : GS_SHOW_RMS)
+                                           .value,
+                                       it->quantity);
     it->ceiling = it->ceiling > 10 * map->best->error.value ? it->ceiling : INFINITY;
     gs_close_curves(file);
     return ok;

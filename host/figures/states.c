@@ -1,4 +1,5 @@
-/* The agents' states in one realization. An inset magnifies the end, where a bias would show. */
+/* The agents' states in one realization. An inset magnifies the end, where a bias would show. Of
+ * vectors it shows the first coordinate. */
 #include "figures/kinds.h"
 
 #include <stdlib.h>
@@ -11,6 +12,7 @@ typedef struct {
     FILE *file;
     double cell[CELLS]; /* of the line at hand */
     bool more;
+    bool has_coordinates; /* in its last column */
 } state_file;
 
 typedef struct {
@@ -24,10 +26,18 @@ typedef struct {
     bool moves; /* the target */
 } trace;
 
+static bool ends_with(const char *line, const char *end) {
+    return strlen(line) >= strlen(end) && !strcmp(line + strlen(line) - strlen(end), end);
+}
+
 static void advance(state_file *in) {
     char *line = NULL;
     size_t size = 0;
-    in->more = getline(&line, &size, in->file) > 0;
+    do
+        in->more = getline(&line, &size, in->file) > 0;
+    while (in->more && in->has_coordinates && !ends_with(line, ",0\n"));
+    in->has_coordinates |=
+        in->more && !strncmp(line, "config,", 7) && ends_with(line, ",coordinate\n");
     char *rest = in->more ? line : NULL;
     for (int k = 0; k < CELLS; k++)
         in->cell[k] = rest ? gs_text_real(strsep(&rest, ",")) : NAN;
@@ -100,8 +110,10 @@ static bool draw_trace(gs_figures *figures, state_file *in, const gs_view_point 
                                   "for [k = 3:%d] $states using 1:k with lines lw 0.55 notitle, "
                                   "$states using 1:2 with lines lc 'black' dt (7,5) lw 1.5",
                                   2 + (int)gs_ceil_div(agents, every));
+    const bool has_cost = *gs_rows_text(view->rows, row, "cost_gap_mean");
+    const char *target = gs_label_of(figures, has_cost ? "minimiser" : "target", true);
     gs_legend legend = {.covered = {1, 1, 1, 0}};
-    gs_add_to_legend(&legend, gs_label_of(figures, "target", true));
+    gs_add_to_legend(&legend, target);
     gs_begin_plot(figures, script, 4.4, 2.5);
     /* The inset changes these, so they are set anew for each file. */
     gs_plot_frame(figures, script);
@@ -118,9 +130,10 @@ static bool draw_trace(gs_figures *figures, state_file *in, const gs_view_point 
             fmax(it.all.high + 0.03 * span,
                  inset ? it.final.high + 1.15 * (it.final.high - it.all.low) : -INFINITY));
     gs_plot_label(script, "x", gs_label_of(figures, "t", false));
-    gs_plot_label(script, "y", gs_label_of(figures, "states", false));
+    gs_plot_label(script, "y",
+                  gs_label_of(figures, in->has_coordinates ? "first_coordinate" : "states", false));
     fprintf(script, "set multiplot\nplot %s", lines);
-    gs_plot_title(figures, script, gs_label_of(figures, "target", true));
+    gs_plot_title(figures, script, target);
     if (inset)
         write_inset(script, &it, lines, paper);
     fputs("\nunset multiplot", script);

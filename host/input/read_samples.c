@@ -90,29 +90,56 @@ static bool match_by_name(gs_values_reader *in, const gs_dataset *samples, int32
     return true;
 }
 
+/* Whether the groups are called 0, 1, 2 and so on, in some order. If so, those are their agents. */
+static bool match_by_number(const gs_dataset *samples, int32_t *agent) {
+    for (int32_t group = 0; group < samples->groups; group++) {
+        int64_t number = -1;
+        if (!gs_parse_integer(samples->group_names[group], &number) || number < 0 ||
+            number >= samples->groups)
+            return false;
+        agent[group] = (int32_t)number;
+    }
+    return true;
+}
+
 /* A generated graph's agents have no names of their own, so any others will do for them. */
+static bool match_groups(gs_values_reader *in, const gs_dataset *samples, int32_t *agent) {
+    const gs_network *network = in->network;
+    const gs_row names = {.cell = (char **)samples->group_names, .cells = samples->groups};
+    int32_t *kept = gs_new(&in->scratch, int32_t, (size_t)network->listed);
+    int64_t strangers = 0;
+    if (!kept)
+        return gs_no_memory(in->context);
+    if (gs_names_all_agents(in, &names, 0, &strangers))
+        return match_by_name(in, samples, kept, agent);
+    if (match_by_number(samples, agent)) {
+        gs_digits digits[2];
+        gs_note(in->context,
+                "the samples' agents are not the graph's ids, so they count in the agents' order: "
+                "0 is \"%.30s\", 1 is \"%.30s\", ...",
+                gs_agent_id(network, 0, &digits[0]), gs_agent_id(network, 1, &digits[1]));
+        return true;
+    }
+    if (network->ids)
+        return match_by_name(in, samples, kept, agent);
+    for (int32_t group = 0; group < samples->groups; group++)
+        agent[group] = group;
+    gs_note(in->context,
+            "the agents take the samples' groups in the order in which the file first mentions "
+            "them: 0 takes \"%.30s\", 1 takes \"%.30s\", ...",
+            samples->group_names[0], samples->group_names[1]);
+    return true;
+}
+
 bool gs_match_groups(const gs_dataset *samples, const gs_network *network, int32_t *agent,
                      gs_context *context) {
+    if (samples->groups != network->graph.agents)
+        return gs_refuse(context,
+                         "it names %d agent%s, and the graph has %d; give every agent some "
+                         "samples, or change the graph",
+                         samples->groups, gs_plural(samples->groups), network->graph.agents);
     gs_values_reader in = {network, .context = context};
-    const gs_row names = {.cell = (char **)samples->group_names, .cells = samples->groups};
-    int32_t *kept = gs_new(&in.scratch, int32_t, (size_t)network->listed);
-    int64_t strangers = 0;
-    bool ok = kept ? gs_learn_names(&in) : gs_no_memory(context);
-    if (ok && samples->groups != network->graph.agents) {
-        ok = gs_refuse(context,
-                       "it names %d agent%s, and the graph has %d; give every agent some samples, "
-                       "or change the graph",
-                       samples->groups, gs_plural(samples->groups), network->graph.agents);
-    } else if (ok && (gs_names_all_agents(&in, &names, 0, &strangers) || network->ids)) {
-        ok = match_by_name(&in, samples, kept, agent);
-    } else if (ok) {
-        for (int32_t group = 0; group < samples->groups; group++)
-            agent[group] = group;
-        gs_note(context,
-                "cost.split names no agent by its number, so the agents take the groups in the "
-                "order in which the file first mentions them (\"%.30s\", \"%.30s\", ...)",
-                samples->group_names[0], samples->group_names[1]);
-    }
+    const bool ok = gs_learn_names(&in) && match_groups(&in, samples, agent);
     gs_close_values(&in);
     return ok;
 }

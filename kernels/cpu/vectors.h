@@ -86,11 +86,11 @@ GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, doubl
     for (int32_t agent = 0; agent < model->agents; agent++) {
         gs_vector_agent own = agent_of(tile, (size_t)agent, false);
         gs_estimate(&own);
-        GS_EACH_COORDINATE(c)
-        tally_agent(&tallies[c], (const gs_scalar *)gs_in_row(&own, GS_ESTIMATE_ROW, c, 0),
-                    agent == 0);
+        GS_EACH_COORDINATE (c)
+            tally_agent(&tallies[c], (const gs_scalar *)gs_in_row(&own, GS_ESTIMATE_ROW, c, 0),
+                        agent == 0);
     }
-    GS_EACH_COORDINATE(c) {
+    GS_EACH_COORDINATE (c) {
         const coordinate_tally *tally = &tallies[c];
         gs_scalar *error = (gs_scalar *)gs_in_row(&any, GS_SPARE_ROW, c, 0);
         for (int lane = 0; lane < LANES; lane++) {

@@ -127,8 +127,8 @@ GS_INLINE void measure(const gs_launch &launch) {
     EACH_ITEM (item, launch.parts * lanes) {
         const size_t part = item / lanes, own = item % lanes;
         gs_sample sample = {};
-        GS_EACH_COORDINATE(c)
-        sample = gs_join_coordinate(sample, coordinate_sample(launch, part, own, c), c);
+        GS_EACH_COORDINATE (c)
+            sample = gs_join_coordinate(sample, coordinate_sample(launch, part, own, c), c);
         for (int agent = 0; GS_HAS_COST && agent < agents; agent++)
             sample.cost_gap += tally_of(launch, part, own, GS_COORDINATES + agent).sum;
         sample.cost_gap /= agents;

@@ -51,18 +51,18 @@ GS_APART void gs_find_cost_gap(const gs_vector_model *cost, int32_t agent, const
     const int32_t first = GS_BY_HESSIANS ? agent * GS_COORDINATES : cost->first_sample[agent];
     const int32_t count = GS_BY_HESSIANS ? GS_COORDINATES : cost->first_sample[agent + 1] - first;
     gs_careful_sum of_rows[GS_TOGETHER];
-    GS_EACH_TOGETHER(k)
-    of_rows[k].sum = of_rows[k].lost = gap[k] = gs_splat(0);
+    GS_EACH_TOGETHER (k)
+        of_rows[k].sum = of_rows[k].lost = gap[k] = gs_splat(0);
     GS_KEEP_LOOP
     for (int32_t r = 0; r < count; r++) {
         const size_t number = (size_t)first + (size_t)r;
         const gs_scalar *row =
             gs_matrix_row(GS_BY_HESSIANS ? cost->hessians : cost->features, number);
         gs_real moved[1][GS_TOGETHER];
-        GS_EACH_TOGETHER(k)
-        moved[0][k] = gs_splat(0);
+        GS_EACH_TOGETHER (k)
+            moved[0][k] = gs_splat(0);
         gs_multiply_rows(&row, 1, error, stride, moved);
-        GS_EACH_TOGETHER(k) {
+        GS_EACH_TOGETHER (k) {
             const gs_real other =
                 GS_BY_HESSIANS ? error[gs_place((size_t)r, stride, k)] : moved[0][k];
             gs_add_carefully(
@@ -74,17 +74,18 @@ GS_APART void gs_find_cost_gap(const gs_vector_model *cost, int32_t agent, const
         }
     }
     if (GS_BY_HESSIANS) { /* which hold the ridge too */
-        GS_EACH_TOGETHER(k)
-        gap[k] = gs_max(gs_splat(0), of_rows[k].sum);
+        GS_EACH_TOGETHER (k)
+            gap[k] = gs_max(gs_splat(0), of_rows[k].sum);
         return;
     }
-    GS_EACH_COORDINATE(c)
-    GS_EACH_TOGETHER(k) {
-        const gs_real entry = error[gs_place((size_t)c, stride, k)];
-        gap[k] = gs_fma(entry, entry, gap[k]);
-    }
-    GS_EACH_TOGETHER(k)
-    gap[k] = gs_fma(gap[k], gs_splat(GS_GET(cost->ridge) / 2), of_rows[k].sum / (gs_scalar)count);
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k) {
+            const gs_real entry = error[gs_place((size_t)c, stride, k)];
+            gap[k] = gs_fma(entry, entry, gap[k]);
+        }
+    GS_EACH_TOGETHER (k)
+        gap[k] =
+            gs_fma(gap[k], gs_splat(GS_GET(cost->ridge) / 2), of_rows[k].sum / (gs_scalar)count);
 }
 
 #endif

@@ -20,13 +20,24 @@ enum {
     GS_COORDINATE_BLOCK = (GS_COORDINATES + GS_COORDINATE_BLOCKS - 1) / GS_COORDINATE_BLOCKS,
     GS_LAST_BLOCK = GS_COORDINATES % GS_COORDINATE_BLOCK
 };
-/* So many samples go through both products while they are in the nearest cache. */
-enum { GS_SAMPLE_BLOCK = 48 };
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its variable */
 #define GS_EACH_OF(r, count)                                                                       \
     GS_UNROLL                                                                                      \
     for (int r = 0; (r) < (count); (r)++)
+
+/* A block of samples goes through both products while its slopes are at hand: on the CPU in the
+ * nearest cache, and on a GPU in registers, which only an unrolled loop can index. */
+#if GS_TOGETHER > 1
+enum { GS_SAMPLE_BLOCK = 48 };
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares its variable */
+#define GS_EACH_SAMPLE(s, count) for (int s = 0; (s) < (count); (s)++)
+#else
+enum { GS_SAMPLE_BLOCK = GS_AT_ONCE };
+#define GS_EACH_SAMPLE(s, count)                                                                   \
+    GS_EACH_OF (s, GS_SAMPLE_BLOCK)                                                                \
+        if ((s) < (count))
+#endif
 
 typedef struct {
     const gs_model *model;
@@ -43,10 +54,11 @@ GS_INLINE const gs_scalar *gs_matrix_row(const void *matrix, size_t row) {
 /* Adds the products of `count` rows with a point to `sum`. */
 GS_INLINE void gs_multiply_rows(const gs_scalar *const *row, int count, const gs_real *point,
                                 size_t stride, gs_real (*sum)[GS_TOGETHER]) {
-    GS_EACH_COORDINATE(c)
-    GS_EACH_OF(r, count)
-    GS_EACH_TOGETHER(k)
-    sum[r][k] = gs_fma(gs_splat(row[r][c]), point[gs_place((size_t)c, stride, k)], sum[r][k]);
+    GS_EACH_COORDINATE (c)
+        GS_EACH_OF (r, count)
+            GS_EACH_TOGETHER (k)
+                sum[r][k] =
+                    gs_fma(gs_splat(row[r][c]), point[gs_place((size_t)c, stride, k)], sum[r][k]);
 }
 
 /* Coordinates `first` to `first + count` - 1 of H x - pull. */
@@ -55,15 +67,15 @@ GS_INLINE void gs_apply_hessian(const gs_gradient_task *task, int32_t first, int
     const size_t element = (size_t)task->agent * GS_COORDINATES + (size_t)first;
     const gs_scalar *row[GS_AT_ONCE];
     gs_real sum[GS_AT_ONCE][GS_TOGETHER];
-    GS_EACH_OF(r, count) {
+    GS_EACH_OF (r, count) {
         row[r] = gs_matrix_row(cost->hessians, element + r);
-        GS_EACH_TOGETHER(k)
-        sum[r][k] = gs_splat(-gs_entry(cost->pulls, element + r));
+        GS_EACH_TOGETHER (k)
+            sum[r][k] = gs_splat(-gs_entry(cost->pulls, element + r));
     }
     gs_multiply_rows(row, count, task->point, task->stride, sum);
-    GS_EACH_OF(r, count)
-    GS_EACH_TOGETHER(k)
-    task->result[gs_place((size_t)(first + r), task->stride, k)] = sum[r][k];
+    GS_EACH_OF (r, count)
+        GS_EACH_TOGETHER (k)
+            task->result[gs_place((size_t)(first + r), task->stride, k)] = sum[r][k];
 }
 
 GS_APART void gs_gradient_by_hessian(gs_gradient_task task) {
@@ -102,25 +114,28 @@ typedef struct {
     gs_scalar share;
 } gs_samples;
 
+/* A GPU multiplies a whole block, however few its samples, and takes the first for the rest. */
 GS_INLINE int32_t gs_sample_number(const gs_samples *samples, int32_t s) {
+    if (GS_TOGETHER == 1 && s >= samples->count)
+        return samples->listed ? samples->listed[0] : samples->first;
     return samples->listed ? samples->listed[s] : samples->first + s;
 }
 
 /* The first product, for `count` of the samples from number s on. */
-GS_INLINE void gs_find_slopes(const gs_gradient_task *task, const gs_samples *samples, int32_t s,
-                              int count, gs_real (*slope)[GS_TOGETHER]) {
+GS_INLINE void gs_find_products(const gs_gradient_task *task, const gs_samples *samples, int32_t s,
+                                int count, gs_real (*product)[GS_TOGETHER]) {
     const gs_vector_model *cost = task->model->vectors;
     const gs_scalar *row[GS_AT_ONCE];
-    gs_real product[GS_AT_ONCE][GS_TOGETHER];
-    GS_EACH_OF(r, count) {
+    gs_real sum[GS_AT_ONCE][GS_TOGETHER];
+    GS_EACH_OF (r, count) {
         row[r] = gs_matrix_row(cost->features, (size_t)gs_sample_number(samples, s + r));
-        GS_EACH_TOGETHER(k)
-        product[r][k] = gs_splat(0);
+        GS_EACH_TOGETHER (k)
+            sum[r][k] = gs_splat(0);
     }
-    gs_multiply_rows(row, count, task->point, task->stride, product);
-    GS_EACH_OF(r, count)
-    GS_EACH_TOGETHER(k)
-    slope[s + r][k] = product[r][k];
+    gs_multiply_rows(row, count, task->point, task->stride, sum);
+    GS_EACH_OF (r, count)
+        GS_EACH_TOGETHER (k)
+            product[s + r][k] = sum[r][k];
 }
 
 /* The second product, for `count` coordinates from `first` on. */
@@ -128,38 +143,45 @@ GS_INLINE void gs_spread_slopes(const gs_gradient_task *task, const gs_samples *
                                 int32_t first, int count, gs_real (*slope)[GS_TOGETHER]) {
     const void *features = task->model->vectors->features;
     gs_real sum[GS_AT_ONCE][GS_TOGETHER];
-    GS_EACH_OF(r, count)
-    GS_EACH_TOGETHER(k)
-    sum[r][k] = task->result[gs_place((size_t)(first + r), task->stride, k)];
-    GS_KEEP_LOOP
-    for (int32_t s = 0; s < samples->count; s++) {
+    GS_EACH_OF (r, count)
+        GS_EACH_TOGETHER (k)
+            sum[r][k] = task->result[gs_place((size_t)(first + r), task->stride, k)];
+    GS_EACH_SAMPLE (s, samples->count) {
         const gs_scalar *row =
             gs_matrix_row(features, (size_t)gs_sample_number(samples, s)) + first;
-        GS_EACH_OF(r, count)
-        GS_EACH_TOGETHER(k)
-        sum[r][k] = gs_fma(gs_splat(row[r]), slope[s][k], sum[r][k]);
+        GS_EACH_OF (r, count)
+            GS_EACH_TOGETHER (k)
+                sum[r][k] = gs_fma(gs_splat(row[r]), slope[s][k], sum[r][k]);
     }
-    GS_EACH_OF(r, count)
-    GS_EACH_TOGETHER(k)
-    task->result[gs_place((size_t)(first + r), task->stride, k)] = sum[r][k];
+    GS_EACH_OF (r, count)
+        GS_EACH_TOGETHER (k)
+            task->result[gs_place((size_t)(first + r), task->stride, k)] = sum[r][k];
+}
+
+GS_INLINE void gs_find_all_products(const gs_gradient_task *task, const gs_samples *samples,
+                                    gs_real (*product)[GS_TOGETHER]) {
+    enum { HALF = (GS_AT_ONCE + 1) / 2 };
+    if (GS_TOGETHER == 1) {
+        gs_find_products(task, samples, 0, GS_AT_ONCE, product);
+        return;
+    }
+    int32_t s = 0;
+    for (; s + GS_AT_ONCE <= samples->count; s += GS_AT_ONCE)
+        gs_find_products(task, samples, s, GS_AT_ONCE, product);
+    for (; s + HALF <= samples->count; s += HALF)
+        gs_find_products(task, samples, s, HALF, product);
+    for (; s < samples->count; s++)
+        gs_find_products(task, samples, s, 1, product);
 }
 
 GS_INLINE void gs_add_samples(const gs_gradient_task *task, const gs_samples *samples) {
-    enum { HALF = (GS_AT_ONCE + 1) / 2 };
     gs_real slope[GS_SAMPLE_BLOCK][GS_TOGETHER];
-    int32_t s = 0;
-    for (; s + GS_AT_ONCE <= samples->count; s += GS_AT_ONCE)
-        gs_find_slopes(task, samples, s, GS_AT_ONCE, slope);
-    for (; s + HALF <= samples->count; s += HALF)
-        gs_find_slopes(task, samples, s, HALF, slope);
-    for (; s < samples->count; s++)
-        gs_find_slopes(task, samples, s, 1, slope);
-    GS_KEEP_LOOP
-    for (s = 0; s < samples->count; s++) {
+    gs_find_all_products(task, samples, slope);
+    GS_EACH_SAMPLE (s, samples->count) {
         const gs_real label =
             gs_splat(gs_label(task->model->vectors, gs_sample_number(samples, s)));
-        GS_EACH_TOGETHER(k)
-        slope[s][k] = gs_slope(slope[s][k], label, samples->share);
+        GS_EACH_TOGETHER (k)
+            slope[s][k] = gs_slope(slope[s][k], label, samples->share);
     }
     GS_KEEP_LOOP
     for (int32_t c = 0; c < GS_COORDINATES - GS_LAST_BLOCK; c += GS_COORDINATE_BLOCK)
@@ -170,10 +192,10 @@ GS_INLINE void gs_add_samples(const gs_gradient_task *task, const gs_samples *sa
 
 GS_INLINE void gs_start_from_ridge(const gs_gradient_task *task) {
     const gs_scalar ridge = GS_GET(task->model->vectors->ridge);
-    GS_EACH_COORDINATE(c)
-    GS_EACH_TOGETHER(k)
-    task->result[gs_place((size_t)c, task->stride, k)] =
-        task->point[gs_place((size_t)c, task->stride, k)] * ridge;
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k)
+            task->result[gs_place((size_t)c, task->stride, k)] =
+                task->point[gs_place((size_t)c, task->stride, k)] * ridge;
 }
 
 GS_INLINE int32_t gs_block_length(int32_t left) {
@@ -198,7 +220,7 @@ GS_INLINE gs_block gs_draw_samples(const gs_gradient_task *task, gs_word realiza
     const uint32_t blocks = ((uint32_t)model->vectors->batch + 3) / 4;
     gs_block block = gs_philox(gs_splat_word((uint32_t)task->agent * blocks + (uint32_t)drawn / 4),
                                t, realization, model->stream + GS_DRAW_BATCH, model->key);
-    GS_EACH_OF(w, 4) {
+    GS_EACH_OF (w, 4) {
         gs_word high, low;
         gs_multiply(block.word[w], (uint32_t)(first[1] - first[0]), &high, &low);
         block.word[w] = high + (uint32_t)first[0];
@@ -211,13 +233,15 @@ GS_APART void gs_gradient_by_batch(gs_gradient_task task, uint32_t realization, 
     const int32_t batch = task.model->vectors->batch;
     gs_start_from_ridge(&task);
     for (int32_t drawn = 0; drawn < batch; drawn += GS_SAMPLE_BLOCK) {
-        int32_t listed[GS_SAMPLE_BLOCK];
+        int32_t listed[GS_SAMPLE_BLOCK] = {0};
         const gs_samples samples = {listed, 0, gs_block_length(batch - drawn),
                                     1 / (gs_scalar)batch};
-        for (int32_t s = 0; s < samples.count; s += 4) {
+        GS_EACH_SAMPLE (s, samples.count) {
+            if (s % 4)
+                continue;
             const gs_block block = gs_draw_samples(&task, gs_splat_word(realization), t, drawn + s);
-            GS_EACH_OF(w, 4)
-            listed[s + w] = (int32_t)gs_first_lane(block.word[w]);
+            GS_EACH_OF (w, 4)
+                listed[s + w] = (int32_t)gs_first_lane(block.word[w]);
         }
         gs_add_samples(&task, &samples);
     }
@@ -241,17 +265,17 @@ GS_INLINE void gs_add_own_samples(const gs_gradient_task *task, const gs_block *
                 ((gs_scalar *)&features[gs_place((size_t)c, 0, k)])[lane] = row[c];
         }
     }
-    GS_EACH_COORDINATE(c)
-    GS_EACH_TOGETHER(k)
-    slope[k] = gs_fma(features[gs_place((size_t)c, 0, k)], task->point[gs_place((size_t)c, 0, k)],
-                      slope[k]);
-    GS_EACH_TOGETHER(k)
-    slope[k] = gs_slope(slope[k], label[k], 1 / (gs_scalar)cost->batch);
-    GS_EACH_COORDINATE(c)
-    GS_EACH_TOGETHER(k) {
-        const size_t at = gs_place((size_t)c, 0, k);
-        task->result[at] = gs_fma(features[at], slope[k], task->result[at]);
-    }
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k)
+            slope[k] = gs_fma(features[gs_place((size_t)c, 0, k)],
+                              task->point[gs_place((size_t)c, 0, k)], slope[k]);
+    GS_EACH_TOGETHER (k)
+        slope[k] = gs_slope(slope[k], label[k], 1 / (gs_scalar)cost->batch);
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k) {
+            const size_t at = gs_place((size_t)c, 0, k);
+            task->result[at] = gs_fma(features[at], slope[k], task->result[at]);
+        }
 }
 
 /* For the CPU's lanes where they are realizations, which follow each other from `first` on. */

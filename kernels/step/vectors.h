@@ -114,7 +114,7 @@ GS_INLINE gs_inputs gs_inputs_at(const gs_vector_agent *own, const gs_lane *lane
 GS_INLINE void gs_add_neighbours(const gs_vector_agent *own, int32_t c,
                                  gs_real sum[GS_TOGETHER][GS_MESSAGES]) {
     const uint32_t f = gs_features(own->lane.step);
-    GS_EACH_TOGETHER(k) {
+    GS_EACH_TOGETHER (k) {
         GS_UNROLL
         for (int m = 0; m < GS_MESSAGES; m++)
             sum[k][m] = GS_EMPTY_SUM;
@@ -125,7 +125,7 @@ GS_INLINE void gs_add_neighbours(const gs_vector_agent *own, int32_t c,
     for (int32_t arc = gs_arcs_begin(own), end = gs_arcs_end(own); arc < end; arc++) {
         const gs_real *of_sender =
             of_first + gs_message_place(own, own->lane.step->model->sender[arc], 0, 0, 0);
-        GS_EACH_TOGETHER(k) {
+        GS_EACH_TOGETHER (k) {
             const gs_lane lane = gs_lane_at(own, c, k);
             GS_UNROLL
             for (int m = 0; m < GS_MESSAGES; m++) {
@@ -144,7 +144,7 @@ GS_INLINE void gs_run_pass(const gs_vector_agent *own, gs_pass *pass, int32_t c,
                            gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES]) {
     gs_real sum[GS_TOGETHER][GS_MESSAGES];
     gs_add_neighbours(own, c, sum);
-    GS_EACH_TOGETHER(k) {
+    GS_EACH_TOGETHER (k) {
         const gs_lane lane = gs_lane_at(own, c, k);
         gs_element at = {gs_inputs_at(own, &lane), own, k};
         if (own->in_step) {
@@ -161,37 +161,37 @@ GS_INLINE void gs_run_pass(const gs_vector_agent *own, gs_pass *pass, int32_t c,
 }
 
 GS_INLINE void gs_fill_row(gs_vector_agent *own, gs_pass *pass, int row) {
-    GS_EACH_COORDINATE(c) {
+    GS_EACH_COORDINATE (c) {
         gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
         gs_run_pass(own, pass, c, result);
-        GS_EACH_TOGETHER(k)
-        *gs_in_row(own, row, c, k) = result[k][0];
+        GS_EACH_TOGETHER (k)
+            *gs_in_row(own, row, c, k) = result[k][0];
     }
 }
 
 GS_INLINE void gs_add_across(gs_vector_agent *own, gs_pass *pass, int which) {
-    GS_EACH_TOGETHER(k)
-    own->total[k][which] = gs_splat(0);
-    GS_EACH_COORDINATE(c) {
+    GS_EACH_TOGETHER (k)
+        own->total[k][which] = gs_splat(0);
+    GS_EACH_COORDINATE (c) {
         gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
         gs_run_pass(own, pass, c, result);
-        GS_EACH_TOGETHER(k)
-        own->total[k][which] += result[k][0];
+        GS_EACH_TOGETHER (k)
+            own->total[k][which] += result[k][0];
     }
 }
 
 GS_INLINE void gs_clear_row(gs_vector_agent *own, int row) {
-    GS_EACH_COORDINATE(c)
-    GS_EACH_TOGETHER(k)
-    *gs_in_row(own, row, c, k) = gs_splat(0);
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k)
+            *gs_in_row(own, row, c, k) = gs_splat(0);
 }
 
 /* Adds what the arc at hand gives to a sum over links. */
 GS_INLINE void gs_add_link_terms(gs_vector_agent *own, gs_pass *pass, int row) {
-    GS_EACH_COORDINATE(c) {
+    GS_EACH_COORDINATE (c) {
         gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
         gs_run_pass(own, pass, c, result);
-        GS_EACH_TOGETHER(k) {
+        GS_EACH_TOGETHER (k) {
             const gs_lane lane = gs_lane_at(own, c, k);
             const gs_inputs in = gs_inputs_at(own, &lane);
             const gs_link_values link = gs_link_at(&in, own->arc);
@@ -208,7 +208,7 @@ GS_INLINE void gs_advance_links(const gs_vector_agent *own) {
         return;
     for (int32_t arc = gs_arcs_begin(own); arc < gs_arcs_end(own); arc++)
         for (int32_t c = 0; c < (f & GS_HOLDING ? GS_COORDINATES : 1); c++)
-            GS_EACH_TOGETHER(k) {
+            GS_EACH_TOGETHER (k) {
                 const gs_lane lane = gs_lane_at(own, c, k);
                 gs_advance_link(&lane, arc);
             }
@@ -216,10 +216,10 @@ GS_INLINE void gs_advance_links(const gs_vector_agent *own) {
 
 /* The last pass of `start` and of `step`. */
 GS_INLINE void gs_keep_states(gs_vector_agent *own, gs_pass *pass) {
-    GS_EACH_COORDINATE(c) {
+    GS_EACH_COORDINATE (c) {
         gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
         gs_run_pass(own, pass, c, result);
-        GS_EACH_TOGETHER(k) {
+        GS_EACH_TOGETHER (k) {
             const gs_lane lane = gs_lane_at(own, c, k);
             const gs_inputs in = gs_inputs_at(own, &lane);
             GS_UNROLL
@@ -241,10 +241,11 @@ GS_INLINE void gs_take_states_from_messages(const gs_vector_agent *own) {
         const int message = gs_message_holding(own, s);
         if (message < 0)
             continue;
-        GS_EACH_COORDINATE(c)
-        GS_EACH_TOGETHER(k)
-        own->lasting[gs_place((size_t)s * GS_COORDINATES + (size_t)c, own->lane.message_stride,
-                              k)] = own->sent[gs_message_place(own, own->agent, c, message, k)];
+        GS_EACH_COORDINATE (c)
+            GS_EACH_TOGETHER (k)
+                own->lasting[gs_place((size_t)s * GS_COORDINATES + (size_t)c,
+                                      own->lane.message_stride, k)] =
+                    own->sent[gs_message_place(own, own->agent, c, message, k)];
     }
 }
 
@@ -263,12 +264,12 @@ GS_INLINE void gs_compress_messages(const gs_vector_agent *own) {
 
 /* The last pass of `send`. */
 GS_INLINE void gs_send_messages(gs_vector_agent *own, gs_pass *pass) {
-    GS_EACH_TOGETHER(k)
-    own->reach[k] = gs_splat(0);
-    GS_EACH_COORDINATE(c) {
+    GS_EACH_TOGETHER (k)
+        own->reach[k] = gs_splat(0);
+    GS_EACH_COORDINATE (c) {
         gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
         gs_run_pass(own, pass, c, result);
-        GS_EACH_TOGETHER(k) {
+        GS_EACH_TOGETHER (k) {
             const gs_lane lane = gs_lane_at(own, c, k);
             const gs_inputs in = gs_inputs_at(own, &lane);
             gs_outgoing out[GS_MESSAGES];

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from . import _cache
 from ._engine import InputError
@@ -19,15 +20,18 @@ def is_network(value: Any) -> bool:
     return hasattr(value, "is_directed") and hasattr(value, "edges")
 
 
-def _numbers(key: str, value: Any) -> bytes:
+def as_floats(key: str, value: Any) -> NDArray[np.float64]:
     try:
-        array = np.asarray(value, dtype=float)
+        return np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{key}: this is no array of numbers ({error}); give one, or a path"
         ) from None
+
+
+def _numbers(key: str, value: Any) -> bytes:
     buffer = io.BytesIO()
-    np.save(buffer, np.ascontiguousarray(array))
+    np.save(buffer, np.ascontiguousarray(as_floats(key, value)))
     return buffer.getvalue()
 
 
@@ -67,17 +71,41 @@ def position_keys(points: Any) -> Keys:
     }
 
 
+def _has_vectors(array: NDArray[np.float64], nodes: list[Any] | None) -> bool:
+    """Two columns or two rows, of which the first lists the agents, are ids beside scalars."""
+    if array.ndim != 2 or min(array.shape) < 2:
+        return False
+    for table in (array, array.T):
+        count = len(table)
+        agents = [set(nodes)] if nodes else [set(range(count)), set(range(1, count + 1))]
+        if table.shape[1] == 2 and count > 2 and set(table[:, 0]) in agents:
+            return False
+    return True
+
+
+def _by_id(pairs: list[tuple[Any, Any]]) -> Keys:
+    vectors = as_floats("initial", [value for _, value in pairs]).reshape(len(pairs), -1)
+    dimension = vectors.shape[1]
+    rows = [[str(node), *vector] for (node, _), vector in zip(pairs, vectors.tolist(), strict=True)]
+    (path,) = _cache.save({"initial.csv": _table([["id", *["value"] * dimension], *rows])})
+    columns = list(range(1, dimension + 2))
+    keys: Keys = {"initial.file": path, "initial.columns": columns, "initial.skip_rows": 1}
+    return keys | ({"dimension": dimension} if dimension > 1 else {})
+
+
 def initial_keys(values: Any, nodes: list[Any] | None) -> Keys:
-    """An array follows a NetworkX graph's own order of nodes, and a Series or a dict its keys."""
+    """An array follows a NetworkX graph's own order of nodes, and a Series or a dict its keys.
+
+    The keys come with their table's name, since a matrix also sets `dimension`.
+    """
     if isinstance(values, pd.Series | Mapping):
-        pairs = list(values.items())
-    elif nodes is not None and np.shape(values) == (len(nodes),):
-        pairs = list(zip(nodes, values, strict=True))
-    else:
-        return {"file": _cache.save({"initial.npy": _numbers("initial", values)})[0]}
-    rows = [[str(node), repr(float(value))] for node, value in pairs]
-    (path,) = _cache.save({"initial.csv": _table([["id", "value"], *rows])})
-    return {"file": path, "columns": [1, 2], "skip_rows": 1}
+        return _by_id(list(values.items()))
+    array = as_floats("initial", values)
+    has_vectors = _has_vectors(array, nodes)
+    if nodes is not None and (has_vectors or array.ndim == 1) and len(array) == len(nodes):
+        return _by_id(list(zip(nodes, array, strict=True)))
+    keys: Keys = {"initial.file": _cache.save({"initial.npy": _numbers("initial", array)})[0]}
+    return keys | ({"dimension": array.shape[1]} if has_vectors else {})
 
 
 def reference_keys(readings: Any, nodes: list[Any] | None) -> Keys:

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from . import _cache, _objects
+from . import _cache, _objects, _samples
 from ._engine import InputError
 from ._objects import Keys
+
+
+FILE_TABLES = ("graph", "initial", "reference", "cost")
 
 
 def _key_text(key: str) -> str:
@@ -82,7 +85,7 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Keys:
         ):
             keys |= _flatten(value, f"{key}.")
         elif (
-            key in ("graph", "initial", "reference")
+            key in FILE_TABLES
             and _is_object(value)
             and not (isinstance(value, dict) and not value)
         ):
@@ -92,6 +95,20 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Keys:
     return keys
 
 
+def _saved_keys(table: str, value: Any, keys: Keys, nodes: list[Any] | None) -> Keys:
+    if table == "initial":
+        return _objects.initial_keys(value, nodes)
+    if table == "cost":
+        return _samples.cost_keys(value, nodes)
+    if table == "reference":
+        saved = _objects.reference_keys(value, nodes)
+    elif keys.get("graph.kind") == "positions":
+        saved = _objects.position_keys(value)
+    else:
+        saved = _objects.graph_keys(value)
+    return {f"{table}.{key}": item for key, item in saved.items()}
+
+
 def plain_keys(
     table: Mapping[str, Any], nodes: list[Any] | None = None
 ) -> tuple[Keys, list[Any] | None]:
@@ -99,22 +116,10 @@ def plain_keys(
     keys = _flatten(table)
     graph = keys.get("graph.file")
     nodes = list(graph) if graph is not None and _objects.is_network(graph) else nodes
-    for name in ("graph", "initial", "reference"):
-        value = keys.get(f"{name}.file")
-        if not _is_object(value):
-            continue
-        del keys[f"{name}.file"]
-        if name == "graph":
-            saved = (
-                _objects.position_keys(value)
-                if keys.get("graph.kind") == "positions"
-                else _objects.graph_keys(value)
-            )
-        else:
-            saved = (_objects.initial_keys if name == "initial" else _objects.reference_keys)(
-                value, nodes
-            )
-        keys = {f"{name}.{key}": item for key, item in saved.items()} | keys
+    for name in FILE_TABLES:
+        if _is_object(keys.get(f"{name}.file")):
+            value = keys.pop(f"{name}.file")
+            keys = _saved_keys(name, value, keys, nodes) | keys
     method = keys.get("method")
     if isinstance(method, Mapping):
         keys["method"] = _save_rules([method])[0]

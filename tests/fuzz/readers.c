@@ -1,5 +1,6 @@
 /* Every reader of users' text. The first byte chooses one and its keys; the rest is the file.
  * A reader may refuse anything, but only as bad input, and it must say why. */
+#include "cost/cost.h"
 #include "input/decode.h"
 #include "input/input.h"
 #include "sweep/sweep.h"
@@ -39,8 +40,29 @@ static bool read_values(const char *path, int mode, gs_arena *arena, gs_context 
         .graph.agents = 3, .listed = 4, .ids = mode / 16 % 2 ? ids : NULL, .place = kept};
     const gs_data_file file = file_for(path, mode % 16);
     gs_agent_table values;
-    return (mode < 32 ? gs_read_initial : gs_read_readings)(&values, &file, &network, arena,
-                                                            context);
+    if (mode >= 32)
+        return gs_read_readings(&values, &file, &network, arena, context);
+    return gs_read_initial(&values, &file, &network, mode % 3, arena, context);
+}
+
+/* Whatever is read must also be shared out and solved, or be refused. */
+static bool read_samples(const char *path, int mode, gs_arena *arena, gs_context *context) {
+    static const char *const labels[] = {NULL, "1", "c", NULL}, *const groups[] = {NULL, NULL,
+                                                                                   "qid", "2"};
+    const gs_network network = {.graph.agents = 2, .listed = 2};
+    const gs_sample_file from = {.file = file_for(path, mode % 8),
+                                 .label = labels[mode / 2 % 4],
+                                 .group = groups[mode / 8],
+                                 .has_two_labels = mode / 4 % 2};
+    const gs_split split = {.kind = from.group ? GS_BY_GROUP : (gs_split_kind)(mode % 3),
+                            .standardise = mode % 2};
+    gs_dataset samples;
+    gs_shares shares;
+    gs_cost cost;
+    return gs_read_samples(&samples, &from, arena, context) &&
+           gs_share_out(&shares, &samples, &network, &split, arena, context) &&
+           gs_make_cost(&cost, &shares, from.has_two_labels ? GS_LOGISTIC : GS_LEAST_SQUARES,
+                        mode % 5 ? 0.1 : 0, arena, context);
 }
 
 static bool read_rule(const char *text, gs_arena *arena, gs_context *context) {
@@ -68,7 +90,7 @@ static bool is_worth_trying(const char *text, int choice) {
     for (const char *c = text; *c; c++)
         if (strtod(c, NULL) > 2e4 && strtod(c, NULL) <= 2e7)
             return false;
-    return choice >= 192 ||
+    return (choice >= 192 && choice < 224) ||
            !(strstr(text, "MATLAB") || (strstr(text, "graph") && !strstr(text, "<graphml")) ||
              (choice >= 48 && choice < 96 && choice / 4 % 12 == GS_GML));
 }
@@ -87,6 +109,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (!ok && choice < 192)
         ok = choice < 128 ? read_graph(path, choice, &arena, &context)
                           : read_values(path, choice - 128, &arena, &context);
+    else if (!ok && choice >= 224)
+        ok = read_samples(path, choice - 224, &arena, &context);
     else if (!ok && text)
         ok = read_toml(text, choice % 4, &arena, &context);
     if (!ok && (context.status != GS_BAD_INPUT || !*context.error))

@@ -32,10 +32,14 @@ static void expect_same_bits(subject *it, const gs_device *device, const gs_deta
     gs_detailed_run run;
     if (!run_on(it, device, *batch, &run))
         return;
+    const double *gaps = batch->extras[GS_BLOCK_COST_GAPS];
+    bool same_gaps = true;
+    for (size_t k = 0; gaps && k < gs_batch_sums(batch) * GS_BLOCK; k++)
+        same_gaps &= gaps[k] == run.batch.extras[GS_BLOCK_COST_GAPS][k] || isnan(gaps[k]);
     if (gs_must_be_identical(device->route == GS_ROUTE_SPARSE, batch))
         EXPECT(it->drawn,
-               same_sums(expected->totals, run.totals,
-                         (size_t)batch->parts * batch->configs * batch->records),
+               same_gaps && same_sums(expected->totals, run.totals,
+                                      (size_t)batch->parts * batch->configs * batch->records),
                "seed %d, %s in %s: other bits", it->drawn->seed, name,
                gs_precision_names[GS_ONLY_SINGLE + batch->precision]);
     else
@@ -50,7 +54,7 @@ static const char *find_gpu(gs_device *device, const gs_batch *batch, gs_arena *
                            &(gs_context){0}))
         return NULL;
     *device = found.device[0];
-    device->route = pick(2) ? GS_ROUTE_FUSED : GS_ROUTE_SPARSE;
+    device->route = pick(2) && !gs_has_vectors(batch->problems) ? GS_ROUTE_FUSED : GS_ROUTE_SPARSE;
     const gs_kernel_choice choice = kernels_for(device, *batch);
     if (!choice.count)
         return NULL;
@@ -74,7 +78,7 @@ static void try_other_kernels(subject *it, const gs_detailed_run *general, bool 
         expect_same_bits(it, &device, general, "the specialised kernel");
         counted.specialised++;
     }
-    const char *on_gpu = chance(compiles ? 0.04 : 0.25)
+    const char *on_gpu = chance(compiles ? 0.06 : 0.25)
                              ? find_gpu(&device, &general->batch, &it->drawn->arena)
                              : NULL;
     if (on_gpu) {
@@ -94,7 +98,8 @@ static double *moved(const double *values, int64_t count, double scale, double s
 static gs_problem moved_problem(gs_problem problem, double scale, double shift, gs_arena *arena) {
     gs_channel *c = &problem.channel;
     gs_signal *signal = &problem.signal;
-    problem.initial = moved(problem.initial, problem.graph->agents, scale, shift, arena);
+    problem.initial =
+        moved(problem.initial, (int64_t)gs_element_count(&problem), scale, shift, arena);
     signal->readings =
         moved(signal->readings, signal->rows * problem.graph->agents, scale, shift, arena);
     signal->slope *= scale;
@@ -114,7 +119,7 @@ static gs_problem moved_problem(gs_problem problem, double scale, double shift, 
 static void try_moving_values(subject *it, gs_batch batch) {
     const gs_channel *c = &batch.problems->channel;
     const gs_device cpu = device_named("cpu", NULL, 1);
-    if (!batch.problems->anchored_form || c->noise_formula)
+    if (!batch.problems->anchored_form || c->noise_formula || c->compressor.kind)
         return;
     const double scale = 0.003 * (1 + pick(3000));
     const bool has_origin =
@@ -180,7 +185,7 @@ static void try_theory(subject *it, const gs_detailed_run *run, int part) {
 static void check_batch(drawn_sweep *drawn, const gs_family *family, gs_batch batch,
                         const gs_sums **totals[2]) {
     const gs_device cpu = device_named("cpu", NULL, 1);
-    const bool compiles = family->settings.method->traits->own_rule;
+    const bool compiles = gs_needs_compiler(family);
     subject it = {drawn, {batch, family->times, 1, &drawn->arena}};
     gs_detailed_run run;
     for (batch.precision = GS_SINGLE; batch.precision <= GS_DOUBLE; batch.precision++) {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #define FILES TEST_DATA "/random/"
-enum { AGENTS_IN_FILES = 7, MOST_FAMILIES = 4 };
+enum { AGENTS_IN_FILES = 7, FEATURES_IN_FILES = 3, MOST_FAMILIES = 4 };
 static const double MOST_UPDATES = 1e5;
 
 static double between(double low, double high) {
@@ -19,20 +19,16 @@ static const char *method(drawn_sweep *drawn) {
     static const char *const anchored[] = {"'aac'",     "'aac'",     "'pac'",    "'linear'",
                                            "'leakage'", "'dynamic'", "'dynamic'"};
     static const char *const built_in_rules[] = {"'monte_carlo'", "'push_sum'"};
-    static const char *const shipped[] = {"'anchored'",
-                                          "'average_preserving'",
-                                          "'bounded'",
-                                          "'choco'",
-                                          "'gossip'",
-                                          "'heavy_ball'",
-                                          "'masked'",
-                                          "'quantized_state'",
-                                          "'running_sums'",
-                                          "'dgd'",
-                                          "'extra'",
-                                          "'exact_diffusion'",
-                                          "'gradient_tracking'"};
-    if (chance(0.24)) {
+    static const char *const shipped[] = {
+        "'anchored'",        "'average_preserving'", "'bounded'", "'choco'",
+        "'gossip'",          "'heavy_ball'",         "'masked'",  "'quantized_state'",
+        "'running_sums'",    "'choco_sgd'",          "'dgd'",     "'extra'",
+        "'exact_diffusion'", "'gradient_tracking'"};
+    static const char *const descending[] = {"'dgd'", "'extra'", "'exact_diffusion'",
+                                             "'gradient_tracking'", "'choco_sgd'"};
+    if (drawn->has_cost && chance(0.5))
+        return ONE_OF(descending);
+    if (drawn->has_cost || chance(0.24)) {
         const char *rule = chance(0.3) ? draw_linear_rule(&drawn->arena) : draw_rule(&drawn->arena),
                    *name = gs_format(&drawn->arena, "rule_%d.toml", ++drawn->rule_count);
         write_file(name, rule);
@@ -82,12 +78,37 @@ static const char *initial_range(drawn_sweep *drawn) {
                      between(drawn->low, (3 * drawn->low + drawn->high) / 4), drawn->high);
 }
 
+static const char *dimension(drawn_sweep *drawn) {
+    return number(drawn, drawn->dimension);
+}
+
+static const char *initial_vector(drawn_sweep *drawn) {
+    const char *list = number(drawn, between(drawn->low, drawn->high));
+    for (int c = 1; c < drawn->dimension; c++)
+        list = gs_format(&drawn->arena, "%s, %.9g", list, between(drawn->low, drawn->high));
+    return drawn->dimension > 1 ? gs_format(&drawn->arena, "[%s]", list) : list;
+}
+
 static const char *initial_values(drawn_sweep *drawn) {
     const char *list = "";
     for (int i = 0; i < drawn->agents; i++)
-        list = gs_format(&drawn->arena, "%s%s%.9g", list, i ? ", " : "",
-                         between(drawn->low, drawn->high));
+        list = gs_format(&drawn->arena, "%s%s%s", list, i ? ", " : "", initial_vector(drawn));
     return gs_format(&drawn->arena, "[%s]", list);
+}
+
+static const char *split(drawn_sweep *drawn) {
+    static const char *const splits[] = {"'shuffled'", "'in_order'", "'by_label'"};
+    if (chance(0.75))
+        return ONE_OF(splits);
+    return has(drawn, "cost.file", ".svm") ? "'qid'" : "'agent'";
+}
+
+static const char *keep(drawn_sweep *drawn) {
+    return number(drawn, 1 + pick(drawn->dimension));
+}
+
+static const char *spacing(drawn_sweep *drawn) {
+    return number(drawn, (drawn->high - drawn->low) * between(0.001, 0.2));
 }
 
 /* Now and then it is too narrow, so that states are clamped. */
@@ -115,7 +136,7 @@ typedef struct {
     const char *texts; /* separated by | */
     const char *(*draw)(drawn_sweep *drawn);
     double axis_chance;
-    const char *only_with[2]; /* a key, and a part of its text */
+    const char *only_with[3]; /* a key, a part of its text, and maybe a part that it must lack */
 } generator;
 
 static const generator GENERATORS[] = {
@@ -128,6 +149,7 @@ static const generator GENERATORS[] = {
     {"precision", 0.25},
     {"theory", 0.1},
     {"condition", 0.05, .texts = "'agents > 4'|'p * mu_n < 1'"},
+    {"dimension", 0.9, .draw = dimension},
     {"graph.kind", 1, .draw = graph_kind, .axis_chance = 0.03},
     {"graph.agents", 1, .draw = agents},
     {"graph.link_probability", 1, 0.2, 1, .only_with = {"graph.kind", "erdos"}},
@@ -153,6 +175,28 @@ static const generator GENERATORS[] = {
     {"initial.columns", 1, .texts = "['id', 'a']|['id', 'b']",
      .only_with = {"initial.file", ".csv"}},
     {"initial.skip_rows", 0.4, .texts = "1", .only_with = {"initial.file", ".csv"}},
+    {"cost.kind", 1},
+    {"cost.file", 1,
+     .texts = "'" FILES "samples.csv'|'" FILES "samples.svm'|'" FILES "samples.npz'"},
+    {"cost.variable", 1, .texts = "'plain'|'skewed'", .only_with = {"cost.file", ".npz"}},
+    {"cost.columns", 1, .texts = "['a', 'b', 'c']|['d', 'b', 'a']",
+     .only_with = {"cost.file", ".csv"}},
+    {"cost.skip_rows", 0.7, .texts = "1", .only_with = {"cost.file", ".csv"}},
+    {"cost.label", 1, .texts = "'first'|'second'",
+     .only_with = {"cost.file", "samples.", "samples.svm"}},
+    {"cost.standardise", 0.5},
+    {"cost.split", 0.8, .draw = split, .axis_chance = 0.05},
+    {"cost.samples", 1, 1, 60},
+    {"cost.condition_number", 0.5, 1, 100},
+    {"cost.heterogeneity", 0.5, 0.1, 3},
+    {"cost.ridge", 0.8, 0.01, 1, .axis_chance = 0.05},
+    {"cost.batch", 0.4, 1, 55},
+
+    {"compressor.kind", 1, .axis_chance = 0.1},
+    {"compressor.keep", 1, .draw = keep},
+    {"compressor.levels", 1, 1, 20},
+    {"compressor.spacing", 1, .draw = spacing},
+
     {"quantizer.bits", 1, 1, 16, .axis_chance = 0.05},
     {"quantizer.range", 1, .draw = quantizer_range},
     {"quantizer.rounding", 0.3},
@@ -202,8 +246,10 @@ static const generator GENERATORS[] = {
 static const struct {
     const char *table;
     double chance;
-} TABLES[] = {{"quantizer", 0.45}, {"noise", 0.6},        {"links", 0.45},
-              {"agents", 0.12},    {"over_the_air", 0.3}, {"reference", 0.6}};
+} TABLES[] = {{"quantizer", 0.45},   {"noise", 0.6},     {"links", 0.45},     {"agents", 0.12},
+              {"over_the_air", 0.3}, {"reference", 0.6}, {"compressor", 0.08}};
+
+enum { COMPRESSOR = GS_COUNT(TABLES) - 1 };
 
 static const generator *generator_of(const char *key) {
     for (size_t k = 0; k < GS_COUNT(GENERATORS); k++)
@@ -258,8 +304,11 @@ static bool is_wanted(const drawn_sweep *drawn, const gs_key *key, const bool *h
     for (size_t k = 0; k < GS_COUNT(TABLES); k++)
         if (gs_is_in_table(key->name, TABLES[k].table) && !has_table[k])
             return false;
+    if (gs_is_in_table(key->name, "cost") && !drawn->has_cost)
+        return false;
     return how && (key->type != GS_FILE_NAME || drawn->reads_files) &&
            (!how->only_with[0] || has(drawn, how->only_with[0], how->only_with[1])) &&
+           (!how->only_with[2] || !has(drawn, how->only_with[0], how->only_with[2])) &&
            chance(how->chance);
 }
 
@@ -269,6 +318,7 @@ static bool draw_keys(drawn_sweep *drawn) {
     bool has_table[GS_COUNT(TABLES)];
     for (size_t k = 0; k < GS_COUNT(TABLES); k++)
         has_table[k] = chance(TABLES[k].chance);
+    has_table[COMPRESSOR] |= drawn->dimension > 1 && chance(0.5);
     for (int index = 0; index < sweep->keys.count; index++) {
         const gs_key *key = &sweep->keys.row[index];
         const bool replaces_formula = key->type != GS_FORMULA && index < gs_first_parameter;
@@ -299,6 +349,11 @@ static void draw_setting(drawn_sweep *drawn) {
     drawn->agents = chance(0.15) ? 20 + pick(110) : 2 + pick(15);
     if (drawn->reads_files)
         drawn->agents = AGENTS_IN_FILES;
+    static const int dimensions[] = {1, 2, 3, 3, 5, 7, 13, 40};
+    drawn->has_cost = chance(0.16);
+    drawn->dimension = drawn->has_cost || chance(0.15) ? ONE_OF(dimensions) : 1;
+    if (drawn->has_cost && drawn->reads_files)
+        drawn->dimension = FEATURES_IN_FILES;
     drawn->rules = "";
 }
 
@@ -315,7 +370,8 @@ static bool try_drawing(drawn_sweep *drawn) {
         return false;
     const bool slow_to_plan = has(drawn, "graph.weights", "optimal") && drawn->agents > 16;
     return !slow_to_plan && gs_make_plan(&drawn->plan, drawn->sweep, &context) &&
-           gs_plan_updates(&drawn->plan) <= MOST_UPDATES &&
+           gs_plan_updates(&drawn->plan) * gs_update_work(drawn->plan.families->problems) <=
+               MOST_UPDATES &&
            drawn->plan.family_count <= MOST_FAMILIES;
 }
 

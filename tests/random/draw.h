@@ -12,7 +12,8 @@ typedef struct {
     const char *text; /* of the sweep and its rule, for a failure's message */
     /* What later keys must fit. */
     int agents;
-    bool reads_files;
+    int dimension;
+    bool reads_files, has_cost;
     double low, high; /* of the initial values */
     const char *rules;
     int rule_count;

@@ -11,7 +11,8 @@ static const char *coefficient(dice *in) {
     static const char *const plain[] = {"0.3",   "0.1", "(-0.2)",
                                         "p / 2", "p^2", "if(agents > 5, 0.25, 0.4)"},
                              *const uneven[] = {"0.5 / (1 + degree)", "given / 3",
-                                                "(agent < 2) / 4", "min(degree, 3) / 10"},
+                                                "(agent < 2) / 4", "min(degree, 3) / 10",
+                                                "0.3 / (1 + coordinate)"},
                              *const timed[] = {"alpha / 4", "0.9^t / 3", "if(t == 2, 0.5, 0.1)",
                                                "sin(t + given) / 4"};
     if (in->timed && chance(0.3))
@@ -21,8 +22,9 @@ static const char *coefficient(dice *in) {
 
 /* Something that is linear in what an agent has, and that the channel has no part in. */
 static const char *own_part(dice *in) {
-    static const char *const values[] = {"z",    "(x - z)", "grad(x)", "(r - x)", "(r_next - r)",
-                                         "(-z)", "2",       "z^1"},
+    static const char *const values[] = {"z",       "(x - z)",      "grad(x)",
+                                         "(r - x)", "(r_next - r)", "(-z)",
+                                         "2",       "z^1",          "grad(grad(z) / 3)"},
                              *const draws[] = {"normal()", "uniform()", "laplace()"};
     const char *value =
         in->random && chance(0.3) && in->draws++ < 4 ? ONE_OF(draws) : ONE_OF(values);

@@ -11,7 +11,8 @@ void show_failed(const drawn_sweep *drawn, const char *assertion);
 /* How much was really compared, for the closing line. */
 typedef struct {
     int64_t errors, too_sensitive, diverged;
-    int rules, specialised, on_standin, rows, rows_in_single, changed_keys, with_theory;
+    int rules, with_vectors, specialised, on_standin, rows, rows_in_single, changed_keys,
+        with_theory;
 } tally;
 
 extern tally counted;

@@ -17,10 +17,24 @@ static const char *message(const dice *in, const char *name) {
 }
 
 static const char *draw_leaf(dice *in, place where) {
-    static const char *const names[] = {
-        "(x / size)", "z",     "(x0 / size)",      "(grad(x) / size)", "(r / size)",       "alpha",
-        "eta",        "given", "(agent / agents)", "(degree / 5)",     "(t / iterations)", "p",
-        "q",          "0.7",   "(k / 3)"};
+    static const char *const names[] = {"(x / size)",
+                                        "z",
+                                        "(x0 / size)",
+                                        "(grad(x) / size)",
+                                        "(r / size)",
+                                        "alpha",
+                                        "eta",
+                                        "given",
+                                        "(agent / agents)",
+                                        "(degree / 5)",
+                                        "(t / iterations)",
+                                        "p",
+                                        "q",
+                                        "0.7",
+                                        "(k / 3)",
+                                        "(coordinate / dimension)",
+                                        "(full_grad(z) / size)",
+                                        "(convexity / smoothness)"};
     static const char *const draws[] = {"uniform()", "normal()", "laplace()"};
     if (where == IN_SUM && pick(2))
         return message(in, "y");
@@ -43,7 +57,10 @@ static const char *draw_term(dice *in, int depth, place where) {
                                          "(log(1 + abs(%s)) * exp(-abs(%s)))",
                                          "(sqrt(1 + %s^2) * clamp(%s, -1, 1))",
                                          "if(t < 4 or agent > 2, %s, %s)",
-                                         "((2 + tanh(%s))^tanh(%s))"};
+                                         "((2 + tanh(%s))^tanh(%s))",
+                                         "tanh(dot(%s, %s))",
+                                         "(%s / (1 + norm(%s)))",
+                                         "tanh(grad(%s) / size + %s)"};
     static const char *const jumping[] = {"if(%s > 0.317, %s, 0.2)",
                                           "((%s <= 0.1713) * %s)",
                                           "(sign(%s - 0.0931) + %s)",
@@ -67,14 +84,17 @@ static const char *draw_term(dice *in, int depth, place where) {
 }
 
 const char *draw_rule(gs_arena *arena) {
-    static const char *const mixings[] = {"heard%s - load * x",
-                                          "heard%s - given * x",
-                                          "sum(y%s - x)",
-                                          "sum((y%s - x) / (1 + z^2))",
-                                          "sum((y%s - x) / load) / 2",
-                                          "sum(size * tanh((y%s - x) / size))",
-                                          "heard%s - x * tanh(load)"};
-    static const char *const pulls[] = {"0", "eta * (x0 - x)", "eta * (r - x) + (r_next - r)"};
+    static const char *const mixings[] = {
+        "heard%s - load * x",
+        "heard%s - given * x",
+        "sum(y%s - x)",
+        "sum((y%s - x) / (1 + z^2))",
+        "sum((y%s - x) / load) / 2",
+        "sum(size * tanh((y%s - x) / size))",
+        "heard%s - x * tanh(load)",
+        "sum((y%1$s - x) * min(1, size / (1 + norm(y%1$s - x))))"};
+    static const char *const pulls[] = {"0", "eta * (x0 - x)", "eta * (r - x) + (r_next - r)",
+                                        "-eta * grad(x)"};
     dice in = {arena};
     in.two_messages = pick(2);
     in.jumps = chance(0.4);

@@ -16,7 +16,7 @@ static const char *maybe(double share, const char *settings, const char *const *
           GS_COUNT(((const char *const[]){__VA_ARGS__})))
 
 static const char *draw_settings(const char *rule) {
-    const char *parts[11];
+    const char *parts[12];
     write_file("linear.toml", rule);
     parts[0] = MAYBE(0.85, "method=", "linear.toml", "linear.toml", "linear.toml", "linear.toml",
                      "linear.toml", "linear.toml", "extra", "gradient_tracking", "exact_diffusion",
@@ -34,6 +34,8 @@ static const char *draw_settings(const char *rule) {
     parts[8] = MAYBE(0.15, "reference.", "slope=0.3", "amplitude=4 reference.period=7");
     parts[9] = MAYBE(0.7, "alpha.rate=0 ", "eta.rate=0", "eta.scale=0");
     parts[10] = MAYBE(1, "graph.agents=", "3", "4", "5", "6");
+    parts[11] = MAYBE(0.3, "dimension=2 ", "", "",
+                      "cost.kind=least_squares cost.samples=3 cost.heterogeneity=2 cost.ridge=0.1");
     const char *all =
         gs_format(test_arena(), "initial.range=[-5,12] alpha.scale=0.25 seed=%d", pick(1000));
     for (size_t k = 0; k < GS_COUNT(parts); k++)
@@ -78,17 +80,19 @@ TEST(linear, the_exact_mean_square_is_that_of_a_large_sample) {
         const gs_family *family = it.plan->families;
         const gs_moments *exact = predict(it.plan, family->times, family->records);
         const gs_sums *found = simulate(it.plan, &reference);
+        const bool knows_no_bias =
+            family->problems->dimension > 1 && gs_has_chance(family->problems);
         bool fits = true;
         for (int k = 0; k < family->records && fits; k++) {
             const double room =
                 5 * sqrt(found[k].mse_spread) / found[k].count + 1e-9 * (1 + exact[k].mse);
             const double bias_room = 5 * sqrt(exact[k].bias_sq / found[k].count);
-            fits = found[k].diverged
-                       ? isinf(exact[k].mse)
-                       : fabs(found[k].mse - exact[k].mse) <= room &&
-                             fabs(found[k].bias - exact[k].bias) <= bias_room + 1e-6 &&
-                             fabs(found[k].bias_sq - exact[k].bias_sq) <=
-                                 0.2 * exact[k].bias_sq + 1e-9;
+            fits = found[k].diverged ? isinf(exact[k].mse)
+                                     : fabs(found[k].mse - exact[k].mse) <= room &&
+                                           (knows_no_bias || fabs(found[k].bias - exact[k].bias) <=
+                                                                 bias_room + 1e-6) &&
+                                           fabs(found[k].bias_sq - exact[k].bias_sq) <=
+                                               0.2 * exact[k].bias_sq + 1e-9;
             CHECK(fits, "%s\nat t = %d: %g for %g, with a squared bias of %g for %g", it.text,
                   (int)family->times[k], found[k].mse, exact[k].mse, found[k].bias_sq,
                   exact[k].bias_sq);

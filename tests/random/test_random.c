@@ -39,6 +39,7 @@ static void check_sweep(int seed) {
     for (int precision = GS_SINGLE; precision <= GS_DOUBLE; precision++)
         totals[precision] = gs_new(&drawn.arena, const gs_sums *, (size_t)drawn.plan.configs);
     counted.rules += drawn.plan.has_own_rule;
+    counted.with_vectors += gs_has_vectors(drawn.plan.families->problems);
     check_backends(&drawn, totals);
     check_folders(&drawn, totals);
     check_store_keys(&drawn);
@@ -51,12 +52,14 @@ TEST(sweeps, random_sweeps_keep_every_promise) {
               count = seeds ? (int)strtol(seeds, NULL, 10) : 20;
     for (int seed = first; seed < first + count; seed++)
         check_sweep(seed);
-    printf("\n%d sweeps, %d with a compiled rule. %lld errors held against the reference, %lld of "
+    printf("\n%d sweeps, %d with a compiled rule and %d with vectors. %lld errors held against the "
+           "reference, %lld of "
            "them too sensitive to judge; %lld rows diverged. %d runs specialised, %d on a GPU or "
            "its stand-in. auto kept %d of %d rows in single. %d changed keys. %d runs held against "
            "exact theory.\n",
-           count, counted.rules, (long long)counted.errors, (long long)counted.too_sensitive,
-           (long long)counted.diverged, counted.specialised, counted.on_standin,
-           counted.rows_in_single, counted.rows, counted.changed_keys, counted.with_theory);
+           count, counted.rules, counted.with_vectors, (long long)counted.errors,
+           (long long)counted.too_sensitive, (long long)counted.diverged, counted.specialised,
+           counted.on_standin, counted.rows_in_single, counted.rows, counted.changed_keys,
+           counted.with_theory);
     CHECK(count < 20 || counted.too_sensitive < counted.errors / 4, "too little could be judged");
 }

@@ -284,6 +284,46 @@ TEST(cuda_compiled, rules_on_both_routes) {
     expect_to_have_run(names[GS_COUNT(names) - 2], (const char *[]){"wide", "narrow", NULL});
 }
 
+/* The realizations' cost gaps are held against the reference, and so cover the last two kernels. */
+static void compare_vectors(const char *settings) {
+    const gs_device device = gpu(GS_ROUTE_AUTO);
+    const char *all = gs_format(
+        test_arena(), "%s iterations=5 output.points_per_decade=1 graph.agents=5 realizations=%d",
+        settings, many(3));
+    expect_to_have_run(compare_on(all, device), (const char *[]){"sparse", NULL});
+    CHECK(!against_reference(plan_of(NULL, all), &device).wrong_rows, "%s", settings);
+}
+
+TEST(cuda, vectors_with_a_cost_and_every_compressor) {
+    static const char *const kinds[] = {"top_k compressor.keep=3",
+                                        "top_k compressor.keep=17",
+                                        "sign",
+                                        "random_k_unbiased compressor.keep=4",
+                                        "qsgd compressor.levels=3",
+                                        "uniform compressor.spacing=0.3"};
+    for (size_t k = 0; k < GS_COUNT(kinds); k++)
+        compare_vectors(
+            gs_format(test_arena(),
+                      "method=choco_sgd dimension=19 alpha.scale=[0.1,0.2] cost.kind=logistic "
+                      "cost.samples=13 cost.ridge=0.1 cost.batch=5 compressor.kind=%s",
+                      kinds[k]));
+}
+
+TEST(cuda_compiled, vectors_through_every_kind_of_channel) {
+    static const char *const settings[] = {
+        "method=gradient_tracking dimension=11 precision=double cost.kind=least_squares "
+        "cost.samples=9 graph.instances=2 noise.std=0.1 links.failure=0.2 links.fading=0.1",
+        "method=exact_diffusion dimension=3 precision=double cost.kind=logistic cost.samples=53 "
+        "cost.ridge=0.1 agents.asleep=0.2 links.delay=2",
+        "method=extra dimension=9 cost.kind=least_squares cost.samples=2 cost.ridge=0.1" QUANTIZER,
+        "method=" TEST_DATA
+        "/every_reduction.toml dimension=3 cost.kind=logistic cost.samples=4 cost.ridge=0.1 "
+        "cost.batch=2 links.failure=0.3 links.burst=3 links.on_loss=hold noise.std=0.1",
+        "method=dynamic dimension=2 reference.slope=0.3 over_the_air.amplitude=110"};
+    for (size_t k = 0; k < GS_COUNT(settings); k++)
+        compare_vectors(settings[k]);
+}
+
 TEST(cuda_compiled, every_kernel_that_is_compiled_for_the_papers_case) {
     gs_device device = gpu(GS_ROUTE_AUTO);
     device.specialise = GS_ALWAYS;
