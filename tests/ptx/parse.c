@@ -19,7 +19,7 @@ typedef struct {
     /* Of the function at hand. A slot's name is a register's, or a constant's text. */
     ptx_function *function;
     gs_names slots, labels;
-    char argument[TOKEN_BYTES];
+    char argument[TOKEN_BYTES], local[TOKEN_BYTES];
     int32_t *place_of_label;
     size_t label_capacity;
 } parser;
@@ -120,7 +120,7 @@ static int32_t take_operand(parser *p) {
         return constant_slot(p, take_number(p));
     if (*p->shared && accept(p, p->shared))
         return constant_slot(p, SHARED_BASE);
-    if (*p->argument && accept(p, p->argument))
+    if ((*p->argument && accept(p, p->argument)) || (*p->local && accept(p, p->local)))
         return SLOT_ZERO;
     const int32_t slot = gs_names_find(&p->slots, p->token);
     if (slot < 0)
@@ -269,6 +269,15 @@ static int32_t take_declaration(parser *p) {
     return SLOT_UNUSED;
 }
 
+/* Reads as far as the bracket, in `.align 8 .b8 name[`. */
+static void take_array_name(parser *p, char name[TOKEN_BYTES]) {
+    expect(p, ".align");
+    take_number(p);
+    expect(p, ".b8");
+    take_word(p, name);
+    expect(p, "[");
+}
+
 static void take_body(parser *p) {
     for (int depth = 1; depth && *p->token;) {
         if (accept(p, "{")) {
@@ -276,6 +285,10 @@ static void take_body(parser *p) {
         } else if (accept(p, "}")) {
             depth--;
         } else if (accept(p, ".pragma")) {
+            skip_statement(p);
+        } else if (accept(p, ".local")) {
+            take_array_name(p, p->local);
+            p->function->local_bytes = take_number(p);
             skip_statement(p);
         } else if (accept(p, ".reg") || accept(p, ".param")) {
             take_declaration(p);
@@ -296,15 +309,6 @@ static void take_body(parser *p) {
     }
     if (!failed(p))
         ptx_compact(f);
-}
-
-/* Reads as far as the bracket, in `.align 8 .b8 name[`. */
-static void take_array_name(parser *p, char name[TOKEN_BYTES]) {
-    expect(p, ".align");
-    take_number(p);
-    expect(p, ".b8");
-    take_word(p, name);
-    expect(p, "[");
 }
 
 /* Every kernel here takes one struct. */
@@ -340,7 +344,7 @@ static void take_function(parser *p, bool is_kernel) {
                                                    "%ctaid.y", "%nctaid.x", "%nctaid.y"};
     for (size_t k = 0; k < FIXED_SLOTS; k++)
         intern(p, &p->slots, fixed[k]);
-    *p->argument = '\0';
+    *p->argument = *p->local = '\0';
     int32_t returned = SLOT_UNUSED;
     if (!is_kernel && accept(p, "(")) {
         expect(p, ".param");

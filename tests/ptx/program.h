@@ -56,8 +56,9 @@ typedef struct {
     uint8_t family, bits;
 } ptx_type;
 
-/* READ_ONLY is global memory through a cache that does not see the launch's own writes. */
-typedef enum { GLOBAL, READ_ONLY, SHARED, ARGUMENT } ptx_space;
+/* READ_ONLY is global memory through a cache that does not see the launch's own writes. LOCAL
+ * is a thread's own, for an array that the compiler did not keep in registers. */
+typedef enum { GLOBAL, READ_ONLY, SHARED, LOCAL, ARGUMENT } ptx_space;
 /* A comparison is the set of these for which it holds. */
 enum { LESS = 1, EQUAL = 2, GREATER = 4, UNORDERED = 8 };
 
@@ -103,6 +104,7 @@ struct ptx_function {
     ptx_constant *constants;
     size_t constant_count, constant_capacity;
     int32_t slots;
+    size_t local_bytes;
     size_t argument_bytes;                                  /* of a kernel */
     unsigned most_threads;                                  /* 0: no bound */
     int32_t parameter[MOST_OPERANDS], parameters, returned; /* of any other function */

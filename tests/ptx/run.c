@@ -14,6 +14,7 @@ typedef struct {
     const ptx_function *function;
     const ptx_instruction *next;
     slot *slots;
+    ptx_region local;
 } frame;
 
 typedef struct {
@@ -42,6 +43,8 @@ static frame open_frame(const grid *g, const ptx_function *function) {
         abort();
     for (size_t k = 0; k < slots; k++)
         f.slots[k] = (slot){.undefined = k >= FIXED_SLOTS};
+    if (function->local_bytes)
+        ptx_make_region(&f.local, function->local_bytes, g->launch->device);
     f.slots[SLOT_ONE].value = 1;
     for (int axis = 0; axis < 2; axis++) {
         f.slots[SLOT_THREAD + axis].value = g->thread[axis];
@@ -57,6 +60,7 @@ static frame open_frame(const grid *g, const ptx_function *function) {
 static void close_frame(frame *f) {
     free(f->slots);
     f->slots = NULL;
+    ptx_free_region(&f->local);
 }
 
 /* Bytes that an access may touch. The kernel's argument has no history. */
@@ -81,6 +85,8 @@ static const char *locate(const grid *g, const frame *f, const ptx_instruction *
         region = &g->shared;
         offset = (uint32_t)(address - SHARED_BASE);
         at->since = g->turns.block;
+    } else if (in->detail == LOCAL) {
+        region = &f->local;
     } else if (in->detail != ARGUMENT) {
         region = ptx_region_at(address, &offset);
         if (!region || region->device != g->launch->device)
