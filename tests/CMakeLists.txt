@@ -1,6 +1,6 @@
 # unit/ is CUnit on the modules; command/ is Python on the built programs. Status 77 is a skip.
 # scripts/test leaves out the suites named thorough.*, which .ci/run adds, and exhaustive.*.
-set(slow_suites "^(unit.agreement|unit.emulated|unit.rule_cases|cuda.ptx.(compiled|wide)|command.(cuda|gpus|toolkits|limits|manual|report|resume|trust|tune))$")
+set(slow_suites "^(unit.agreement|unit.emulated|unit.rule_cases|cuda.ptx.(compiled|wide)|command.(cuda|descent|gpus|toolkits|limits|manual|report|resume|trust|tune))$")
 function(add_suite name)
   string(REGEX REPLACE "${slow_suites}" "thorough.\\1" name ${name})
   add_test(NAME ${name} COMMAND ${ARGN})

@@ -148,10 +148,7 @@ static bool draw(picture *it, const char *name, gs_quantity quantity) {
     gs_figures *figures = it->figures;
     const gs_curve_choice *chosen = it->chosen;
     const bool theory = !gs_from_theory(figures->view) && find_ranges(it, true) > 1;
-    const char *band = gs_from_theory(figures->view) ? ""
-                       : chosen->point[0]->rows > 1
-                           ? "bands: the standard deviation among instances"
-                           : "bands: 95% intervals",
+    const char *band = gs_band_label(figures, chosen->point[0], y_at(it, 0, 0)),
                *of_theory = gs_label_of(figures, "theory", true);
     gs_legend legend = {0};
     if (find_ranges(it, false) < 2 || (it->which && !theory))
@@ -198,7 +195,8 @@ bool gs_draw_curves(gs_figures *figures, const gs_curve_choice *chosen) {
     for (int k = 0; k < chosen->count && it.horizontal == GS_BY_BITS; k++) {
         if (curves[k].count && !isnan(curves[k].bits[0]))
             continue;
-        if (!gs_misfit(figures, "figures.x", "bits_sent", "every curve needs a [quantizer]"))
+        if (!gs_misfit(figures, "figures.x", "bits_sent",
+                       "every curve needs a [quantizer], or a [compressor] whose bits are counted"))
             return false;
         it.horizontal = GS_BY_LOG_TIME;
     }

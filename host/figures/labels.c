@@ -58,6 +58,14 @@ const char *gs_label_of(gs_figures *figures, const char *name, bool brief) {
     return gs_is_in_table(name, "parameters") ? strchr(name, '.') + 1 : name;
 }
 
+const char *gs_band_label(const gs_figures *figures, const gs_view_point *point, gs_measure error) {
+    if (gs_from_theory(figures->view))
+        return "";
+    if (point->rows > 1)
+        return "bands: the standard deviation among instances";
+    return isnan(error.sem) ? "" : "bands: 95% intervals";
+}
+
 const char *gs_quantity_label(gs_figures *figures, gs_quantity quantity, bool final) {
     static const char *const labels[][2] = {
         [GS_SHOW_ACE] = {"ACE ψ[t]", "final ACE ψ[T]"},

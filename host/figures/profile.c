@@ -95,13 +95,10 @@ static void write_scale(const profile *it, FILE *script, const gs_legend *legend
 
 static bool draw(profile *it) {
     gs_figures *figures = it->figures;
-    const bool bands =
-        it->axis.name && !gs_from_theory(figures->view) && it->quantity < GS_SHOW_OUTCOME;
+    const bool bands = it->axis.name && it->quantity < GS_SHOW_OUTCOME;
     FILE *script =
         gs_begin_figure(figures, "profile",
-                        !bands                     ? ""
-                        : it->through[0]->rows > 1 ? "bands: the standard deviation among instances"
-                                                   : "bands: 95% intervals");
+                        bands ? gs_band_label(figures, it->through[0], it->through[0]->error) : "");
     gs_legend legend = {0};
     if (!script)
         return false;

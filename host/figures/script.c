@@ -33,6 +33,16 @@ void gs_plot_linear_axis(FILE *script, const char *axis, double low, double high
     fprintf(script, "set %srange [%.9g:%.9g]\n", axis, low - margin, high + margin);
 }
 
+/* They are listed, since gnuplot may start a series of its own at 60, and label that 10^1. */
+static void mark_powers_of_ten(FILE *script, const char *axis, double low, double high) {
+    const int step = (int)ceil((log10(high) - log10(low)) / 7),
+              first = step * (int)floor(log10(low) / step);
+    fprintf(script, "set %stics (", axis);
+    for (int power = first; power <= log10(high) + 1e-9; power += step)
+        fprintf(script, "%s'10^{%d}' 1e%d", power > first ? ", " : "", power, power);
+    fprintf(script, ")\nunset m%stics\n", axis);
+}
+
 void gs_plot_log_axis(FILE *script, const char *axis, double low, double high) {
     if (!(low > 0 && high >= low && isfinite(high)))
         low = high = 1;
@@ -40,8 +50,7 @@ void gs_plot_log_axis(FILE *script, const char *axis, double low, double high) {
         low /= 1.02, high *= 1.02;
     fprintf(script, "set logscale %s\nset %srange [%.7g:%.7g]\n", axis, axis, low, high);
     if (high / low > 400) {
-        fprintf(script, "set format %s '10^{%%L}'\nset %stics 1e%d\nunset m%stics\n", axis, axis,
-                (int)ceil(log10(high / low) / 7), axis);
+        mark_powers_of_ten(script, axis, low, high);
         return;
     }
     static const double coarse[] = {1, 2, 5}, fine[] = {1, 1.5, 2, 3, 4, 6, 8};

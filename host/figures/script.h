@@ -46,6 +46,8 @@ void gs_plot_legend(const gs_figures *figures, FILE *script, const gs_legend *le
  */
 const char *gs_label_of(gs_figures *figures, const char *name, bool brief);
 const char *gs_quantity_label(gs_figures *figures, gs_quantity quantity, bool final);
+/* What the bands about a point's line are, given one of its errors. Empty if there are none. */
+const char *gs_band_label(const gs_figures *figures, const gs_view_point *point, gs_measure error);
 /* Says that a choice in [figures] fits nothing. False if that is an error. */
 bool gs_misfit(gs_figures *figures, const char *key, const char *choice, const char *cure);
 

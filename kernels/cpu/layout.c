@@ -16,9 +16,14 @@ enum {
     SHARED_DRAWS_BYTES = 8 << 20
 };
 
+/* With cost.batch, a tile of realizations takes several times as long as one of configurations,
+ * since each of its lanes must fetch samples of its own. */
 bool gs_lanes_are_configs(const gs_batch *batch, int lanes) {
-    return batch->configs > 1 && gs_ceil_div(batch->configs, lanes) * batch->realizations <=
-                                     gs_ceil_div(batch->realizations, lanes) * batch->configs;
+    enum { COST_OF_OWN_SAMPLES = 4 };
+    const int64_t of_configs = gs_ceil_div(batch->configs, lanes) * batch->realizations,
+                  of_realizations = gs_ceil_div(batch->realizations, lanes) * batch->configs;
+    return batch->configs > 1 &&
+           of_configs <= of_realizations * (batch->problems->batch ? COST_OF_OWN_SAMPLES : 1);
 }
 
 static void count_slots(gs_cpu_work *work, int32_t chunk) {

@@ -1,4 +1,4 @@
-/* The compressors, as docs/channel.md writes them. */
+/* The compressors, as docs/costs.md writes them. */
 #ifndef GS_REFERENCE_COMPRESSORS_H
 #define GS_REFERENCE_COMPRESSORS_H
 

@@ -1,4 +1,4 @@
-/* The compressors of docs/channel.md. Each changes a whole message in place. */
+/* The compressors of docs/costs.md. Each changes a whole message in place. */
 #ifndef GS_STEP_COMPRESSORS_H
 #define GS_STEP_COMPRESSORS_H
 

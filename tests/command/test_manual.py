@@ -30,15 +30,16 @@ class Manual(Case):
         return ran
 
     def test_the_walkthroughs_run(self):
-        for page in ("README.md", "docs/tutorial.md", "docs/own-method.md", "docs/python.md"):
+        for page in ("../README", "tutorial", "tutorial-costs", "own-method", "python"):
             with self.subTest(page):
-                self.assertTrue(self.follow(ROOT / page) or SANITIZED)
+                self.assertTrue(self.follow(ROOT / f"docs/{page}.md") or SANITIZED)
 
     def test_the_reference_pages_examples_run(self):
         self.call(ROOT / "sweeps/rivals.toml", "--set", "iterations=50", "--no-figures")
         self.assertEqual(self.follow(ROOT / "docs/figures.md"), 1)
         self.assertEqual(self.follow(ROOT / "docs/sweep-file.md"), 1)
         self.assertEqual(self.follow(ROOT / "docs/input-files.md"), 1)
+        self.assertEqual(self.follow(ROOT / "docs/costs.md"), 1)
 
     def test_links_lead_to_files_and_headings(self):
         for page in PAGES:

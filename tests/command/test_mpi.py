@@ -28,6 +28,14 @@ class Ranks(Case):
                 self.record(str(ranks))["agent_updates"], self.record("plain")["agent_updates"]
             )
 
+    def test_ranks_share_a_cost_and_its_gaps(self):
+        settings = {"method": "dgd", "dimension": 3, "cost.kind": "logistic", "cost.samples": 4}
+        settings |= {"cost.batch": 2, "realizations": 130, "iterations": 5}
+        flags = ["--backend", "reference", "--batch", 64]
+        self.sweep("plain", settings, *flags)
+        self.sweep("ranks", settings, *flags, program=mpirun(3))
+        self.assert_same_tables("plain", "ranks")
+
     def test_a_job_with_a_killed_rank_goes_on_with_fewer(self):
         settings = {
             "realizations": 1500,

@@ -13,6 +13,7 @@ from unittest import mock
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import scipy.sparse
 
 from support import PAPER, ROOT, SANITIZED, SMALL, Case, main, use_package
@@ -101,6 +102,44 @@ class Package(Case):
                 gpusweep.run(SWEEP | {"graph": matrix}, figures=False).summary.ace_mean[0],
                 final_error(1),
             )
+
+    def test_samples_as_arrays_a_table_or_a_pair_for_each_agent(self):
+        random = np.random.default_rng(1)
+        features, labels = random.normal(size=(9, 2)), random.normal(size=9)
+        pairs = [(features[k : k + 3], labels[k : k + 3]) for k in (0, 3, 6)]
+        sweep = {"method": "dgd", "iterations": 1, "realizations": 1, "alpha.scale": 1}
+
+        def first_steps(nodes, cost, **keys):
+            result = gpusweep.run(
+                sweep | {"graph": nx.path_graph(nodes), "cost": cost, "output.states": True},
+                set={"cost.kind": "least_squares"} | {f"cost.{k}": v for k, v in keys.items()},
+                figures=False,
+                backend="reference",
+            )
+            states = result.states.query("t == 1")
+            return [states.state[states.id == str(node)] for node in nodes]
+
+        table = np.column_stack([features, labels])
+        for found in (
+            first_steps([0, 1, 2], (features, labels), split="in_order"),
+            first_steps([0, 1, 2], (scipy.sparse.csr_array(features), labels), split="in_order"),
+            first_steps([0, 1, 2], table, split="in_order"),
+            first_steps([0, 1, 2], pd.DataFrame(table), split="in_order"),
+            first_steps([2, 0, 1], pairs),
+            first_steps(["b", "c", "a"], pairs),
+            first_steps([7, 3, 5], {"file": {3: pairs[1], 5: pairs[2], 7: pairs[0]}}),
+        ):
+            np.testing.assert_allclose(found, [a.T @ b / 3 for a, b in pairs])
+        with self.assertRaisesRegex(gpusweep.InputError, "9 rows of features and 8 labels"):
+            first_steps([0, 1, 2], (features, labels[1:]))
+
+    def test_initial_vectors_follow_the_graphs_nodes(self):
+        start, nodes = np.array([[1.5, 2], [3, 4], [5, 6]]), [7, 3, 5]
+        sweep = SWEEP | {"graph": nx.path_graph(nodes), "output.states": True}
+        for initial in (start, {"file": dict(zip(nodes, start, strict=True))}):
+            result = gpusweep.run(sweep | {"initial": initial}, figures=False, backend="reference")
+            states = result.states.query("t == 0")
+            np.testing.assert_allclose([states.state[states.id == str(it)] for it in nodes], start)
 
     def test_check_theory_and_tune(self):
         self.assertIn("36 agents", gpusweep.check(PAPER))
