@@ -110,7 +110,9 @@ def race_on(name: str, job: Settings, real: Any) -> None:
     gap = np.max(np.abs(errors_of(outcome) - work.errors(peer())))
     if not gap < (1e-2 if real is np.float32 else 1e-9):
         sys.exit(f"{name}: JAX's errors differ by {gap}")
-    laps = [(command.run("logistic", job).record["seconds"], seconds_of(peer)) for _ in range(ROUNDS)]
+    laps = [
+        (command.run("logistic", job).record["seconds"], seconds_of(peer)) for _ in range(ROUNDS)
+    ]
     ours = min(own for own, _ in laps)
     short = dataclasses.replace(work, steps=100)
     of_tvopt = seconds_of(lambda: descent_with_tvopt.solve(short, "gradient_tracking", 1e-3))

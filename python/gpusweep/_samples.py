@@ -19,7 +19,9 @@ Floats = NDArray[np.float64]
 def _matrix(features: Any) -> Floats:
     array = as_floats("cost", features.toarray() if hasattr(features, "toarray") else features)
     if array.ndim not in (1, 2):
-        raise InputError(f"cost: the features have the shape {array.shape}; give a row for each sample")
+        raise InputError(
+            f"cost: the features have the shape {array.shape}; give a row for each sample"
+        )
     return array.reshape(len(array), -1) if array.ndim == 1 else array
 
 
@@ -46,8 +48,14 @@ def _save(features: Floats, labels: Floats, agents: list[Any] | None = None) -> 
     """Arrays hold only numbers, so agents with other names take a table."""
     keys: Keys = {"cost.label": "label"} | ({"cost.split": "agent"} if agents else {})
     if agents and not all(isinstance(agent, numbers.Integral) for agent in agents):
-        table = pd.DataFrame(features).add_prefix("x").assign(label=labels, agent=list(map(str, agents)))
-        return keys | {"cost.file": _cache.save({"cost.csv": table.to_csv(index=False).encode()})[0]}
+        table = (
+            pd.DataFrame(features)
+            .add_prefix("x")
+            .assign(label=labels, agent=list(map(str, agents)))
+        )
+        return keys | {
+            "cost.file": _cache.save({"cost.csv": table.to_csv(index=False).encode()})[0]
+        }
     arrays: Keys = {"features": features, "label": labels} | ({"agent": agents} if agents else {})
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
@@ -77,5 +85,7 @@ def cost_keys(samples: Any, nodes: list[Any] | None) -> Keys:
         table = _matrix(samples)
         return _save(*_arrays_of((table[:, :-1], table[:, -1]), "it has"))
     if nodes is not None and len(nodes) != len(samples):
-        raise InputError(f"cost: there are {len(samples)} pairs for {len(nodes)} agents; give one each")
+        raise InputError(
+            f"cost: there are {len(samples)} pairs for {len(nodes)} agents; give one each"
+        )
     return _of_each_agent(dict(zip(nodes or range(len(samples)), samples, strict=True)))

@@ -13,7 +13,6 @@ from . import _cache, _objects, _samples
 from ._engine import InputError
 from ._objects import Keys
 
-
 FILE_TABLES = ("graph", "initial", "reference", "cost")
 
 
@@ -85,9 +84,7 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Keys:
         ):
             keys |= _flatten(value, f"{key}.")
         elif (
-            key in FILE_TABLES
-            and _is_object(value)
-            and not (isinstance(value, dict) and not value)
+            key in FILE_TABLES and _is_object(value) and not (isinstance(value, dict) and not value)
         ):
             keys[f"{key}.file"] = value
         else:

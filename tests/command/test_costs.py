@@ -234,7 +234,9 @@ class Commands(WithSamples):
     def test_the_cost_gap_is_mapped_and_drawn_against_bits(self):
         settings = {"alpha.scale": [0.01, 0.03], "cost.ridge": [0.1, 0.2], "iterations": 500}
         settings |= {"compressor.kind": "none", "figures.quantity": "cost_gap"}
-        self.call(self.file, "--out", "out", *REFERENCE, *sets(settings | {"figures.x": "bits_sent"}))
+        self.call(
+            self.file, "--out", "out", *REFERENCE, *sets(settings | {"figures.x": "bits_sent"})
+        )
         scripts = {it.stem: it.read_text() for it in (self.folder / "out/figures").glob("*.gp")}
         self.assertIn("final cost gap", scripts["map"])
         self.assertIn("set xtics ('10^{2}' 1e2, '10^{3}' 1e3, '10^{4}' 1e4)", scripts["curves"])
@@ -258,7 +260,9 @@ class Commands(WithSamples):
             ),
         ):
             with self.subTest(settings):
-                self.assertIn(words, self.call("check", self.file, *sets(settings), status=2).stderr)
+                self.assertIn(
+                    words, self.call("check", self.file, *sets(settings), status=2).stderr
+                )
 
 
 if __name__ == "__main__":

@@ -32,10 +32,15 @@ class KnownAnswers(Case):
             cases = [it for it in csv.DictReader(file) if bool(it["cost_gap_mean"]) == with_cost]
         self.assertTrue(cases)
         for known in cases:
-            settings = {"realizations": 512 if float(known["ace_sem"]) else 1, "precision": "double"}
+            settings = {
+                "realizations": 512 if float(known["ace_sem"]) else 1,
+                "precision": "double",
+            }
             with self.subTest(known["case"]):
                 sweep = CASES / f"{known['case']}.toml"
-                (row,) = self.quick(sweep, settings | ({"cost.file": HEART} if with_cost else {}))[1]
+                (row,) = self.quick(sweep, settings | ({"cost.file": HEART} if with_cost else {}))[
+                    1
+                ]
                 sem = math.hypot(float(known["ace_sem"]), float(row["ace_sem"] or 0))
                 ace = float(known["ace_mean"])
                 self.assertAlmostEqual(float(row["ace_mean"]), ace, delta=max(4 * sem, 1e-6 * ace))
@@ -101,7 +106,9 @@ class SameBytes(Case):
 class Commands(Case):
     def test_verify_and_bench_run_every_backend(self):
         self.write("sweep.toml", SWEEP)
-        self.assertRegex(self.call("verify", "sweep.toml").stdout, r"cpu portable +identical +within.*ok")
+        self.assertRegex(
+            self.call("verify", "sweep.toml").stdout, r"cpu portable +identical +within.*ok"
+        )
         self.assertRegex(self.call("bench", "sweep.toml").stdout, r"(?s)reference.*cpu")
 
     def test_tune_finds_the_best_rate_of_a_fine_axis(self):

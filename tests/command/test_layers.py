@@ -7,7 +7,9 @@ import subprocess
 from support import BUILD, ROOT, Case, main
 
 # From the bottom up. The folders of one layer may not use each other.
-LAYERS = "base toml rule kernels graph input cost sweep theory store view report,figures engine tune"
+LAYERS = (
+    "base toml rule kernels graph input cost sweep theory store view report,figures engine tune"
+)
 HEIGHT = {
     folder: height
     for height, layer in enumerate([*LAYERS.split(), "api,cli", "mpi"])

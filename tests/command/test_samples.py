@@ -45,7 +45,10 @@ class Samples(Case):
             "commas": (table.to_csv(index=False, sep=";", decimal=","), {}),
             "words": (words.to_csv(index=False), {}),
             "first": (table[["label", *"abc"]].to_csv(index=False), {"cost.label": "label"}),
-            "more": (table.assign(z="-").to_csv(), {"cost.label": "label", "cost.columns": [*"abc"]}),
+            "more": (
+                table.assign(z="-").to_csv(),
+                {"cost.label": "label", "cost.columns": [*"abc"]},
+            ),
             "by_agent": (by_agent.to_csv(index=False), {"cost.split": "site"}),
         }
         files = {self.write(name, text): keys for name, (text, keys) in texts.items()}
