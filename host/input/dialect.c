@@ -8,8 +8,19 @@ enum { SAMPLE_LINES = 400 };
 
 static const char DELIMITERS[] = ";\t,|";
 
+/* A row that begins with one is data whose first cell is bad, and must not vanish as a comment. */
+static bool is_spreadsheet_error(const char *text) {
+    static const char *const errors[] = {"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                         "#NAME?", "#NUM!",   "#NULL!"};
+    for (size_t k = 0; k < GS_COUNT(errors); k++)
+        if (!strncmp(text, errors[k], strlen(errors[k])))
+            return true;
+    return false;
+}
+
 bool gs_is_comment(const char *line) {
-    return *line == '#' || *line == '%' || (line[0] == '/' && line[1] == '/') ||
+    return (*line == '#' && !is_spreadsheet_error(line)) || *line == '%' ||
+           (line[0] == '/' && line[1] == '/') ||
            (line[0] == '~' && isblank((unsigned char)line[1]));
 }
 

@@ -90,6 +90,11 @@ static void warn_of_odd_columns(const table_reader *it) {
     static const char OF_LABELS[] = " label labels target class y ",
                       OF_IDS[] = " id sampleid index agent node client ";
     gs_sample_reader *in = it->in;
+    if (!in->from->label && *gs_heading(&it->table, it->cells))
+        gs_note(in->context,
+                "warning: %s: %s is empty, so the one before it is taken as the label; set "
+                "cost.label to be sure",
+                in->path, gs_column_text(&it->table, it->cells, &in->scratch));
     for (int32_t k = 0; k < it->feature_count && !in->from->file.columns.count; k++) {
         const char *heading = gs_heading(&it->table, it->features[k]),
                    *column = gs_column_text(&it->table, it->features[k], &in->scratch);

@@ -24,6 +24,12 @@ static bool write_initial(gs_folder *folder, const gs_setup *setup, const gs_pro
     return file && gs_folder_commit(folder, name, file, true, context);
 }
 
+static void write_field(FILE *file, double value) {
+    char text[32], *end = gs_put_real(text, value, 17);
+    *end++ = ',';
+    fwrite_unlocked(text, 1, (size_t)(end - text), file);
+}
+
 static bool write_samples(gs_folder *folder, const gs_setup *setup, const gs_problem *problem,
                           gs_context *context) {
     const char *name = gs_format(&folder->arena, "inputs/%d.samples.csv", setup->inputs);
@@ -37,11 +43,9 @@ static bool write_samples(gs_folder *folder, const gs_setup *setup, const gs_pro
     for (int32_t i = 0; i < problem->graph->agents; i++)
         for (int32_t s = cost->first[i]; s < cost->first[i + 1]; s++) {
             gs_digits digits;
-            for (int32_t c = 0; c < problem->dimension; c++) {
-                fputs(gs_real_text(cost->features[(size_t)s * problem->dimension + c]).text, file);
-                fputc(',', file);
-            }
-            fprintf(file, "%s,", gs_real_text(cost->labels[s]).text);
+            for (int32_t c = 0; c < problem->dimension; c++)
+                write_field(file, cost->features[(size_t)s * problem->dimension + c]);
+            write_field(file, cost->labels[s]);
             gs_write_cell(file, gs_agent_id(setup->network, i, &digits));
             fputc('\n', file);
         }

@@ -115,7 +115,8 @@ class Commands(Case):
         sweep = self.write(
             "sweep.toml",
             'method = "extra"\niterations = 100\nrealizations = 1\ndimension = 3\n'
-            'graph = { kind = "ring", agents = 5 }\ncost = { kind = "least_squares", samples = 9 }\n'
+            'graph = { kind = "ring", agents = 5 }\n'
+            'cost = { kind = "least_squares", samples = 9 }\n'
             "alpha.scale = { from = 0.01, to = 1, count = 100 }",
         )
         self.call("tune", sweep, "--objective", "rate", "--out", "tuned")

@@ -70,6 +70,7 @@ class Samples(Case):
             (good + "4,1\n", "bad:4:", "fill in what is missing"),
             (good + "4,,1\n", "bad:4:", "fill it in, or remove the row"),
             (good + "4,NaN,1\n", "bad:4:", "fill it in, or remove the row"),
+            (good + "#DIV/0!,1,1\n", "bad:4:", "is not a finite number"),
             (good + "4,1,2\n", "bad:4:", "third label", "merge the classes"),
             (good, "bad", "separable", "add cost.ridge"),
             ("1,2,1\n1,2,-1\n2,4,1\n", "bad", "not unique", "add cost.ridge"),
@@ -84,6 +85,16 @@ class Samples(Case):
                 keys = sets({"cost.file": self.write("bad", text)})
                 printed = self.call("check", "sweep.toml", *keys, status=2).stderr
                 self.assertEqual([it for it in words if it not in printed], [], printed)
+
+    def test_a_doubtful_label_or_feature_gets_a_warning(self):
+        for header, words in (
+            ("a,b,c,label", 'column 4 ("label") is empty'),
+            ("label,a,b", 'column 1 ("label") is taken as a feature'),
+            ("id,a,b", 'column 1 ("id") is taken as a feature'),
+        ):
+            self.write("odd", f"{header}\n1,2,1\n2,1,-1\n3,5,1\n")
+            keys = sets({"cost.file": "odd", "cost.ridge": 1})
+            self.assertIn(words, self.call("check", "sweep.toml", *keys).stderr)
 
 
 class InitialVectors(Case):
