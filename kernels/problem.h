@@ -70,7 +70,10 @@ typedef struct {
     double least;            /* that mean's value there */
     double last_gradient;    /* the norm of its gradient there, which is rounding */
     double smoothness, convexity;
-    double size; /* of the minimiser's coordinates, or of the steps that the agents take from it */
+    double condition; /* an estimate of that of the mean cost's Hessian */
+    /* How large a coordinate of the states gets: the minimiser's largest, or that of a step of 1 /
+     * L down some agent's own gradient there. */
+    double size;
 } gs_cost;
 
 typedef struct {

@@ -61,4 +61,9 @@ typedef struct {
 gs_quadratic gs_quadratic_of(const gs_cost *cost, int32_t dimension, int32_t agent,
                              gs_arena *arena);
 
+/* Beyond this, the flattest direction moves so little in a step that rounding may hide it. */
+static inline bool gs_is_ill_conditioned(const gs_cost *cost) {
+    return cost && cost->condition > 1e8;
+}
+
 #endif

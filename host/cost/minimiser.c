@@ -184,12 +184,25 @@ static bool refuse_ending(const search *it, ending end, gs_context *context) {
                          : "some feature is a combination of the others in every row");
 }
 
+/* The factor's own estimate is that after scaling, so the scales' spread counts too. */
+static double condition_of(const search *it) {
+    if (it->outer.rows)
+        return it->cost->smoothness / it->cost->ridge;
+    double low = INFINITY, high = 0;
+    for (size_t c = 0; c < it->features.columns; c++) {
+        low = fmin(low, it->factor.scale[c]);
+        high = fmax(high, it->factor.scale[c]);
+    }
+    return fmax(pow(high / low, 2), 1 / it->factor.inverse_condition);
+}
+
 /* The gradient there must be rounding, beside the sizes of what it is made of. */
 static bool keep_minimiser(const search *it, gs_context *context) {
     gs_cost *cost = it->cost;
     const size_t d = it->features.columns;
     const double of_samples = sqrt(cost->smoothness) * largest_of(cost->labels, it->features.rows);
     cost->minimiser = it->x;
+    cost->condition = condition_of(it);
     cost->least = cost_along(it, 0);
     cost->last_gradient = sqrt(gs_dot(it->gradient, it->gradient, d));
     cost->size = fmax(largest_of(it->x, d), it->steepest / cost->smoothness);

@@ -109,7 +109,8 @@ static series column_of(const array_reader *it, int32_t column) {
                     gs_format(&it->in->scratch, "column %d", column + 1)};
 }
 
-static bool find_series(const array_reader *it, const char *key, const char *name, series *found) {
+static bool find_series(const array_reader *it, const char *key, const char *name, const char *also,
+                        series *found) {
     gs_sample_reader *in = it->in;
     const int32_t column = gs_numbered_column(name);
     gs_array array;
@@ -119,16 +120,17 @@ static bool find_series(const array_reader *it, const char *key, const char *nam
     }
     if (in->data.array_count < 2 || !has_array(&in->data, name))
         return gs_refuse(in->context,
-                         "%s has no array or column \"%.40s\"; make %s an array's name, or a "
+                         "%s has no array or column \"%.40s\"; make %s %san array's name, or a "
                          "number from 1 to %lld",
-                         in->path, name, key, (long long)it->matrix.columns);
+                         in->path, name, key, also, (long long)it->matrix.columns);
     if (!open_array(in, name, &array))
         return false;
     *found = (series){array.dense, 1, -1, gs_format(&in->scratch, "the array \"%.40s\"", name)};
     return (is_vector(&array) && array.rows * array.columns == it->matrix.rows) ||
            gs_refuse(in->context,
                      "%s: \"%.40s\" is %lld by %lld, and the features are %lld by %lld; give each "
-                     "sample a row of features, and one number of \"%.40s\"",
+                     "sample a row of features, and one number of \"%.40s\"; you may need to "
+                     "transpose the features",
                      in->path, name, (long long)array.rows, (long long)array.columns,
                      (long long)it->matrix.rows, (long long)it->matrix.columns, name);
 }
@@ -137,10 +139,11 @@ static bool find_labels_and_groups(array_reader *it) {
     const char *group = it->in->from->group;
     const int32_t last = (int32_t)it->matrix.columns - 1;
     it->groups.column = -1;
-    if (group && !find_series(it, "cost.split shuffled, in_order, by_label,", group, &it->groups))
+    if (group &&
+        !find_series(it, "cost.split", group, "shuffled, in_order, by_label, ", &it->groups))
         return false;
     if (it->label_name)
-        return find_series(it, "cost.label", it->label_name, &it->labels);
+        return find_series(it, "cost.label", it->label_name, "", &it->labels);
     it->labels = column_of(it, last - (last > 0 && it->groups.column == last));
     return true;
 }

@@ -66,6 +66,10 @@ static bool list_features(table_reader *it) {
     for (int32_t *next = it->features; it->feature_count < named->count; next++) {
         if (!find_column(it, "cost.columns", named->texts[it->feature_count++], "", next))
             return false;
+        for (const int32_t *earlier = it->features; earlier < next; earlier++)
+            if (*earlier == *next)
+                return gs_refuse(in->context, "cost.columns names %s twice; name it once",
+                                 gs_column_text(&it->table, *next, &in->scratch));
         if (*next == it->label)
             return gs_ask(&it->table, in->context,
                           "%s is both the label and a feature; change cost.label or cost.columns",
@@ -128,7 +132,7 @@ static bool read_cell(const table_reader *it, const gs_row *row, int32_t column,
     return false;
 }
 
-/* Two words stand as 0 and 1, in the order of the alphabet. */
+/* Two words stand as 0 and 1, in the order of their character codes. */
 static bool read_label_words(const table_reader *it) {
     gs_sample_reader *in = it->in;
     const char **word = in->label_names;

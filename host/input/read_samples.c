@@ -59,6 +59,22 @@ static bool keep_groups(const gs_sample_reader *in) {
     return !in->arena->failed || gs_no_memory(in->context);
 }
 
+/* pandas writes its index without a heading, if it writes no header. */
+static void warn_of_an_index(const gs_sample_reader *in) {
+    enum { FEWEST_ROWS = 5 };
+    const gs_dataset *samples = in->samples;
+    const double first = *samples->features;
+    bool counts = samples->count >= FEWEST_ROWS && !in->from->file.columns.count &&
+                  (first == 0 || first == 1);
+    for (int32_t s = 0; counts && s < samples->count; s++)
+        counts = samples->features[(size_t)s * samples->dimension] == first + s;
+    if (counts)
+        gs_note(in->context,
+                "warning: %s: the first feature counts the rows; if it is only an index, name the "
+                "other features in cost.columns",
+                in->path);
+}
+
 bool gs_read_samples(gs_dataset *samples, const gs_sample_file *from, gs_arena *arena,
                      gs_context *context) {
     gs_sample_reader in = {.from = from,
@@ -68,6 +84,8 @@ bool gs_read_samples(gs_dataset *samples, const gs_sample_file *from, gs_arena *
                            .context = context};
     const bool ok =
         read_file(&in) && (!from->has_two_labels || settle_two_labels(&in)) && keep_groups(&in);
+    if (ok)
+        warn_of_an_index(&in);
     gs_names_free(&in.groups);
     gs_arena_free(&in.scratch);
     return ok;

@@ -150,21 +150,33 @@ static void describe_costs(const gs_plan *plan, FILE *out) {
     }
 }
 
+/* The tables and the store, and the generated samples in inputs/. */
+static double result_bytes(const gs_plan *plan) {
+    enum { OF_A_RECORD = 400, OF_A_NUMBER = 21 };
+    double bytes = 0;
+    int32_t newest_inputs = -1;
+    for (const gs_family *it = plan->families; it < plan->families + plan->family_count; it++) {
+        bytes += (double)it->records * it->point_count * OF_A_RECORD;
+        if (it->setups->inputs > newest_inputs)
+            bytes += (double)it->settings.cost.samples * it->problems->graph->agents *
+                     (it->problems->dimension + 1) * OF_A_NUMBER;
+        newest_inputs = GS_MAX(newest_inputs, it->setups->inputs);
+    }
+    return bytes * plan->instances;
+}
+
 void gs_describe_plan(const gs_plan *plan, FILE *out, gs_context *context) {
     gs_warn_of_claims(plan, context);
     const gs_family *family = plan->families;
     const gs_graph *graph = family->problems->graph;
     const gs_spectrum *spectrum = family->setups->spectrum;
-    double records = 0;
-    for (int32_t k = 0; k < plan->family_count; k++)
-        records += (double)family[k].records * family[k].point_count * plan->instances;
     fprintf(out, "%s is valid.\n", plan->sweep->path);
     describe_files(plan, out);
     describe_costs(plan, out);
     fprintf(out, "Size: %s configuration%s, %s%.3g agent updates, about %.2g MB of results.\n",
             gs_count_text(plan->configs).text, gs_plural(plan->configs),
             family->settings.relative_sem > 0 ? "at most " : "", gs_plan_updates(plan),
-            records * 400 / 1e6);
+            result_bytes(plan) / 1e6);
     fprintf(out, "%s: %s agents, %s links",
             plan->family_count * plan->instances > 1 ? "The first configuration"
                                                      : "Each configuration",

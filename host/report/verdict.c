@@ -212,7 +212,7 @@ void gs_write_warnings(const gs_view *view, FILE *out) {
          "some of the theory is left empty for its size; `gpusweep theory` goes further than a "
          "simulation does, up to the limits that `gpusweep check` names"},
         {"theory_withheld", "solver",
-         "the eigenvalue solver did not converge, so the outcome is undecided"},
+         "the eigenvalue solver could not find the rate, so theory gives no outcome"},
         {"rho_exact", "false",
          "rho is only a lower bound, because the graph is too large for its exact spectrum"}};
     for (size_t k = 0; k < GS_COUNT(kinds); k++) {

@@ -91,6 +91,10 @@ typedef struct {
     int operations; /* so far; one that the tree already had does not count again */
     const char *name[MAX_VARIABLES]; /* the states come first */
     gs_term value[MAX_VARIABLES];
+    /* A state is a vector even while it holds a scalar, and so is a value that is made from it. The
+     * tree has only that scalar, so these remember it for dot and norm. */
+    bool holds_vector[MAX_VARIABLES];
+    bool met_vector; /* among the variables of the expression at hand */
     int variables;
     const gs_syntax *prepare, *step;
     gs_context *context;
@@ -212,8 +216,10 @@ static gs_term check_name(checker *in, const gs_syntax *syntax) {
     const builtin *it = find(NAMES, GS_COUNT(NAMES), name, strcspn(name, "."));
     const bool delivered = it && it->operation == GS_DELIVERED && in->open_sums;
     const int variable = find_variable(in, name);
-    if (variable >= 0 && !delivered)
+    if (variable >= 0 && !delivered) {
+        in->met_vector |= in->holds_vector[variable];
         return in->value[variable];
+    }
     const int32_t parameter = gs_names_find(in->vocabulary->parameters,
                                             strncmp(name, "parameters.", 11) ? name : name + 11);
     if (parameter >= 0 && in->vocabulary->visible >> parameter & 1 && !delivered)
@@ -295,9 +301,25 @@ static int argument_count(const builtin *function) {
 }
 
 /* The dot product of two scalars is their plain product. */
-static gs_term dot_term(gs_tree *tree, gs_term u, gs_term v) {
+static gs_term dot_term(const checker *in, gs_term u, gs_term v) {
+    gs_tree *tree = in->tree;
     const gs_term product = gs_operate(tree, GS_MULTIPLY, u, v);
-    return tree->node[product].is_vector ? gs_operate(tree, GS_ACROSS, product) : product;
+    if (tree->node[product].is_vector)
+        return gs_operate(tree, GS_ACROSS, product);
+    return in->met_vector
+               ? gs_operate(tree, GS_MULTIPLY, product, gs_name_term(tree, GS_DIMENSION, 0))
+               : product;
+}
+
+static gs_term check_dot_or_norm(checker *in, const gs_syntax *syntax, bool is_norm) {
+    const bool met_before = in->met_vector;
+    gs_term operand[3] = {0};
+    in->met_vector = false;
+    if (!check_operands(in, syntax, operand))
+        return FAILED;
+    const gs_term dot = dot_term(in, operand[0], operand[is_norm ? 0 : 1]);
+    in->met_vector = met_before;
+    return is_norm ? gs_operate(in->tree, GS_SQRT, dot) : dot;
 }
 
 /* Without [cost], an agent's cost is |v - x0|^2 / 2. */
@@ -320,6 +342,8 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
                       GS_MAX(0, 3 * wanted - 2), "a, b, c");
     if (it->operation == GS_PRIVATE_DRAW)
         return check_draw(in, syntax, (gs_distribution)(it - FUNCTIONS));
+    if (it->operation == DOT || it->operation == NORM)
+        return check_dot_or_norm(in, syntax, it->operation == NORM);
     gs_term operand[3] = {0};
     in->open_sums += it->operation == GS_SUM;
     if (!check_operands(in, syntax, operand))
@@ -328,10 +352,6 @@ static gs_term check_call(checker *in, const gs_syntax *syntax) {
         in->rule->says_grad = true;
         return gradient_term(in, it->operation, operand[0]);
     }
-    if (it->operation == DOT)
-        return dot_term(in->tree, operand[0], operand[1]);
-    if (it->operation == NORM)
-        return gs_operate(in->tree, GS_SQRT, dot_term(in->tree, operand[0], operand[0]));
     if (it->operation == CLAMP)
         return gs_operate(in->tree, GS_LESSER,
                           gs_operate(in->tree, GS_GREATER, operand[0], operand[1]), operand[2]);
@@ -409,6 +429,7 @@ static gs_term assign(checker *in, const gs_syntax *statement) {
     if (parameter >= 0 && in->sources->own_parameters >> parameter & 1)
         return REFUSE(in, statement,
                       "`%s` is a parameter, and cannot be assigned; choose another name", name);
+    in->met_vector = false;
     const gs_term value = check(in, statement->operand[0]);
     int variable = find_variable(in, name);
     if (value != FAILED && in->preparing && variable >= 0 && variable < in->rule->states)
@@ -421,6 +442,8 @@ static gs_term assign(checker *in, const gs_syntax *statement) {
                       GS_MAX_STATES);
     if (variable < 0)
         in->name[variable = in->variables++] = name;
+    in->holds_vector[variable] =
+        in->met_vector || in->place == 1 << GS_START || variable < in->rule->states;
     return in->value[variable] = value;
 }
 

@@ -5,6 +5,12 @@ static const char *samples_key(const gs_settings *s) {
     return s->cost.file.path ? "cost.file" : "cost.samples";
 }
 
+/* The shares are one of the copies that gs_sample_bytes counts. Half of it leaves them some room.
+ */
+static double bytes_of_shares(double count, double dimension) {
+    return gs_sample_bytes(count, dimension) / 2;
+}
+
 const gs_built *gs_get_samples(gs_builder *build, const gs_settings *s) {
     const gs_sample_file from = {
         .file = s->cost.file,
@@ -53,9 +59,8 @@ static gs_built *generate(gs_builder *build, const gs_settings *s, uint32_t inst
                                   .seed = (uint64_t)s->seed,
                                   .instance = instance};
     it->content = recipe;
-    it->built =
-        gs_count_vector_bytes(build, gs_sample_bytes(count, dimension) / 2, "cost.samples") &&
-        gs_generate_samples(&it->shares, &how, &build->plan->arena, build->context);
+    it->built = gs_count_vector_bytes(build, bytes_of_shares(count, dimension), "cost.samples") &&
+                gs_generate_samples(&it->shares, &how, &build->plan->arena, build->context);
     return it->built ? it : NULL;
 }
 
@@ -74,7 +79,7 @@ static gs_built *share_out(gs_builder *build, const gs_settings *s, uint32_t ins
         build, split.kind == GS_SHUFFLED ? gs_with_draws(recipe, s, instance) : recipe);
     if (!it || it->built)
         return it;
-    if (!gs_count_vector_bytes(build, gs_sample_bytes(samples->count, samples->dimension) / 2,
+    if (!gs_count_vector_bytes(build, bytes_of_shares(samples->count, samples->dimension),
                                "cost.file"))
         return NULL;
     if (!gs_share_out(&it->shares, samples, &network->network, &split, &build->plan->arena,
@@ -121,6 +126,11 @@ const gs_built *gs_get_cost(gs_builder *build, const gs_settings *s, uint32_t in
                         build->context),
                NULL;
     }
+    if (gs_is_ill_conditioned(&it->cost))
+        gs_note(
+            build->context,
+            "warning: the cost's condition number is above 1e8, so gradient steps all but stand "
+            "still in some direction; set cost.standardise = true, or raise cost.ridge");
     it->content = recipe;
     it->built = true;
     return it;

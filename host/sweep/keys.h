@@ -9,9 +9,11 @@
 #include "sweep/traits.h"
 
 /* NULL ends each list. */
-extern const char *const gs_weight_names[],
-    *const gs_precision_names[], *const gs_quantity_names[], *const gs_loss_names[],
-                                                                 *const gs_compressor_names[];
+extern const char *const gs_weight_names[];
+extern const char *const gs_precision_names[];
+extern const char *const gs_quantity_names[];
+extern const char *const gs_loss_names[];
+extern const char *const gs_compressor_names[];
 
 typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
 typedef enum { GS_CHEAP_THEORY, GS_ALL_THEORY, GS_WITHOUT_THEORY } gs_theory_choice;

@@ -120,9 +120,10 @@ void gs_apply(const gs_layer *layer, int index, int32_t choice, gs_settings *set
     const gs_key *key = &layer->keys->row[index];
     if (key->type == GS_METHOD_NAME) /* with the method, this decides whether later keys apply */
         settings->has_reference = gives_table(layer, "reference");
-    if (key->choices == gs_loss_names)
+    /* Each of these two tables must give its `kind`, which is its first key. */
+    if (key->offset == offsetof(gs_settings, cost.kind))
         settings->has_cost = layer->binding[index].table != NULL;
-    if (key->choices == gs_compressor_names)
+    if (key->offset == offsetof(gs_settings, compressor.kind))
         settings->has_compressor = layer->binding[index].table != NULL;
     gs_value value;
     gs_value_in(layer, index, choice, settings, &value);

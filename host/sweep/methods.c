@@ -18,6 +18,7 @@ const char *gs_shipped_text(const char *name, gs_context *context) {
     return found ? gs_shipped_rules[index].text : NULL;
 }
 
+/* theory/affine.c builds the same step as a tree, without the clamp. */
 gs_rule_file *gs_open_anchored_rule(gs_arena *arena, gs_context *context) {
     static const char text[] = "step = 'x = clamp(x + (alpha * (heard - load * x) - eta * (x - r) "
                                "+ (r_next - r)), -air_limit, air_limit)'";

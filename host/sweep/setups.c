@@ -158,7 +158,8 @@ static gs_built *get_initial(gs_builder *build, const gs_settings *settings, uin
     if (listed->count)
         gs_digest_reals(&recipe, listed->reals, (size_t)listed->count);
     GS_DIGEST_REALS(&recipe, dimension, listed->width);
-    recipe = gs_with_generated(recipe, settings, instance); /* which share the inputs' number */
+    recipe =
+        gs_with_generated(recipe, settings, instance); /* they are numbered with these values */
     gs_built *it = gs_find_built(build, drawn ? gs_with_draws(recipe, settings, instance) : recipe);
     if (!it || it->built)
         return it;

@@ -26,7 +26,10 @@ static bool wants_limit(const long_run *it) {
 static gs_rate add_rate(long_run *it, const gs_system *system) {
     gs_arena scratch = {0};
     const gs_solver solver = solver_for(it, system);
-    const gs_rate found = gs_find_rate(&solver, &scratch);
+    gs_rate found = gs_find_rate(&solver, &scratch);
+    /* A direction that is all but flat may have passed for neutral, so only clear growth counts. */
+    if (gs_is_ill_conditioned(it->of->subject->problem->cost) && found.rate < 1 + 1e-5)
+        found.rate = NAN;
     it->limit.unsolved |= isnan(found.rate);
     if (found.rate > it->rate || isnan(found.rate))
         it->rate = found.rate;

@@ -192,13 +192,27 @@ static void start_agent(gs_network_system *network, int32_t agent, gs_spread *sp
         gs_row_of(spread->covariance, k)[k] = 1;
 }
 
+/* It looks at the first step in which messages arrive. */
+static void find_units(gs_network_system *network) {
+    const int64_t t = network->problem->channel.delay;
+    network->units = (gs_units){0};
+    if (!gs_set_network_step(network, t))
+        return;
+    gs_set_network_errors(network, t);
+    network->units = gs_find_units(&network->system, network->dimension,
+                                   network->layout.width / network->dimension);
+}
+
 gs_spread gs_start_network(gs_network_system *network) {
     gs_spread spread = gs_new_spread(&network->system);
     if (network->system.arena->failed)
         return spread;
+    if (network->curvature)
+        find_units(network);
     set_time(network, 0);
     for (int32_t agent = 0; agent < network->problem->graph->agents; agent++)
         start_agent(network, agent, &spread);
+    gs_spread_in_units(&network->units, &spread);
     return spread;
 }
 
@@ -230,6 +244,7 @@ void gs_set_network_errors(gs_network_system *network, int64_t t) {
                    network->own.at, agent, 1);
         }
     }
+    gs_errors_in_units(&network->units, system);
 }
 
 static bool is_open(const gs_network_system *network) {
@@ -419,5 +434,6 @@ bool gs_set_network_step(gs_network_system *network, int64_t t) {
     for (int32_t agent = 0; is_open(network) && agent < graph->agents; agent++)
         for (int32_t arc = graph->first[agent]; arc < graph->first[agent + 1]; arc++)
             add_link(network, agent, arc, chances);
+    gs_step_in_units(&network->units, &network->system);
     return gs_finish_system(&network->system);
 }

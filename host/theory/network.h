@@ -8,7 +8,7 @@
 
 #include "cost/cost.h"
 #include "theory/affine.h"
-#include "theory/system.h"
+#include "theory/units.h"
 #include "theory/values.h"
 
 /* An agent's Hessian under least squares, by its eigenvalues and its eigenvectors in rows. */
@@ -24,7 +24,8 @@ typedef struct {
     gs_layout layout;
     size_t dimension, states, messages;
     const gs_agent_curvature *curvature; /* [agent], or NULL without a cost */
-    double origin; /* from which x0 and the states are measured; see gs_origin_of */
+    gs_units units; /* of the system's states; gs_start_network finds them for a cost */
+    double origin;  /* from which x0 and the states are measured; see gs_origin_of */
 
     /* Of the step at hand. A row has an agent's numbers, and then what depends on none of them. */
     int64_t t;

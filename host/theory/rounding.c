@@ -181,9 +181,11 @@ bool gs_trials_agree(const gs_problem *problem, const gs_own_error *in_double,
     for (int r = 0; r < GS_TRIAL_REALIZATIONS; r++) {
         const gs_own_error *a = &in_double[r], *b = &in_single[r];
         const bool both_diverged = !(a->ace <= diverged_at) && !(b->ace <= diverged_at);
-        const double allowed = TRIAL_SHARE * a->ace;
+        /* The cost gap depends on the bias alone, which may be far smaller than the error. */
+        const double allowed = TRIAL_SHARE * a->ace,
+                     allowed_in_bias = problem->cost ? TRIAL_SHARE * fabs(a->bias) : allowed;
         if (!both_diverged &&
-            !(fabs(a->ace - b->ace) <= allowed && fabs(a->bias - b->bias) <= allowed))
+            !(fabs(a->ace - b->ace) <= allowed && fabs(a->bias - b->bias) <= allowed_in_bias))
             return false;
     }
     return true;

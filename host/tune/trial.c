@@ -129,7 +129,8 @@ static bool simulate(trial_run *run, bool rms) {
     bool ok = totals || gs_no_memory(run->context);
     for (int part = 0; ok && part < trial->parts; part += together) {
         const double updates = trial->expected_runs * trial->parts * trial->realizations *
-                               (double)s->iterations * trial->problems->graph->agents;
+                               (double)s->iterations * trial->problems->graph->agents *
+                               gs_update_work(trial->problems);
         gs_batch batch = {.problems = trial->problems + part,
                           .parts = together,
                           .config = run->config,

@@ -51,7 +51,7 @@ static gs_readiness prepare(const gs_tuning *tuning, const gs_devices *devices,
                             32,
                             1,
                             .precision = s->precision == GS_ONLY_SINGLE ? GS_SINGLE : GS_DOUBLE};
-    if (!s->method->traits->own_rule)
+    if (!gs_needs_compiler(tuning->family))
         return GS_RULE_READY;
     return gs_prepare_rule(devices, &batch, s->method, tuning->options, context);
 }

@@ -6,8 +6,8 @@
  * and to those of step/gradient.h.
  *
  * An agent's rows are numbered. Its states come first, and then the gradients that are carried
- * from `send` to `step`; those two kinds last. The scratch rows after them hold what one pass
- * leaves for the next. Last come the estimate, and a spare row. */
+ * from `send` to `step`; both kinds are kept from one step to the next. The scratch rows after
+ * them hold what one pass leaves for the next. At the end come the estimate, and a spare row. */
 #ifndef GS_STEP_VECTORS_H
 #define GS_STEP_VECTORS_H
 

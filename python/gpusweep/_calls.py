@@ -66,7 +66,9 @@ def _calling(
     progress: bool = True,
     **options: Any,
 ) -> Iterator[_Call]:
-    text, nodes = _sweeps.sweep_text(sweep) if isinstance(sweep, Mapping) else (None, None)
+    text, nodes = (
+        _sweeps.sweep_text(sweep, settings or {}) if isinstance(sweep, Mapping) else (None, None)
+    )
     path = Path("sweep") if isinstance(sweep, Mapping) else Path(sweep)
     texts = _sweeps.setting_texts(settings or {}, nodes)
     bar = _Bar(progress)

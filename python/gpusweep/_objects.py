@@ -22,6 +22,8 @@ def is_network(value: Any) -> bool:
 
 def as_floats(key: str, value: Any) -> NDArray[np.float64]:
     try:
+        if np.ma.isMaskedArray(value):
+            value = value.astype(float).filled(np.nan)
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(
@@ -71,16 +73,19 @@ def position_keys(points: Any) -> Keys:
     }
 
 
-def _has_vectors(array: NDArray[np.float64], nodes: list[Any] | None) -> bool:
-    """Two columns or two rows, of which the first lists the agents, are ids beside scalars."""
-    if array.ndim != 2 or min(array.shape) < 2:
+def _has_vectors(array: NDArray[np.float64], given: Keys) -> bool:
+    """Of two columns or rows, the first may be ids. The engine knows the ids, and asks in doubt."""
+    if array.ndim != 2 or min(array.shape) < 2 or given.get("initial.columns"):
         return False
-    for table in (array, array.T):
-        count = len(table)
-        agents = [set(nodes)] if nodes else [set(range(count)), set(range(1, count + 1))]
-        if table.shape[1] == 2 and count > 2 and set(table[:, 0]) in agents:
-            return False
-    return True
+    firsts = [table[:, 0] for table in (array, array.T) if table.shape[1] == 2]
+    may_be_ids = any(np.all(it % 1 == 0) and len(set(it)) == len(it) for it in firsts)
+    return not may_be_ids or np.array_equal(given.get("dimension"), array.shape[1])
+
+
+def _is_by_node(table: Any, nodes: list[Any] | None) -> bool:
+    if not isinstance(table, pd.DataFrame):
+        return False
+    return set(table.index) == set(nodes or ()) or not isinstance(table.index, pd.RangeIndex)
 
 
 def _by_id(pairs: list[tuple[Any, Any]]) -> Keys:
@@ -93,15 +98,17 @@ def _by_id(pairs: list[tuple[Any, Any]]) -> Keys:
     return keys | ({"dimension": dimension} if dimension > 1 else {})
 
 
-def initial_keys(values: Any, nodes: list[Any] | None) -> Keys:
-    """An array follows a NetworkX graph's own order of nodes, and a Series or a dict its keys.
+def initial_keys(values: Any, nodes: list[Any] | None, given: Keys) -> Keys:
+    """An array follows a NetworkX graph's own order of nodes, and pandas or a dict their keys.
 
     The keys come with their table's name, since a matrix also sets `dimension`.
     """
     if isinstance(values, pd.Series | Mapping):
         return _by_id(list(values.items()))
     array = as_floats("initial", values)
-    has_vectors = _has_vectors(array, nodes)
+    has_vectors = _has_vectors(array, given)
+    if has_vectors and _is_by_node(values, nodes):
+        return _by_id(list(zip(values.index, array, strict=True)))
     if nodes is not None and (has_vectors or array.ndim == 1) and len(array) == len(nodes):
         return _by_id(list(zip(nodes, array, strict=True)))
     keys: Keys = {"initial.file": _cache.save({"initial.npy": _numbers("initial", array)})[0]}

@@ -94,9 +94,9 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Keys:
 
 def _saved_keys(table: str, value: Any, keys: Keys, nodes: list[Any] | None) -> Keys:
     if table == "initial":
-        return _objects.initial_keys(value, nodes)
+        return _objects.initial_keys(value, nodes, keys)
     if table == "cost":
-        return _samples.cost_keys(value, nodes)
+        return _samples.cost_keys(value, nodes, keys)
     if table == "reference":
         saved = _objects.reference_keys(value, nodes)
     elif keys.get("graph.kind") == "positions":
@@ -107,16 +107,19 @@ def _saved_keys(table: str, value: Any, keys: Keys, nodes: list[Any] | None) -> 
 
 
 def plain_keys(
-    table: Mapping[str, Any], nodes: list[Any] | None = None
+    table: Mapping[str, Any], nodes: list[Any] | None, beside: Mapping[str, Any]
 ) -> tuple[Keys, list[Any] | None]:
-    """Dotted keys, with every object saved as a file; and a NetworkX graph's nodes."""
+    """Dotted keys, with every object saved as a file; and a NetworkX graph's nodes.
+
+    `beside` has the sweep's other keys, which may say how an object is to be read.
+    """
     keys = _flatten(table)
     graph = keys.get("graph.file")
     nodes = list(graph) if graph is not None and _objects.is_network(graph) else nodes
     for name in FILE_TABLES:
         if _is_object(keys.get(f"{name}.file")):
             value = keys.pop(f"{name}.file")
-            keys = _saved_keys(name, value, keys, nodes) | keys
+            keys = _saved_keys(name, value, _flatten(beside) | keys, nodes) | keys
     method = keys.get("method")
     if isinstance(method, Mapping):
         keys["method"] = _save_rules([method])[0]
@@ -125,16 +128,20 @@ def plain_keys(
     return keys, nodes
 
 
-def sweep_text(sweep: Mapping[str, Any]) -> tuple[str, list[Any] | None]:
+def sweep_text(
+    sweep: Mapping[str, Any], settings: Mapping[str, Any]
+) -> tuple[str, list[Any] | None]:
     variants = sweep.get("variant", [])
     if isinstance(variants, str | Mapping) or not all(
         isinstance(each, Mapping) for each in variants
     ):
         raise InputError("variant: give a list of dicts, each with a name and its own keys")
-    keys, nodes = plain_keys({key: value for key, value in sweep.items() if key != "variant"})
+    keys, nodes = plain_keys(
+        {key: value for key, value in sweep.items() if key != "variant"}, None, settings
+    )
     text = _lines({key: value for key, value in keys.items() if value is not None})
     for variant in variants:
-        own = plain_keys(variant, nodes)[0]
+        own = plain_keys(variant, nodes, settings)[0]
         text += "[[variant]]\n" + _lines(
             {key: False if value is None else value for key, value in own.items()}
         )
@@ -145,5 +152,5 @@ def setting_texts(settings: Mapping[str, Any], nodes: list[Any] | None = None) -
     """As after --set: text goes as it is, and None removes a key."""
     return {
         key: "" if value is None else value if isinstance(value, str) else value_text(key, value)
-        for key, value in plain_keys(settings, nodes)[0].items()
+        for key, value in plain_keys(settings, nodes, {})[0].items()
     }

@@ -133,6 +133,43 @@ class AgainstNumpy(WithSamples):
         (row, _) = self.quick(self.file, settings, *REFERENCE, out="run")[1]
         self.assert_near(row["mse_theory"], float(row["mse_mean"]), 1e-9)
 
+    def theory_with_features(self, factors, settings):
+        np.savez(self.folder / "scaled.npz", a=self.features * factors, b=self.labels)
+        settings |= {"cost.kind": "least_squares", "cost.file": "scaled.npz", "cost.ridge": 0}
+        settings["alpha.scale"] = [step / float(np.max(factors)) ** 2 for step in (0.02, 0.5)]
+        done = self.call("theory", self.file, "--out", "out", "--no-figures", *sets(settings))
+        return done.stderr, self.rows("out")
+
+    def test_the_features_units_change_no_rate_and_no_outcome(self):
+        for settings in ({}, {"links.failure": 0.2}, {"method": "extra", "links.delay": 1}):
+            expected = self.theory_with_features(1, settings)[1]
+            for factor in (1e-6, 300, 1e6):
+                with self.subTest(settings, factor=factor):
+                    rows = self.theory_with_features(factor, settings)[1]
+                    for row, known in zip(rows, expected, strict=True):
+                        self.assertEqual(row["outcome"], known["outcome"])
+                        self.assert_near(row["rate_theory"], float(known["rate_theory"]))
+                        self.assert_near(row["mse_theory"], float(known["mse_theory"]) / factor**2)
+
+    def test_a_direction_that_is_all_but_flat_is_no_stall(self):
+        printed, rows = self.theory_with_features([1, 1e7, 1], {"method": "extra"})
+        self.assertEqual([row["outcome"] for row in rows], ["undecided", "grows"])
+        self.assertIn("cost.standardise", printed)
+
+    def test_single_precision_does_not_decide_a_tiny_gap(self):
+        np.savez(self.folder / "alike.npz", a=np.tile(self.features[:6], (5, 1)), b=range(30))
+        settings = {"method": "dgd", "cost.kind": "least_squares", "cost.file": "alike.npz"}
+        (row,) = self.quick(self.file, settings | {"iterations": 9000, "realizations": 64})[1]
+        self.assertGreater(float(row["ace_mean"]), 0.01)  # the agents disagree about a right mean
+        self.assertLess(float(row["cost_gap_mean"]), 1e-20)
+
+    def test_a_state_that_holds_a_scalar_is_a_vector(self):
+        step = "s = 3\\nhalf = s / 2\\nx = norm(half) + dot(s, 2) + norm(-5) + norm(norm(s))"
+        self.write("rule.toml", f'start = "x = x0\\ns = 0"\nstep = "{step}"')
+        sweep = f'{RING}method = "rule.toml"\niterations = 1\ninitial.values = {AGENTS * [4 * [0]]}'
+        (row,) = self.quick(self.write("own.toml", sweep), {}, *REFERENCE)[1]
+        self.assert_near(row["ace_mean"], 2 * (3 + 24 + 5 + 6))
+
     def test_a_condition_can_name_the_curvature(self):
         bound = 1 / self.costs().curvature()[0]
         sweep = self.write(

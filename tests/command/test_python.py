@@ -130,13 +130,43 @@ class Package(Case):
             first_steps([7, 3, 5], {"file": {3: pairs[1], 5: pairs[2], 7: pairs[0]}}),
         ):
             np.testing.assert_allclose(found, [a.T @ b / 3 for a, b in pairs])
-        with self.assertRaisesRegex(gpusweep.InputError, "9 rows of features and 8 labels"):
-            first_steps([0, 1, 2], (features, labels[1:]))
+        turned = [
+            (pd.DataFrame(a).iloc[:, :: 1 - 2 * (k == 1)], b) for k, (a, b) in enumerate(pairs)
+        ]
+        for cost, keys, words in (
+            ((features, labels[1:]), {}, "9 rows of features and 8 labels"),
+            ((np.ma.masked_greater(features, 0), labels), {}, "missing value in row"),
+            (pd.DataFrame(table), {"label": 2}, 'write "x2"'),
+            (turned, {}, "columns differ"),
+            (pairs, {"split": "shuffled"}, "its own samples already"),
+        ):
+            with self.assertRaisesRegex(gpusweep.InputError, words):
+                first_steps([0, 1, 2], cost, **keys)
+        logistic = {"kind": "logistic", "ridge": 1, "split": "in_order"}
+        np.testing.assert_array_equal(
+            first_steps([0, 1, 2], (features, np.where(labels > 0, "yes", "no")), **logistic),
+            first_steps([0, 1, 2], (features, labels > 0), **logistic),
+        )
+
+    def test_ids_beside_initial_values_are_no_coordinate(self):
+        graph = {"kind": "file", "file": self.write("links", "10 20\n20 30\n30 40\n")}
+        table = np.array([[10, 1.5], [20, 2.5], [30, 3.5], [40, 4.5]])
+        for initial, settings, columns in (
+            (table, {}, [1]),
+            (table[:, [0, 1, 1]], {"initial.columns": [1, 2]}, [1]),
+            (table, {"dimension": 2, "initial.columns": [1, 2]}, [0, 1]),
+        ):
+            sweep = SWEEP | {"graph": graph, "initial": initial}
+            result = gpusweep.run(sweep, set=settings, figures=False, backend="reference")
+            self.assertAlmostEqual(
+                result.summary.initial_ace[0] ** 2, table[:, columns].var(0).sum()
+            )
 
     def test_initial_vectors_follow_the_graphs_nodes(self):
         start, nodes = np.array([[1.5, 2], [3, 4], [5, 6]]), [7, 3, 5]
         sweep = SWEEP | {"graph": nx.path_graph(nodes), "output.states": True}
-        for initial in (start, {"file": dict(zip(nodes, start, strict=True))}):
+        by_node = {"file": dict(zip(nodes, start, strict=True))}
+        for initial in (start, by_node, pd.DataFrame(start, index=nodes)[::-1]):
             result = gpusweep.run(sweep | {"initial": initial}, figures=False, backend="reference")
             states = result.states.query("t == 0")
             np.testing.assert_allclose([states.state[states.id == str(it)] for it in nodes], start)

@@ -95,6 +95,8 @@ class Samples(Case):
             self.write("odd", f"{header}\n1,2,1\n2,1,-1\n3,5,1\n")
             keys = sets({"cost.file": "odd", "cost.ridge": 1})
             self.assertIn(words, self.call("check", "sweep.toml", *keys).stderr)
+        self.write("odd", pd.DataFrame(FEATURES).assign(label=LABELS).to_csv(header=False))
+        self.assertIn("counts the rows", self.call("check", "sweep.toml", *keys).stderr)
 
 
 class InitialVectors(Case):
