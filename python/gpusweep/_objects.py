@@ -23,7 +23,7 @@ def is_network(value: Any) -> bool:
 def as_floats(key: str, value: Any) -> NDArray[np.float64]:
     try:
         if np.ma.isMaskedArray(value):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.masked_array(value, dtype=float).filled(np.nan)
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(
@@ -79,7 +79,7 @@ def _has_vectors(array: NDArray[np.float64], given: Keys) -> bool:
         return False
     firsts = [table[:, 0] for table in (array, array.T) if table.shape[1] == 2]
     may_be_ids = any(np.all(it % 1 == 0) and len(set(it)) == len(it) for it in firsts)
-    return not may_be_ids or np.array_equal(given.get("dimension"), array.shape[1])
+    return not may_be_ids or np.array_equal(given.get("dimension", 0), array.shape[1])
 
 
 def _is_by_node(table: Any, nodes: list[Any] | None) -> bool:
