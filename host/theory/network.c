@@ -207,7 +207,7 @@ gs_spread gs_start_network(gs_network_system *network) {
     gs_spread spread = gs_new_spread(&network->system);
     if (network->system.arena->failed)
         return spread;
-    if (network->curvature)
+    if (network->problem->cost)
         find_units(network);
     set_time(network, 0);
     for (int32_t agent = 0; agent < network->problem->graph->agents; agent++)

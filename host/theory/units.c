@@ -45,7 +45,7 @@ gs_units gs_find_units(const gs_system *system, size_t run, size_t kinds) {
     double *unit = gs_new(system->arena, double, kinds);
     const gs_units units = {.run = run, .kinds = kinds, .of = unit};
     const gs_matrix gains = gains_between(&units, system);
-    if (system->arena->failed)
+    if (system->arena->failed || kinds == 0)
         return (gs_units){0};
     for (size_t kind = 0; kind < kinds; kind++)
         unit[kind] = 1;
