@@ -19,7 +19,7 @@ const char *const gs_quantity_names[] = {"auto",
                                          "steps_to_tolerance",
                                          NULL};
 const char *const gs_loss_names[] = {"least_squares", "logistic", NULL};
-const char *const gs_compressor_names[] = {
+static const char *const compressor_names[] = {
     "none", "top_k",   "random_k", "random_k_unbiased", "qsgd", "qsgd_contractive",
     "sign", "uniform", NULL};
 static const char *const KINDS[] = {
@@ -208,7 +208,7 @@ static const gs_key KEYS[] = {
      "the samples that a gradient draws"},
 
     {KEY(compressor.kind), GS_CHOICE, GS_SWITCHED | GS_REQUIRED, .help = "what a message becomes",
-     .choices = gs_compressor_names},
+     .choices = compressor_names},
     {KEY(compressor.keep), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, GS_MAX_COORDINATES, 0,
      sparsifying, "the coordinates that are sent"},
     {KEY(compressor.levels), GS_INTEGER, GS_SWITCHED | GS_REQUIRED, 1, 65536, 0, by_levels,

@@ -13,7 +13,6 @@ extern const char *const gs_weight_names[];
 extern const char *const gs_precision_names[];
 extern const char *const gs_quantity_names[];
 extern const char *const gs_loss_names[];
-extern const char *const gs_compressor_names[];
 
 typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
 typedef enum { GS_CHEAP_THEORY, GS_ALL_THEORY, GS_WITHOUT_THEORY } gs_theory_choice;
