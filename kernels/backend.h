@@ -91,7 +91,7 @@ enum { GS_MOST_FACTS = 8 };
 typedef struct {
     size_t bytes;
     char layout[32]; /* a checkpoint fits any work that gives the same text here */
-} gs_snapshot;
+} gs_dump;
 
 /* All of a GPU's kernels keep their states alike. */
 #define GS_GPU_LAYOUT "cuda"
@@ -107,13 +107,13 @@ typedef struct gs_backend {
     /* How many trajectories of the batch the device can take at once; at least 1. */
     int64_t (*capacity)(const gs_device *device, const gs_batch *batch);
     /* Returns the work at t = 0, or NULL; after GS_NO_MEMORY a smaller batch may succeed. */
-    void *(*begin)(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+    void *(*begin)(const gs_device *device, const gs_batch *batch, gs_dump *dump,
                    gs_context *context);
     bool (*advance)(void *work, int64_t t, int64_t steps, gs_context *context);
     bool (*record)(void *work, int64_t t, int record, gs_context *context);
     /* Copies out what the last `record` measured, [part][config][realization]. */
     bool (*read_samples)(void *work, gs_sample *samples, gs_context *context);
-    /* Copies the snapshot out of the work or, with `restore`, into it. */
+    /* Copies the dump out of the work or, with `restore`, into it. */
     bool (*transfer)(void *work, void *bytes, bool restore, gs_context *context);
     /* Writes the batch's sums, which no other call touches. */
     bool (*finish)(void *work, gs_context *context);

@@ -12,10 +12,10 @@ typedef struct {
     gs_batch batch;
     int threads;
     gs_threads *pool;
-    gs_sums *sums; /* followed by `state`: together they are the snapshot */
+    gs_sums *sums; /* followed by `state`: together they are the dump */
     void *state;
     size_t bytes;
-    bool restored;       /* set when a snapshot replaces the state */
+    bool restored;       /* set when a dump replaces the state */
     gs_sample *samples;  /* [part][config][realization] */
     double *diverged_at; /* [part] */
 } gs_host_work;

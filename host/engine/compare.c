@@ -108,8 +108,8 @@ bool gs_let_gpu_choose(const gs_device *device, gs_batch batch, gs_kernel_choice
     if (!batch.sums)
         return gs_no_memory(context);
     const gs_batch piece = gs_first_piece(device, &batch);
-    gs_snapshot snapshot;
-    void *work = backend->begin(device, &piece, &snapshot, context);
+    gs_dump dump;
+    void *work = backend->begin(device, &piece, &dump, context);
     bool ok = work != NULL;
     *choice = (gs_kernel_choice){0};
     for (int64_t t = 0, steps = 1; ok && t < last && !choice->settled; t += steps) {

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A checkpoint is a position, then the runner's regions, then the piece's snapshot. */
+/* A checkpoint is a position, then the runner's regions, then the piece's dump. */
 typedef struct {
     int64_t lane;   /* the piece's first, counting [part][config][realization] */
     int64_t budget; /* the most lanes of a piece */
     int64_t t, record;
-    gs_snapshot snapshot;
+    gs_dump dump;
 } position;
 
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
     const int64_t *times;
     const gs_watch *watch;
     position at;
-    const char *saved; /* a snapshot that is yet to be restored */
+    const char *saved; /* a dump that is yet to be restored */
     double saved_at;
     int64_t stride;
     /* A piece adds to a draft of the extras, so that starting it again counts nothing twice. */
@@ -30,7 +30,7 @@ typedef struct {
     gs_sample *latest; /* the piece's samples at one recorded time, where there are extras */
     region regions[2 + 2 * GS_EXTRAS]; /* the sums, the samples, and each extra with its draft */
     int region_count;
-    size_t head_bytes; /* of a checkpoint, before the snapshot */
+    size_t head_bytes; /* of a checkpoint, before the dump */
 
     gs_standby *standby;        /* or NULL */
     bool has_checkpoint_of_cpu; /* which a GPU cannot go on from */
@@ -148,7 +148,7 @@ static bool finish_piece(const runner *run, const gs_batch *piece, void *work,
 }
 
 static bool save(runner *run, void *work, gs_context *context) {
-    const size_t size = run->head_bytes + run->at.snapshot.bytes;
+    const size_t size = run->head_bytes + run->at.dump.bytes;
     char *checkpoint = malloc(size);
     bool ok = true; /* without memory for a copy the run goes on, and risks only this batch */
     if (checkpoint) {
@@ -167,9 +167,9 @@ static bool report(runner *run, void *work, double updates, gs_context *context)
     const gs_watch *watch = run->watch;
     const bool go_on = !watch || watch->progress(watch->user, updates);
     if (run->at.record == run->whole->records)
-        return true; /* a snapshot has no room for the samples */
+        return true; /* a dump has no room for the samples */
     if (!go_on) {
-        if (!watch->save || run->at.snapshot.bytes > QUICK_SAVE_BYTES || save(run, work, context))
+        if (!watch->save || run->at.dump.bytes > QUICK_SAVE_BYTES || save(run, work, context))
             gs_set_error(context, GS_INTERRUPTED, "interrupted");
         return false;
     }
@@ -265,11 +265,11 @@ static bool tell_what_ran(runner *run, const gs_batch *piece, void *work, int64_
 static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     const gs_backend *backend = run->device->backend;
     const double per_step = updates_per_step(piece, gs_batch_lanes(piece));
-    gs_snapshot snapshot = {0};
+    gs_dump dump = {0};
     const gs_device watched = watched_device(run, run->device);
-    void *work = backend->begin(&watched, piece, &snapshot, context);
-    const bool resumes = work && run->saved && snapshot.bytes == run->at.snapshot.bytes &&
-                         !memcmp(snapshot.layout, run->at.snapshot.layout, sizeof snapshot.layout);
+    void *work = backend->begin(&watched, piece, &dump, context);
+    const bool resumes = work && run->saved && dump.bytes == run->at.dump.bytes &&
+                         !memcmp(dump.layout, run->at.dump.layout, sizeof dump.layout);
     void *saved = (void *)run->saved;
     run->saved = NULL;
     if (!work)
@@ -277,7 +277,7 @@ static bool run_piece(runner *run, const gs_batch *piece, gs_context *context) {
     if (resumes) {
         run->watch->progress(run->watch->user, -per_step * (double)run->at.t);
     } else {
-        run->at = (position){.lane = run->at.lane, .budget = run->at.budget, .snapshot = snapshot};
+        run->at = (position){.lane = run->at.lane, .budget = run->at.budget, .dump = dump};
         copy_extras(run, piece, run->drafts, run->whole->extras);
     }
     run->stride = (int64_t)GS_MAX(1, 1e6 / per_step / gs_update_work(piece->problems));
@@ -299,7 +299,7 @@ static bool load_checkpoint(runner *run) {
     if (!watch || watch->size < head)
         return false;
     memcpy(&at, watch->checkpoint, sizeof at);
-    if (watch->size != head + at.snapshot.bytes)
+    if (watch->size != head + at.dump.bytes)
         return false;
     run->at = at;
     run->saved = (const char *)watch->checkpoint + sizeof at;
@@ -316,7 +316,7 @@ static void resume(runner *run) {
     const int64_t capacity = run->at.budget;
     if (!load_checkpoint(run))
         return;
-    const bool by_gpu = !strcmp(run->at.snapshot.layout, GS_GPU_LAYOUT);
+    const bool by_gpu = !strcmp(run->at.dump.layout, GS_GPU_LAYOUT);
     if (by_gpu != gs_is_gpu(run->device))
         run->at.budget = capacity;
     run->has_checkpoint_of_cpu = !by_gpu;

@@ -60,8 +60,8 @@ static double time_cpu(const gs_device *cpu, const gs_batch *whole) {
     const gs_batch batch = sample_of(cpu, *whole);
     const int64_t last = (int64_t)batch.problems->constants.iterations;
     gs_context context = {0};
-    gs_snapshot snapshot;
-    void *work = cpu->backend->begin(cpu, &batch, &snapshot, &context);
+    gs_dump dump;
+    void *work = cpu->backend->begin(cpu, &batch, &dump, &context);
     if (!work)
         return 0;
     double step_seconds = INFINITY;

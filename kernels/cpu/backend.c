@@ -27,10 +27,10 @@ static int64_t capacity(const gs_device *device, const gs_batch *batch) {
                                                  (gs_features_of(batch) & GS_BYTES ? 1 : scalar)));
 }
 
-static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+static void *begin(const gs_device *device, const gs_batch *batch, gs_dump *dump,
                    gs_context *context) {
     const gs_cpu_kernel *kernel = gs_cpu_kernel_for(device, batch, context);
-    return kernel ? gs_cpu_begin(kernel, device, batch, snapshot, context) : NULL;
+    return kernel ? gs_cpu_begin(kernel, device, batch, dump, context) : NULL;
 }
 
 /* What the threads are working on: some rows of a window. `taken` counts the tiles handed out so

@@ -114,7 +114,7 @@ static void lay_out_window(gs_cpu_work *work) {
 }
 
 void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const gs_batch *batch,
-                   gs_snapshot *snapshot, gs_context *context) {
+                   gs_dump *dump, gs_context *context) {
     const int lanes = kernel->lanes;
     const bool configs = gs_lanes_are_configs(batch, lanes);
     const gs_trajectory_size size = gs_size_of(batch);
@@ -151,8 +151,7 @@ void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const g
     }
     if (!gs_host_began(work, context))
         return NULL;
-    snapshot->bytes = work->host.bytes;
-    snprintf(snapshot->layout, sizeof snapshot->layout, "cpu %d x %d", lanes,
-             (int)row_bytes / lanes);
+    dump->bytes = work->host.bytes;
+    snprintf(dump->layout, sizeof dump->layout, "cpu %d x %d", lanes, (int)row_bytes / lanes);
     return work;
 }

@@ -20,6 +20,6 @@ typedef struct {
 bool gs_lanes_are_configs(const gs_batch *batch, int lanes);
 /* The backend's `begin`, on a given kernel. */
 void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const gs_batch *batch,
-                   gs_snapshot *snapshot, gs_context *context);
+                   gs_dump *dump, gs_context *context);
 
 #endif

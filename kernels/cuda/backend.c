@@ -127,7 +127,7 @@ static gs_launch launch_for(const gs_batch *batch) {
                        .records = batch->records};
 }
 
-static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+static void *begin(const gs_device *device, const gs_batch *batch, gs_dump *dump,
                    gs_context *context) {
     gs_gpu_work *work = new_work(device, batch, context);
     if (!work)
@@ -143,7 +143,7 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
         end(work);
         return NULL;
     }
-    *snapshot = (gs_snapshot){work->sums_bytes + work->state_bytes, GS_GPU_LAYOUT};
+    *dump = (gs_dump){work->sums_bytes + work->state_bytes, GS_GPU_LAYOUT};
     return work;
 }
 

@@ -50,7 +50,7 @@ static void start_lane(void *opaque, int64_t lane, int thread) {
         gs_shake(&trajectory, 0, *work->shake_as);
 }
 
-static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+static void *begin(const gs_device *device, const gs_batch *batch, gs_dump *dump,
                    gs_context *context) {
     const size_t doubles = gs_trajectory_doubles(batch->problems, gs_most_arcs(batch)),
                  threads = (size_t)device->threads;
@@ -69,7 +69,7 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_snapshot *
     if (!gs_host_began(work, context))
         return NULL;
     gs_for_each(work->host.pool, gs_batch_lanes(batch), start_lane, work);
-    *snapshot = (gs_snapshot){work->host.bytes, "reference"};
+    *dump = (gs_dump){work->host.bytes, "reference"};
     if (batch->kernel_name)
         snprintf(batch->kernel_name, GS_NAME_BYTES, "scalar");
     return work;

@@ -127,9 +127,9 @@ gs_device device_named(const char *backend, const char *isa, int threads) {
 gs_kernel_choice kernels_for(const gs_device *device, gs_batch batch) {
     gs_context context = {0};
     gs_kernel_choice choice = {0};
-    gs_snapshot snapshot;
+    gs_dump dump;
     batch.sums = gs_new(&arena, gs_sums, gs_batch_sums(&batch));
-    void *work = device->backend->begin(device, &batch, &snapshot, &context);
+    void *work = device->backend->begin(device, &batch, &dump, &context);
     require(work || context.status == GS_BAD_INPUT, device->backend->name, context.error);
     if (work) {
         device->backend->read_choice(work, &choice);

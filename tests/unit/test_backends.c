@@ -46,12 +46,12 @@ TEST(agreement, cpu_follows_the_reference_on_the_same_draws) {
 extern const gs_cpu_kernel gs_emulated_anchored_single, gs_emulated_every_function_single,
     gs_emulated_every_function_double;
 
-static void *begin_emulated(const gs_device *device, const gs_batch *batch, gs_snapshot *snapshot,
+static void *begin_emulated(const gs_device *device, const gs_batch *batch, gs_dump *dump,
                             gs_context *context) {
     return gs_cpu_begin(!batch->problems->rule          ? &gs_emulated_anchored_single
                         : batch->precision == GS_SINGLE ? &gs_emulated_every_function_single
                                                         : &gs_emulated_every_function_double,
-                        device, batch, snapshot, context);
+                        device, batch, dump, context);
 }
 
 /* The AVX-512 source on SIMDe's emulation, for machines that lack the instructions. */
