@@ -1,7 +1,7 @@
 # What every backend needs, the CUDA module included: the host's base and rules, and the lowering.
 set(host ${PROJECT_SOURCE_DIR}/host)
 file(GLOB common CONFIGURE_DEPENDS ${host}/base/*.c*  ${host}/rule/*.c ${host}/toml/*.c* step/*.c compile/*.c)
-add_library(gs_common STATIC ${common} problem.c address.c extras.c)
+add_library(gs_common STATIC ${common} problem.c target.c address.c extras.c)
 # toml++ is used as headers alone, so that the adapter can set how it treats bad input.
 target_include_directories(gs_common SYSTEM PUBLIC ${RANDOM123_INCLUDE}
                            PRIVATE $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
@@ -18,7 +18,7 @@ list(APPEND carried address.h kinds.h sums.h rule/stages.h=${host}/rule/stages.h
      cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/probes.h cpu/scalars.h cpu/tile.h
      cpu/unrolled.h cpu/vectors.h)
 foreach(name agent anchored channel compressors cost_gap draws functions gradient links measure method model
-        portable rows variates vectors)
+        portable ranking rows sequence silence variates vectors)
   list(APPEND carried step/${name}.h)
 endforeach()
 if(WITH_CUDA)

@@ -33,7 +33,8 @@ typedef enum {
                       */
     GS_DRAW_BATCH,   /* an agent takes a word for each sample, from blocks of its own */
     GS_DRAW_SAMPLES, /* generated data */
-    GS_DRAW_SPLIT
+    GS_DRAW_SPLIT,   /* of the samples; and as realization 1, which agents are faulty */
+    GS_DRAW_SNAPSHOT /* word 0 of block 0 picks one; t is divided by the steps that it lasts */
 } gs_purpose;
 
 #define GS_CALLS 64U

@@ -14,9 +14,15 @@ static void add_cost_gap(const gs_extra *extra, double *sums, int realization, g
     sums[realization % extra->width] += sample.cost_gap;
 }
 
+static void add_broadcasts(const gs_extra *extra, double *sums, int realization, gs_sample sample) {
+    sums[realization % extra->width] += sample.broadcasts;
+}
+
 const gs_extra gs_extras[GS_EXTRAS] = {
     [GS_TRIAL_ERRORS] = {"trial errors", GS_TRIAL_REALIZATIONS *OWN_ERROR_WIDTH, add_own_error},
     [GS_BLOCK_ERRORS] = {"block errors", GS_BLOCK *OWN_ERROR_WIDTH, add_own_error},
     [GS_COST_GAPS] = {"cost gaps", 1, add_cost_gap},
     [GS_BLOCK_COST_GAPS] = {"block cost gaps", GS_BLOCK, add_cost_gap},
+    [GS_BROADCASTS] = {"broadcasts", 1, add_broadcasts},
+    [GS_BLOCK_BROADCASTS] = {"block broadcasts", GS_BLOCK, add_broadcasts},
 };

@@ -16,10 +16,12 @@ typedef struct {
 enum { GS_TRIAL_REALIZATIONS = 4 };
 
 typedef enum {
-    GS_TRIAL_ERRORS,    /* a gs_own_error for each of the first GS_TRIAL_REALIZATIONS */
-    GS_BLOCK_ERRORS,    /* the same for each realization of a block, which only `verify` takes */
-    GS_COST_GAPS,       /* the sum of the realizations' cost gaps */
-    GS_BLOCK_COST_GAPS, /* each realization's own, for `verify` */
+    GS_TRIAL_ERRORS,     /* a gs_own_error for each of the first GS_TRIAL_REALIZATIONS */
+    GS_BLOCK_ERRORS,     /* the same for each realization of a block, which only `verify` takes */
+    GS_COST_GAPS,        /* the sum of the realizations' cost gaps */
+    GS_BLOCK_COST_GAPS,  /* each realization's own, for `verify` */
+    GS_BROADCASTS,       /* the sum of the realizations' broadcasts */
+    GS_BLOCK_BROADCASTS, /* each realization's own, for `verify` */
     GS_EXTRAS
 } gs_extra_kind;
 

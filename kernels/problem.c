@@ -1,6 +1,8 @@
 #include "problem.h"
 
+#include "address.h"
 #include "base/base.h"
+#include "target.h"
 
 #include <math.h>
 
@@ -44,24 +46,17 @@ gs_anchors gs_anchors_at(const gs_problem *problem, int64_t t) {
     return now;
 }
 
-double gs_target_of(const gs_problem *problem, int64_t t, int32_t coordinate) {
-    if (problem->cost)
-        return problem->cost->minimiser[coordinate];
-    const gs_anchors now = gs_anchors_at(problem, t);
-    double sum = 0;
-    for (int32_t i = 0; i < problem->graph->agents; i++)
-        sum += gs_anchor(&now, i, coordinate);
-    return sum / problem->graph->agents;
-}
-
-double gs_first_squared_errors(const gs_problem *problem) {
-    double sum = 0;
-    for (int32_t c = 0; c < problem->dimension; c++) {
-        const double target = gs_target_of(problem, 0, c);
-        for (int32_t i = 0; i < problem->graph->agents; i++)
-            sum += pow(problem->initial[(size_t)i * problem->dimension + c] - target, 2);
-    }
-    return sum;
+gs_snapshot gs_snapshot_at(const gs_problem *problem, int64_t t, uint32_t realization) {
+    const gs_sequence *sequence = &problem->sequence;
+    if (!sequence->count)
+        return (gs_snapshot){problem->graph, problem->weights};
+    const int64_t turn = t / sequence->hold;
+    if (!sequence->random)
+        return sequence->snapshots[turn % sequence->count];
+    uint32_t words[4];
+    gs_random_block(problem->seed, problem->instance, GS_DRAW_SNAPSHOT, realization, (uint32_t)turn,
+                    0, words);
+    return sequence->snapshots[(uint64_t)words[0] * (uint64_t)sequence->count >> 32];
 }
 
 double gs_update_work(const gs_problem *problem) {
@@ -77,6 +72,24 @@ double gs_update_work(const gs_problem *problem) {
     return problem->dimension * (1 + products / PRODUCTS_IN_AN_UPDATE);
 }
 
+/* A rule that ignores x0 and r has its values in its data. */
+static double size_of_values(const gs_problem *problem) {
+    const gs_rule *rule = problem->rule;
+    const bool by_data = problem->target.formula && rule &&
+                         !(rule->uses & (GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT)));
+    const double *values = by_data ? problem->data : problem->initial;
+    const size_t count = by_data ? (size_t)problem->graph->agents * (size_t)rule->data.count
+                                 : gs_element_count(problem);
+    double size = 0;
+    for (size_t k = 0; k < count; k++)
+        size = fmax(size, fabs(values[k]));
+    for (int32_t c = 0; problem->target.formula && !problem->target.formula->is_agreement &&
+                        c < problem->dimension;
+         c++)
+        size = fmax(size, fabs(gs_target_of(problem, 0, c)));
+    return size;
+}
+
 double gs_problem_scale(const gs_problem *problem) {
     const gs_channel *channel = &problem->channel;
     const gs_signal *signal = &problem->signal;
@@ -85,8 +98,7 @@ double gs_problem_scale(const gs_problem *problem) {
         fmax(fmax(channel->noise_std, fabs(channel->noise_mean)), channel->air_amplitude);
     scale = fmax(scale, fmax(channel->high - channel->low, fabs(signal->amplitude)));
     scale = fmax(scale, fmax(channel->compressor.spacing, problem->cost ? problem->cost->size : 0));
-    for (size_t i = 0; i < gs_element_count(problem); i++)
-        scale = fmax(scale, fabs(problem->initial[i]));
+    scale = fmax(scale, size_of_values(problem));
     for (int64_t i = 0; i < signal->rows * agents; i++)
         scale = fmax(scale, fabs(signal->readings[i]));
     return scale > 0 ? scale : 1;
@@ -104,7 +116,7 @@ double gs_weight_grid(const gs_problem *problem) {
     const gs_weights *weights = problem->weights;
     if (!c->bits || c->nearest || !weights->of_arc || !weights->symmetric || gs_loses_links(c) ||
         c->fading > 0 || gs_goes_by_link(problem) || gs_has_vectors(problem) ||
-        (gs_has_noise(c) && c->noise_per == GS_PER_SENDER))
+        problem->sequence.count || (gs_has_noise(c) && c->noise_per == GS_PER_SENDER))
         return 0;
     const double least = weights->least;
     const double largest_sum = 1.001 * weights->max_load * ((1 << c->bits) - 1),

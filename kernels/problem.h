@@ -22,6 +22,30 @@ typedef struct {
     bool symmetric;
 } gs_weights;
 
+/* Who hears whom at one step, and how much. */
+typedef struct {
+    const gs_graph *graph;
+    const gs_weights *weights;
+} gs_snapshot;
+
+/* A graph that changes. Either every snapshot has its weights arc by arc, or all have the same
+ * `common` one. */
+typedef struct {
+    int32_t count; /* 0 for a graph that does not */
+    const gs_snapshot *snapshots;
+    int32_t most_arcs; /* in one of them */
+    int64_t hold;      /* the steps that one lasts */
+    bool random;       /* each is drawn uniformly, and does not follow the one before */
+} gs_sequence;
+
+/* What errors are measured from; see target.h. */
+typedef struct {
+    const gs_formula *formula; /* NULL: the cost's minimiser, or else the mean of r */
+    const gs_parameter *parameters;
+    const double *data; /* [agent][datum that the formula names] */
+    bool names_time;    /* itself, or through a parameter */
+} gs_target;
+
 typedef enum { GS_PER_LINK, GS_PER_SENDER, GS_PER_AGENT } gs_noise_source;
 
 typedef struct {
@@ -66,7 +90,7 @@ typedef struct {
     /* The gradient of least squares is H_i x - pull_i. These are [agent][row][column] and
      * [agent][coordinate], and are NULL unless that is quicker than going through the samples. */
     const double *hessians, *pulls;
-    const double *minimiser; /* of the mean of the f_i */
+    const double *minimiser; /* of the mean of the honest agents' f_i */
     double least;            /* that mean's value there */
     double last_gradient;    /* the norm of its gradient there, which is rounding */
     double smoothness, convexity;
@@ -85,9 +109,17 @@ typedef struct {
     gs_constants constants;
     bool tracks;               /* the agents follow `signal` */
     bool has_own_coefficients; /* they hold one of GS_INSTANCE_NAMES */
+    /* Of a sequence, these are the union of the snapshots, and bounds that hold for the weights of
+     * each. */
     const gs_graph *graph;
     const gs_weights *weights;
+    gs_sequence sequence;
     const double *initial; /* [agent][coordinate] */
+    const double *data;    /* [agent][datum that the rule names] */
+    const bool *faulty;    /* [agent], or NULL where none is */
+    int32_t faulty_count;
+    int deepest_rank; /* that largest() is asked for in the whole sweep; 0 without that function */
+    gs_target target;
     gs_channel channel;
     gs_signal signal;
     /* The names of the sweep keys that make its model, such as "noise.std"; see sweep/model.h. */
@@ -135,19 +167,12 @@ static inline double gs_anchor(const gs_anchors *now, int32_t agent, int32_t coo
            now->swing * (agent + 1);
 }
 
-/* One coordinate of what errors are measured against: the cost's minimiser, or the mean of r[t]. */
-double gs_target_of(const gs_problem *problem, int64_t t, int32_t coordinate);
-
-/* The same for scalars. */
-static inline double gs_target_at(const gs_problem *problem, int64_t t) {
-    return gs_target_of(problem, t, 0);
-}
-
-/* The sum over the agents of |x0_i - target|^2. */
-double gs_first_squared_errors(const gs_problem *problem);
+/* The snapshot at step t of a realization. A fixed graph is its own. */
+gs_snapshot gs_snapshot_at(const gs_problem *problem, int64_t t, uint32_t realization);
 /* About how many updates of a scalar take as long as one update of an agent. */
 double gs_update_work(const gs_problem *problem);
-/* The largest magnitude among the values, the noise and the channel's ranges; never zero. */
+/* The largest magnitude among the values, the target, the noise and the channel's ranges; never
+ * zero. */
 double gs_problem_scale(const gs_problem *problem);
 bool gs_starts_within(const gs_problem *problem, double low, double high);
 /* In single precision, unequal weights are rounded to multiples of this number, so that a weighted
@@ -166,6 +191,23 @@ static inline double gs_weight(const gs_weights *weights, int32_t arc) {
 
 static inline int32_t gs_degree(const gs_graph *graph, int32_t agent) {
     return graph->first[agent + 1] - graph->first[agent];
+}
+
+/* The most that any one step has. */
+static inline int32_t gs_arcs_in_step(const gs_problem *problem) {
+    return problem->sequence.count ? problem->sequence.most_arcs : problem->graph->arcs;
+}
+
+static inline bool gs_is_faulty(const gs_problem *problem, int32_t agent) {
+    return problem->faulty && problem->faulty[agent];
+}
+
+static inline int32_t gs_honest_count(const gs_problem *problem) {
+    return problem->graph->agents - problem->faulty_count;
+}
+
+static inline bool gs_may_stay_silent(const gs_problem *problem) {
+    return problem->rule && problem->rule->may_stay_silent;
 }
 
 static inline int gs_message_count(const gs_problem *problem) {
@@ -188,6 +230,19 @@ static inline bool gs_has_vectors(const gs_problem *problem) {
            problem->channel.compressor.kind != GS_UNCOMPRESSED;
 }
 
+/* Whether the kernels that come with gpusweep cannot take it, even for a built-in method. The
+ * hand-tuned anchored step keeps its states about the mean of all agents, so another target counts.
+ */
+static inline bool gs_needs_own_kernel(const gs_problem *problem) {
+    return gs_has_vectors(problem) || problem->sequence.count || problem->faulty ||
+           problem->target.formula;
+}
+
+/* Whether a GPU's fused kernels can take it. */
+static inline bool gs_may_fuse(const gs_problem *problem) {
+    return !gs_has_vectors(problem) && !gs_may_stay_silent(problem);
+}
+
 static inline bool gs_compresses_at_random(const gs_channel *channel) {
     const gs_compressor_kind kind = channel->compressor.kind;
     return kind != GS_UNCOMPRESSED && kind != GS_TOP_K && kind != GS_SCALED_SIGN;
@@ -206,11 +261,11 @@ static inline bool gs_loses_links(const gs_channel *channel) {
     return channel->failure > 0 || channel->gossip || channel->asleep > 0;
 }
 
-/* Whether the step must visit each link. It must where a link has a memory, and where the rule
- * takes a sum that is not affine in y; otherwise one weighted sum of the messages will do. */
+/* Whether the step must visit each link. It must where a link has a memory, where agents may stay
+ * silent, and where the rule asks for it. Otherwise one weighted sum of the messages will do. */
 static inline bool gs_goes_by_link(const gs_problem *problem) {
-    return problem->channel.hold || problem->channel.burst > 0 ||
-           (problem->rule && problem->rule->uses & GS_BIT(GS_SUM));
+    return problem->channel.hold || problem->channel.burst > 0 || gs_may_stay_silent(problem) ||
+           (problem->rule && problem->rule->uses & GS_NAMES_BY_LINK);
 }
 
 static inline double gs_level_spacing(const gs_channel *channel) {

@@ -14,7 +14,8 @@ typedef struct {
     double bias; /* of vectors, the norm of the mean's error */
     double disagreement;
     bool saturated;
-    double cost_gap; /* with a cost */
+    double cost_gap;   /* with a cost */
+    double broadcasts; /* with `send_if`: how many an agent has made, on average */
 } gs_sample;
 
 /* The store keeps these bytes: a change of layout is a change of its format. */

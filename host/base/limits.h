@@ -19,7 +19,8 @@ enum {
     GS_MAX_DELAY = 1000000,
     GS_MAX_COORDINATES = 16384,
     GS_MAX_SAMPLES = 100000000,
-    GS_MAX_BATCH = 1000000
+    GS_MAX_BATCH = 1000000,
+    GS_MAX_SNAPSHOTS = 1000000
 };
 
 /* Of rules and formulas; docs/rules.md lists these. */
@@ -37,6 +38,8 @@ enum {
     GS_MAX_MESSAGES = 8,
     GS_MAX_PRIVATE_DRAWS = 16,
     GS_MAX_PARAMETERS = 32,
+    GS_MAX_DATA = 16,
+    GS_MAX_RANK = 8, /* the k of largest(e, k) */
     GS_MAX_COEFFICIENTS = 64
 };
 

@@ -139,5 +139,6 @@ bool gs_is_unsuited(const gs_device *device, const gs_batch *batch, gs_context *
 bool gs_must_be_identical(bool sparse, const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     return !sparse || gs_all_sums_exact(batch) || gs_loses_links(&problem->channel) ||
-           problem->channel.fading > 0 || gs_goes_by_link(problem) || gs_has_vectors(problem);
+           problem->channel.fading > 0 || gs_goes_by_link(problem) || gs_has_vectors(problem) ||
+           problem->sequence.count;
 }

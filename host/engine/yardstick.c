@@ -15,6 +15,9 @@ bool gs_run_in_detail(gs_detailed_run *run, const gs_device *device, gs_batch ba
     if (batch.problems->cost)
         batch.extras[GS_BLOCK_COST_GAPS] =
             gs_allocate(arena, gs_extra_bytes(&batch, GS_BLOCK_COST_GAPS), 1);
+    if (gs_may_stay_silent(batch.problems))
+        batch.extras[GS_BLOCK_BROADCASTS] =
+            gs_allocate(arena, gs_extra_bytes(&batch, GS_BLOCK_BROADCASTS), 1);
     *run = (gs_detailed_run){
         batch, gs_new(arena, gs_sums, (size_t)batch.parts * batch.configs * batch.records)};
     if (arena->failed)

@@ -1,10 +1,10 @@
-/* The error against time, or against the bits that were sent. */
+/* The error against time, or against the messages or bits that were sent. */
 #include "figures/kinds.h"
 #include "view/curve_file.h"
 
 typedef struct {
     int count;
-    double t[GS_MAX_RECORDS], bits[GS_MAX_RECORDS];
+    double t[GS_MAX_RECORDS], sent[GS_MAX_RECORDS]; /* the second in what figures.x counts */
     gs_measures of[2][GS_MAX_RECORDS]; /* the chosen quantity, and the root mean square */
 } averaged_curve;
 
@@ -32,7 +32,10 @@ static bool load(gs_figures *figures, const gs_curve_choice *chosen, averaged_cu
                 curves[k].count = file->count;
                 for (int at = 0; at < file->count; at++) {
                     curves[k].t[at] = file->t[at];
-                    curves[k].bits[at] = file->bits[at];
+                    curves[k].sent[at] +=
+                        file->errors[at].of[figures->settings.x == GS_BY_BITS ? GS_BITS_SENT
+                                                                              : GS_MESSAGES_SENT] /
+                        point->rows;
                     gs_add_measure(
                         &curves[k].of[0][at],
                         gs_measure_of(&file->errors[at], (gs_quantity)figures->settings.quantity));
@@ -44,9 +47,13 @@ static bool load(gs_figures *figures, const gs_curve_choice *chosen, averaged_cu
     return ok;
 }
 
+static bool counts_sent(const picture *it) {
+    return it->horizontal == GS_BY_BITS || it->horizontal == GS_BY_MESSAGES;
+}
+
 /* NaN where the point cannot be drawn. */
 static double x_at(const picture *it, int k, int at) {
-    const double x = it->horizontal == GS_BY_BITS ? it->curves[k].bits[at] : it->curves[k].t[at];
+    const double x = counts_sent(it) ? it->curves[k].sent[at] : it->curves[k].t[at];
     return x > 0 || it->horizontal == GS_BY_TIME ? x : NAN;
 }
 
@@ -137,9 +144,9 @@ static void write_axes(const picture *it, FILE *script, gs_quantity quantity) {
     else
         gs_plot_log_axis(script, "x", it->x_low, it->x_high);
     gs_plot_log_axis(script, "y", it->low, it->high);
-    gs_plot_label(
-        script, "x",
-        gs_label_of(it->figures, it->horizontal == GS_BY_BITS ? "bits_sent" : "t", false));
+    gs_plot_label(script, "x",
+                  gs_label_of(it->figures,
+                              counts_sent(it) ? gs_horizontal_names[it->horizontal] : "t", false));
     gs_plot_label(script, "y", gs_quantity_label(it->figures, quantity, false));
     fputs("set grid lc '#E4E4E4' lt 1 lw 0.5\n", script);
 }
@@ -192,11 +199,14 @@ bool gs_draw_curves(gs_figures *figures, const gs_curve_choice *chosen) {
         return gs_no_memory(figures->context);
     if (!load(figures, chosen, curves))
         return false;
-    for (int k = 0; k < chosen->count && it.horizontal == GS_BY_BITS; k++) {
-        if (curves[k].count && !isnan(curves[k].bits[0]))
+    for (int k = 0; k < chosen->count && counts_sent(&it); k++) {
+        if (curves[k].count && !isnan(curves[k].sent[0]))
             continue;
-        if (!gs_misfit(figures, "figures.x", "bits_sent",
-                       "every curve needs a [quantizer], or a [compressor] whose bits are counted"))
+        if (!gs_misfit(
+                figures, "figures.x", gs_horizontal_names[it.horizontal],
+                it.horizontal == GS_BY_MESSAGES
+                    ? "only a simulation counts the messages of a rule with send_if"
+                    : "every curve needs a [quantizer], or a [compressor] whose bits are counted"))
             return false;
         it.horizontal = GS_BY_LOG_TIME;
     }

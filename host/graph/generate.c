@@ -28,6 +28,7 @@ double gs_expected_links(const gs_recipe *recipe) {
         return pairs / 2;
     case GS_HYPERCUBE:
     case GS_EXPONENTIAL:
+    case GS_ONE_PEER:
         return agents * ceil(log2(agents)) / (recipe->kind == GS_HYPERCUBE ? 2 : 1);
 
     default:
@@ -45,36 +46,46 @@ static int by_strip(const void *a, const void *b) {
                                        : (left->x > right->x) - (left->x < right->x);
 }
 
-/* Agents are numbered along strips of the unit square, so that neighbours are near in memory. */
+/* Agents are numbered along strips of the unit square, so that neighbours are near in memory. In a
+ * sequence they are not, since that would keep each in one region. */
 static bool generate_geometric(gs_links *links, const gs_recipe *recipe, uint64_t seed,
                                uint32_t instance, uint32_t attempt, gs_context *context) {
     const size_t agents = (size_t)recipe->agents;
     const double radius = geometric_radius(recipe);
-    site *sites = gs_new(&links->arena, site, agents);
-    double(*point)[3] = gs_allocate(&links->arena, agents, sizeof *point);
-    if (links->arena.failed)
-        return gs_no_memory(context);
+    gs_arena scratch = {0};
+    site *sites = gs_new(&scratch, site, agents);
+    double(*point)[3] = gs_allocate(&scratch, agents, sizeof *point);
+    if (scratch.failed)
+        return gs_arena_free(&scratch), gs_no_memory(context);
     for (size_t i = 0; i < agents; i++) {
         const uint64_t index = (uint64_t)attempt << 32 | 2 * i;
         const double y = gs_random_real(seed, instance, GS_DRAW_GRAPH, index + 1);
         sites[i] =
             (site){floor(y / radius), gs_random_real(seed, instance, GS_DRAW_GRAPH, index), y};
     }
-    qsort(sites, agents, sizeof *sites, by_strip);
+    if (!links->snapshots)
+        qsort(sites, agents, sizeof *sites, by_strip);
     for (size_t i = 0; i < agents; i++) {
         point[i][0] = sites[i].x;
         point[i][1] = sites[i].y;
     }
-    return gs_link_nearby(links, (const double(*)[3])point, radius, context);
+    const bool ok = gs_link_nearby(links, (const double(*)[3])point, radius, context);
+    gs_arena_free(&scratch);
+    return ok;
 }
 
-/* Agent i is linked to i + 2^k: modulo N, or on a hypercube wherever that only sets a bit. */
-static bool generate_by_powers(gs_links *links, bool hypercube, gs_context *context) {
+/* Agent i is linked to i + 2^k: modulo N, or on a hypercube wherever that only sets a bit. With one
+ * peer, each k has a snapshot of its own. */
+static bool generate_by_powers(gs_links *links, gs_graph_kind kind, gs_context *context) {
+    if (kind == GS_ONE_PEER)
+        links->snapshots = (int32_t)ceil(log2(links->agents));
     for (int32_t i = 0; i < links->agents; i++)
-        for (int32_t hop = 1; hop < links->agents; hop *= 2)
-            if (!(hypercube && i & hop) &&
+        for (int32_t hop = 1; hop < links->agents; hop *= 2) {
+            links->now = __builtin_ctz((unsigned)hop);
+            if (!(kind == GS_HYPERCUBE && i & hop) &&
                 !gs_add_link(links, i, (i + hop) % links->agents, NAN, context))
                 return false;
+        }
     return true;
 }
 
@@ -111,8 +122,14 @@ bool gs_generate(gs_links *links, const gs_recipe *recipe, uint64_t seed, uint32
     if (recipe->kind == GS_BARBELL)
         return generate_barbell(links, context);
     if (recipe->kind > GS_TORUS)
-        return generate_by_powers(links, recipe->kind == GS_HYPERCUBE, context);
-    return recipe->kind == GS_GEOMETRIC
-               ? generate_geometric(links, recipe, seed, instance, attempt, context)
-               : gs_igraph_generate(links, recipe, seed, instance, attempt, context);
+        return generate_by_powers(links, (gs_graph_kind)recipe->kind, context);
+    const int32_t draws = (int32_t)GS_MAX(recipe->snapshots, 1);
+    links->snapshots = draws > 1 ? draws : 0;
+    for (links->now = 0; links->now < draws; links->now++) {
+        const uint32_t draw = attempt * (uint32_t)draws + (uint32_t)links->now;
+        if (!(recipe->kind == GS_GEOMETRIC ? generate_geometric : gs_igraph_generate)(
+                links, recipe, seed, instance, draw, context))
+            return false;
+    }
+    return true;
 }

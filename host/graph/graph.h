@@ -6,8 +6,12 @@
 #include "graph/recipe.h"
 #include "problem.h"
 
-typedef struct {
-    gs_graph graph;
+typedef struct gs_network {
+    gs_graph graph; /* of a sequence, the union */
+    /* Only a graph that changes has these. Each has all agents that were kept, and lists no others.
+     */
+    const struct gs_network *snapshots;
+    int32_t snapshot_count;
     /* A file's agents, before any outside the largest component were dropped. */
     int32_t listed;
     const char **ids; /* [listed], or NULL where an agent's id is its index */
@@ -24,10 +28,11 @@ typedef struct {
     const char *weight_fault; /* why they cannot serve, or NULL */
 } gs_network;
 
-/* Everything is allocated in the arena. The result is connected, strongly if it is directed. */
+/* Everything is allocated in the arena. In the result, some agent reaches all others. */
 bool gs_make_network(gs_network *network, const gs_recipe *recipe, uint64_t seed, uint32_t instance,
                      gs_arena *arena, gs_context *context);
-/* The links that a generated graph is expected to have; 0 for a file. */
+/* The links that a generated graph, or one snapshot of a drawn sequence, is expected to have; 0 for
+ * a file. */
 double gs_expected_links(const gs_recipe *recipe);
 /* An agent's id. The text may live in `digits`. */
 const char *gs_agent_id(const gs_network *network, int32_t agent, gs_digits *digits);
@@ -51,10 +56,18 @@ typedef struct {
 typedef struct {
     gs_weights weights;
     gs_spectrum spectrum;
+    bool by_columns; /* an agent's own weight completes its column, and not its row */
+    gs_sequence sequence;
 } gs_mixing;
 
+/* weights.c. The first leaves the spectrum out, and takes a graph that need not be connected. */
+bool gs_make_weights(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
+                     gs_arena *arena, gs_context *context);
 bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
                     gs_arena *arena, gs_context *context);
+/* sequence.c: the same for a network with snapshots. */
+bool gs_mix_sequence(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
+                     const gs_recipe *recipe, gs_arena *arena, gs_context *context);
 /* The paper's Assumption 2, for symmetric weights; unit row sums hold by construction. */
 static inline bool gs_mixes(const gs_spectrum *spectrum) {
     return spectrum->slowest > 1e-13 && (spectrum->fastest < 2 - 1e-12 || !spectrum->exact);

@@ -26,6 +26,20 @@ bool gs_check_size(double agents, double links, gs_context *context) {
     return true;
 }
 
+bool gs_check_snapshots(double agents, double snapshots, gs_context *context) {
+    const double bytes = snapshots * (1000 + 50 * agents);
+    if (snapshots > GS_MAX_SNAPSHOTS)
+        return gs_refuse(
+            context, "%s snapshots exceed the limit of %s; use fewer, as with a wider graph.window",
+            gs_count_text((int64_t)snapshots).text, gs_count_text(GS_MAX_SNAPSHOTS).text);
+    return bytes < 1e8 || bytes < gs_memory_limit() / 2 ||
+           gs_refuse(context,
+                     "%s snapshots of %s agents need about %.1f GB, beyond the limit of half the "
+                     "memory (%.1f GB); use fewer, as with a wider graph.window",
+                     gs_count_text((int64_t)snapshots).text, gs_count_text((int64_t)agents).text,
+                     bytes / 1e9, gs_memory_limit() / 2e9);
+}
+
 bool gs_add_link(gs_links *links, int32_t from, int32_t to, double weight, gs_context *context) {
     if (links->count == links->capacity &&
         !gs_check_size(links->agents, (double)links->count + 1, context))
@@ -39,6 +53,11 @@ bool gs_add_link(gs_links *links, int32_t from, int32_t to, double weight, gs_co
         for (size_t k = known; k <= links->count; k++)
             links->weight[k] = k < links->count ? NAN : weight;
     }
+    if (links->snapshots) {
+        if (!gs_reserve(&links->snapshot, &links->snapshot_capacity, links->count, sizeof(int32_t)))
+            return gs_no_memory(context);
+        links->snapshot[links->count] = links->now;
+    }
     links->link[links->count++] = (gs_link){from, to};
     return true;
 }
@@ -46,6 +65,7 @@ bool gs_add_link(gs_links *links, int32_t from, int32_t to, double weight, gs_co
 void gs_links_free(gs_links *links) {
     free(links->link);
     free(links->weight);
+    free(links->snapshot);
     gs_names_free(&links->names);
     gs_names_free(&links->labels);
     gs_arena_free(&links->arena);
@@ -188,48 +208,59 @@ bool gs_has_one_way_links(const gs_links *links) {
     uint64_t balance = 0;
     bool lower = false, upper = false;
     for (size_t k = 0; k < links->count; k++) {
-        const gs_link *link = &links->link[k],
-                      pair = {GS_MIN(link->from, link->to), GS_MAX(link->from, link->to)};
+        const gs_link *link = &links->link[k];
+        const int32_t pair[] = {GS_MIN(link->from, link->to), GS_MAX(link->from, link->to),
+                                links->snapshot ? links->snapshot[k] : 0};
         balance += (uint64_t)((link->from < link->to) - (link->to < link->from)) *
-                   gs_hash(&pair, sizeof pair);
+                   gs_hash(pair, sizeof pair);
         lower |= link->to < link->from;
         upper |= link->to > link->from;
     }
     return balance && (links->says_directed || (lower && upper));
 }
 
-bool gs_build_network(gs_network *network, gs_links *links, bool directed, const char *path,
-                      gs_arena *arena, gs_context *context) {
+gs_left_out gs_fill_network(gs_network *network, gs_links *links, bool directed, gs_arena *arena) {
     const bool both_ways = !directed || links->mutual;
     const size_t arcs = links->count * (both_ways ? 2 : 1), agents = (size_t)links->agents;
-    if (!gs_check_size((double)agents, (double)links->count, context))
-        return false;
-    *network =
-        (gs_network){.graph = {links->agents, (int32_t)arcs, directed,
-                               gs_new(arena, int32_t, agents + 1), gs_new(arena, int32_t, arcs)},
-                     .listed = links->agents,
-                     .weights = links->weight ? gs_new(arena, double, arcs) : NULL,
-                     .own_weights = links->weight ? gs_new(arena, double, agents) : NULL};
-    network->numbered = links->numbered && links->labels.count != links->agents;
-    network->one_way = (links->matrix || links->says_directed) && !directed && !links->mutual &&
-                       gs_has_one_way_links(links);
-    network->layout = links->layout ? gs_format(arena, "%s", links->layout) : NULL;
-    network->doubt = links->doubt ? gs_format(arena, "%s", links->doubt) : NULL;
-    if (links->names.count)
-        order_agents(network, links, arena);
+    network->graph = (gs_graph){links->agents, (int32_t)arcs, directed,
+                                gs_new(arena, int32_t, agents + 1), gs_new(arena, int32_t, arcs)};
+    network->listed = links->agents;
+    network->weights = links->weight ? gs_new(arena, double, arcs) : NULL;
+    network->own_weights = links->weight ? gs_new(arena, double, agents) : NULL;
     const int64_t loops = arena->failed ? 0 : sort_arcs(network, links, both_ways);
     if (arena->failed || links->arena.failed)
-        return gs_no_memory(context);
+        return (gs_left_out){0};
     for (size_t k = 0; k < links->count && links->weight; k++)
         if (links->link[k].from == links->link[k].to && !isnan(links->weight[k]))
             network->own_weights[links->link[k].from] = links->weight[k];
     const int32_t listed_arcs = network->graph.arcs;
     merge_repeats(network, arena);
-    const int32_t merged =
-        links->matrix ? 0 : (listed_arcs - network->graph.arcs) / (both_ways ? 2 : 1);
-    if (path)
+    return (gs_left_out){loops, (listed_arcs - network->graph.arcs) / (both_ways ? 2 : 1)};
+}
+
+bool gs_build_network(gs_network *network, gs_links *links, bool directed, const char *path,
+                      gs_arena *arena, gs_context *context) {
+    if (!gs_check_size(links->agents, (double)links->count, context))
+        return false;
+    *network = (gs_network){.numbered = links->numbered && links->labels.count != links->agents,
+                            .one_way = (links->matrix || links->says_directed) && !directed &&
+                                       !links->mutual && gs_has_one_way_links(links),
+                            .layout = links->layout ? gs_format(arena, "%s", links->layout) : NULL,
+                            .doubt = links->doubt ? gs_format(arena, "%s", links->doubt) : NULL};
+    if (links->names.count)
+        order_agents(network, links, arena);
+    const gs_left_out left_out = gs_fill_network(network, links, directed, arena);
+    if (arena->failed || links->arena.failed)
+        return gs_no_memory(context);
+    if (path && links->snapshots > 1)
+        gs_note(
+            context,
+            "%s: read %d agents, and %d links in the union of its snapshots; %lld loops dropped",
+            path, links->agents, gs_link_count(&network->graph), (long long)left_out.loops);
+    else if (path)
         gs_note(context,
-                "%s: read %d agents and %d links; %lld loops dropped, %d parallel links merged",
-                path, links->agents, gs_link_count(&network->graph), (long long)loops, merged);
+                "%s: read %d agents and %d links; %lld loops dropped, %lld parallel links merged",
+                path, links->agents, gs_link_count(&network->graph), (long long)left_out.loops,
+                links->matrix ? 0 : (long long)left_out.repeats);
     return true;
 }

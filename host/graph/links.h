@@ -14,7 +14,10 @@ typedef struct {
     int32_t agents;
     gs_link *link;
     double *weight; /* NaN where a link has none; NULL until one has */
-    size_t count, capacity, weight_capacity;
+    /* Once `snapshots` is set, a link that is added belongs to snapshot number `now`. */
+    int32_t *snapshot, snapshots, now;
+    bool drops_empty_snapshots;
+    size_t count, capacity, weight_capacity, snapshot_capacity;
     gs_names names;        /* the agents' ids, if they have any */
     gs_names labels;       /* second names, which count if there is one for each agent */
     int32_t *by_number;    /* in a large file, one more than the agent of each small number */
@@ -32,6 +35,8 @@ typedef struct {
 bool gs_add_link(gs_links *links, int32_t from, int32_t to, double weight, gs_context *context);
 /* Refuses a size beyond the limits or the memory, before anything of that size is allocated. */
 bool gs_check_size(double agents, double links, gs_context *context);
+/* The same for so many snapshots of these agents. */
+bool gs_check_snapshots(double agents, double snapshots, gs_context *context);
 /* Whether some links lack their opposites. A matrix may give just one triangle. */
 bool gs_has_one_way_links(const gs_links *links);
 void gs_links_free(gs_links *links);
@@ -47,12 +52,22 @@ bool gs_igraph_generate(gs_links *links, const gs_recipe *recipe, uint64_t seed,
 /* Orders the agents, drops loops and merges repeats. `path` is NULL for a generated graph. */
 bool gs_build_network(gs_network *network, gs_links *links, bool directed, const char *path,
                       gs_arena *arena, gs_context *context);
+/* The part of that which makes the graph and its weights, for agents that are in order. Returns the
+ * loops that it dropped and the repeats that it merged. Check both arenas for failure. */
+typedef struct {
+    int64_t loops, repeats;
+} gs_left_out;
+
+gs_left_out gs_fill_network(gs_network *network, gs_links *links, bool directed, gs_arena *arena);
+/* Gives a network its snapshots, if the links that it was built from have several. */
+bool gs_split_snapshots(gs_network *network, gs_links *links, gs_arena *arena, gs_context *context);
 /* Labels the strongly connected components; returns how many there are, or -1 without memory. */
 int32_t gs_label_components(const gs_graph *graph, int32_t *label);
 /* Keeps the agents that have this label. */
 void gs_keep_component(gs_network *network, const int32_t *label, int32_t keep, gs_arena *arena);
 
-/* Refuses a disconnected network, or keeps its largest component if the recipe says so. */
+/* Refuses a network in which no agent reaches all others, or keeps its largest component if the
+ * recipe says so. */
 bool gs_require_connected(gs_network *network, const gs_recipe *recipe, gs_arena *arena,
                           gs_context *context);
 

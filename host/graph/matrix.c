@@ -81,6 +81,11 @@ gs_matrix gs_sandwich(gs_matrix a, gs_matrix p, gs_arena *arena) {
     return gs_product(a, gs_transposed(gs_product(a, p, arena), arena), arena);
 }
 
+void gs_overwrite(gs_matrix to, gs_matrix from) {
+    if (to.at && from.at)
+        memcpy(to.at, from.at, from.rows * from.columns * sizeof *from.at);
+}
+
 void gs_clear(gs_matrix a) {
     if (a.at)
         memset(a.at, 0, a.rows * a.columns * sizeof(double));

@@ -36,6 +36,8 @@ gs_matrix gs_gram(gs_matrix a, const double *weight, gs_arena *arena);
 
 void gs_add_scaled(double *restrict to, double factor, const double *restrict from, size_t count);
 double gs_dot(const double *u, const double *v, size_t count);
+/* Both have the same shape, unless `from` is empty after a failure. */
+void gs_overwrite(gs_matrix to, gs_matrix from);
 void gs_clear(gs_matrix a);
 double gs_trace(gs_matrix a);
 /* The root of the sum of all squares. */

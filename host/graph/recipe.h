@@ -6,11 +6,12 @@
 #include <stdint.h>
 
 /* A key's plain list. A list of names has NaN for a text, and the digits of a number. */
-typedef struct {
+typedef struct gs_list {
     int64_t count;
     const double *reals;
     const char **texts;
     int64_t width; /* of a list of rows, whose numbers follow each other here; else 0 */
+    const struct gs_list *members; /* of a table of lists, whose names are `texts`; else NULL */
 } gs_list;
 
 /* A data file, and what the sweep says about its layout. */
@@ -37,6 +38,7 @@ typedef enum {
     GS_HYPERCUBE,
     GS_BARBELL,
     GS_EXPONENTIAL,
+    GS_ONE_PEER,
     GS_FILE,
     GS_POSITIONS
 } gs_graph_kind;
@@ -73,6 +75,12 @@ typedef struct {
     int64_t agents, rows, attachments, instances;
     double link_probability, radius, radius_km, degree, rewiring;
     gs_data_file file;
+    /* Of a graph that changes. */
+    int64_t snapshots, hold;
+    gs_list time; /* its column */
+    double window;
+    int order; /* 1: random */
+
     bool directed, largest_component;
     bool direction_given; /* as true or as false */
 } gs_recipe;
@@ -82,7 +90,7 @@ static inline bool gs_is_random(const gs_recipe *recipe) {
 }
 
 static inline bool gs_is_directed(const gs_recipe *recipe) {
-    return recipe->directed || recipe->kind == GS_EXPONENTIAL;
+    return recipe->directed || recipe->kind == GS_EXPONENTIAL || recipe->kind == GS_ONE_PEER;
 }
 
 #endif

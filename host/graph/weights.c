@@ -114,16 +114,17 @@ static bool best_constant(gs_mixing *mixing, const gs_graph *graph, gs_context *
     return true;
 }
 
-static bool find_spectrum(gs_mixing *mixing, const gs_graph *graph, bool by_columns,
-                          gs_context *context) {
+static bool find_spectrum(gs_mixing *mixing, const gs_graph *graph, gs_context *context) {
+    const bool by_columns = mixing->by_columns;
     const gs_weights *weights = &mixing->weights;
     const double *outflow = by_columns ? weights->given : weights->load;
     const bool small = graph->agents <= GS_DENSE_AGENTS;
     if (weights->symmetric && !(small && by_columns))
         return gs_find_spectrum(&mixing->spectrum, graph, weights, context);
-    mixing->spectrum =
-        small ? gs_dense_unsymmetric(graph, weights, outflow)
-              : (gs_spectrum){NAN, NAN, gs_sparse_unsymmetric_rho(graph, weights, outflow), true};
+    const gs_sequence alone = {.count = 1, .snapshots = &(gs_snapshot){graph, weights}, .hold = 1};
+    mixing->spectrum = small
+                           ? gs_dense_unsymmetric(graph, weights, outflow)
+                           : (gs_spectrum){NAN, NAN, gs_rho_of_sequence(&alone, by_columns), true};
     return true;
 }
 
@@ -134,23 +135,14 @@ static bool take_from_file(gs_mixing *mixing, const gs_network *network, gs_cont
     if (network->weight_fault)
         return gs_refuse(context, "%s", network->weight_fault);
     gs_weights *weights = &mixing->weights;
-    bool by_columns = false;
     weights->of_arc = network->weights;
     settle(weights, &network->graph);
     weights->symmetric = weights->symmetric || is_symmetric(&network->graph, weights);
-    if (!check_diagonal(network, weights, &by_columns, context) ||
-        !find_spectrum(mixing, &network->graph, by_columns, context))
-        return false;
-    return (weights->symmetric ? gs_mixes(&mixing->spectrum)
-                               : !(mixing->spectrum.rho >= 1 - 1e-12)) ||
-           gs_refuse(context,
-                     "Assumption 2 fails: rho(W - 11'/N) is %.6g, not below 1; scale the weights "
-                     "so that each agent's sum to less than 1, or choose a rule",
-                     mixing->spectrum.rho);
+    return check_diagonal(network, weights, &mixing->by_columns, context);
 }
 
-bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
-                    gs_arena *arena, gs_context *context) {
+bool gs_make_weights(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
+                     gs_arena *arena, gs_context *context) {
     const gs_graph *graph = &network->graph;
     const bool symmetric = !graph->directed && rule < GS_ROW_STOCHASTIC;
     const bool by_arc = rule == GS_METROPOLIS || rule == GS_LOCAL_DEGREE || rule >= GS_OPTIMAL;
@@ -161,6 +153,9 @@ bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule
     weights->given = symmetric ? weights->load : gs_new(arena, double, (size_t)graph->agents);
     if (arena->failed)
         return gs_no_memory(context);
+    mixing->by_columns = rule == GS_COLUMN_STOCHASTIC;
+    if (!graph->arcs) /* as a snapshot may be */
+        return true;
     switch (rule) {
     case GS_FILE_WEIGHTS:
         return take_from_file(mixing, network, context);
@@ -178,5 +173,19 @@ bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule
         weigh_by_degrees(weights, graph, rule);
     }
     weights->symmetric = symmetric || is_symmetric(graph, weights);
-    return find_spectrum(mixing, graph, rule == GS_COLUMN_STOCHASTIC, context);
+    return true;
+}
+
+bool gs_make_mixing(gs_mixing *mixing, const gs_network *network, gs_weight_rule rule,
+                    gs_arena *arena, gs_context *context) {
+    if (!gs_make_weights(mixing, network, rule, arena, context) ||
+        (rule != GS_BEST_CONSTANT && !find_spectrum(mixing, &network->graph, context)))
+        return false;
+    const bool mixes = mixing->weights.symmetric ? gs_mixes(&mixing->spectrum)
+                                                 : !(mixing->spectrum.rho >= 1 - 1e-12);
+    return rule != GS_FILE_WEIGHTS || mixes ||
+           gs_refuse(context,
+                     "Assumption 2 fails: rho(W - 11'/N) is %.6g, not below 1; scale the weights "
+                     "so that each agent's sum to less than 1, or choose a rule",
+                     mixing->spectrum.rho);
 }

@@ -52,6 +52,33 @@ bool gs_take_dense(gs_data *data, const gs_stored *numbers, int64_t rows, int64_
     return data->array.dense || gs_no_memory(context);
 }
 
+bool gs_take_layers(gs_data *data, const gs_stored *numbers, const int64_t side[3], bool by_columns,
+                    bool along_last, gs_context *context) {
+    if (!gs_check_array_size(data, (double)side[0] * (double)side[1] * (double)side[2], context))
+        return false;
+    if (side[0] != side[1] && side[1] != side[2])
+        return gs_refuse(
+            context,
+            "%s holds an array of %lld x %lld x %lld, which is no stack of square matrices; save "
+            "it as snapshots x agents x agents, or as agents x agents x snapshots",
+            data->file->path, (long long)side[0], (long long)side[1], (long long)side[2]);
+    const int64_t count = side[0] * side[1] * side[2], n = side[1];
+    if (numbers->count < count)
+        return damaged(data, context);
+    const bool last = side[0] == side[1] && (along_last || side[1] != side[2]);
+    data->array = (gs_array){.rows = n,
+                             .columns = n,
+                             .dense = gs_new(data->arena, double, (size_t)count),
+                             .layers = last ? side[2] : side[0]};
+    for (int64_t k = 0; data->array.dense && k < count; k++) {
+        const int64_t layer = k / (n * n), row = k / n % n, column = k % n;
+        const int64_t a = last ? row : layer, b = last ? column : row, c = last ? layer : column;
+        data->array.dense[k] = gs_stored_at(numbers, by_columns ? a + side[0] * (b + n * c)
+                                                                : (a * n + b) * side[2] + c);
+    }
+    return data->array.dense || gs_no_memory(context);
+}
+
 bool gs_take_sparse(gs_data *data, const gs_stored *outer, const gs_stored *inner,
                     const gs_stored *values, bool compressed, bool by_columns,
                     gs_context *context) {

@@ -24,6 +24,10 @@ double gs_stored_at(const gs_stored *numbers, int64_t index);
 bool gs_check_array_size(const gs_data *data, double count, gs_context *context);
 bool gs_take_dense(gs_data *data, const gs_stored *numbers, int64_t rows, int64_t columns,
                    bool by_columns, gs_context *context);
+/* An array of three dimensions, as square layers. Where all three are equally long, the layers
+ * follow the first, or with `along_last` the last. */
+bool gs_take_layers(gs_data *data, const gs_stored *numbers, const int64_t side[3], bool by_columns,
+                    bool along_last, gs_context *context);
 /* Entry k is in line `outer`[k] or, if `compressed`, in the line whose run of `outer` holds k.
  * Lines are rows, unless `by_columns`. The array's size must be set. */
 bool gs_take_sparse(gs_data *data, const gs_stored *outer, const gs_stored *inner,

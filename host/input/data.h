@@ -14,6 +14,7 @@ typedef struct {
     double *dense;     /* by rows; or NULL */
     gs_entry *entries; /* of a sparse one */
     int64_t count;
+    int64_t layers; /* a three-dimensional array is so many dense ones after each other; else 0 */
 } gs_array;
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     /* All arrays of a .mat or .npz file, even if none could be chosen. */
     const char **array_names;
     int array_count;
+    bool takes_layers; /* without this, three dimensions are refused */
 } gs_data;
 
 /* Start from the first three fields. What is known to be neither is refused by name. */

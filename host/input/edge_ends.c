@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     const gs_table *table;
     column_facts column[MAX_COLUMNS];
-    int32_t columns;
+    int32_t columns, time;
     size_t words; /* of each `seen` */
 } survey;
 
@@ -66,8 +66,8 @@ static bool is_no_end(const survey *all, int32_t c) {
     const column_facts *facts = &all->column[c];
     const char *cell = gs_cell(all->table->row, c);
     const bool arrow = !cell[strspn(cell, "-<>=:~")] || !strcmp(cell, "→") || !strcmp(cell, "↔");
-    return (facts->ids && facts->constant && arrow) || gs_is_index(all->table, c) ||
-           gs_is_time_heading(gs_heading(all->table, c));
+    return c == all->time || (facts->ids && facts->constant && arrow) ||
+           gs_is_index(all->table, c) || gs_is_time_heading(gs_heading(all->table, c));
 }
 
 static bool ask_for_ends(const survey *all, const gs_edge_layout *first, int32_t a, int32_t b,
@@ -157,7 +157,7 @@ static bool rule_out_matrix(const survey *all, const gs_edge_layout *layout, gs_
 bool gs_find_edge_ends(gs_edge_layout *layout, const gs_recipe *recipe, const gs_table *table,
                        gs_arena *arena, gs_context *context) {
     survey all = {table, .columns = GS_MAX(2, GS_MIN(gs_usual_cells(table), MAX_COLUMNS)),
-                  .words = 1024};
+                  .time = layout->time, .words = 1024};
     while (all.columns > 2 && 4 * all.words < (size_t)table->rows)
         all.words *= 2;
     for (int32_t c = 0; c < all.columns; c++) {
@@ -174,8 +174,8 @@ bool gs_find_edge_ends(gs_edge_layout *layout, const gs_recipe *recipe, const gs
     layout->to = found == 2 ? ends[1] : 1;
     if (layout->to == 2 &&
         (!strcmp(gs_cell(table->row, 1), "<-") || !strcmp(gs_cell(table->row, 1), "<=")))
-        *layout = (gs_edge_layout){2, 0, -1, .declared = layout->declared};
-    return !layout->guessed ||
-           (weigh_pairs(&all, layout, context) &&
-            (recipe->format == GS_EDGE_LIST || rule_out_matrix(&all, layout, context)));
+        *layout = (gs_edge_layout){2, 0, -1, .declared = layout->declared, .time = layout->time};
+    return !layout->guessed || (weigh_pairs(&all, layout, context) &&
+                                (recipe->format == GS_EDGE_LIST || layout->time >= 0 ||
+                                 rule_out_matrix(&all, layout, context)));
 }

@@ -40,6 +40,8 @@ bool gs_read_matrix(gs_links *links, const gs_recipe *recipe, gs_table *table, g
 bool gs_read_positions(gs_links *links, const gs_recipe *recipe, gs_table *table,
                        gs_context *context);
 bool gs_read_sparse(gs_links *links, const char *path, const gs_array *array, gs_context *context);
+bool gs_read_layers(gs_links *links, const gs_recipe *recipe, const gs_array *array,
+                    gs_context *context);
 
 /* Whether the table is a square of numbers, perhaps under labels, and how symmetric. */
 typedef enum {
@@ -62,11 +64,15 @@ typedef struct {
     bool zero_is_no_link;
     bool guessed;     /* neither a key nor a heading named the ends */
     int64_t declared; /* the agents that a count line claims, or -1 */
+    int32_t time;
 } gs_edge_layout;
 
 /* edge_header.c. Drops what stands above the links, and finds the ends if a heading names them. */
 bool gs_find_edge_header(gs_edge_layout *layout, const gs_recipe *recipe, gs_table *table,
                          gs_arena *arena, gs_context *context);
+/* edge_times.c. Sets `links->snapshots`, and returns the snapshot of each row; or NULL. */
+const int32_t *gs_cut_by_time(gs_links *links, const gs_table *table, int32_t column, double window,
+                              gs_context *context);
 /* edge_ends.c. Finds the ends from the cells, or asks. */
 bool gs_find_edge_ends(gs_edge_layout *layout, const gs_recipe *recipe, const gs_table *table,
                        gs_arena *arena, gs_context *context);

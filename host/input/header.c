@@ -180,29 +180,36 @@ static const char *look_for(const gs_table *table, const gs_list *names, int32_t
     return NULL;
 }
 
-bool gs_find_columns(gs_table *table, const gs_data_file *file, const char *keys, int32_t *column,
-                     gs_context *context) {
-    const char *lacking = look_for(table, &file->columns, column);
+bool gs_find_named_columns(gs_table *table, const gs_list *names, const char *key, int32_t *column,
+                           gs_context *context) {
+    const char *lacking = look_for(table, names, column);
     for (int64_t r = 0; lacking && r < GS_MIN(table->rows, MAX_PREAMBLE); r++) {
         gs_table below = *table;
         below.header = &table->row[r];
         below.row += r + 1;
         below.rows -= r + 1;
-        if (look_for(&below, &file->columns, column))
+        if (look_for(&below, names, column))
             continue;
         *table = below;
         lacking = NULL;
     }
     if (lacking)
         return gs_ask(table, context,
-                      "no header has the column \"%.40s\"; make %s.columns match the file's "
+                      "no header has the column \"%.40s\"; make %s match the file's "
                       "header, or give numbers from 1",
-                      lacking, keys);
-    for (int64_t k = 0; k < file->columns.count; k++)
+                      lacking, key);
+    for (int64_t k = 0; k < names->count; k++)
         if ((k && column[k] == column[k - 1]) || (k > 1 && column[k] == column[0]))
-            return gs_ask(table, context, "%s.columns names column %d twice; name each once", keys,
+            return gs_ask(table, context, "%s names column %d twice; name each once", key,
                           column[k] + 1);
     return table->rows ||
            gs_refuse(context, "%s holds no data below its header; check that it is the right file",
                      table->path);
+}
+
+bool gs_find_columns(gs_table *table, const gs_data_file *file, const char *keys, int32_t *column,
+                     gs_context *context) {
+    char key[32];
+    snprintf(key, sizeof key, "%s.columns", keys);
+    return gs_find_named_columns(table, &file->columns, key, column, context);
 }

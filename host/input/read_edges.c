@@ -1,4 +1,4 @@
-/* Edge lists: two ids a row, and perhaps a weight and more. */
+/* Edge lists: two ids a row, and perhaps a weight, a time and more. */
 #include "input/formats.h"
 
 #include <math.h>
@@ -13,7 +13,7 @@ static void find_weight(gs_edge_layout *layout, const gs_recipe *recipe, const g
     layout->weight = gs_column_headed(table, WEIGHTS);
     layout->zero_is_no_link = layout->weight >= 0 || table->attributes;
     if (layout->weight >= 0 || (recipe->file.columns.count && !table->attributes) ||
-        gs_is_time_heading(gs_heading(table, next)))
+        gs_is_time_heading(gs_heading(table, next)) || next == layout->time)
         return;
     layout->weight = next;
     int64_t zeros = 0;
@@ -75,7 +75,7 @@ static bool lay_out(gs_edge_layout *layout, const gs_recipe *recipe, gs_table *t
                     gs_arena *arena, gs_context *context) {
     const gs_list *columns = &recipe->file.columns;
     int32_t named[3] = {-1, -1, -1};
-    *layout = (gs_edge_layout){0, 1, -1, .guessed = true, .declared = -1};
+    *layout = (gs_edge_layout){0, 1, -1, .guessed = true, .declared = -1, .time = -1};
     if (columns->count == 1 || columns->count > 3)
         return gs_refuse(
             context,
@@ -89,13 +89,21 @@ static bool lay_out(gs_edge_layout *layout, const gs_recipe *recipe, gs_table *t
             gs_skip_rows(table, 0, context);
         if (!gs_find_columns(table, &recipe->file, "graph", named, context))
             return false;
-        *layout =
-            (gs_edge_layout){named[0], named[1], named[2], true, .declared = layout->declared};
-    } else if (layout->guessed) {
-        if ((recipe->format != GS_EDGE_LIST && !gs_rule_out_lists(table, NULL, arena, context)) ||
-            !gs_find_edge_ends(layout, recipe, table, arena, context))
-            return false;
+        *layout = (gs_edge_layout){
+            named[0], named[1], named[2], true, .declared = layout->declared, .time = -1};
     }
+    if (recipe->time.count &&
+        !gs_find_named_columns(table, &recipe->time, "graph.time", &layout->time, context))
+        return false;
+    const bool says_links = recipe->format == GS_EDGE_LIST || recipe->time.count;
+    if (layout->guessed && ((!says_links && !gs_rule_out_lists(table, NULL, arena, context)) ||
+                            !gs_find_edge_ends(layout, recipe, table, arena, context)))
+        return false;
+    if (recipe->time.count && (layout->time == layout->from || layout->time == layout->to))
+        return gs_ask(table, context,
+                      "column %d cannot hold both the times and an end of the links; correct "
+                      "graph.time, or name the two ends in graph.columns",
+                      layout->time + 1);
     if (layout->weight < 0)
         find_weight(layout, recipe, table, context);
     return (columns->count && recipe->weights != GS_FILE_WEIGHTS && !table->header) ||
@@ -103,8 +111,9 @@ static bool lay_out(gs_edge_layout *layout, const gs_recipe *recipe, gs_table *t
 }
 
 static bool add_rows(gs_links *links, const gs_table *table, const gs_edge_layout *layout,
-                     bool weighted, gs_context *context) {
+                     bool weighted, const int32_t *snapshot, gs_context *context) {
     for (const gs_row *row = table->row; row < table->row + table->rows; row++) {
+        links->now = snapshot ? snapshot[row - table->row] : 0;
         const char *from = gs_cell(row, layout->from), *to = gs_cell(row, layout->to),
                    *third = gs_cell(row, layout->weight);
         if (!*from || !*to || !strcasecmp(from, "nan") || !strcasecmp(to, "nan") ||
@@ -151,8 +160,12 @@ bool gs_read_edge_list(gs_links *links, const gs_recipe *recipe, gs_table *table
     gs_arena *arena = &links->arena;
     gs_edge_layout layout;
     const bool weighted = recipe->weights == GS_FILE_WEIGHTS;
-    if (!lay_out(&layout, recipe, table, arena, context) ||
-        !add_rows(links, table, &layout, weighted, context))
+    if (!lay_out(&layout, recipe, table, arena, context))
+        return false;
+    const bool timed = layout.time >= 0;
+    const int32_t *snapshot =
+        timed ? gs_cut_by_time(links, table, layout.time, recipe->window, context) : NULL;
+    if ((timed && !snapshot) || !add_rows(links, table, &layout, weighted, snapshot, context))
         return false;
     links->by_mention = true;
     links->layout = gs_format(
@@ -161,8 +174,12 @@ bool gs_read_edge_list(gs_links *links, const gs_recipe *recipe, gs_table *table
         weighted ? gs_column_text(table, layout.weight, arena) : "",
         links->bipartite ? "; it is bipartite, so the second column's agents are others, marked '"
                          : "");
-    if (layout.guessed && (gs_usual_cells(table) > 2 || !gs_is_numeric(table, layout.from) ||
-                           !gs_parse_integer(table->row->cell[0], &(int64_t){0})))
+    if (timed)
+        links->layout = gs_format(arena, "%s, at the times in %s", links->layout,
+                                  gs_column_text(table, layout.time, arena));
+    if (layout.guessed &&
+        (gs_usual_cells(table) > 2 + timed || !gs_is_numeric(table, layout.from) ||
+         !gs_parse_integer(table->row->cell[0], &(int64_t){0})))
         links->doubt = gs_format(arena,
                                  "check the layout first: it was taken as %s, from line %d on; if "
                                  "that is wrong, set graph.columns or graph.skip_rows",

@@ -125,7 +125,7 @@ static bool read_table(gs_links *links, const gs_recipe *recipe, gs_graph_format
     if (recipe->file.skip_rows >= 0 && !gs_find_header(&table, &recipe->file, "graph", context))
         return false;
     gs_drop_totals(&table, NULL, context);
-    if (format == GS_FORMAT_AUTO && !recipe->file.columns.count &&
+    if (format == GS_FORMAT_AUTO && !recipe->file.columns.count && !recipe->time.count &&
         !tell_table_format(&format, &table, context))
         return false;
     return (format == GS_MATRIX           ? gs_read_matrix
@@ -146,9 +146,11 @@ static bool read_links(gs_links *links, const gs_recipe *recipe, gs_context *con
         [GS_PAJEK] = {gs_read_pajek, "a Pajek file"},
         [GS_DIMACS] = {gs_read_dimacs, "a DIMACS file"},
         [GS_NODE_LINK] = {gs_read_node_link, "node-link JSON"}};
-    gs_data data = {&recipe->file, "graph", &links->arena};
+    gs_data data = {&recipe->file, "graph", &links->arena, .takes_layers = recipe->kind == GS_FILE};
     if (!gs_open_data(&data, context))
         return false;
+    if (data.array.layers)
+        return gs_read_layers(links, recipe, &data.array, context);
     if (data.array.entries && recipe->kind == GS_FILE)
         return gs_read_sparse(links, recipe->file.path, &data.array, context);
     gs_graph_format format = (gs_graph_format)recipe->format;
@@ -189,11 +191,18 @@ static void warn_of_assumptions(const gs_links *links, const gs_network *network
 bool gs_read_network(gs_network *network, const gs_recipe *recipe, gs_arena *arena,
                      gs_context *context) {
     gs_links links = {0};
-    const bool ok =
-        read_links(&links, recipe, context) &&
-        gs_build_network(network, &links, recipe->directed, recipe->file.path, arena, context);
+    bool ok = read_links(&links, recipe, context);
+    if (ok && recipe->time.count && !links.drops_empty_snapshots)
+        ok = gs_refuse(context,
+                       "%s is read as %s, and only a list of links has a column of times; remove "
+                       "graph.time, or set graph.format = \"edges\"",
+                       recipe->file.path, links.layout);
+    ok = ok &&
+         gs_build_network(network, &links, recipe->directed, recipe->file.path, arena, context);
     if (ok)
         warn_of_assumptions(&links, network, recipe, context);
+    ok = ok && gs_require_connected(network, recipe, arena, context) &&
+         gs_split_snapshots(network, &links, arena, context);
     gs_links_free(&links);
-    return ok && gs_require_connected(network, recipe, arena, context);
+    return ok;
 }

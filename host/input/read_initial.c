@@ -225,18 +225,6 @@ static void join_rows(gs_table *table) {
     table->rows = 1;
 }
 
-static bool check_widths(const gs_values_reader *in) {
-    const gs_table *table = &in->table;
-    const int32_t widest = GS_MAX(gs_usual_cells(table), table->header ? table->header->cells : 0);
-    for (const gs_row *row = table->row; row < table->row + table->rows; row++)
-        if (row->cells > widest)
-            return gs_refuse(in->context,
-                             "%s:%d: this row has %d fields where the others have %d; remove the "
-                             "rest, or put quotes around a number with a decimal comma",
-                             table->path, row->line, row->cells, widest);
-    return true;
-}
-
 static bool read_columns(gs_values_reader *in, const gs_vector_columns *columns,
                          gs_agent_table *initial) {
     if (!make_room(initial, in->network, columns->count, in->arena, in->context))
@@ -247,7 +235,8 @@ static bool read_columns(gs_values_reader *in, const gs_vector_columns *columns,
 
 static bool read_vectors(gs_values_reader *in, int32_t dimension, gs_agent_table *initial) {
     gs_vector_columns columns;
-    if (!skip_preamble(in) || !gs_find_vector_columns(in, dimension, &columns) || !check_widths(in))
+    if (!skip_preamble(in) || !gs_find_vector_columns(in, dimension, &columns) ||
+        !gs_check_widths(in))
         return false;
     if (columns.count != dimension)
         return gs_ask(&in->table, in->context,
@@ -301,7 +290,7 @@ static bool read_initial(gs_values_reader *in, int32_t dimension, gs_agent_table
                (initial->rows == 1 || gs_ask(table, in->context,
                                              "there are two values for each agent; leave one row, "
                                              "below their ids if you like"));
-    if (!check_widths(in))
+    if (!gs_check_widths(in))
         return false;
     return cells == 1 ? read_down(in, &(int32_t){0}, initial) : read_table(in, dimension, initial);
 }

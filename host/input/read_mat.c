@@ -12,13 +12,13 @@ static void keep_quiet(int level, char *message) {
 }
 
 /* The SuiteSparse collection keeps its matrix in the field A of a structure. */
-static matvar_t *matrix_in(const gs_matio *matio, matvar_t *variable) {
+static matvar_t *matrix_in(const gs_matio *matio, matvar_t *variable, int most_rank) {
     matvar_t *matrix = variable && variable->class_type == MAT_C_STRUCT
                            ? matio->field(variable, "A", 0)
                            : variable;
     const bool numbers =
         matrix && matrix->class_type >= MAT_C_SPARSE && matrix->class_type <= MAT_C_UINT64;
-    return numbers && matrix->rank == 2 && !matrix->isComplex &&
+    return numbers && matrix->rank >= 2 && matrix->rank <= most_rank && !matrix->isComplex &&
                    (double)matrix->dims[0] * (double)matrix->dims[1] > 1
                ? matrix
                : NULL;
@@ -43,6 +43,10 @@ static bool take(const gs_matio *matio, gs_data *data, const matvar_t *matrix,
         const gs_stored numbers = stored(
             matio, matrix->data, matrix->nbytes / GS_MAX(matio->size_of(matrix->data_type), 1),
             matrix->data_type);
+        if (matrix->rank == 3)
+            return gs_take_layers(data, &numbers,
+                                  (int64_t[]){rows, columns, (int64_t)matrix->dims[2]}, true, true,
+                                  context);
         return gs_take_dense(data, &numbers, rows, columns, true, context);
     }
     const mat_sparse_t *sparse = matrix->data;
@@ -53,16 +57,28 @@ static bool take(const gs_matio *matio, gs_data *data, const matvar_t *matrix,
     return gs_take_sparse(data, &starts, &places, &values, true, true, context);
 }
 
+/* A stack of matrices is offered only if it is named, or if no plain matrix is there: a file that
+ * read before stacks did must not become a question. */
+static int most_rank_in(const gs_matio *matio, const gs_data *data, mat_t *file) {
+    bool has_matrix = false;
+    for (matvar_t *info; !data->file->variable && (info = matio->next_info(file));
+         matio->free(info))
+        has_matrix |= matrix_in(matio, info, 2) != NULL;
+    matio->rewind(file);
+    return data->takes_layers && !has_matrix ? 3 : 2;
+}
+
 static bool read_variable(const gs_matio *matio, gs_data *data, mat_t *file, gs_context *context) {
+    const int most_rank = most_rank_in(matio, data, file);
     const char *names[GS_MAX_VARIABLES];
     double sizes[GS_MAX_VARIABLES];
     int count = 0;
     for (matvar_t *info; count < GS_MAX_VARIABLES && (info = matio->next_info(file));
          matio->free(info)) {
-        const matvar_t *matrix = matrix_in(matio, info);
+        const matvar_t *matrix = matrix_in(matio, info, most_rank);
         if (!matrix || !info->name)
             continue;
-        sizes[count] = (double)matrix->dims[1] *
+        sizes[count] = (double)matrix->dims[1] * (matrix->rank == 3 ? (double)matrix->dims[2] : 1) *
                        (matrix->class_type == MAT_C_SPARSE ? 1 : (double)matrix->dims[0]);
         names[count++] = gs_format(data->arena, "%s", info->name);
     }
@@ -70,7 +86,7 @@ static bool read_variable(const gs_matio *matio, gs_data *data, mat_t *file, gs_
     if (chosen < 0 || !gs_check_array_size(data, sizes[chosen], context))
         return false;
     matvar_t *variable = matio->read(file, names[chosen]);
-    const matvar_t *matrix = matrix_in(matio, variable);
+    const matvar_t *matrix = matrix_in(matio, variable, most_rank);
     const bool ok =
         matrix && matrix->data
             ? take(matio, data, matrix, context)

@@ -191,3 +191,32 @@ bool gs_read_matrix(gs_links *links, const gs_recipe *recipe, gs_table *table,
                      "(or graph.format = \"edges\", if these are links)",
                      table->path);
 }
+
+bool gs_read_layers(gs_links *links, const gs_recipe *recipe, const gs_array *array,
+                    gs_context *context) {
+    const char *path = recipe->file.path;
+    const int64_t n = array->rows;
+    if (!gs_check_snapshots((double)n, (double)array->layers, context))
+        return gs_prefix_error(context, "%s", path), false;
+    if (!gs_number_agents(links, path, n, context))
+        return false;
+    links->matrix = true;
+    links->snapshots = (int32_t)array->layers;
+    links->layout = "a stack of adjacency matrices, with agents numbered from 1";
+    for (int64_t k = 0; k < array->layers * n * n; k++) {
+        const int32_t a = (int32_t)(k / n % n), b = (int32_t)(k % n);
+        links->now = (int32_t)(k / (n * n));
+        if (!(fabs(array->dense[k]) <= 1e15))
+            return gs_refuse(context,
+                             "%s: row %d, column %d of snapshot %d is no number within 1e15; write "
+                             "0 for no link",
+                             path, a + 1, b + 1, links->now + 1);
+        if (array->dense[k] != 0 && !gs_add_link(links, a, b, array->dense[k], context))
+            return false;
+    }
+    return recipe->direction_given || !gs_has_one_way_links(links) ||
+           gs_refuse(context,
+                     "%s: not all of its matrices are symmetric; make them so, or set "
+                     "graph.directed = true",
+                     path);
+}

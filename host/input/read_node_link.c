@@ -46,6 +46,17 @@ static const char *end_of(gs_links *links, const json_t *end) {
     return labelled >= 0 ? links->names.name[labelled] : NULL;
 }
 
+/* A sequence says how many "snapshots" it has, and each link in which "snapshot" it is, from 0. */
+static bool enter_snapshot(gs_links *links, const char *path, const json_t *link, size_t number,
+                           gs_context *context) {
+    const json_t *snapshot = json_object_get(link, "snapshot");
+    const json_int_t now = json_is_integer(snapshot) ? json_integer_value(snapshot) : -1;
+    links->now = (int32_t)now;
+    return !links->snapshots || (now >= 0 && now < links->snapshots) ||
+           gs_refuse(context, "%s: link %zu has no \"snapshot\" from 0 to %d; give it one", path,
+                     number, links->snapshots - 1);
+}
+
 static bool read_graph(gs_links *links, const char *path, const json_t *root, gs_context *context) {
     const json_t *nodes = json_object_get(root, "nodes"), *list = either(root, "links", "edges");
     if (!json_is_array(list) || !json_is_array(nodes))
@@ -55,8 +66,11 @@ static bool read_graph(gs_links *links, const char *path, const json_t *root, gs
                          path);
     links->says_directed = json_is_true(json_object_get(root, "directed"));
     links->mutual = json_is_false(json_object_get(root, "directed"));
-    if (!read_nodes(links, path, nodes, context))
+    const json_int_t snapshots = GS_MAX(json_integer_value(json_object_get(root, "snapshots")), 0);
+    if (!read_nodes(links, path, nodes, context) ||
+        !gs_check_snapshots(links->agents, (double)snapshots, context))
         return false;
+    links->snapshots = (int32_t)snapshots;
     for (size_t k = 0; k < json_array_size(list); k++) {
         const json_t *link = json_array_get(list, k), *weight = either(link, "weight", "value");
         const char *from = end_of(links, either(link, "source", "from")),
@@ -68,7 +82,8 @@ static bool read_graph(gs_links *links, const char *path, const json_t *root, gs
                 path, k + 1);
         const bool weighted = json_is_number(weight) &&
                               (json_number_value(weight) != 0 || json_object_get(link, "weight"));
-        if (!gs_add_named_link(links, from, to, weighted ? json_number_value(weight) : NAN, false,
+        if (!enter_snapshot(links, path, link, k + 1, context) ||
+            !gs_add_named_link(links, from, to, weighted ? json_number_value(weight) : NAN, false,
                                context))
             return false;
     }

@@ -8,7 +8,8 @@
 
 typedef struct {
     gs_stored numbers;
-    int64_t rows, columns;
+    int64_t side[3];
+    int rank;
     bool by_columns;
 } npy;
 
@@ -17,19 +18,19 @@ static const char *value_of(const char *header, const char *key) {
     return at ? at + strlen(key) + strspn(at + strlen(key), ": ") : "";
 }
 
-static bool read_shape(npy *array, const char *shape) {
-    int64_t side[3] = {1, 1, 1};
-    int rank = 0;
-    for (char *end = NULL; *shape && rank < 3; shape = end) {
+static bool read_shape(npy *array, const char *shape, int most_rank) {
+    int64_t *side = array->side;
+    side[0] = side[1] = side[2] = 1;
+    for (char *end = NULL; *shape; shape = end) {
         shape += strspn(shape, "(, L");
         const long long length = strtoll(shape, &end, 10);
         if (end == shape)
             break;
-        side[rank++] = length;
+        if (array->rank == most_rank || length < 0)
+            return false;
+        side[array->rank++] = length;
     }
-    array->rows = side[0];
-    array->columns = side[1];
-    return rank < 3 && *shape == ')' && side[0] >= 0 && side[1] >= 0;
+    return *shape == ')';
 }
 
 static bool parse_npy(npy *array, const gs_data *data, const char *bytes, size_t size,
@@ -59,14 +60,21 @@ static bool parse_npy(npy *array, const gs_data *data, const char *bytes, size_t
     *array = (npy){{bytes + start, (int64_t)(size - start) / item, (char)(kind == 'b' ? 'u' : kind),
                     item, type[1] == '>'},
                    .by_columns = *value_of(header, "'fortran_order'") == 'T'};
-    return read_shape(array, value_of(header, "'shape'")) ||
-           gs_refuse(context, "%s has more than two dimensions; save a vector or a matrix", path);
+    return read_shape(array, value_of(header, "'shape'"), 2 + data->takes_layers) ||
+           gs_refuse(context,
+                     data->takes_layers
+                         ? "%s has more than three dimensions; save a matrix, or a stack of them"
+                         : "%s has more than two dimensions; save a vector or a matrix",
+                     path);
 }
 
 bool gs_read_npy(gs_data *data, const gs_bytes_read *file, gs_context *context) {
     npy array;
-    return parse_npy(&array, data, file->bytes, file->size, context) &&
-           gs_take_dense(data, &array.numbers, array.rows, array.columns, array.by_columns,
+    if (!parse_npy(&array, data, file->bytes, file->size, context))
+        return false;
+    if (array.rank == 3)
+        return gs_take_layers(data, &array.numbers, array.side, array.by_columns, false, context);
+    return gs_take_dense(data, &array.numbers, array.side[0], array.side[1], array.by_columns,
                          context);
 }
 

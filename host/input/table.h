@@ -56,6 +56,9 @@ void gs_drop_totals(gs_table *table, const gs_names *ids, gs_context *context);
 /* Finds the file's `columns`, by heading or by number. */
 bool gs_find_columns(gs_table *table, const gs_data_file *file, const char *keys, int32_t *column,
                      gs_context *context);
+/* The same for the columns that any other key names. */
+bool gs_find_named_columns(gs_table *table, const gs_list *names, const char *key, int32_t *column,
+                           gs_context *context);
 /* A column's heading, or "". */
 const char *gs_heading(const gs_table *table, int32_t column);
 /* The first column whose heading is one of `words`, or -1. */

@@ -13,6 +13,7 @@ typedef struct {
     __typeof__(Mat_Open) *open;
     __typeof__(Mat_Close) *close;
     __typeof__(Mat_VarReadNextInfo) *next_info;
+    __typeof__(Mat_Rewind) *rewind;
     __typeof__(Mat_VarRead) *read;
     __typeof__(Mat_VarFree) *free;
     __typeof__(Mat_VarGetStructFieldByName) *field;

@@ -97,6 +97,18 @@ void gs_warn_of_order(const gs_values_reader *in) {
                 gs_agent_id(in->network, 1, &digits[1]));
 }
 
+bool gs_check_widths(const gs_values_reader *in) {
+    const gs_table *table = &in->table;
+    const int32_t widest = GS_MAX(gs_usual_cells(table), table->header ? table->header->cells : 0);
+    for (const gs_row *row = table->row; row < table->row + table->rows; row++)
+        if (row->cells > widest)
+            return gs_refuse(in->context,
+                             "%s:%d: this row has %d fields where the others have %d; remove the "
+                             "rest, or put quotes around a number with a decimal comma",
+                             table->path, row->line, row->cells, widest);
+    return true;
+}
+
 int32_t gs_find_value_column(gs_values_reader *in, int32_t taken, int32_t also,
                              const char *others) {
     enum { OFFERED = 6 };

@@ -1,5 +1,5 @@
-/* What the readers of initial values and of readings share: a table, and the agents that it is
- * about. */
+/* What the readers of initial values, readings and agents' data share: a table, and the agents that
+ * it is about. */
 #ifndef GS_INPUT_VALUES_H
 #define GS_INPUT_VALUES_H
 
@@ -42,6 +42,8 @@ bool gs_fits(const gs_network *network, int64_t count);
 int32_t gs_place_of(const gs_network *network, int64_t count, int32_t agent);
 /* Warns where the agents' order is only that in which a file happened to mention them. */
 void gs_warn_of_order(const gs_values_reader *in);
+/* Refuses a row with more cells than the header and most rows have. */
+bool gs_check_widths(const gs_values_reader *in);
 /* The only column of numbers beside `taken` and `also`, or the one headed "value"; else it asks,
  * and offers each after `others` in the key `columns`. */
 int32_t gs_find_value_column(gs_values_reader *in, int32_t taken, int32_t also, const char *others);

@@ -73,6 +73,7 @@ TEXT(outcome_by, gs_evidence_names[at->found->conclusion.outcome_by])
 NUMBER(rate, at->found->conclusion.rate)
 NUMBER(rate_theory, at->found->conclusion.rate_theory)
 NUMBER(cost_gap_mean, error_at(at, GS_COST_GAP_MEAN))
+TEXT(measured_from, at->problem->target.formula ? at->problem->target.formula->text : NULL)
 NUMBER(mse_limit, at->found->prediction ? at->found->prediction->asymptote.limit : NAN)
 
 static double tolerance_from(const line *at) {
@@ -158,11 +159,17 @@ static double bits_of_message(const line *at) {
     }
 }
 
-static double bits_sent(const line *at) {
+/* Without `send_if` it is known beforehand. Under gossip, two agents speak in a step. */
+static double messages_sent(const line *at) {
     const gs_channel *c = &at->problem->channel;
     const double in_turn = c->gossip ? 2.0 / at->problem->graph->agents : 1;
-    return time_step(at) * bits_of_message(at) * gs_message_count(at->problem) * (1 - c->asleep) *
-           in_turn;
+    if (gs_may_stay_silent(at->problem))
+        return at->found->broadcasts ? at->found->broadcasts[at->record] : NAN;
+    return time_step(at) * (1 - c->asleep) * in_turn;
+}
+
+static double bits_sent(const line *at) {
+    return messages_sent(at) * bits_of_message(at) * gs_message_count(at->problem);
 }
 
 enum {
@@ -224,6 +231,8 @@ static const column COLUMNS[] = {
     {"rate_theory", SUMMARY, rate_theory},
     {"mse_limit", SUMMARY, mse_limit},
     {"cost_gap_mean", BOTH, cost_gap_mean},
+    {"messages_sent", BOTH, messages_sent},
+    {"measured_from", SUMMARY, .text = measured_from},
 };
 
 static bool is_shown(const gs_table_writer *table, const column *it) {

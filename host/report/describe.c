@@ -1,5 +1,6 @@
 /* What a plan holds, and how its files were understood. */
 #include "cost/cost.h"
+#include "input/input.h"
 #include "report/verdict.h"
 #include "theory/claim.h"
 #include "theory/explain.h"
@@ -26,8 +27,13 @@ static void write_layout(const char *path, const char *layout, const char *first
 
 static void describe_graph(const gs_family *family, FILE *out) {
     const gs_network *network = family->setups->network;
-    const gs_graph *graph = &network->graph;
-    write_layout(family->settings.graph.file.path, network->layout, "Its first links", out);
+    const gs_sequence *sequence = &family->problems->sequence;
+    const gs_snapshot first =
+        sequence->count ? *sequence->snapshots : gs_snapshot_at(family->problems, 0, 0);
+    const gs_graph *graph = first.graph;
+    write_layout(family->settings.graph.file.path, network->layout,
+                 sequence->count ? "The first links of its first snapshot" : "Its first links",
+                 out);
     for (int32_t i = 0, shown = 0; i < graph->agents && shown < SHOWN; i++)
         for (int32_t arc = graph->first[i]; arc < graph->first[i + 1] && shown < SHOWN; arc++) {
             if (!graph->directed && graph->sender[arc] < i)
@@ -37,7 +43,7 @@ static void describe_graph(const gs_family *family, FILE *out) {
             fputs(graph->directed ? " -> " : " - ", out);
             write_id(network, graph->directed ? i : graph->sender[arc], out);
             if (family->settings.graph.weights == GS_FILE_WEIGHTS)
-                fprintf(out, " (%g)", gs_weight(family->problems->weights, arc));
+                fprintf(out, " (%g)", gs_weight(first.weights, arc));
         }
     fputc('\n', out);
 }
@@ -95,6 +101,83 @@ static void describe_files(const gs_plan *plan, FILE *out) {
                         gs_count_text(problem->signal.rows).text);
         }
     }
+}
+
+static void describe_agents_file(const gs_family *family, FILE *out) {
+    const gs_agent_data *file = family->setups->agents_file;
+    write_layout(family->settings.agents.file.path, file->layout, "The first agent", out);
+    fputc(' ', out);
+    write_id(family->setups->network, 0, out);
+    for (int k = 0; k < GS_MIN(file->count, GS_MAX_DATA); k++) {
+        fputs(k ? ", " : " has ", out);
+        write_plain(file->datum[k].name, 40, out);
+        if (file->datum[k].values)
+            fprintf(out, " = %.9g", *file->datum[k].values);
+        else
+            fputs(" (not all numbers)", out);
+    }
+    fputc('\n', out);
+}
+
+static void describe_faulty(const gs_family *family, FILE *out) {
+    const gs_problem *problem = family->problems;
+    fprintf(out, "Faulty: %s of %s agents, whose errors are left out:",
+            gs_count_text(problem->faulty_count).text, gs_count_text(problem->graph->agents).text);
+    for (int32_t i = 0, shown = 0; i < problem->graph->agents && shown < SHOWN; i++)
+        if (problem->faulty[i]) {
+            fputs(shown++ ? ", " : " ", out);
+            write_id(family->setups->network, i, out);
+        }
+    fputs(problem->faulty_count > SHOWN ? ", ...\n" : "\n", out);
+}
+
+static void describe_sequence(const gs_family *family, FILE *out) {
+    const gs_sequence *sequence = &family->problems->sequence;
+    int32_t fewest = INT32_MAX, most = 0;
+    for (int32_t k = 0; k < sequence->count; k++) {
+        const int32_t links = gs_link_count(sequence->snapshots[k].graph);
+        fewest = GS_MIN(fewest, links);
+        most = GS_MAX(most, links);
+    }
+    fprintf(out, "Sequence: %s snapshots of %s", gs_count_text(sequence->count).text,
+            gs_count_text(fewest).text);
+    if (most > fewest)
+        fprintf(out, " to %s", gs_count_text(most).text);
+    fprintf(out, " link%s, %s, each for %s step%s.\n", gs_plural(most),
+            sequence->random ? "drawn at random" : "in a cycle", gs_count_text(sequence->hold).text,
+            gs_plural(sequence->hold));
+}
+
+static void describe_target(const gs_problem *problem, FILE *out) {
+    fputs("Target: ", out);
+    write_plain(problem->target.formula->text, 200, out);
+    if (gs_seeks_agreement(problem))
+        fputs(", which is the estimates' own mean.\n", out);
+    else
+        fprintf(out, ", %s %.9g%s.\n",
+                problem->dimension > 1 ? "whose first coordinate is" : "which is",
+                gs_target_at(problem, 0), gs_target_may_move(problem) ? " at t = 0" : "");
+}
+
+/* Each of these four is told of the first family that has it. */
+static void describe_agents(const gs_plan *plan, FILE *out) {
+    const gs_family *with_file = NULL, *with_faulty = NULL, *with_sequence = NULL,
+                    *with_target = NULL;
+    for (int32_t k = plan->family_count - 1; k >= 0; k--) {
+        const gs_family *it = &plan->families[k];
+        with_file = it->setups->agents_file ? it : with_file;
+        with_faulty = it->problems->faulty ? it : with_faulty;
+        with_sequence = it->problems->sequence.count ? it : with_sequence;
+        with_target = it->problems->target.formula ? it : with_target;
+    }
+    if (with_file)
+        describe_agents_file(with_file, out);
+    if (with_sequence)
+        describe_sequence(with_sequence, out);
+    if (with_faulty)
+        describe_faulty(with_faulty, out);
+    if (with_target)
+        describe_target(with_target->problems, out);
 }
 
 static const char *split_text(const gs_settings *s) {
@@ -173,19 +256,21 @@ void gs_describe_plan(const gs_plan *plan, FILE *out, gs_context *context) {
     fprintf(out, "%s is valid.\n", plan->sweep->path);
     describe_files(plan, out);
     describe_costs(plan, out);
+    describe_agents(plan, out);
     fprintf(out, "Size: %s configuration%s, %s%.3g agent updates, about %.2g MB of results.\n",
             gs_count_text(plan->configs).text, gs_plural(plan->configs),
             family->settings.relative_sem > 0 ? "at most " : "", gs_plan_updates(plan),
             result_bytes(plan) / 1e6);
-    fprintf(out, "%s: %s agents, %s links",
+    fprintf(out, "%s: %s agents, %s links%s",
             plan->family_count * plan->instances > 1 ? "The first configuration"
                                                      : "Each configuration",
-            gs_count_text(graph->agents).text, gs_count_text(gs_link_count(graph)).text);
+            gs_count_text(graph->agents).text, gs_count_text(gs_link_count(graph)).text,
+            family->problems->sequence.count ? " in all" : "");
     if (!isnan(spectrum->rho))
         fprintf(out, ", rho %s%.9f", spectrum->exact ? "" : "at least ", spectrum->rho);
     if (family->problems->dimension > 1)
         fprintf(out, ", dimension %d", family->problems->dimension);
-    else if (!family->problems->cost)
+    else if (!family->problems->cost && !family->problems->target.formula)
         fprintf(out, ", initial average %.9g", gs_target_at(family->problems, 0));
     fprintf(out, ", %s realizations of %s steps.\n",
             gs_count_text(family->settings.realizations).text,

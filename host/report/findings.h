@@ -20,12 +20,13 @@ typedef struct {
     bool proved_exact;
 } gs_conclusion;
 
-/* Start from the first five fields. */
+/* Start from the first six fields. */
 typedef struct {
     int32_t config;
     const gs_errors *curve;          /* [record] */
-    const gs_standing *standing;     /* NULL from theory alone, and so is the next */
+    const gs_standing *standing;     /* NULL from theory alone, and so are the next two */
     const gs_sums *totals;           /* [record] */
+    const double *broadcasts;        /* [record]: their mean, if the rule has `send_if` */
     const gs_prediction *prediction; /* NULL in a table that is written before the theory */
 
     gs_settings settings;

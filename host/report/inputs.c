@@ -1,17 +1,49 @@
-/* The graphs, initial values and samples that were drawn, in files that a sweep can read back. */
+/* The graphs, initial values, samples and faulty agents that were drawn, in files that a sweep can
+ * read back. */
 #include "report/files.h"
+
+/* Each line begins with `time`. */
+static void write_links(const gs_network *network, const gs_graph *graph, const char *time,
+                        FILE *file) {
+    for (int32_t i = 0; i < graph->agents; i++)
+        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++)
+            if (graph->directed || graph->sender[arc] > i)
+                fprintf(file, "%s%d %d\n", time,
+                        gs_listed_index(network, graph->directed ? graph->sender[arc] : i),
+                        gs_listed_index(network, graph->directed ? i : graph->sender[arc]));
+}
 
 static bool write_graph(gs_folder *folder, const gs_setup *setup, gs_context *context) {
     const char *name = gs_format(&folder->arena, "inputs/%d.edges", setup->inputs);
-    const gs_graph *graph = &setup->network->graph;
+    const gs_network *network = setup->network;
     FILE *file = gs_folder_draft(folder, name, context);
-    for (int32_t i = 0; file && i < graph->agents; i++)
-        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++)
-            if (graph->directed || graph->sender[arc] > i)
-                fprintf(file, "%d %d\n",
-                        gs_listed_index(setup->network, graph->directed ? graph->sender[arc] : i),
-                        gs_listed_index(setup->network, graph->directed ? i : graph->sender[arc]));
-    return file && gs_folder_commit(folder, name, file, true, context);
+    if (!file)
+        return false;
+    if (network->snapshot_count)
+        fputs("time from to\n", file);
+    else
+        write_links(network, &network->graph, "", file);
+    for (int32_t k = 0; k < network->snapshot_count; k++) {
+        char time[16];
+        snprintf(time, sizeof time, "%d ", k);
+        write_links(network, &network->snapshots[k].graph, time, file);
+    }
+    return gs_folder_commit(folder, name, file, true, context);
+}
+
+static bool write_faulty(gs_folder *folder, const gs_setup *setup, const gs_problem *problem,
+                         gs_context *context) {
+    const char *name = gs_format(&folder->arena, "inputs/%d.agents.csv", setup->inputs);
+    FILE *file = gs_folder_draft(folder, name, context);
+    if (!file)
+        return false;
+    fputs("id,faulty\n", file);
+    for (int32_t i = 0; i < problem->graph->agents; i++) {
+        gs_digits digits;
+        gs_write_cell(file, gs_agent_id(setup->network, i, &digits));
+        fprintf(file, ",%d\n", gs_is_faulty(problem, i));
+    }
+    return gs_folder_commit(folder, name, file, true, context);
 }
 
 static bool write_initial(gs_folder *folder, const gs_setup *setup, const gs_problem *problem,
@@ -59,6 +91,7 @@ static bool write_drawn(gs_folder *folder, const gs_family *family, int32_t inst
     const gs_problem *problem = &family->problems[instance];
     return (s->graph.kind >= GS_FILE || write_graph(folder, setup, context)) &&
            (!gs_draws_initial(s) || write_initial(folder, setup, problem, context)) &&
+           (!s->agents.faulty || write_faulty(folder, setup, problem, context)) &&
            (!s->cost.samples || write_samples(folder, setup, problem, context));
 }
 

@@ -68,26 +68,44 @@ static bool obtain(trace *it, gs_context *context) {
                         context);
 }
 
-/* Only a sweep with vectors has the last column. */
-static bool has_coordinates(const gs_plan *plan) {
-    for (int32_t k = 0; k < plan->family_count; k++)
-        if (plan->families[k].problems->dimension > 1)
-            return true;
-    return false;
+/* The columns that only some sweeps have. */
+typedef struct {
+    bool coordinate, faulty;
+} extra_columns;
+
+static extra_columns extra_columns_of(const gs_plan *plan) {
+    extra_columns has = {0};
+    for (int32_t k = 0; k < plan->family_count; k++) {
+        has.coordinate |= plan->families[k].problems->dimension > 1;
+        has.faulty |= plan->families[k].problems->faulty != NULL;
+    }
+    return has;
 }
 
-static void write_coordinate(const trace *it, int time, int32_t c, bool numbered, FILE *file) {
+/* `values` are one coordinate of the estimates at t. */
+static double target_in(const gs_problem *problem, const double *values, int64_t t, int32_t c) {
+    if (!gs_seeks_agreement(problem))
+        return gs_target_of(problem, t, c);
+    double sum = 0;
+    for (int32_t i = 0; i < problem->graph->agents; i++)
+        sum += gs_is_faulty(problem, i) ? 0 : values[(size_t)i * problem->dimension];
+    return sum / gs_honest_count(problem);
+}
+
+static void write_coordinate(const trace *it, int time, int32_t c, extra_columns has, FILE *file) {
     const gs_plan *plan = it->output->plan;
     const gs_problem *problem = gs_problem_of(plan, it->config);
     const double *values = it->values + (size_t)time * gs_element_count(problem) + c;
-    const gs_digits target = gs_real_text(gs_target_of(problem, it->times[time], c));
+    const gs_digits target = gs_real_text(target_in(problem, values, it->times[time], c));
     for (int32_t i = 0; i < problem->graph->agents; i++) {
         gs_digits digits;
         fprintf(file, "%d,%lld,%d,%s,%s,", it->config, (long long)it->times[time], i,
                 gs_real_text(values[(size_t)i * problem->dimension]).text, target.text);
         gs_write_cell(file, gs_agent_id(gs_setup_of(plan, it->config)->network, i, &digits));
-        if (numbered)
+        if (has.coordinate)
             fprintf(file, ",%d", c);
+        if (has.faulty)
+            fputs(gs_is_faulty(problem, i) ? ",true" : ",false", file);
         fputc('\n', file);
     }
 }
@@ -95,7 +113,7 @@ static void write_coordinate(const trace *it, int time, int32_t c, bool numbered
 static bool write_config(gs_output *output, int32_t config, FILE *file, gs_context *context) {
     const gs_problem *problem = gs_problem_of(output->plan, config);
     const int elements = (int)gs_element_count(problem);
-    const bool numbered = has_coordinates(output->plan);
+    const extra_columns has = extra_columns_of(output->plan);
     trace it = {output, config};
     it.times = gs_record_times((int64_t)problem->constants.iterations,
                                GS_MAX(1, GS_MIN(TIMES_PER_DECADE, MAX_VALUES / 10 / elements)),
@@ -103,7 +121,7 @@ static bool write_config(gs_output *output, int32_t config, FILE *file, gs_conte
     const bool ok = it.times ? obtain(&it, context) : gs_no_memory(context);
     for (int k = 0; ok && k < it.count; k++)
         for (int32_t c = 0; c < problem->dimension; c++)
-            write_coordinate(&it, k, c, numbered, file);
+            write_coordinate(&it, k, c, has, file);
     free(it.values);
     gs_arena_free(&it.arena);
     return ok;
@@ -117,7 +135,9 @@ bool gs_write_states(gs_output *output, gs_context *context) {
     FILE *file = gs_folder_draft(output->folder, "states.csv", context);
     if (!file)
         return false;
-    fprintf(file, "config,t,agent,state,target,id%s\n", has_coordinates(plan) ? ",coordinate" : "");
+    const extra_columns has = extra_columns_of(plan);
+    fprintf(file, "config,t,agent,state,target,id%s%s\n", has.coordinate ? ",coordinate" : "",
+            has.faulty ? ",faulty" : "");
     bool ok = true;
     for (int32_t k = 0; ok && k < (all ? plan->configs : output->best_count); k++)
         ok = (all && !gs_family_of(plan, k)->settings.output.states) ||

@@ -54,6 +54,7 @@ static bool write_config(writer *out, int32_t config, const gs_prediction *predi
                             .curve = out->curve,
                             .standing = results ? &standing : NULL,
                             .totals = results ? results->totals : NULL,
+                            .broadcasts = results ? results->broadcasts : NULL,
                             .prediction = prediction};
     gs_draw_conclusions(&findings, out->output->plan);
     if (out->output->conclusions)

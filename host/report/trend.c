@@ -67,13 +67,14 @@ static bool can_be_undefined(const gs_rule *rule) {
     for (gs_term term = 0; rule && term < rule->tree.count; term++) {
         const gs_node *node = &rule->tree.node[term];
         const gs_operation operation = node->operation;
-        const gs_node *argument = &rule->tree.node[node->operand[operation == GS_DIVIDE]];
+        const gs_node *argument =
+            &rule->tree.node[node->operand[operation == GS_DIVIDE || operation == GS_MODULO]];
         if ((operation == GS_DIVIDE || operation == GS_SQRT || operation == GS_LOG ||
-             operation == GS_POWER) &&
+             operation == GS_POWER || operation == GS_MODULO) &&
             argument->uses & ~GS_SHARED_NAMES)
             return true;
     }
-    return false;
+    return rule && rule->uses & GS_BIT(GS_LARGEST); /* which is infinite where too few deliver */
 }
 
 /* A NaN counts as diverged too, but is no growth. And stepsizes that fall can bring a run back,
@@ -309,12 +310,28 @@ static bool stays_at_floor(const gs_trend *trend) {
            trend->problem->channel.noise_std >= 1e4 * trend->floor;
 }
 
+/* Until every snapshot has come up several times, an error may rest or rise only because the right
+ * links are yet to come. A random order needs about log(count) times as long for that. */
+static bool has_seen_all_graphs(const gs_trend *trend) {
+    enum { ROUNDS = 8 };
+    const gs_sequence *sequence = &trend->problem->sequence;
+    const double round = (double)sequence->count * (double)sequence->hold *
+                         (sequence->random ? 1 + log(sequence->count) : 1);
+    return (double)trend->times[trend->records - 1] >= ROUNDS * round;
+}
+
 gs_outcome_kind gs_outcome_by_simulation(const gs_trend *trend) {
     if (isinf(final_of(trend, GS_WHOLE)))
         return outcome_of_divergence(trend);
     if (trend->at_floor)
         return stays_at_floor(trend) ? GS_CONVERGES : GS_OUTCOME_UNDECIDED;
     if (grows_geometrically(trend))
-        return GS_GROWS;
-    return falls_out_of_sight(trend) ? GS_CONVERGES : outcome_of_parts(trend);
+        return has_seen_all_graphs(trend) ? GS_GROWS : GS_OUTCOME_UNDECIDED;
+    if (falls_out_of_sight(trend))
+        return GS_CONVERGES;
+    const gs_outcome_kind outcome =
+        has_seen_all_graphs(trend) ? outcome_of_parts(trend) : GS_OUTCOME_UNDECIDED;
+    /* Silent agents may only be waiting for a threshold that falls. */
+    const bool may_wait = gs_may_stay_silent(trend->problem) && !trend->schedules.constant;
+    return outcome == GS_STALLS && may_wait ? GS_OUTCOME_UNDECIDED : outcome;
 }

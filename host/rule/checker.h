@@ -18,12 +18,17 @@ bool gs_is_reserved(const char *name);
 /* Whether a rule could spell the name. */
 bool gs_is_plain_name(const char *name);
 
-/* The result is in the arena, or NULL. Only a condition may name sweep keys, and never t. */
+/* Only a condition may name sweep keys, and never t. The last two name what the agents have. */
+typedef enum { GS_PLAIN_FORMULA, GS_CONDITION, GS_TARGET, GS_FAULT } gs_formula_kind;
+
+/* The result is in the arena, or NULL. The source must last as long. */
 const gs_formula *gs_check_formula(const gs_source *source, const gs_vocabulary *vocabulary,
-                                   bool condition, gs_arena *arena, gs_context *context);
+                                   gs_formula_kind kind, gs_arena *arena, gs_context *context);
 
 typedef struct {
-    gs_source start, prepare, step, estimate; /* only `prepare` may have no text */
+    gs_source start, step, estimate;
+    gs_source prepare, send_if; /* these may have no text */
+    const gs_source *fault;     /* what faulty agents send, or NULL where there are none */
     gs_source send[GS_MAX_MESSAGES];
     const char *message_name[GS_MAX_MESSAGES]; /* NULL for the only one */
     int messages;

@@ -11,6 +11,7 @@ static const char *const FORMS[GS_OPERATIONS] = {
     [GS_ABS] = "gs_abs($0)",
     [GS_SIGN] = "gs_sign($0)",
     [GS_FLOOR] = "gs_floor($0)",
+    [GS_ROUND] = "gs_nearest_whole($0)",
     [GS_SQRT] = "gs_sqrt($0)",
     [GS_EXP] = "gs_exp($0)",
     [GS_LOG] = "gs_log($0)",
@@ -21,6 +22,7 @@ static const char *const FORMS[GS_OPERATIONS] = {
     [GS_SUBTRACT] = "$0 - $1",
     [GS_MULTIPLY] = "$0 * $1",
     [GS_DIVIDE] = "$0 / $1",
+    [GS_MODULO] = "gs_modulo($0, $1)",
     [GS_POWER] = "gs_pow($0, $1)",
     [GS_LESS] = "gs_decide($0 < $1, $0, $1)",
     [GS_AT_MOST] = "gs_decide($0 <= $1, $0, $1)",
@@ -33,6 +35,12 @@ static const char *const FORMS[GS_OPERATIONS] = {
     [GS_IF] = "gs_choose($0 != 0, $0, $0, $1, $2)",
     [GS_SUM_OR_EMPTY] = "gs_sum_or_empty($0, $1, $2)",
 };
+
+static const char *walk_name(gs_operation operation) {
+    static const char *const names[] = {
+        [GS_SUM] = "add_link_term", [GS_TOTAL] = "add_plain_term", [GS_LARGEST] = "rank_link_term"};
+    return names[operation];
+}
 
 static const char *declare(gs_printer *p, const char *type, const char *value) {
     const char *name = gs_format(&p->scratch, "v%d", p->variables++);
@@ -73,11 +81,16 @@ static const char *shared_value(gs_printer *p, gs_term term) {
 static const char *name_value(gs_printer *p, const gs_node *name) {
     static const char *const forms[GS_OPERATIONS][2] = {
         [GS_X0] = {"gs_initial(in)"},
-        [GS_GIVEN] = {"gs_given(in)"},
+        [GS_GIVEN] = {"gs_given(in, ", ")"},
         [GS_AGENT] = {"gs_own_number(in)"},
-        [GS_DEGREE] = {"gs_own_degree(in)"},
+        [GS_DEGREE] = {"gs_own_degree(in, ", ")"},
         [GS_COORDINATE] = {"gs_own_coordinate(in)"},
         [GS_LOAD] = {"in->load"},
+        [GS_COUNTED] = {"in->count"},
+        [GS_SPOKE] = {"gs_spoke(in)"},
+        [GS_DATUM] = {"gs_datum(in, ", ")"},
+        [GS_COIN] = {"gs_coin(in, ", ")"},
+        [GS_TOTALLED] = {"in->total[", "]"},
         [GS_R] = {"gs_reference(in, ", ")"},
         [GS_R_NEXT] = {"gs_reference(in, ", ")"},
         [GS_STATE] = {"state[", "]"},
@@ -86,9 +99,12 @@ static const char *name_value(gs_printer *p, const gs_node *name) {
         [GS_HEARD] = {"in->heard[", "]"},
         [GS_DELIVERED] = {"link.y[", "]"}};
     const char *const *form = forms[name->operation];
-    const bool timed = name->operation == GS_R || name->operation == GS_R_NEXT;
-    int index = timed ? (name->operation == GS_R_NEXT) + (p->stage != GS_STEP) : name->index;
-    if (name->operation == GS_PRIVATE_DRAW && p->stage == GS_STEP)
+    /* These take the steps that they look ahead. */
+    const gs_name_set timed =
+        GS_BIT(GS_R) | GS_BIT(GS_R_NEXT) | GS_BIT(GS_GIVEN) | GS_BIT(GS_DEGREE);
+    int index =
+        name->uses & timed ? (name->operation == GS_R_NEXT) + (p->stage != GS_STEP) : name->index;
+    if (name->uses & (GS_BIT(GS_PRIVATE_DRAW) | GS_BIT(GS_COIN)) && p->stage == GS_STEP)
         index += gs_is_drawn_again(p->rule, index);
     return form[1] ? gs_format(&p->scratch, "%s%d%s", form[0], index, form[1]) : form[0];
 }
@@ -103,19 +119,27 @@ static void print_outside_loop(gs_printer *p, gs_term term) {
         print_outside_loop(p, node->operand[k]);
 }
 
-static const char *print_sum(gs_printer *p, gs_term summand) {
+static const char *print_walk(gs_printer *p, const gs_node *node) {
+    const gs_term summand = node->operand[0];
+    const bool ranks = node->operation == GS_LARGEST;
     print_outside_loop(p, summand);
-    const char *sum = declare(p, "gs_real", "gs_splat(0)");
+    const char *kept = ranks ? declare(p, "gs_ranking", "gs_empty_ranking()")
+                             : declare(p, "gs_real", "gs_splat(0)");
     fputs("    for (int32_t arc = gs_first_arc(in, 0); arc < gs_first_arc(in, 1); arc++) {\n"
           "        const gs_link_values link = gs_link_at(in, arc);\n",
           p->out);
     p->indent += 4;
     const char *value = gs_print_term(p, summand);
     p->indent -= 4;
-    fprintf(p->out, "        %s = gs_add_link_term(%s, &link, %s);\n    }\n", sum, sum, value);
+    fprintf(p->out, "        %s = gs_%s(%s, &link, %s);\n    }\n", kept, walk_name(node->operation),
+            kept, value);
     for (gs_term term = 0; term <= summand; term++)
         p->variable[term] = gs_has_y(&p->node[term]) ? NULL : p->variable[term];
-    return sum;
+    if (!ranks)
+        return kept;
+    return declare(
+        p, "const gs_real",
+        gs_format(&p->scratch, "gs_ranked(%s, %s)", kept, gs_print_term(p, node->operand[1])));
 }
 
 /* Whether operand k is an operation from `low` to `high` that nothing else uses, so that it can be
@@ -135,6 +159,15 @@ static bool is_plain_bound(const gs_node *node) {
                                               : !node->uses && !isnan(node->number);
 }
 
+/* The term whose norm this is, where that is a scalar; or -1. */
+static gs_term scalar_under_norm(const gs_printer *p, const gs_node *node) {
+    const gs_node *across = &p->node[node->operand[0]], *square = &p->node[across->operand[0]];
+    const bool is_norm = node->operation == GS_SQRT && across->operation == GS_ACROSS &&
+                         square->operation == GS_MULTIPLY &&
+                         square->operand[0] == square->operand[1];
+    return is_norm && !p->variable[node->operand[0]] ? square->operand[0] : -1;
+}
+
 /* Cheaper forms of common patterns, or NULL. Every backend compiles the same ones. */
 static const char *shortcut(gs_printer *p, const gs_node *node) {
     static const char *const choices[] = {
@@ -143,6 +176,9 @@ static const char *shortcut(gs_printer *p, const gs_node *node) {
     const gs_term *own = node->operand;
     const gs_node *a = &p->node[own[0]], *b = &p->node[own[1]];
     const bool adds = node->operation == GS_ADD, subtracts = node->operation == GS_SUBTRACT;
+    const gs_term normed = scalar_under_norm(p, node);
+    if (normed >= 0)
+        return fill(p, FORMS[GS_ABS], &normed);
     if ((adds || subtracts) && merges(p, node, 1, GS_MULTIPLY, GS_MULTIPLY))
         return fill(p, adds ? "gs_fma($0, $1, $2)" : "gs_fnma($0, $1, $2)",
                     (gs_term[]){b->operand[0], b->operand[1], own[0]});
@@ -172,8 +208,8 @@ static const char *operation_value(gs_printer *p, const gs_node *node) {
 
 const char *gs_print_term(gs_printer *p, gs_term term) {
     const gs_node *node = &p->node[term];
-    if (!p->variable[term] && node->operation == GS_SUM)
-        p->variable[term] = print_sum(p, node->operand[0]);
+    if (!p->variable[term] && gs_walks_links(node->operation))
+        p->variable[term] = print_walk(p, node);
     else if (!p->variable[term])
         p->variable[term] = declare(p, "const gs_real",
                                     gs_is_shared(node)         ? shared_value(p, term)

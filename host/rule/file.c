@@ -104,8 +104,10 @@ static bool take_key(gs_rule_file *file, const gs_toml *item, gs_source *title, 
                 {"start", &file->sources.start},
                 {"prepare", &file->sources.prepare},
                 {"send", file->sources.send},
+                {"send_if", &file->sources.send_if},
                 {"step", &file->sources.step},
                 {"estimate", &file->sources.estimate},
+                {"target", &file->target_source},
                 {"weights", &file->weights},
                 {"condition", &file->condition_source}};
     if (!strcmp(item->key, "send") && item->kind == GS_TOML_TABLE)
@@ -121,8 +123,8 @@ static bool take_key(gs_rule_file *file, const gs_toml *item, gs_source *title, 
         gs_set_error(context, GS_BAD_INPUT, "unknown key; did you mean `%s`?", near.name);
     else
         gs_set_error(context, GS_BAD_INPUT,
-                     "unknown key; a rule has title, start, prepare, send, step, estimate, "
-                     "weights, condition and [parameters]");
+                     "unknown key; a rule has title, start, prepare, send, send_if, step, "
+                     "estimate, target, weights, condition and [parameters]");
     return blame(file, item, item->key, context);
 }
 
@@ -151,31 +153,74 @@ bool gs_open_rule_file(gs_rule_file *file, const char *path, const char *text, g
                      path);
 }
 
-static bool check_and_print(gs_rule_file *file, const gs_vocabulary *vocabulary, bool has_cost,
-                            gs_arena *arena, gs_context *context) {
-    gs_rule *rule = has_cost ? &file->rule_with_cost : &file->rule;
-    return gs_check_rule(rule, &file->sources, vocabulary, has_cost, arena, context) &&
-           (gs_print_rule(rule, arena, context) || gs_point_at(&file->sources.step, 0, context));
+static bool check_and_print(gs_rule *rule, const gs_rule_sources *sources,
+                            const gs_vocabulary *vocabulary, bool has_cost, gs_arena *arena,
+                            gs_context *context) {
+    return gs_check_rule(rule, sources, vocabulary, has_cost, arena, context) &&
+           (gs_print_rule(rule, arena, context) || gs_point_at(&sources->step, 0, context));
 }
 
-bool gs_check_rule_file(gs_rule_file *file, gs_vocabulary vocabulary, gs_arena *arena,
+/* The same for a text whose notes have been given once. */
+static bool check_again(gs_rule *rule, const gs_rule_sources *sources,
+                        const gs_vocabulary *vocabulary, bool has_cost, gs_arena *arena,
                         gs_context *context) {
-    vocabulary.visible |= file->declared;
-    for (int k = 0; k < GS_MAX_PARAMETERS; k++)
-        if (file->formula_source[k].text &&
-            !(file->defaults[k].formula =
-                  gs_check_formula(&file->formula_source[k], &vocabulary, false, arena, context)))
-            return false;
-    if (file->condition_source.text &&
-        !(file->condition =
-              gs_check_formula(&file->condition_source, &vocabulary, true, arena, context)))
-        return false;
-    if (!check_and_print(file, &vocabulary, false, arena, context))
-        return false;
-    gs_context quiet = {0}; /* the notes have been given once */
-    if (!file->rule.says_grad || check_and_print(file, &vocabulary, true, arena, &quiet))
+    gs_context quiet = {0};
+    if (check_and_print(rule, sources, vocabulary, has_cost, arena, &quiet))
         return true;
     context->status = quiet.status;
     memcpy(context->error, quiet.error, sizeof context->error);
     return false;
+}
+
+/* A source without text gives NULL. */
+static bool check_formula(const gs_formula **formula, const gs_source *source,
+                          const gs_vocabulary *vocabulary, gs_formula_kind kind, gs_arena *arena,
+                          gs_context *context) {
+    *formula = source->text ? gs_check_formula(source, vocabulary, kind, arena, context) : NULL;
+    return *formula || !source->text;
+}
+
+/* Released rules may have parameters that are named like the later keys, so those are no error. */
+static void warn_of_misplaced_keys(const gs_rule_file *file, const gs_names *parameters,
+                                   gs_context *context) {
+    static const char *const keys[] = {"send_if", "target"};
+    for (size_t k = 0; k < GS_COUNT(keys); k++) {
+        const int32_t index = gs_names_find(parameters, keys[k]);
+        if (index >= 0 && file->formula_source[index].text &&
+            !(file->rule.parameters & GS_BIT(index)))
+            gs_note(context,
+                    "warning: %s:%d: parameters.%s: this stands under [parameters], so it is a "
+                    "parameter and not the rule's key; to make it that, move it above that line",
+                    file->path, file->formula_source[index].place.line, keys[k]);
+    }
+}
+
+bool gs_check_rule_file(gs_rule_file *file, gs_vocabulary vocabulary, gs_arena *arena,
+                        gs_context *context) {
+    file->visible = vocabulary.visible |= file->declared;
+    for (int k = 0; k < GS_MAX_PARAMETERS; k++)
+        if (!check_formula(&file->defaults[k].formula, &file->formula_source[k], &vocabulary,
+                           GS_PLAIN_FORMULA, arena, context))
+            return false;
+    if (!check_formula(&file->condition, &file->condition_source, &vocabulary, GS_CONDITION, arena,
+                       context) ||
+        !check_formula(&file->target, &file->target_source, &vocabulary, GS_TARGET, arena,
+                       context) ||
+        !check_and_print(&file->rule, &file->sources, &vocabulary, false, arena, context))
+        return false;
+    warn_of_misplaced_keys(file, vocabulary.parameters, context);
+    return !file->rule.says_grad ||
+           check_again(&file->rule_with_cost, &file->sources, &vocabulary, true, arena, context);
+}
+
+bool gs_make_faulty_rule(gs_rule *rule, const gs_rule_file *file, const gs_source *fault,
+                         bool has_cost, const gs_names *parameters, gs_arena *arena,
+                         gs_context *context) {
+    gs_rule_sources *sources = gs_new(arena, gs_rule_sources, 1);
+    if (!sources)
+        return gs_no_memory(context);
+    *sources = file->sources;
+    sources->fault = fault;
+    return check_again(rule, sources, &(gs_vocabulary){parameters, file->visible}, has_cost, arena,
+                       context);
 }

@@ -3,12 +3,27 @@
 #define GS_RULE_FORMULA_H
 
 #include "base/limits.h"
+#include "rule/scanner.h"
 #include "rule/tree.h"
 
+/* The agents' data that a tree names, by the index that a GS_DATUM node carries. */
+typedef struct {
+    int count;
+    struct {
+        const char *name;
+        const gs_source *source; /* where it first stands */
+        int at;
+    } datum[GS_MAX_DATA];
+} gs_data_names;
+
+/* A target and a fault are kept as formulas too, although they name what each agent has. */
 typedef struct {
     gs_tree tree;
     gs_term root;
     const char *text; /* for messages and tables */
+    const gs_source *source;
+    const gs_data_names *data; /* NULL unless it is one of those two */
+    bool is_agreement;         /* the target of that name, which has no tree to speak of */
 } gs_formula;
 
 /* scale * (1 + rate * t)^(-exponent), unless there is a formula. */

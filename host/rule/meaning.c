@@ -27,12 +27,21 @@ const char *const gs_operation_names[GS_OPERATIONS] = {
     [GS_COORDINATE] = "coordinate",
     [GS_CURVATURE] = "curvature",
     [GS_STATE] = "state",
+    [GS_DATUM] = "datum",
+    [GS_COIN] = "coin",
+    [GS_SPOKE] = "spoke",
     [GS_PRIVATE_DRAW] = "private_draw",
     [GS_SENT] = "sent",
     [GS_HEARD] = "heard",
     [GS_LOAD] = "load",
+    [GS_TOTALLED] = "totalled",
+    [GS_COUNTED] = "counted",
     [GS_DELIVERED] = "delivered",
     [GS_SUM] = "sum",
+    [GS_TOTAL] = "total",
+    [GS_LARGEST] = "largest",
+    [GS_MEAN] = "mean",
+    [GS_HIGHEST] = "highest",
     [GS_ACROSS] = "across",
     [GS_GRADIENT] = "gradient",
     [GS_FULL_GRADIENT] = "full_gradient",
@@ -41,6 +50,7 @@ const char *const gs_operation_names[GS_OPERATIONS] = {
     [GS_ABS] = "abs",
     [GS_SIGN] = "sign",
     [GS_FLOOR] = "floor",
+    [GS_ROUND] = "round",
     [GS_SQRT] = "sqrt",
     [GS_EXP] = "exp",
     [GS_LOG] = "log",
@@ -51,6 +61,7 @@ const char *const gs_operation_names[GS_OPERATIONS] = {
     [GS_SUBTRACT] = "subtract",
     [GS_MULTIPLY] = "multiply",
     [GS_DIVIDE] = "divide",
+    [GS_MODULO] = "modulo",
     [GS_POWER] = "power",
     [GS_LESS] = "less",
     [GS_AT_MOST] = "at_most",
@@ -139,6 +150,11 @@ void gs_digest_rule(gs_digest *digest, const gs_rule *rule, const gs_config *con
             gs_digest_text(digest, STAGES[stage]);
             add_term(&in, &rule->tree, rule->result[stage][k], visit);
         }
-    for (int k = 0; k < rule->draws; k++)
+    for (int k = 0; k < rule->draws; k++) {
         gs_digest_text(digest, DISTRIBUTIONS[rule->draw[k].distribution]);
+        if (rule->draw[k].is_common)
+            gs_digest_text(digest, "common");
+    }
+    if (rule->may_stay_silent) /* which tells its last result of `send` from a message */
+        gs_digest_text(digest, "send_if");
 }

@@ -35,6 +35,7 @@ static const binary_operator OPERATORS[] = {{"or", EITHER, GS_OR},
                                             {"-", SUMMAND, GS_SUBTRACT},
                                             {"*", FACTOR, GS_MULTIPLY},
                                             {"/", FACTOR, GS_DIVIDE},
+                                            {"%", FACTOR, GS_MODULO},
                                             {"^", EXPONENT, GS_POWER}};
 
 #define REFUSE(in, at, ...) ((void)gs_refuse_at((in)->source, at, (in)->context, __VA_ARGS__), NULL)

@@ -85,16 +85,34 @@ static void make_ready_outside_loop(planner *plan, gs_term term) {
         make_ready_outside_loop(plan, node->operand[k]);
 }
 
-static void sum_over_links(planner *plan, gs_term term) {
-    const gs_term summand = plan->node[term].operand[0];
+/* A ranking has a row for each place that its rank may ask for. */
+static int rows_of_walk(const planner *plan, const gs_node *node) {
+    const gs_node *rank = &plan->node[node->operand[1]];
+    if (node->operation != GS_LARGEST)
+        return 1;
+    return rank->uses ? GS_MAX_RANK : (int)rank->number;
+}
+
+static void walk_links(planner *plan, gs_term term) {
+    const gs_node *node = &plan->node[term];
+    const gs_term summand = node->operand[0];
+    const bool ranks = node->operation == GS_LARGEST;
     make_ready_outside_loop(plan, summand);
-    const int sum = new_scratch_row(plan);
-    CALL(plan, "gs_clear_row(own, %d);", sum);
+    const int row = new_scratch_row(plan), rows = rows_of_walk(plan, node);
+    plan->scratch_rows += rows - 1;
+    if (ranks)
+        CALL(plan, "gs_clear_rankings(own, %d, %d);", row, rows);
+    else
+        CALL(plan, "gs_clear_row(own, %d);", row);
     CALL(plan, "for (own->arc = gs_arcs_begin(own); own->arc < gs_arcs_end(own); own->arc++) {");
     plan->open_sums++;
     make_ready(plan, summand);
     const int pass = print_pass(plan, &summand, 1);
-    CALL(plan, "gs_add_link_terms(own, pass_%d, %d);", pass, sum);
+    if (ranks)
+        CALL(plan, "gs_rank_link_terms(own, pass_%d, %d, %d);", pass, row, rows);
+    else
+        CALL(plan, "gs_add_link_terms(own, pass_%d, %d, %d);", pass, row,
+             node->operation == GS_SUM);
     plan->open_sums--;
     CALL(plan, "}");
     for (gs_term inner = 0; inner <= summand; inner++)
@@ -102,7 +120,10 @@ static void sum_over_links(planner *plan, gs_term term) {
             plan->row[inner] = plan->total[inner] = NOWHERE;
             plan->ready[inner] = false;
         }
-    plan->row[term] = sum;
+    if (ranks)
+        CALL(plan, "gs_keep_ranked(own, pass_%d, %d, %d);", print_pass(plan, &node->operand[1], 1),
+             row, rows);
+    plan->row[term] = row;
 }
 
 /* Calls all that must have run before a pass can work out a term. */
@@ -110,8 +131,8 @@ static void make_ready(planner *plan, gs_term term) {
     const gs_node *node = &plan->node[term];
     if (plan->ready[term] || plan->row[term] != NOWHERE)
         return;
-    if (node->operation == GS_SUM)
-        sum_over_links(plan, term);
+    if (gs_walks_links(node->operation))
+        walk_links(plan, term);
     else if (node->operation == GS_ACROSS)
         add_across(plan, term);
     else if (gs_takes_gradient(node->operation))
@@ -156,7 +177,7 @@ static void print_stage(planner *plan, gs_stage stage, const char *name) {
 /* `prepare` is part of both `send` and `step`. Its gradients are too costly to take twice. */
 static void find_carried(planner *plan, bool *in_send, bool *in_step) {
     gs_rule *rule = plan->rule;
-    for (int k = 0; k < rule->messages; k++)
+    for (int k = 0; k < gs_result_count(rule, GS_SEND); k++)
         in_send[rule->result[GS_SEND][k]] = true;
     for (int k = 0; k < rule->states; k++)
         in_step[rule->result[GS_STEP][k]] = true;

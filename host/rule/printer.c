@@ -24,29 +24,33 @@ static bool sends_only_estimate(const gs_rule *rule) {
 }
 
 /* The constants that step/method.h asks for. The distributions and the stages of the private draws
- * are packed into a word each, with two bits for a draw. */
+ * are packed into a word each, with two bits for a draw. The two words after them have one. */
 static const char *sizes_of(gs_printer *p) {
     const gs_rule *rule = p->rule;
-    uint32_t distributions = 0, stages = 0;
+    uint32_t distributions = 0, stages = 0, common = 0, of_fault = 0;
     for (int k = 0; k < rule->draws; k++) {
         distributions |= (uint32_t)rule->draw[k].distribution << 2 * k;
         stages |= (uint32_t)rule->draw[k].stage << 2 * k;
+        common |= (uint32_t)rule->draw[k].is_common << k;
+        of_fault |= (uint32_t)rule->draw[k].is_of_fault << k;
     }
     return gs_format(&p->scratch,
                      "#define GS_STATES %d\n#define GS_MESSAGES %d\n#define GS_COEFFICIENTS "
                      "%d\n#define GS_PRIVATE_DRAWS %d\n"
                      "#define GS_DRAW_DISTRIBUTIONS %#xU\n#define GS_DRAW_STAGES %#xU\n#define "
-                     "GS_USES_SENT %d\n#define GS_COSTLY_CALLS %d\n#define GS_MAY_SEND_NAN %d\n",
+                     "GS_COMMON_DRAWS %#xU\n#define GS_FAULT_DRAWS %#xU\n#define "
+                     "GS_USES_SENT %d\n#define GS_COSTLY_CALLS %d\n#define GS_MAY_SEND_NAN "
+                     "%d\n#define GS_MAY_STAY_SILENT %d\n",
                      rule->states, rule->messages, GS_MAX(rule->coefficients, 1), rule->draws,
-                     distributions, stages, (rule->uses & GS_BIT(GS_SENT)) != 0, p->costly,
-                     !sends_only_estimate(rule));
+                     distributions, stages, common, of_fault, (rule->uses & GS_BIT(GS_SENT)) != 0,
+                     p->costly, !sends_only_estimate(rule), rule->may_stay_silent);
 }
 
 /* Where every message is just a state of its own, this has four bits for each state, which hold its
- * message's number plus one. Otherwise it is 0. */
+ * message's number plus one. Otherwise it is 0, as it is where `send` has more to do. */
 static unsigned long long messages_of_states(const gs_rule *rule) {
     unsigned long long packed = 0;
-    for (int m = 0; m < rule->messages; m++) {
+    for (int m = 0; m < rule->messages && !rule->may_stay_silent; m++) {
         const gs_node *sent = &rule->tree.node[rule->result[GS_SEND][m]];
         if (sent->operation != GS_STATE || packed >> 4 * sent->index & 15)
             return 0;

@@ -23,15 +23,21 @@ typedef struct {
     gs_tree tree;
     gs_span *span; /* [term] */
     int states, messages, draws;
+    bool may_stay_silent;      /* it has `send_if`, which is one more result after the messages */
+    bool speaks_by_coordinate; /* that was written as a vector */
     gs_term result[GS_STAGES][GS_MAX_STATES]; /* the states, messages or estimate that it gives */
     struct {
         gs_distribution distribution;
         gs_stage stage;
+        bool is_common;   /* all agents get the same */
+        bool is_of_fault; /* only the faulty ones need it */
     } draw[GS_MAX_PRIVATE_DRAWS];
+    gs_data_names data;
     gs_name_set uses; /* as in gs_node, over all stages. GS_SUM is a sum that is not affine in y. */
     uint64_t parameters;
-    bool says_sum; /* its text calls sum(), whether or not that is affine */
-
+    /* The first word in its text that looks at single links, such as sum, even where that turns out
+     * to be affine; or NULL. */
+    const char *says_of_links;
     bool says_grad; /* or full_grad */
     /* gs_print_rule fills in the rest. */
     gs_coefficient coefficient[GS_MAX_COEFFICIENTS];
@@ -43,7 +49,13 @@ typedef struct {
 } gs_rule;
 
 static inline int gs_result_count(const gs_rule *rule, gs_stage stage) {
-    return stage == GS_SEND ? rule->messages : stage == GS_ESTIMATE ? 1 : rule->states;
+    if (stage == GS_SEND)
+        return rule->messages + rule->may_stay_silent;
+    return stage == GS_ESTIMATE ? 1 : rule->states;
+}
+
+static inline bool gs_is_rank(double value) {
+    return value >= 1 && value <= GS_MAX_RANK && value == (int)value;
 }
 
 /* Whether a draw belongs to `prepare`; see GS_DRAWN_AGAIN. */

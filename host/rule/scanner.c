@@ -44,6 +44,8 @@ bool gs_point_at(const gs_source *source, int at, gs_context *context) {
                       characters(before, strlen(before)) +
                           characters(source->text + start, (size_t)(at - start)),
                       "");
+    if (memchr(source->text + start, '%', (size_t)(at - start) + 1))
+        gs_add_error_line(context, "  `%%` gives a remainder; start a comment with #");
     return false;
 }
 
@@ -93,7 +95,6 @@ static bool scan_symbol(const gs_source *source, gs_token *token, gs_context *co
         {"./", "write /"},
         {".^", "write ^"},
         {"//", "start a comment with #, or write floor(a / b)"},
-        {"%", "start a comment with #, or write a remainder as a - b * floor(a / b)"},
         {";", "write one statement a line, with nothing at its end"},
         {"?", "write if(condition, a, b)"},
         {"[", "every name is the agent's own, so it takes no index; reach the neighbours with "
@@ -111,6 +112,7 @@ static bool scan_symbol(const gs_source *source, gs_token *token, gs_context *co
         {"-"},
         {"*"},
         {"/"},
+        {"%"},
         {"^"},
         {"<"},
         {">"},

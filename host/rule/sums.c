@@ -28,20 +28,25 @@ static bool is_affine(const gs_tree *tree, gs_term term) {
     }
 }
 
+/* The names for the sum of y and for the sum of 1. */
+typedef struct {
+    gs_operation heard, load;
+} sum_names;
+
 /* The sum of an affine term: each y becomes `heard`, and each part without y is taken `load`
  * times. */
-static gs_term distribute(gs_tree *tree, gs_term term) {
+static gs_term distribute(gs_tree *tree, sum_names names, gs_term term) {
     gs_node node = tree->node[term];
     if (node.operation == GS_DELIVERED)
-        return gs_name_term(tree, GS_HEARD, node.index);
+        return gs_name_term(tree, names.heard, node.index);
     if (!has_y(tree, term)) {
-        const gs_term load = gs_name_term(tree, GS_LOAD, 0);
+        const gs_term load = gs_name_term(tree, names.load, 0);
         return !node.uses && node.number == 1 ? load : gs_operate(tree, GS_MULTIPLY, load, term);
     }
     const bool scales = node.operation == GS_MULTIPLY || node.operation == GS_DIVIDE;
     for (int k = node.operation == GS_IF; k < gs_operand_count(node.operation); k++)
         if (!scales || has_y(tree, node.operand[k]))
-            node.operand[k] = distribute(tree, node.operand[k]);
+            node.operand[k] = distribute(tree, names, node.operand[k]);
     return gs_apply_all(tree, node.operation, node.operand);
 }
 
@@ -60,12 +65,14 @@ static bool may_fail(const gs_tree *tree, gs_term term) {
     return fails;
 }
 
-gs_term gs_sum_term(gs_tree *tree, gs_term summand) {
+gs_term gs_sum_term(gs_tree *tree, gs_operation operation, gs_term summand) {
     if (!is_affine(tree, summand))
-        return gs_operate(tree, GS_SUM, summand);
-    const gs_term sum = distribute(tree, summand);
+        return gs_operate(tree, operation, summand);
+    const sum_names names =
+        operation == GS_SUM ? (sum_names){GS_HEARD, GS_LOAD} : (sum_names){GS_TOTALLED, GS_COUNTED};
+    const gs_term sum = distribute(tree, names, summand);
     if (!may_fail(tree, summand))
         return sum;
-    return gs_operate(tree, GS_SUM_OR_EMPTY, gs_name_term(tree, GS_LOAD, 0), sum,
+    return gs_operate(tree, GS_SUM_OR_EMPTY, gs_name_term(tree, names.load, 0), sum,
                       gs_number_term(tree, 0));
 }

@@ -4,10 +4,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* With the sign of the divisor. */
+static double modulo(double a, double b) {
+    const double rest = fmod(a, b);
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest + 0;
+}
+
 double gs_compute(gs_operation operation, double a, double b, double c) {
     static double (*const functions[GS_OPERATIONS])(double) = {
-        [GS_ABS] = fabs, [GS_FLOOR] = floor, [GS_SQRT] = sqrt, [GS_EXP] = exp,
-        [GS_LOG] = log,  [GS_SIN] = sin,     [GS_COS] = cos,   [GS_TANH] = tanh};
+        [GS_ABS] = fabs, [GS_FLOOR] = floor, [GS_SQRT] = sqrt, [GS_EXP] = exp,   [GS_LOG] = log,
+        [GS_SIN] = sin,  [GS_COS] = cos,     [GS_TANH] = tanh, [GS_ROUND] = rint};
     if (operation == GS_SUM_OR_EMPTY)
         return a != 0 || isfinite(b) ? b : c;
     if (isnan(a) || (gs_operand_count(operation) == 2 && isnan(b)))
@@ -27,6 +33,8 @@ double gs_compute(gs_operation operation, double a, double b, double c) {
         return a * b;
     case GS_DIVIDE:
         return a / b;
+    case GS_MODULO:
+        return modulo(a, b);
     case GS_POWER:
         return pow(a, b);
     case GS_LESS:
@@ -119,7 +127,7 @@ gs_term gs_apply_all(gs_tree *tree, gs_operation operation, const gs_term operan
         node.parameters |= below->parameters;
         value[k] = below->number;
     }
-    if (operation == GS_SUM)
+    if (gs_walks_links(operation))
         node.uses &= ~GS_BIT(GS_DELIVERED);
     if (gs_looks_beyond(operation))
         node.uses |= GS_BIT(operation);

@@ -38,14 +38,24 @@ typedef enum {
     GS_DEGREE,
     GS_COORDINATE,
     GS_CURVATURE, /* only theory has this name; see theory/affine.h */
+    GS_DATUM,
     GS_STATE,
     GS_PRIVATE_DRAW,
+    GS_COIN,  /* a uniform draw that all coordinates share, for chance() and common_chance() */
+    GS_SPOKE, /* what `send_if` gave at this step */
     GS_SENT,
     GS_HEARD,
     GS_LOAD,
+    GS_TOTALLED, /* these two are `heard` and `load` without the weights */
+    GS_COUNTED,
     GS_DELIVERED, /* y */
-    /* One operand. These four look beyond one number: at all links, or at all coordinates. */
+    /* These look beyond one number: at all links, all agents or all coordinates. They have one
+     * operand, but for GS_LARGEST, whose second is the rank. */
     GS_SUM,
+    GS_TOTAL,
+    GS_LARGEST,
+    GS_MEAN, /* only a target has these two */
+    GS_HIGHEST,
     GS_ACROSS, /* the sum of a vector's coordinates */
     GS_GRADIENT,
     GS_FULL_GRADIENT,
@@ -55,6 +65,7 @@ typedef enum {
     GS_ABS,
     GS_SIGN,
     GS_FLOOR,
+    GS_ROUND,
     GS_SQRT,
     GS_EXP,
     GS_LOG,
@@ -66,6 +77,7 @@ typedef enum {
     GS_SUBTRACT,
     GS_MULTIPLY,
     GS_DIVIDE,
+    GS_MODULO,
     GS_POWER,
     GS_LESS,
     GS_AT_MOST,
@@ -84,7 +96,7 @@ typedef enum {
 } gs_operation;
 
 #define GS_BIT(index) (1ULL << (index))
-/* A GS_BIT for each of some names. The four operations from GS_SUM on count as names here. */
+/* A GS_BIT for each of some names. The operations that look beyond count as names here. */
 typedef uint64_t gs_name_set;
 #define GS_SHARED_NAMES (GS_BIT(GS_X0) - 1)
 /* The shared names that may differ from one instance to the next. */
@@ -93,12 +105,17 @@ typedef uint64_t gs_name_set;
      GS_BIT(GS_CONVEXITY))
 #define GS_VECTOR_NAMES                                                                            \
     (GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT) | GS_BIT(GS_COORDINATE) | GS_BIT(GS_STATE) | \
-     GS_BIT(GS_PRIVATE_DRAW) | GS_BIT(GS_SENT) | GS_BIT(GS_HEARD) | GS_BIT(GS_DELIVERED))
+     GS_BIT(GS_PRIVATE_DRAW) | GS_BIT(GS_SENT) | GS_BIT(GS_HEARD) | GS_BIT(GS_TOTALLED) |          \
+     GS_BIT(GS_DELIVERED))
+/* What no weighted sum of the messages can give, so that the step must visit each link. */
+#define GS_NAMES_BY_LINK                                                                           \
+    (GS_BIT(GS_TOTALLED) | GS_BIT(GS_COUNTED) | GS_BIT(GS_SUM) | GS_BIT(GS_TOTAL) |                \
+     GS_BIT(GS_LARGEST))
 
 typedef struct {
     double number;
     gs_operation operation;
-    int32_t index; /* which parameter, key, state, draw or message */
+    int32_t index; /* which parameter, key, datum, state, draw or message */
     gs_term operand[3];
     bool is_vector;
     gs_name_set uses;    /* in its branch; outside a sum, its y no longer counts */
@@ -129,12 +146,17 @@ void gs_mark_operands(const gs_tree *tree, gs_term last, bool *needed);
 double gs_compute(gs_operation operation, double a, double b, double c);
 
 static inline int gs_operand_count(gs_operation operation) {
-    return (operation >= GS_SUM) + (operation >= GS_ADD) + (operation >= GS_IF);
+    return (operation >= GS_SUM) + (operation >= GS_ADD || operation == GS_LARGEST) +
+           (operation >= GS_IF);
 }
 
-/* Whether its value at one coordinate needs its operand at all of them, or on all links. */
+/* Whether its value needs its operand on all links, for all agents or at all coordinates. */
 static inline bool gs_looks_beyond(gs_operation operation) {
     return operation >= GS_SUM && operation < GS_NEGATE;
+}
+
+static inline bool gs_walks_links(gs_operation operation) {
+    return operation >= GS_SUM && operation <= GS_LARGEST;
 }
 
 static inline bool gs_takes_gradient(gs_operation operation) {

@@ -40,6 +40,10 @@ gs_digest gs_result_key(const gs_plan *plan, int32_t config, gs_arithmetic arith
         gs_digest_text(&key, family->model.name[k]);
         add_value(&key, &family->model.value[k], own);
     }
+    if (problem->target.formula) {
+        gs_digest_text(&key, gs_seeks_agreement(problem) ? "agreement" : "target");
+        gs_digest_schedule(&key, &(gs_schedule){.formula = problem->target.formula}, own);
+    }
     if (problem->rule) {
         gs_digest_rule(&key, problem->rule, own);
         /* Two weight rules may give the same weights, and yet round `given` differently: a
@@ -61,6 +65,8 @@ gs_digest gs_extra_key(gs_digest key, int extra) {
 bool gs_has_extra(const gs_family *family, gs_result_kind kind, int extra) {
     if (extra == GS_COST_GAPS)
         return family->settings.has_cost && kind <= GS_SAMPLED_RESULT;
+    if (extra == GS_BROADCASTS)
+        return gs_may_stay_silent(family->problems) && kind <= GS_SAMPLED_RESULT;
     return extra == GS_TRIAL_ERRORS && kind == GS_TRIAL_RESULT;
 }
 

@@ -107,14 +107,17 @@ static void consider_0_2(inquiry *in) {
         *standing = old;
 }
 
-static void load_cost_gaps(inquiry *in) {
+/* The means of an extra that is one sum, if the result has it. `means` needs room for twice the
+ * records. */
+static void load_means(inquiry *in, gs_extra_kind extra, double *means) {
     const gs_standing *finished = in->standing;
     const int records = in->curve.records;
-    double *gaps = in->results->cost_gaps;
-    load(in, &(gs_result){gs_extra_key(finished->key, GS_COST_GAPS), finished->wanted,
-                          (size_t)records * sizeof *gaps, gaps});
+    if (!gs_has_extra(gs_family_of(in->results->plan, finished->config), finished->kind, extra))
+        return;
+    load(in, &(gs_result){gs_extra_key(finished->key, extra), finished->wanted,
+                          (size_t)records * sizeof *means, means});
     for (int k = 0; k < records; k++)
-        gaps[k] = (gaps[k] + gaps[records + k]) / finished->wanted;
+        means[k] = (means[k] + means[records + k]) / finished->wanted;
 }
 
 /* Whether so many realizations are stored; if so, their totals are loaded. */
@@ -129,8 +132,8 @@ static bool has_stage(inquiry *in, gs_arithmetic arithmetic, int64_t wanted) {
     if (standing->stored < standing->wanted)
         return false;
     load_totals(in, standing, in->results->totals);
-    if (in->settings->has_cost)
-        load_cost_gaps(in);
+    load_means(in, GS_COST_GAPS, in->results->cost_gaps);
+    load_means(in, GS_BROADCASTS, in->results->broadcasts);
     return !in->failed;
 }
 
@@ -305,6 +308,7 @@ static bool set_up(gs_results *results, gs_context *context) {
     const size_t room = 2 * (size_t)GS_MAX_RECORDS;
     results->totals = gs_new(&results->arena, gs_sums, room);
     results->cost_gaps = gs_new(&results->arena, double, room);
+    results->broadcasts = gs_new(&results->arena, double, room);
     for (int precision = GS_SINGLE; precision <= GS_DOUBLE; precision++) {
         results->trials[precision] = gs_new(&results->arena, gs_sums, room);
         results->trial_errors[precision] =

@@ -19,8 +19,9 @@ typedef struct {
     bool *no_compiler;
     bool keeping; /* marks what it finds as wanted */
     gs_arena arena;
-    gs_sums *totals;   /* [record], of the finished result that was looked up last */
-    double *cost_gaps; /* [record]: its means, if it has a cost */
+    gs_sums *totals;    /* [record], of the finished result that was looked up last */
+    double *cost_gaps;  /* [record]: its means, if it has a cost */
+    double *broadcasts; /* likewise, if its rule has `send_if` */
 
     /* The first look-up sets up the rest. */
     bool has_old; /* results of releases 0.1.0 or 0.2.0 */

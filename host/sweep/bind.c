@@ -210,10 +210,60 @@ static bool read_rows(const gs_key *key, const gs_toml *node, gs_list *list, gs_
     return true;
 }
 
+static bool read_datum(const gs_key *key, const gs_toml *node, gs_list *list, gs_arena *arena,
+                       gs_context *context) {
+    if (node->kind != GS_TOML_LIST || !node->count)
+        return wrong_type(node, "a list with a number for each agent, as in [1.5, 2, 4]", context);
+    double *reals = gs_new(arena, double, node->count);
+    if (!reals)
+        return gs_no_memory(context);
+    *list = (gs_list){.count = (int64_t)node->count, .reals = reals};
+    for (size_t k = 0; k < node->count; k++) {
+        const gs_toml *item = &node->items[k];
+        gs_value value = {.real = item->integer != 0};
+        if (item->kind != GS_TOML_BOOLEAN && !read_number(key, item, &value, context))
+            return false;
+        reals[k] = value.real;
+    }
+    return true;
+}
+
+/* Adds a table's lists to those that are there. One of the same name is replaced. */
+static bool read_named_lists(const gs_key *key, const gs_toml *node, gs_list *list, gs_arena *arena,
+                             gs_context *context) {
+    enum { MOST = 256 };
+    if (node->kind != GS_TOML_TABLE || (size_t)list->count + node->count > MOST)
+        return wrong_type(node, "a table of up to 256 lists, as in { weight = [1.5, 2, 4] }",
+                          context);
+    const char **names = gs_new(arena, const char *, (size_t)list->count + node->count);
+    gs_list *members = gs_new(arena, gs_list, (size_t)list->count + node->count);
+    if (arena->failed)
+        return gs_no_memory(context);
+    for (int64_t k = 0; k < list->count; k++) {
+        names[k] = list->texts[k];
+        members[k] = list->members[k];
+    }
+    *list = (gs_list){.count = list->count, .texts = names, .members = members};
+    for (const gs_toml *item = node->items; item < node->items + node->count; item++) {
+        int64_t at = 0;
+        while (at < list->count && strcmp(names[at], item->key) != 0)
+            at++;
+        list->count += at == list->count;
+        names[at] = item->key;
+        if (!(gs_is_plain_name(item->key) ||
+              gs_refuse(context, "no rule could spell this name; use letters, digits and _")) ||
+            !read_datum(key, item, &members[at], arena, context))
+            return gs_prefix_error(context, "%.60s", item->key), false;
+    }
+    return true;
+}
+
 static bool read_list(const gs_key *key, const gs_toml *node, gs_list *list, gs_arena *arena,
                       gs_context *context) {
     if (key->type == GS_LABELS)
         return read_labels(node, "", list, arena, context);
+    if (key->type == GS_NAMED_LISTS)
+        return read_named_lists(key, node, list, arena, context);
     if (key->type == GS_REALS && node->kind == GS_TOML_LIST && node->count &&
         node->items->kind == GS_TOML_LIST)
         return read_rows(key, node, list, arena, context);

@@ -6,6 +6,12 @@
 #include "input/input.h"
 #include "sweep/plan.h"
 
+typedef struct {
+    const double *mark; /* [agent]: the datum `faulty` */
+    const bool *faulty; /* NULL where no agent is */
+    int32_t count;
+} gs_faults;
+
 /* Something built, found by the digest of what it was built from. */
 typedef struct {
     gs_digest recipe;
@@ -19,6 +25,10 @@ typedef struct {
         gs_dataset samples;
         gs_shares shares;
         gs_cost cost;
+        gs_agent_data agents_file;
+        gs_faults faults;
+        const double *data; /* as in gs_problem */
+        const gs_rule *rule;
     };
 } gs_built;
 
@@ -29,7 +39,7 @@ typedef struct {
     int32_t inputs;
     bool noted_bound;
     double vector_bytes;         /* of the samples and the initial vectors so far */
-    gs_rule_file *anchored_rule; /* once vectors have needed it */
+    gs_rule_file *anchored_rule; /* once a problem has needed it */
     gs_context *context;
 } gs_builder;
 
@@ -45,10 +55,34 @@ gs_digest gs_with_text(gs_digest digest, const char *text);
 gs_digest gs_with_draws(gs_digest digest, const gs_settings *settings, uint32_t instance);
 gs_digest gs_with_file(gs_digest digest, const gs_data_file *file);
 
+/* networks.c. The first two return NULL after an error. */
+const gs_built *gs_get_network(gs_builder *build, const gs_settings *settings, uint32_t instance);
+const gs_built *gs_get_mixing(gs_builder *build, const gs_settings *settings,
+                              const gs_built *network);
+bool gs_check_graph_memory(gs_builder *build);
+
+/* agents.c. Each returns NULL after an error, and an empty entry where there is nothing to build.
+ */
+typedef struct {
+    const gs_settings *settings;
+    const gs_built *network, *file, *faults;
+} gs_agent_sources;
+
+const gs_built *gs_get_agents_file(gs_builder *build, const gs_settings *settings,
+                                   const gs_built *network);
+/* It needs all sources but the last. */
+const gs_built *gs_get_faults(gs_builder *build, const gs_agent_sources *from, uint32_t instance);
+/* The data that a rule or a target names. `names` may be NULL. */
+const gs_built *gs_get_data(gs_builder *build, const gs_agent_sources *from,
+                            const gs_data_names *names);
+
 /* costs.c. Each returns NULL after an error. The first gives an empty entry without cost.file. */
 const gs_built *gs_get_samples(gs_builder *build, const gs_settings *settings);
 const gs_built *gs_get_cost(gs_builder *build, const gs_settings *settings, uint32_t instance,
                             const gs_built *network, const gs_built *samples, int32_t dimension);
+/* The same cost, with the minimiser of the honest agents alone. */
+const gs_built *gs_get_honest_cost(gs_builder *build, const gs_built *cost, const gs_built *faults,
+                                   int32_t agents, int32_t dimension);
 /* Adds what tells generated samples apart, if there are any. */
 gs_digest gs_with_generated(gs_digest digest, const gs_settings *settings, uint32_t instance);
 

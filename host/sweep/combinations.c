@@ -93,21 +93,29 @@ static bool check_channel(const gs_layer *layer, const gs_settings *s, gs_contex
 
 static bool check_rule(const gs_layer *layer, const gs_settings *s, gs_context *context) {
     const gs_rule *rule = &s->method->file->rule;
-    if (s->over_the_air.amplitude > 0 && rule->says_sum)
+    const char *word = rule->says_of_links ? rule->says_of_links : "";
+    char reason[160];
+    snprintf(reason, sizeof reason,
+             "signals add up in the air, so the rule cannot say %s%s; write it with heard and load",
+             word, strcmp(word, "count") ? "()" : "");
+    if (s->over_the_air.amplitude > 0 && *word)
+        return refuse_pair(layer, "over_the_air.amplitude", "method", reason, context);
+    if (s->over_the_air.amplitude > 0 && rule->may_stay_silent)
         return refuse_pair(
             layer, "over_the_air.amplitude", "method",
-            "signals add up in the air, so the rule cannot say sum(); write it with heard and load",
+            "its send_if takes links down, and the air has no single links; remove one of the two",
             context);
     if (s->over_the_air.amplitude > 0 && rule->messages > 1 && rule->uses & GS_BIT(GS_LOAD))
         return refuse_pair(layer, "over_the_air.amplitude", "method",
                            "each message brings a load of its own through the air; send one "
                            "message, or do without load",
                            context);
-    return s->noise.per != GS_PER_AGENT || !(rule->uses & GS_BIT(GS_SUM)) ||
-           refuse_pair(layer, "noise.per", "method",
-                       "an agent's noise is added to heard, and this rule's sum() is not a "
-                       "multiple of that; choose \"link\" or \"sender\"",
-                       context);
+    return s->noise.per != GS_PER_AGENT || !(rule->uses & GS_NAMES_BY_LINK & ~GS_BIT(GS_COUNTED)) ||
+           refuse_pair(
+               layer, "noise.per", "method",
+               "an agent's noise is added to heard, and this rule has a sum(), total(), largest() "
+               "or smallest() that is not a multiple of that; choose \"link\" or \"sender\"",
+               context);
 }
 
 static bool check_vectors(const gs_layer *layer, const gs_settings *s, gs_context *context) {
@@ -154,6 +162,13 @@ bool gs_check_settings(const gs_layer *layer, const gs_settings *s, gs_context *
         return refuse_pair(
             layer, "graph.weights", s->graph.directed ? "graph.directed" : "graph.kind",
             "these weights are symmetric; choose row_stochastic or column_stochastic", context);
+    if (s->graph.time.count > 1 || s->agents.id.count > 1)
+        return gs_refuse(context, "it names several columns; name one") ||
+               gs_blame(layer, s->graph.time.count > 1 ? "graph.time" : "agents.id", context);
+    if (s->graph.kind == GS_FILE && given(layer, "graph.window") && !given(layer, "graph.time"))
+        return refuse_pair(
+            layer, "graph.window", "graph.time",
+            "there are no times to cut into windows; name their column in graph.time", context);
     return check_sources(layer, context) && check_channel(layer, s, context) &&
            check_vectors(layer, s, context) && (!s->method->file || check_rule(layer, s, context));
 }
@@ -198,7 +213,7 @@ static bool check_vector_sizes(const gs_layer *layer, const gs_settings *s,
                                const gs_problem *problem, gs_context *context) {
     const gs_batch batch = {.problems = problem, .parts = 1};
     const gs_trajectory_size size = gs_size_of(&batch);
-    const double bytes = BYTES_OF_A_TILE * (double)(size.states + size.link_memory + size.scratch +
+    const double bytes = BYTES_OF_A_TILE * (double)(size.states + size.memory + size.scratch +
                                                     size.buffers * size.messages);
     const gs_graph *graph = problem->graph;
     if (problem->channel.compressor.keep > problem->dimension)
@@ -243,6 +258,26 @@ static bool check_powers(const gs_layer *layer, const gs_settings *s, const gs_p
            gs_blame(layer, "over_the_air.amplitude", context);
 }
 
+/* The key that made the graph a sequence. */
+static const char *sequence_key(const gs_settings *s) {
+    if (s->graph.kind == GS_FILE)
+        return s->graph.time.count ? "graph.time" : "graph.file";
+    return s->graph.kind == GS_ONE_PEER ? "graph.kind" : "graph.snapshots";
+}
+
+static bool check_sequence(const gs_layer *layer, const gs_settings *s, gs_context *context) {
+    if (s->links.burst > 0)
+        return refuse_pair(layer, "links.burst", sequence_key(s),
+                           "an outage has no defined course while its link is not in the graph; "
+                           "remove links.burst, or lengthen the snapshots with graph.hold",
+                           context);
+    return !s->links.delay || !s->method->traits->takes_ratio ||
+           refuse_pair(
+               layer, "links.delay", sequence_key(s),
+               "push_sum would give to some agents, and others would receive; remove the delay",
+               context);
+}
+
 bool gs_check_problem(const gs_layer *layer, const gs_settings *s, const gs_problem *problem,
                       gs_context *context) {
     const double bytes = (double)BYTES_OF_A_TILE * problem->channel.delay * problem->graph->agents *
@@ -256,7 +291,8 @@ bool gs_check_problem(const gs_layer *layer, const gs_settings *s, const gs_prob
                    s->graph.file.path ? "graph.file" : "graph.agents", bytes / 1e9,
                    gs_memory_limit() / 2e9) ||
                gs_blame(layer, "links.delay", context);
-    if (gs_has_vectors(problem) && !check_vector_sizes(layer, s, problem, context))
+    if ((problem->sequence.count && !check_sequence(layer, s, context)) ||
+        (gs_has_vectors(problem) && !check_vector_sizes(layer, s, problem, context)))
         return false;
     return problem->channel.air_amplitude == 0 || check_powers(layer, s, problem, context);
 }

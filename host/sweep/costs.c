@@ -1,6 +1,9 @@
 /* Reads or generates the samples of a family's instance, and makes its cost of them. */
 #include "sweep/builder.h"
 
+#include <math.h>
+#include <string.h>
+
 static const char *samples_key(const gs_settings *s) {
     return s->cost.file.path ? "cost.file" : "cost.samples";
 }
@@ -134,4 +137,53 @@ const gs_built *gs_get_cost(gs_builder *build, const gs_settings *s, uint32_t in
     it->content = recipe;
     it->built = true;
     return it;
+}
+
+static gs_shares shares_of_honest(const gs_cost *cost, const gs_faults *faults, int32_t agents,
+                                  int32_t dimension, gs_arena *arena) {
+    const gs_shares shares =
+        gs_new_shares(agents - faults->count, dimension, (size_t)cost->first[agents], arena);
+    for (int32_t i = 0, kept = 0; i < agents && !arena->failed; i++) {
+        if (faults->faulty[i])
+            continue;
+        const gs_matrix features = gs_features_of_agent(cost, dimension, i);
+        const size_t at = (size_t)shares.first[kept];
+        memcpy(shares.features + at * features.columns, features.at,
+               features.rows * features.columns * sizeof(double));
+        memcpy(shares.labels + at, cost->labels + cost->first[i], features.rows * sizeof(double));
+        shares.first[++kept] = (int32_t)(at + features.rows);
+    }
+    return shares;
+}
+
+const gs_built *gs_get_honest_cost(gs_builder *build, const gs_built *cost, const gs_built *faults,
+                                   int32_t agents, int32_t dimension) {
+    gs_digest recipe = gs_with_text(cost->content, "honest");
+    gs_digest_add(&recipe, &faults->content, sizeof recipe);
+    gs_built *it = gs_find_built(build, recipe);
+    if (!it || it->built)
+        return it;
+    gs_arena scratch = {0};
+    const gs_shares shares =
+        shares_of_honest(&cost->cost, &faults->faults, agents, dimension, &scratch);
+    double *minimiser = gs_new(&build->plan->arena, double, (size_t)dimension);
+    gs_cost honest;
+    it->built =
+        ((minimiser && !scratch.failed) || gs_no_memory(build->context)) &&
+        gs_make_cost(&honest, &shares, cost->cost.loss, cost->cost.ridge, &scratch, build->context);
+    if (it->built) {
+        it->content = recipe;
+        it->cost = cost->cost;
+        it->cost.minimiser =
+            memcpy(minimiser, honest.minimiser, (size_t)dimension * sizeof *minimiser);
+        it->cost.least = honest.least;
+        it->cost.last_gradient = honest.last_gradient;
+        it->cost.condition = honest.condition;
+        it->cost.size = fmax(it->cost.size, honest.size);
+    } else {
+        gs_prefix_error(build->context, "without the faulty agents' samples");
+        gs_blame(build->layer, "cost.ridge", build->context);
+    }
+    gs_arena_free(&scratch);
+    return it->built ? it : NULL;
 }

@@ -18,13 +18,14 @@ static int by_first_point(const void *a, const void *b) {
     return ((const gs_family *)a)->points[0] - ((const gs_family *)b)->points[0];
 }
 
-/* aac, pac, linear and leakage differ only in their stepsizes. A parameter that the noise names
- * belongs to the channel. */
+/* aac, pac, linear and leakage differ only in their stepsizes. A parameter that the noise or the
+ * target names belongs to the problem. */
 static gs_digest family_key_of(const gs_plan *plan, int32_t point, int noise_key) {
     const gs_point *at = &plan->points[point];
     const gs_variant *variant = &plan->variants[at->variant];
-    const uint64_t in_noise =
-        gs_follow_parameters(&variant->layer, at->method, variant->layer.binding[noise_key].names);
+    const uint64_t of_problem =
+        gs_follow_parameters(&variant->layer, at->method, variant->layer.binding[noise_key].names) |
+        gs_parameters_of_target(&variant->layer, at->method);
     int32_t traits[GS_MAX_KEYS + 1] = {at->variant};
     for (int axis = 0; axis < variant->axis_count; axis++) {
         const int index = variant->axes[axis];
@@ -33,7 +34,7 @@ static gs_digest family_key_of(const gs_plan *plan, int32_t point, int noise_key
             key->type == GS_METHOD_NAME
                 ? gs_is_case_of_default(at->method->traits)
                 : key->flags & GS_STEPSIZE && !(index >= gs_first_parameter &&
-                                                in_noise & GS_BIT(index - gs_first_parameter));
+                                                of_problem & GS_BIT(index - gs_first_parameter));
         traits[axis + 1] = shares ? -1 : gs_choice_at(plan, point, index);
     }
     gs_digest family_key = {0};

@@ -19,13 +19,15 @@ const char *const gs_quantity_names[] = {"auto",
                                          "steps_to_tolerance",
                                          NULL};
 const char *const gs_loss_names[] = {"least_squares", "logistic", NULL};
+const char *const gs_horizontal_names[] = {"log_t", "t", "bits_sent", "messages_sent", NULL};
 static const char *const compressor_names[] = {
     "none", "top_k",   "random_k", "random_k_unbiased", "qsgd", "qsgd_contractive",
     "sign", "uniform", NULL};
 static const char *const KINDS[] = {
-    "erdos_renyi", "geometric",   "regular",  "small_world", "scale_free", "ring",
-    "path",        "star",        "complete", "grid",        "torus",      "hypercube",
-    "barbell",     "exponential", "file",     "positions",   NULL};
+    "erdos_renyi", "geometric", "regular", "small_world", "scale_free",
+    "ring",        "path",      "star",    "complete",    "grid",
+    "torus",       "hypercube", "barbell", "exponential", "one_peer_exponential",
+    "file",        "positions", NULL};
 static const char *const FORMATS[] = {
     "auto",  "edges", "matrix", "matrix_market", "graphml",    "gml", "adjacency_list",
     "metis", "pajek", "dimacs", "node_link",     "edge_index", NULL};
@@ -35,7 +37,7 @@ static const char *const SOURCES[] = {"link", "sender", "agent", NULL};
 static const char *const LOSSES[] = {"skip", "hold", NULL};
 static const char *const STYLES[] = {"screen", "paper", NULL};
 static const char *const WHENS[] = {"auto", "always", "never", NULL};
-static const char *const HORIZONTALS[] = {"log_t", "t", "bits_sent", NULL};
+static const char *const ORDERS[] = {"cycle", "random", NULL};
 
 bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
     if (method->file)
@@ -44,14 +46,16 @@ bool gs_has_schedule(const gs_method *method, gs_operation schedule) {
            GS_STEPSIZE_CONSTANT;
 }
 
-static bool names_reference(const gs_rule *rule) {
-    return rule->uses & (GS_BIT(GS_R) | GS_BIT(GS_R_NEXT));
+const gs_formula *gs_target_formula_of(const gs_settings *s) {
+    return s->target || !s->method->file ? s->target : s->method->file->target;
 }
 
 bool gs_tracks(const gs_settings *s) {
-    if (s->method->traits->own_rule)
-        return s->has_reference && names_reference(&s->method->file->rule);
-    return s->method->traits->tracks;
+    if (!s->method->traits->own_rule)
+        return s->method->traits->tracks;
+    const gs_formula *target = gs_target_formula_of(s);
+    const gs_name_set uses = s->method->file->rule.uses | (target ? gs_root_of(target)->uses : 0);
+    return s->has_reference && uses & (GS_BIT(GS_R) | GS_BIT(GS_R_NEXT));
 }
 
 const gs_formula *gs_condition_of(const gs_settings *s) {
@@ -74,6 +78,10 @@ WHERE(generated, s->graph.kind < GS_FILE)
 WHERE(read_in, !generated(s))
 WHERE(listed, s->graph.kind == GS_FILE)
 WHERE(placed, s->graph.kind == GS_POSITIONS)
+WHERE(drawn, gs_is_random(&s->graph))
+WHERE(timed, s->graph.time.count > 0)
+WHERE(may_change, listed(s) || s->graph.kind == GS_ONE_PEER || s->graph.snapshots > 1)
+WHERE(data_read, s->agents.file.path != NULL)
 WHERE(erdos_renyi, s->graph.kind == GS_ERDOS_RENYI)
 WHERE(small_world, s->graph.kind == GS_SMALL_WORLD)
 WHERE(scale_free, s->graph.kind == GS_SCALE_FREE)
@@ -90,7 +98,8 @@ WHERE(by_levels, s->compressor.kind == GS_QSGD || s->compressor.kind == GS_QSGD_
 WHERE(by_spacing, s->compressor.kind == GS_UNIFORM_ROUNDING)
 WHERE(noise_law, !s->noise.formula)
 WHERE(failing, s->links.failure > 0)
-WHERE(lossy, failing(s) || s->links.gossip || s->agents.asleep > 0)
+WHERE(lossy, failing(s) || s->links.gossip || s->agents.asleep > 0 ||
+                 (s->method->file && s->method->file->rule.may_stay_silent))
 WHERE(restarted, s->method->traits->restarts)
 WHERE(readings, s->reference.file.path != NULL)
 WHERE(modelled, gs_tracks(s) && !readings(s))
@@ -107,6 +116,7 @@ WHERE(eta_decays, eta_law(s) && s->method->traits->eta == GS_STEPSIZE_DECAYS)
 #define FILE_KEY(table, name, member) #table "." #name, offsetof(gs_settings, table.file.member)
 #define BIG 1e15
 #define COST (GS_SWITCHED | GS_BY_CONTENT)
+#define AGENTS (GS_SWITCHED | GS_BY_CONTENT)
 #define FIGURE (GS_FIXED | GS_SHARED | GS_INCIDENTAL)
 
 /* Name, type, flags, bounds, default, where it applies, help. Axes vary fastest at the bottom. */
@@ -129,6 +139,7 @@ static const gs_key KEYS[] = {
      .help = "when theory is worked out beside the simulation", .choices = WHENS},
     {KEY(condition), GS_FORMULA, GS_FIXED | GS_INCIDENTAL,
      .help = "your claim of where the method converges"},
+    {KEY(target), GS_FORMULA, GS_BY_CONTENT, .help = "what errors are measured from"},
     {KEY(dimension), GS_INTEGER, GS_BY_CONTENT, 1, GS_MAX_COORDINATES, 0, NULL,
      "the length of the states"},
 
@@ -162,6 +173,16 @@ static const gs_key KEYS[] = {
      "the rows above the data"},
     {KEY(graph.directed), GS_BOOLEAN, GS_BY_CONTENT, .applies = listed,
      .help = "whether the line `a b` means only that a sends to b"},
+    {KEY(graph.snapshots), GS_INTEGER, GS_BY_CONTENT, 1, GS_MAX_SNAPSHOTS, 1, drawn,
+     "the graphs that are drawn for a sequence"},
+    {KEY(graph.time), GS_NAMES, GS_FIXED | GS_BY_CONTENT, .applies = listed,
+     .help = "the column of the times that cut the links into snapshots"},
+    {KEY(graph.window), GS_REAL, GS_ABOVE | GS_BY_CONTENT, 0, BIG, 0, timed,
+     "the stretch of time that one snapshot gathers"},
+    {KEY(graph.hold), GS_INTEGER, GS_BY_CONTENT, 1, GS_MAX_STEPS, 1, may_change,
+     "the steps that a snapshot lasts"},
+    {KEY(graph.order), GS_CHOICE, GS_BY_CONTENT, .applies = may_change,
+     .help = "how the snapshots follow each other", .choices = ORDERS},
     {KEY(graph.largest_component), GS_BOOLEAN, GS_BY_CONTENT,
      .help = "whether to keep only the largest connected part"},
     {KEY(graph.weights), GS_CHOICE, GS_BY_CONTENT, .applies = weighted,
@@ -234,6 +255,17 @@ static const gs_key KEYS[] = {
     {KEY(noise.mean), GS_REAL, GS_SWITCHED, -BIG, BIG, 0, NULL, "what is added to every draw"},
     {KEY(agents.asleep), GS_REAL, GS_SWITCHED, 0, 1, 0, NULL,
      "the chance that an agent sleeps through a step"},
+    {FILE_KEY(agents, file, path), GS_FILE_NAME, AGENTS,
+     .help = "a table with a row for each agent"},
+    {FILE_KEY(agents, skip_rows, skip_rows), GS_INTEGER, AGENTS, 0, 1e9, -1, data_read,
+     "the rows above the data"},
+    {KEY(agents.id), GS_NAMES, AGENTS | GS_FIXED, .applies = data_read,
+     .help = "the column of the agents' ids"},
+    {KEY(agents.data), GS_NAMED_LISTS, AGENTS | GS_FIXED, -BIG, BIG, 0, NULL,
+     "a number for each agent"},
+    {KEY(agents.faulty), GS_INTEGER, AGENTS, 0, GS_MAX_AGENTS, 0, NULL,
+     "how many agents are faulty"},
+    {KEY(agents.fault), GS_FORMULA, AGENTS, .help = "what a faulty agent sends"},
     {KEY(links.failure), GS_REAL, GS_SWITCHED, 0, 1, 0, NULL,
      "the chance that a link is down at a step"},
     {KEY(links.fading), GS_REAL, GS_SWITCHED, 0, 1e3, 0, NULL,
@@ -296,7 +328,7 @@ static const gs_key KEYS[] = {
     {KEY(figures.quantity), GS_CHOICE, FIGURE, .help = "what they show",
      .choices = gs_quantity_names},
     {KEY(figures.x), GS_CHOICE, FIGURE, .help = "the curves' horizontal axis",
-     .choices = HORIZONTALS},
+     .choices = gs_horizontal_names},
     {KEY(figures.range), GS_RANGE, FIGURE, 1e-30, 1e30,
      .help = "the errors that the curves' figure spans"},
     {KEY(figures.curves), GS_NAMES, FIGURE,

@@ -13,6 +13,7 @@ extern const char *const gs_weight_names[];
 extern const char *const gs_precision_names[];
 extern const char *const gs_quantity_names[];
 extern const char *const gs_loss_names[];
+extern const char *const gs_horizontal_names[];
 
 typedef enum { GS_AUTO_PRECISION, GS_ONLY_SINGLE, GS_ONLY_DOUBLE } gs_precision_choice;
 typedef enum { GS_CHEAP_THEORY, GS_ALL_THEORY, GS_WITHOUT_THEORY } gs_theory_choice;
@@ -30,7 +31,7 @@ typedef enum {
     GS_SHOW_RATE_THEORY,
     GS_SHOW_STEPS
 } gs_quantity;
-typedef enum { GS_BY_LOG_TIME, GS_BY_TIME, GS_BY_BITS } gs_horizontal;
+typedef enum { GS_BY_LOG_TIME, GS_BY_TIME, GS_BY_BITS, GS_BY_MESSAGES } gs_horizontal;
 
 /* The [figures] table. */
 typedef struct {
@@ -50,7 +51,7 @@ typedef struct {
     int64_t dimension; /* 0: the samples or the initial values decide it */
     double tolerance, relative_sem;
     int precision, theory;
-    const gs_formula *condition;
+    const gs_formula *condition, *target;
     gs_recipe graph;
     struct {
         gs_list range, values;
@@ -82,6 +83,10 @@ typedef struct {
     } noise;
     struct {
         double asleep;
+        gs_data_file file;
+        gs_list id, data;
+        int64_t faulty;
+        const gs_formula *fault;
     } agents;
     struct {
         double failure, fading, burst;
@@ -127,7 +132,8 @@ typedef enum {
     GS_RANGE,
     GS_REALS,
     GS_NAMES,
-    GS_LABELS
+    GS_LABELS,
+    GS_NAMED_LISTS
 } gs_key_type;
 
 enum {
@@ -155,7 +161,7 @@ typedef struct {
     const char *const *choices;
 } gs_key;
 
-enum { GS_MAX_KEYS = 144 };
+enum { GS_MAX_KEYS = 160 };
 
 /* The fixed keys, then from gs_first_parameter on a row for each of `parameters`. */
 typedef struct {
@@ -184,5 +190,7 @@ bool gs_tracks(const gs_settings *settings);
 gs_config gs_config_of(const gs_settings *settings);
 /* The sweep's condition, or else its rule's; or NULL. */
 const gs_formula *gs_condition_of(const gs_settings *settings);
+/* Likewise. */
+const gs_formula *gs_target_formula_of(const gs_settings *settings);
 
 #endif

@@ -60,6 +60,12 @@ uint64_t gs_follow_parameters(const gs_layer *layer, const gs_method *method, ui
     return named;
 }
 
+uint64_t gs_parameters_of_target(const gs_layer *layer, const gs_method *method) {
+    const gs_binding *own = gs_binding_of(layer, "target");
+    const uint64_t of_rule = method->file ? named_by(method->file->target) : 0;
+    return gs_follow_parameters(layer, method, own->count ? own->names : of_rule);
+}
+
 bool gs_applies(const gs_layer *layer, int index, const gs_settings *s) {
     const gs_key *key = &layer->keys->row[index];
     if (index < gs_first_parameter)
@@ -67,6 +73,7 @@ bool gs_applies(const gs_layer *layer, int index, const gs_settings *s) {
                (!key->applies || key->applies(s));
     const uint64_t named = named_by(s->alpha.formula) | named_by(s->eta.formula) |
                            named_by(s->noise.formula) | named_by(gs_condition_of(s)) |
+                           named_by(gs_target_formula_of(s)) | named_by(s->agents.fault) |
                            (s->method->traits->own_rule ? s->method->file->rule.parameters : 0);
     return gs_follow_parameters(layer, s->method, named) & GS_BIT(index - gs_first_parameter);
 }

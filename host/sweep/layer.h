@@ -43,6 +43,8 @@ void gs_lay_over(gs_layer *layer, const gs_layer *variant);
 
 /* The parameters that `named` leads to, themselves included. */
 uint64_t gs_follow_parameters(const gs_layer *layer, const gs_method *method, uint64_t named);
+/* Those that the target leads to. */
+uint64_t gs_parameters_of_target(const gs_layer *layer, const gs_method *method);
 /* Whether a key applies, given the keys above it. */
 bool gs_applies(const gs_layer *layer, int index, const gs_settings *settings);
 /* Value number `choice` of a key, or else its default. False if it has neither, or does not

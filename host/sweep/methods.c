@@ -91,6 +91,14 @@ static gs_value *own_values(gs_binding *binding, gs_arena *arena, gs_context *co
                                                  (size_t)binding->count * sizeof *values));
 }
 
+static gs_formula_kind kind_of(const gs_key *key) {
+    if (!strcmp(key->name, "condition"))
+        return GS_CONDITION;
+    if (!strcmp(key->name, "target"))
+        return GS_TARGET;
+    return strcmp(key->name, "agents.fault") ? GS_PLAIN_FORMULA : GS_FAULT;
+}
+
 static bool resolve_layer(rule_set *set, gs_layer *layer, const gs_vocabulary *vocabulary) {
     for (int index = 0; index < layer->keys->count; index++) {
         const gs_key *key = &layer->keys->row[index];
@@ -108,8 +116,7 @@ static bool resolve_layer(rule_set *set, gs_layer *layer, const gs_vocabulary *v
             if (!value->source)
                 continue;
             value->formula =
-                gs_check_formula(value->source, vocabulary, !strcmp(key->name, "condition"),
-                                 set->arena, set->context);
+                gs_check_formula(value->source, vocabulary, kind_of(key), set->arena, set->context);
             if (!value->formula)
                 return false;
             binding->names |= gs_root_of(value->formula)->parameters;

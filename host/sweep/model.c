@@ -50,7 +50,18 @@ const char *gs_first_unknown_key(const gs_problem *problem, const char *known) {
     for (const char *const *name = problem->model_keys; *name; name++)
         if (!is_among(*name, known))
             return *name;
-    if (problem->cost && !is_among("cost.kind", known))
-        return "cost.kind";
-    return problem->dimension > 1 && !is_among("dimension", known) ? "dimension" : NULL;
+    const struct {
+        const char *name;
+        bool present;
+    } implied[] = {{"cost.kind", problem->cost != NULL},
+                   {"dimension", problem->dimension > 1},
+                   {"graph.snapshots", problem->sequence.count > 0},
+                   {"graph.order", problem->sequence.random},
+                   {"target", problem->target.formula != NULL},
+                   {"agents.faulty", problem->faulty != NULL},
+                   {"send_if", gs_may_stay_silent(problem)}};
+    for (size_t k = 0; k < GS_COUNT(implied); k++)
+        if (implied[k].present && !is_among(implied[k].name, known))
+            return implied[k].name;
+    return NULL;
 }

@@ -20,8 +20,9 @@ gs_model_keys gs_list_model_keys(const gs_layer *layer, const int32_t *choice,
                                  const gs_settings *settings, gs_arena *arena);
 
 /* The first of a problem's model keys that is not in `known`, where each name has a space on both
- * sides; or NULL. A cost counts as the key cost.kind, and a dimension above 1 as the key dimension.
- */
+ * sides; or NULL. Some things count as a key however they were given: a cost as cost.kind, a
+ * dimension above 1 as dimension, any sequence as graph.snapshots, a random order as graph.order,
+ * any faulty agent as agents.faulty, and a rule's target and send_if as those. */
 const char *gs_first_unknown_key(const gs_problem *problem, const char *known);
 
 static inline bool gs_has_only(const gs_problem *problem, const char *known) {

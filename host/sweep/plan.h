@@ -10,6 +10,7 @@
 #include "graph/graph.h"
 #include "sweep/model.h"
 #include "sweep/sweep.h"
+#include "target.h"
 
 /* A sweep without [[variant]] has one, without a name. */
 typedef struct {
@@ -25,11 +26,13 @@ typedef struct {
     const gs_network *network;
     const gs_spectrum *spectrum;
     gs_digest
-        content;    /* of the graph, weights, seed, instance, initial values, readings and cost */
-    int32_t inputs; /* numbers the distinct sets of graph, initial values and generated samples */
+        content; /* of all that the problem was built from, but for its model keys and its rule */
+    int32_t inputs; /* numbers the distinct sets of graph, initial values, generated samples and
+                       drawn faults */
     bool starts_in_range;
     const char *initial_layout, *readings_layout,
-        *samples_layout; /* how their files were understood; or NULL */
+        *samples_layout;                     /* how their files were understood; or NULL */
+    const struct gs_agent_data *agents_file; /* or NULL */
 } gs_setup;
 
 typedef struct {
@@ -59,6 +62,7 @@ typedef struct {
     gs_family *families;
     int32_t variant_count, point_count, family_count, instances, configs;
     bool has_own_rule; /* one that is not built in */
+    uint64_t in_ranks; /* the parameters that a rank of largest() or smallest() leads to */
 } gs_plan;
 
 /* Borrows the sweep. Free the plan whether or not this succeeds. */
@@ -81,9 +85,9 @@ static inline bool gs_has_plain_defaults(const gs_plan *plan) {
     return !plan->has_own_rule && !plan->sweep->variant_count;
 }
 
-/* Only the built-in methods on scalars come with their kernels. */
+/* Only the built-in methods come with their kernels, and only for the plainer problems. */
 static inline bool gs_needs_compiler(const gs_family *family) {
-    return family->settings.method->traits->own_rule || gs_has_vectors(family->problems);
+    return family->settings.method->traits->own_rule || gs_needs_own_kernel(family->problems);
 }
 
 static inline const gs_point *gs_point_of(const gs_plan *plan, int32_t config) {
@@ -111,6 +115,8 @@ int64_t *gs_record_times(int64_t last, int per_decade, int *count, gs_arena *are
 /* Uniform initial values, as instance `instance` of these settings draws them. */
 double *gs_draw_initial(const gs_settings *settings, size_t count, uint32_t instance,
                         gs_arena *arena);
+/* Why rho, mu_2 or mu_n is not known. */
+const char *gs_why_spectrum_lacks(const gs_problem *problem);
 /* Whether the sweep has [initial]. */
 bool gs_gives_initial(const gs_settings *settings);
 bool gs_draws_initial(const gs_settings *settings);

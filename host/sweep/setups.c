@@ -1,103 +1,10 @@
-/* Gives every instance of every family its graph, weights, values and cost. */
+/* Gives every instance of every family its graph, weights, values, data and cost. */
 #include "address.h"
 #include "sweep/builder.h"
 #include "sweep/methods.h"
 #include "sweep/stages.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-static gs_digest network_recipe(const gs_settings *settings, uint32_t instance) {
-    const gs_recipe *r = &settings->graph;
-    gs_digest recipe = gs_with_file((gs_digest){0}, &r->file);
-    GS_DIGEST_REALS(&recipe, r->kind, r->format, r->agents, r->rows, r->attachments,
-                    r->link_probability, r->radius, r->radius_km, r->degree, r->rewiring,
-                    r->directed, r->direction_given, r->largest_component,
-                    r->weights == GS_FILE_WEIGHTS);
-    return gs_is_random(r) ? gs_with_draws(recipe, settings, instance) : recipe;
-}
-
-static gs_weight_rule weight_rule_of(const gs_settings *settings) {
-    return settings->method->traits->takes_ratio ? GS_COLUMN_STOCHASTIC
-                                                 : (gs_weight_rule)settings->graph.weights;
-}
-
-/* The key that a user would change to mend a graph. */
-static const char *graph_key(const gs_recipe *recipe) {
-    return recipe->file.path              ? "graph.file"
-           : recipe->link_probability > 0 ? "graph.link_probability"
-           : recipe->radius > 0           ? "graph.radius"
-           : recipe->degree > 0           ? "graph.degree"
-           : recipe->rows                 ? "graph.rows"
-                                          : "graph.agents";
-}
-
-static gs_built *get_network(gs_builder *build, const gs_settings *settings, uint32_t instance) {
-    const gs_recipe *r = &settings->graph;
-    gs_built *it = gs_find_built(build, network_recipe(settings, instance));
-    if (!it || it->built)
-        return it;
-    if (r->file.path ? !gs_read_network(&it->network, r, &build->plan->arena, build->context)
-                     : !gs_make_network(&it->network, r, (uint64_t)settings->seed, instance,
-                                        &build->plan->arena, build->context))
-        return gs_blame(build->layer, graph_key(r), build->context), NULL;
-    const gs_graph *graph = &it->network.graph;
-    gs_digest_add(&it->content, graph->first, ((size_t)graph->agents + 1) * sizeof(int32_t));
-    gs_digest_add(&it->content, graph->sender, (size_t)graph->arcs * sizeof(int32_t));
-    it->built = true;
-    return it;
-}
-
-/* Optimal weights count by their name, so that no key depends on the solver's last bit. */
-static bool digest_weights(gs_digest *digest, const gs_weights *weights, gs_weight_rule rule,
-                           size_t arcs) {
-    if (rule == GS_OPTIMAL) {
-        *digest = gs_with_text(*digest, gs_weight_names[rule]);
-    } else if (weights->of_arc || rule != GS_COLUMN_STOCHASTIC) {
-        gs_digest_reals(digest, weights->of_arc ? weights->of_arc : &weights->common,
-                        weights->of_arc ? arcs : 1);
-    } else { /* stored keys have push_sum's weights arc by arc */
-        double *each = malloc(arcs * sizeof *each);
-        if (!each)
-            return false;
-        for (size_t arc = 0; arc < arcs; arc++)
-            each[arc] = weights->common;
-        gs_digest_reals(digest, each, arcs);
-        free(each);
-    }
-    return true;
-}
-
-static gs_built *get_mixing(gs_builder *build, const gs_settings *settings,
-                            const gs_built *network) {
-    const gs_weight_rule rule = weight_rule_of(settings);
-    gs_digest recipe = gs_with_text(network->recipe, "weights");
-    GS_DIGEST_REALS(&recipe, rule);
-    gs_built *it = gs_find_built(build, recipe);
-    if (!it || it->built)
-        return it;
-    if (!gs_make_mixing(&it->mixing, &network->network, rule, &build->plan->arena, build->context))
-        return gs_blame(build->layer, "graph.weights", build->context), NULL;
-    it->content = network->content;
-    if (!digest_weights(&it->content, &it->mixing.weights, rule,
-                        (size_t)network->network.graph.arcs))
-        return (void)gs_no_memory(build->context), NULL;
-    if (isnan(it->mixing.spectrum.rho) && !build->noted_bound) {
-        gs_note(build->context, "rho is left empty: for weights that are not symmetric, this "
-                                "graph's would take too long to find");
-        build->noted_bound = true;
-    }
-    if (!it->mixing.spectrum.exact && !build->noted_bound) {
-        gs_note(build->context,
-                "the graph is too large for its exact spectrum, so rho is only bounded: "
-                "it is at least %.9g",
-                it->mixing.spectrum.rho);
-        build->noted_bound = true;
-    }
-    it->built = true;
-    return it;
-}
 
 static gs_built *get_signal(gs_builder *build, const gs_settings *settings,
                             const gs_built *network) {
@@ -160,7 +67,10 @@ static gs_built *get_initial(gs_builder *build, const gs_settings *settings, uin
     GS_DIGEST_REALS(&recipe, dimension, listed->width);
     recipe =
         gs_with_generated(recipe, settings, instance); /* they are numbered with these values */
-    gs_built *it = gs_find_built(build, drawn ? gs_with_draws(recipe, settings, instance) : recipe);
+    GS_DIGEST_REALS(&recipe, settings->agents.faulty); /* and so are the agents drawn to be that */
+    gs_built *it = gs_find_built(build, drawn || settings->agents.faulty
+                                            ? gs_with_draws(recipe, settings, instance)
+                                            : recipe);
     if (!it || it->built)
         return it;
     gs_arena *arena = &build->plan->arena;
@@ -239,29 +149,68 @@ static gs_constants constants_of(const gs_settings *s, const gs_problem *problem
                           .convexity = problem->cost ? problem->cost->convexity : 1};
 }
 
-/* The hand-tuned anchored step takes only scalars, so a rule stands in for it on vectors. */
-static bool choose_rule(gs_builder *build, const gs_method *method, gs_problem *problem) {
-    const gs_rule_file *file = method->file;
-    if (!file && gs_has_vectors(problem)) {
+static const gs_rule *faulty_rule(gs_builder *build, const gs_rule_file *file,
+                                  const gs_formula *fault, bool has_cost) {
+    static const gs_source truthful = {"message", "", "agents.fault"};
+    const void *const parts[] = {file, fault};
+    gs_digest recipe =
+        gs_with_text((gs_digest){0}, has_cost ? "faulty rule with a cost" : "faulty rule");
+    gs_digest_add(&recipe, (const void *)parts, sizeof parts);
+    gs_built *it = gs_find_built(build, recipe);
+    if (!it || it->built)
+        return it ? it->rule : NULL;
+    gs_plan *plan = build->plan;
+    gs_rule *rule = gs_new(&plan->arena, gs_rule, 1);
+    it->rule = rule;
+    it->built = (rule || gs_no_memory(build->context)) &&
+                gs_make_faulty_rule(rule, file, fault ? fault->source : &truthful, has_cost,
+                                    &plan->keys.parameters, &plan->arena, build->context);
+    return it->built ? rule : NULL;
+}
+
+/* Where the hand-tuned anchored step cannot take a problem, a rule stands in for it. */
+static bool choose_rule(gs_builder *build, const gs_settings *s, gs_problem *problem) {
+    const gs_rule_file *file = s->method->file;
+    if (!file && !gs_needs_own_kernel(problem))
+        return true;
+    if (!file) {
         if (!build->anchored_rule)
             build->anchored_rule = gs_open_anchored_rule(&build->plan->arena, build->context);
         file = build->anchored_rule;
         if (!file)
             return false;
     }
-    if (file)
+    if (problem->faulty)
+        problem->rule = faulty_rule(build, file, s->agents.fault, problem->cost != NULL);
+    else
         problem->rule = problem->cost ? &file->rule_with_cost : &file->rule;
-    return true;
+    return problem->rule != NULL;
 }
 
 /* All that one problem is made of. Only `cost` may be NULL. */
 typedef struct {
     const gs_built *network, *signal, *samples, *initial, *mixing, *cost;
+    gs_agent_sources agents;
 } problem_parts;
+
+static bool get_faults(gs_builder *build, const gs_settings *s, uint32_t instance,
+                       problem_parts *parts) {
+    gs_agent_sources *agents = &parts->agents;
+    *agents = (gs_agent_sources){.settings = s,
+                                 .network = parts->network,
+                                 .file = gs_get_agents_file(build, s, parts->network)};
+    agents->faults = agents->file ? gs_get_faults(build, agents, instance) : NULL;
+    if (!agents->faults || !agents->faults->faults.count || !parts->cost)
+        return agents->faults != NULL;
+    parts->cost =
+        gs_get_honest_cost(build, parts->cost, agents->faults, parts->network->network.graph.agents,
+                           parts->initial->table.dimension);
+    return parts->cost != NULL;
+}
 
 static bool get_parts(gs_builder *build, const gs_settings *s, uint32_t instance,
                       problem_parts *parts) {
-    parts->network = get_network(build, s, instance);
+    parts->network = gs_get_network(build, s, instance);
     parts->signal = parts->network ? get_signal(build, s, parts->network) : NULL;
     parts->samples = parts->signal ? gs_get_samples(build, s) : NULL;
     if (!parts->samples)
@@ -274,11 +223,29 @@ static bool get_parts(gs_builder *build, const gs_settings *s, uint32_t instance
                            build->context))
         return false;
     parts->initial = get_initial(build, s, instance, parts->network, parts->signal, dimension);
-    parts->mixing = parts->initial ? get_mixing(build, s, parts->network) : NULL;
+    parts->mixing = parts->initial ? gs_get_mixing(build, s, parts->network) : NULL;
     if (parts->mixing && s->has_cost)
         parts->cost = gs_get_cost(build, s, instance, parts->network, parts->samples,
                                   parts->initial->table.dimension);
-    return parts->mixing && (parts->cost || !s->has_cost);
+    return parts->mixing && (parts->cost || !s->has_cost) && get_faults(build, s, instance, parts);
+}
+
+/* What a problem lacks adds nothing to its digest, so that older stored results are still found. */
+static bool give_data(gs_builder *build, const gs_agent_sources *from, gs_problem *problem,
+                      gs_digest *content) {
+    const gs_formula *target = problem->target.formula;
+    const gs_built *of_rule = gs_get_data(build, from, problem->rule ? &problem->rule->data : NULL),
+                   *of_target =
+                       of_rule ? gs_get_data(build, from, target ? target->data : NULL) : NULL;
+    if (!of_target)
+        return false;
+    problem->data = of_rule->data;
+    problem->target.data = of_target->data;
+    const gs_digest all[] = {of_rule->content, of_target->content,
+                             problem->faulty ? from->faults->content : (gs_digest){0}};
+    if (problem->data || problem->target.data || problem->faulty)
+        gs_digest_add(content, all, sizeof all);
+    return true;
 }
 
 static bool build_setup(gs_builder *build, gs_family *family, uint32_t instance) {
@@ -293,7 +260,10 @@ static bool build_setup(gs_builder *build, gs_family *family, uint32_t instance)
                       .tracks = gs_tracks(s),
                       .graph = &parts.network->network.graph,
                       .weights = &parts.mixing->mixing.weights,
+                      .sequence = parts.mixing->mixing.sequence,
                       .initial = initial->values,
+                      .faulty = parts.agents.faults->faults.faulty,
+                      .faulty_count = parts.agents.faults->faults.count,
                       .signal = {.readings = readings->values, .rows = readings->rows},
                       .model_keys = family->model.name,
                       .anchored_form = s->method->traits->anchored_form,
@@ -302,12 +272,15 @@ static bool build_setup(gs_builder *build, gs_family *family, uint32_t instance)
                       .tolerance = s->tolerance};
     *p = gs_problem_with(p, s);
     p->constants = constants_of(s, p, &parts.mixing->mixing.spectrum);
-    p->scale = gs_problem_scale(p);
+    p->scale = gs_problem_scale(p); /* a target adds to it once sweep/formulas.c has tried that */
+    p->target = (gs_target){.formula = gs_target_formula_of(s), .parameters = s->parameters};
     gs_digest content = gs_with_draws(parts.mixing->content, s, instance);
     gs_digest_add(&content, &parts.initial->content, sizeof content);
     gs_digest_add(&content, &parts.signal->content, sizeof content);
     if (parts.cost)
         gs_digest_add(&content, &parts.cost->content, sizeof content);
+    if (!choose_rule(build, s, p) || !give_data(build, &parts.agents, p, &content))
+        return false;
     family->setups[instance] = (gs_setup){
         .network = &parts.network->network,
         .spectrum = &parts.mixing->mixing.spectrum,
@@ -316,46 +289,14 @@ static bool build_setup(gs_builder *build, gs_family *family, uint32_t instance)
         .starts_in_range = !p->channel.bits || gs_starts_within(p, p->channel.low, p->channel.high),
         .initial_layout = initial->layout,
         .readings_layout = readings->layout,
-        .samples_layout = parts.samples->samples.layout};
-    return choose_rule(build, s->method, p) && gs_check_problem(build->layer, s, p, build->context);
-}
-
-/* Counts something that is built once for each recipe. */
-static double bytes_if_new(gs_builder *build, gs_digest recipe, const char *what, double bytes) {
-    gs_built *it = gs_find_built(build, gs_with_text(recipe, what));
-    const bool counted = !it || it->built;
-    if (it)
-        it->built = true;
-    return counted ? 0 : bytes;
-}
-
-/* All graphs are held at once, so that bad input is found before anything is written. */
-static bool check_memory(gs_builder *build) {
-    const gs_plan *plan = build->plan;
-    double bytes = 0, largest = 0;
-    for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
-         family++) {
-        const gs_settings *s = &family->settings;
-        const gs_weight_rule rule = weight_rule_of(s);
-        const gs_digest recipe = network_recipe(s, 0);
-        const double agents = (double)s->graph.agents, links = gs_expected_links(&s->graph),
-                     graphs = gs_is_random(&s->graph) ? plan->instances : 1;
-        const bool by_arc = rule != GS_EQUAL && rule != GS_MAX_DEGREE && rule != GS_BEST_CONSTANT;
-        const double graph = 4 * agents + 8 * links,
-                     weights = 8 * agents + (by_arc ? 16 * links : 0);
-        bytes += sizeof *family + 1000.0 * plan->instances +
-                 bytes_if_new(build, recipe, "graph", graphs * graph) +
-                 bytes_if_new(build, recipe, gs_weight_names[rule], graphs * weights) +
-                 bytes_if_new(build, gs_with_draws(recipe, s, 0), "values",
-                              8 * agents * plan->instances);
-        largest = fmax(largest, graph + weights); /* which has a check and a message of its own */
-    }
-    return gs_check_plan_memory(plan, bytes - largest, build->context);
+        .samples_layout = parts.samples->samples.layout,
+        .agents_file = s->agents.file.path ? &parts.agents.file->agents_file : NULL};
+    return gs_check_problem(build->layer, s, p, build->context);
 }
 
 bool gs_build_setups(gs_plan *plan, gs_context *context) {
     gs_builder build = {.plan = plan, .context = context};
-    bool ok = check_memory(&build);
+    bool ok = gs_check_graph_memory(&build);
     for (gs_family *family = plan->families; ok && family < plan->families + plan->family_count;
          family++) {
         build.layer = &family->variant->layer;

@@ -8,10 +8,14 @@
 bool gs_list_points(gs_plan *plan, gs_context *context);
 /* families.c: groups the points, and checks the keys of each. */
 bool gs_form_families(gs_plan *plan, gs_context *context);
+/* warnings.c: of keys without an effect, and the like. It refuses a misspelt parameter. */
+bool gs_warn_of_keys(const gs_plan *plan, gs_context *context);
 /* setups.c: builds or reads the graphs, weights and values. */
 bool gs_build_setups(gs_plan *plan, gs_context *context);
 /* formulas.c: evaluates the formulas, to see that they can be. */
 bool gs_try_formulas(gs_plan *plan, gs_context *context);
+/* warnings.c: of what shows only in the finished problems. */
+void gs_warn_of_problems(const gs_plan *plan, gs_context *context);
 
 /* combinations.c: refuses missing keys, and keys that make no sense together. */
 bool gs_check_settings(const gs_layer *layer, const gs_settings *settings, gs_context *context);

@@ -112,6 +112,11 @@ static bool take_key(const intake *in, int key, const gs_toml *node, const char 
     if (in->typed)
         gs_clear_rivals(in->layer, key);
     mark_table(in->layer, table_of(row->name, &sweep->arena), origin);
+    if (row->type == GS_NAMED_LISTS &&
+        !in->layer->binding[key].count) /* a variant adds to the file's */
+        in->layer->binding[key] = (gs_binding){.values = sweep->base.binding[key].values,
+                                               .count = sweep->base.binding[key].count,
+                                               .table = in->layer->binding[key].table};
     in->layer->binding[key].origin = origin;
     if (in->layer->name && row->flags & GS_SHARED)
         return gs_refuse(in->context,
@@ -319,11 +324,20 @@ static bool keep_variant(gs_sweep *sweep, const char *value, gs_context *context
     return true;
 }
 
+/* The key that holds a table, if a name is one of that table's entries; else NULL. */
+static const char *table_holding(const char *name) {
+    static const char *const tables[] = {"figures.labels", "agents.data"};
+    for (size_t k = 0; k < GS_COUNT(tables); k++)
+        if (gs_is_in_table(name, tables[k]))
+            return tables[k];
+    return NULL;
+}
+
 bool gs_set_in_layer(gs_sweep *sweep, gs_layer *layer, const char *name, const char *value,
                      gs_context *context) {
-    static const char labels[] = "figures.labels";
     const intake in = {sweep, layer, true, context};
-    const bool label = gs_is_in_table(name, labels);
+    const char *holder = table_holding(name);
+    const bool label = gs_is_in_table(name, "figures.labels");
     if (!strcmp(name, "variant"))
         return keep_variant(sweep, value, context);
     if (!*value && !label)
@@ -339,10 +353,10 @@ bool gs_set_in_layer(gs_sweep *sweep, gs_layer *layer, const char *name, const c
                          "--set: %s: `%.80s` is not a TOML value; write it like 0.5, [0.5, 0.7] or "
                          "{from=0.3,to=1.2,count=10}",
                          name, value);
-    node.key = label ? gs_format(&sweep->arena, "%s", name + sizeof labels) : "";
+    node.key = holder ? gs_format(&sweep->arena, "%s", name + strlen(holder) + 1) : "";
     const gs_layer before = *layer;
-    if (label ? take(&in, labels, &(gs_toml){.kind = GS_TOML_TABLE, .items = &node, .count = 1})
-              : take(&in, *name ? name : "\"\"", &node))
+    if (holder ? take(&in, holder, &(gs_toml){.kind = GS_TOML_TABLE, .items = &node, .count = 1})
+               : take(&in, *name ? name : "\"\"", &node))
         return true;
     *layer = before;
     return false;

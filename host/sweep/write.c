@@ -21,10 +21,25 @@ static void write_string(const char *text, FILE *file) {
     fputc('"', file);
 }
 
+static void write_named_lists(const gs_list *table, FILE *file) {
+    fputc('{', file);
+    for (int64_t k = 0; k < table->count; k++) {
+        fprintf(file, "%s%s = [", k ? ", " : "", table->texts[k]);
+        for (int64_t at = 0; at < table->members[k].count; at++)
+            fprintf(file, "%s%s", at ? ", " : "", gs_real_text(table->members[k].reals[at]).text);
+        fputc(']', file);
+    }
+    fputc('}', file);
+}
+
 static void write_value(const gs_key *key, const gs_value *value, FILE *file) {
     const gs_list *list = &value->list;
     const bool pairs = key->type == GS_LABELS;
     gs_digits digits;
+    if (key->type == GS_NAMED_LISTS) {
+        write_named_lists(list, file);
+        return;
+    }
     if (key->type < GS_RANGE) {
         if (value->text)
             write_string(value->path ? value->path : value->text, file);

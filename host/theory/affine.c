@@ -5,8 +5,10 @@
 static const gs_name_set VARIABLES =
     GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT) | GS_BIT(GS_STATE) | GS_BIT(GS_PRIVATE_DRAW) |
     GS_BIT(GS_SENT) | GS_BIT(GS_HEARD) | GS_BIT(GS_DELIVERED) | GS_BIT(GS_SUM) | GS_BIT(GS_ACROSS) |
+    GS_BIT(GS_TOTALLED) | GS_BIT(GS_TOTAL) | GS_BIT(GS_LARGEST) | GS_BIT(GS_COIN) |
     GS_BIT(GS_GRADIENT) | GS_BIT(GS_FULL_GRADIENT);
-static const gs_name_set OF_LINKS = GS_BIT(GS_LOAD) | GS_BIT(GS_HEARD);
+static const gs_name_set OF_LINKS =
+    GS_BIT(GS_LOAD) | GS_BIT(GS_HEARD) | GS_BIT(GS_COUNTED) | GS_BIT(GS_TOTALLED);
 
 /* x += alpha * (heard - load * x) - eta * (x - r) + (r_next - r) */
 static const gs_rule *anchored_rule(bool tracks, gs_arena *arena) {
@@ -125,6 +127,8 @@ static int variable_of(const gs_node *name) {
         return GS_OF_R_NEXT;
     case GS_HEARD:
         return GS_OF_HEARD + name->index;
+    case GS_TOTALLED:
+        return GS_OF_TOTAL + name->index;
     case GS_PRIVATE_DRAW:
         return GS_OF_DRAW + name->index;
     default:

@@ -1,14 +1,15 @@
 /* A linear rule as sums of variables times coefficients, found from its tree.
  *
  * The variables are what differs among realizations or problems: states, messages, draws, x0 and r.
- * A coefficient is an expression in everything else, such as t, parameters, `degree` and `load`.
+ * A coefficient is an expression in everything else, such as t, parameters, data, `degree` and
+ * `load`.
  *
  * Under least squares, grad(v) is H v - pull for the agent's Hessian H. The pull is one more
  * variable, and H is the name GS_CURVATURE: a coefficient that holds it is a polynomial in H. */
 #ifndef GS_THEORY_AFFINE_H
 #define GS_THEORY_AFFINE_H
 
-#include "problem.h"
+#include "target.h"
 
 enum {
     GS_OF_ONE, /* the part without a variable */
@@ -17,7 +18,8 @@ enum {
     GS_OF_R_NEXT,
     GS_OF_PULL,
     GS_OF_HEARD,                                     /* plus the message */
-    GS_OF_DRAW = GS_OF_HEARD + GS_MAX_MESSAGES,      /* plus the draw, at mean 0 and variance 1 */
+    GS_OF_TOTAL = GS_OF_HEARD + GS_MAX_MESSAGES,     /* likewise, for total(y) */
+    GS_OF_DRAW = GS_OF_TOTAL + GS_MAX_MESSAGES,      /* plus the draw, at mean 0 and variance 1 */
     GS_OF_STATE = GS_OF_DRAW + GS_MAX_PRIVATE_DRAWS, /* plus the state */
     GS_VARIABLES = GS_OF_STATE + GS_MAX_STATES
 };

@@ -100,8 +100,9 @@ static bool make_split(split *it, size_t neutral_count) {
     it->drop = identity;
     if (!neutral_count)
         return true;
-    const gs_neutral right = gs_eigenspace_of_one(system->a, arena),
-                     left = gs_eigenspace_of_one(gs_transposed(system->a, arena), arena);
+    const gs_neutral right = gs_eigenspace_of_one(system->a, gs_piled_rounding(system), arena),
+                     left = gs_eigenspace_of_one(gs_transposed(system->a, arena),
+                                                 gs_piled_rounding(system), arena);
     if (right.basis.rows != neutral_count || left.basis.rows != neutral_count)
         return false;
     const gs_matrix columns = gs_transposed(right.basis, arena);
@@ -127,7 +128,7 @@ static gs_matrix piled_by_doubling(split *it, gs_matrix input) {
                         square = gs_product(power, power, &scratch);
         if (!scratch.failed) {
             gs_add_scaled(sum.at, 1, later.at, sum.rows * sum.columns);
-            memcpy(power.at, square.at, power.rows * power.columns * sizeof(double));
+            gs_overwrite(power, square);
         }
         arena->failed |= scratch.failed;
         it->unsolved = arena->failed || round == MOST_ROUNDS || !gs_keep_going(it->solver->pace, 0);
@@ -233,6 +234,30 @@ static gs_matrix gathered(split *it, const gs_spread *start, gs_matrix settled_m
     return gs_plus(start->covariance, gs_jolted(system, all_steps, false, arena), arena);
 }
 
+/* The errors may vanish after every whole cycle, and yet come back within it. This takes the
+ * settled states once round, and returns the largest level on the way. */
+static double level_within_cycle(const split *it, gs_spread settled, double slack) {
+    const gs_phases *phases = it->solver->system->phases;
+    double level = 0;
+    bool doubtful = false;
+    for (int64_t phase = 0; phase < phases->count && !it->arena->failed; phase++) {
+        const gs_system *step = phases->at(phases->user, phase);
+        gs_arena scratch = {0};
+        split brief = *it;
+        brief.arena = &scratch;
+        const double bias = gs_length(gs_plus(gs_product(step->error_a, settled.mean, &scratch),
+                                              step->error_b, &scratch)),
+                     bias_slack = slack * fmax(1, gs_largest_gain(step->error_a));
+        level = fmax(level, (bias > CLEARLY_MORE * bias_slack ? bias * bias : 0) +
+                                seen_variance(&brief, step->error_a, settled.covariance));
+        doubtful |= bias > (double)(phase + 2) * bias_slack;
+        gs_advance_within(step, &settled, slack);
+        it->arena->failed |= scratch.failed;
+        gs_arena_free(&scratch);
+    }
+    return level == 0 && doubtful ? NAN : level;
+}
+
 gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_spread *start,
                        gs_scales scales, gs_arena *arena) {
     const gs_system *system = solver->system;
@@ -247,8 +272,9 @@ gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_sp
         gs_plus(gs_product(it.keep, start->mean, arena),
                 gs_product(response, gs_product(it.drop, system->b, arena), arena), arena);
     const double size = fmax(scales.values, fmax(gs_length(start->mean), gs_length(mean)));
-    const double slack = 0x1p-49 * size * fmax(1, gs_largest_gain(response)) *
-                         fmax(1, gs_largest_gain(system->a)) * fmax(1, gs_largest_gain(it.keep));
+    const double slack = 0x1p-49 * gs_piled_rounding(system) * size *
+                         fmax(1, gs_largest_gain(response)) * fmax(1, gs_largest_gain(system->a)) *
+                         fmax(1, gs_largest_gain(it.keep));
 
     const gs_matrix kicks = gs_kicks(system, mean, slack, arena), settled = piled_up(&it, kicks);
     const gs_matrix push = gs_minus(system->b, gs_product(lack, start->mean, arena), arena);
@@ -267,9 +293,15 @@ gs_limit gs_find_limit(const gs_solver *solver, const gs_rate *rate, const gs_sp
                too_coarse =
                    bias_slack > 1e-7 * (scales.errors > 1e-14 * size ? scales.errors : size),
                doubtful = !biased && (bias > bias_slack || too_coarse);
-    return (gs_limit){.level =
+    gs_limit limit = {.level =
                           growth_of(&it, &motion) + (biased ? bias * bias : 0) +
                           seen_variance(&it, errors, settled) +
                           seen_variance(&it, gs_product(errors, it.keep, arena), motion.so_far),
                       .doubt = doubtful ? pow(fmax(bias, bias_slack), 2) : 0};
+    if (system->phases && limit.level == 0)
+        limit.level = level_within_cycle(
+            &it,
+            (gs_spread){mean, gs_plus(settled, gs_sandwich(it.keep, motion.so_far, arena), arena)},
+            slack);
+    return limit;
 }

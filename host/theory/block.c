@@ -231,13 +231,13 @@ static bool is_regular(const gs_problem *problem) {
 static bool has_plain_modes(const gs_problem *problem) {
     const double mu_2 = problem->constants.mu_2;
     return problem->weights->symmetric && !gs_has_random_links(&problem->channel) &&
-           !gs_reference_moves(problem) &&
-           (isnan(mu_2) ? problem->weights->least > 0 : mu_2 > 1e-13);
+           !gs_reference_moves(problem) && !problem->sequence.count && !problem->target.formula &&
+           !gs_goes_by_link(problem) && (isnan(mu_2) ? problem->weights->least > 0 : mu_2 > 1e-13);
 }
 
 static bool tells_elements_apart(const gs_tree *tree) {
     for (gs_term term = 0; term < tree->count; term++)
-        if (tree->node[term].uses & (GS_BIT(GS_AGENT) | GS_BIT(GS_COORDINATE)))
+        if (tree->node[term].uses & (GS_BIT(GS_AGENT) | GS_BIT(GS_DATUM) | GS_BIT(GS_COORDINATE)))
             return true;
     return false;
 }

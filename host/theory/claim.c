@@ -54,13 +54,9 @@ static const char *reason_for(const gs_plan *plan, int32_t config, const gs_node
                          plan->keys.parameters.name[lacking->index],
                          changes ? "changes with t" : "has no value on this graph");
     }
-    const bool too_large = gs_problem_of(plan, config)->weights->symmetric ||
-                           isnan(gs_setup_of(plan, config)->spectrum->rho);
     return gs_format(
         arena, "it names %s, which is not known because %s; give the sweep a condition without it",
-        of_spectrum[lacking->operation],
-        too_large ? "the graph is too large for its exact spectrum"
-                  : "these weights are not symmetric, and their eigenvalues not known to be real");
+        of_spectrum[lacking->operation], gs_why_spectrum_lacks(gs_problem_of(plan, config)));
 }
 
 /* The configurations in which one condition lacks one name. */

@@ -43,7 +43,8 @@ static gs_verdict verdict_of(uint32_t faults) {
 /* The model keys whose effect on the theorem has been thought through. */
 static const char JUDGED_KEYS[] =
     GS_NOISE_KEYS GS_QUANTIZER_KEYS GS_REFERENCE_KEYS GS_AIR_KEYS GS_LINK_KEYS
-    " quantizer.rounding monte_carlo.period dimension ";
+    " quantizer.rounding monte_carlo.period dimension graph.snapshots graph.order agents.faulty "
+    "target ";
 
 /* Assumptions 2 and 3. A link that fades or is lost disturbs in proportion to the states, so its
  * variance is uniformly bounded only where they are. */
@@ -51,7 +52,8 @@ static uint32_t channel_obstacles(const gs_problem *problem, const gs_setup *set
     const gs_channel *c = &problem->channel;
     const bool symmetric = problem->weights->symmetric;
     const bool found[GS_OBSTACLES] = {
-        [GS_NO_MIXING] = (symmetric && !gs_mixes(setup->spectrum)) || c->failure >= 1,
+        [GS_NO_MIXING] = (symmetric && !problem->sequence.count && !gs_mixes(setup->spectrum)) ||
+                         c->failure >= 1,
         [GS_NOT_SYMMETRIC] = !symmetric,
         [GS_GROWING_NOISE] = gs_is_bounded(gs_noise_order(problem)) != GS_HOLDS,
         [GS_NOISE_HAS_MEAN] = c->noise_mean != 0,
@@ -64,6 +66,9 @@ static uint32_t channel_obstacles(const gs_problem *problem, const gs_setup *set
         [GS_DELAYED] = c->delay > 0,
         [GS_SLEEPING] = c->asleep > 0,
         [GS_PROJECTED] = c->air_amplitude > 0,
+        [GS_CHANGING_GRAPH] = problem->sequence.count > 0,
+        [GS_FAULTY_AGENTS] = problem->faulty != NULL,
+        [GS_OWN_TARGET] = problem->target.formula != NULL,
         [GS_UNKNOWN_KEY] = !gs_has_only(problem, JUDGED_KEYS)};
     uint32_t obstacles = 0;
     for (uint32_t k = 0; k < GS_OBSTACLES; k++)
@@ -113,7 +118,8 @@ gs_conditions gs_judge(const gs_method *method, const gs_config *config, const g
                                channel_obstacles(problem, setup);
     const bool linear = traits->anchored_form && problem->weights->symmetric &&
                         !problem->channel.delay && !problem->channel.hold &&
-                        !(obstacles & 1U << GS_UNKNOWN_KEY);
+                        !(obstacles & (1U << GS_UNKNOWN_KEY | 1U << GS_CHANGING_GRAPH |
+                                       1U << GS_FAULTY_AGENTS | 1U << GS_OWN_TARGET));
     const bool contracts = linear && !((alpha_faults | eta_faults) & 1U << GS_RISES) &&
                            !(gs_is_zero(alpha) && gs_is_zero(eta)) && !(alpha.high < 0) &&
                            !(eta.high < 0);

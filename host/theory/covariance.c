@@ -85,11 +85,11 @@ bool gs_follow_network(gs_case *of, gs_pace *pace) {
     const gs_subject *subject = of->subject;
     const double share_of_step = 1 / (double)GS_MAX(of->times[of->records - 1], 1);
     gs_arena arena = {0};
-    recursion it = {.network =
-                        gs_open_network(subject->problem, subject->affine, of->config, &arena),
-                    .changes = gs_changes_with_time(subject->affine->in_all, of->config) ||
-                               gs_input_changes(subject->problem),
-                    .finite = true};
+    recursion it = {
+        .network = gs_open_network(subject->problem, subject->affine, of->config, &arena),
+        .changes = gs_changes_with_time(subject->affine->in_all, of->config) ||
+                   gs_input_changes(subject->problem) || subject->problem->sequence.count,
+        .finite = true};
     it.spread = gs_start_network(&it.network);
     int64_t t = 0;
     for (int record = 0; record < of->records && !arena.failed && !pace->stopped; record++) {

@@ -44,6 +44,10 @@ static const char *const SENTENCES[GS_OBSTACLES] = {
     [GS_SLEEPING] =
         "the theorem assumes that every agent takes every step, which agents.asleep breaks",
     [GS_PROJECTED] = "the theorem does not cover the projection of [over_the_air]",
+    [GS_CHANGING_GRAPH] = "the theorem assumes one fixed graph, and this one changes",
+    [GS_FAULTY_AGENTS] = "the theorem assumes that no agent is faulty",
+    [GS_OWN_TARGET] =
+        "the theorem speaks of the average, and `target` measures errors from something else",
     [GS_UNKNOWN_KEY] = "the theorem is not known to cover some key of this sweep"};
 
 /* A term as the rule spells it, and where. */
@@ -83,8 +87,9 @@ const char *gs_barrier_text(const gs_subject *subject, gs_arena *arena) {
             "under links.failure the rule is not linear in the links that are up, because of %s",
             quoted_term(affine->rule, affine->nonlinear_in_load, arena));
     case GS_OTHER_CHANNEL:
-        return gs_format(arena, "exact theory does not cover %s",
-                         gs_uncovered_key(subject->problem));
+        return gs_format(
+            arena, "exact theory does not cover %s%s", gs_uncovered_key(subject->problem),
+            strcmp(gs_uncovered_key(subject->problem), "graph.order") ? "" : " = \"random\"");
     default:
         return gs_format(arena, "its network keeps %s numbers, and exact theory takes up to %s",
                          gs_count_text((int64_t)subject->numbers).text,

@@ -1,7 +1,7 @@
 /* A case's rate and limit, from those of its modes or of its whole network. */
 #include "theory/asymptote.h"
 #include "theory/case.h"
-#include "theory/network.h"
+#include "theory/cycle.h"
 
 #include <math.h>
 
@@ -12,6 +12,7 @@ typedef struct {
     bool with_limit;
     gs_scales scales;
     double rate;
+    bool hides_rate; /* it is known only to be far below 1 */
     gs_limit limit;
 } long_run;
 
@@ -47,14 +48,17 @@ static gs_scales scales_of(const gs_problem *problem) {
 }
 
 /* The system holds `layout` once, or once for each agent. */
-static void add_limit(long_run *it, gs_system *system, const gs_layout *layout, const gs_rate *rate,
-                      gs_spread *start) {
-    const gs_solver solver = solver_for(it, system);
+static void rescale_fresh(gs_system *system, const gs_layout *layout, gs_spread *start) {
     for (size_t state = 0; state < system->size; state++)
         if (state % layout->width >= layout->fresh)
             gs_rescale_fresh(system, state, start);
     if (layout->fresh < layout->width)
         gs_finish_system(system);
+}
+
+static void add_limit(long_run *it, const gs_system *system, const gs_rate *rate,
+                      const gs_spread *start) {
+    const gs_solver solver = solver_for(it, system);
     gs_arena scratch = {0};
     const gs_limit found = gs_find_limit(&solver, rate, start, it->scales, &scratch);
     const bool grows = isinf(found.level) || isinf(it->limit.level);
@@ -65,28 +69,58 @@ static void add_limit(long_run *it, gs_system *system, const gs_layout *layout, 
     gs_arena_free(&scratch);
 }
 
+static void solve_fixed(long_run *it, gs_network_system *network, int64_t t, gs_spread *start) {
+    if (!gs_set_network_step(network, t)) {
+        it->rate = NAN;
+        return;
+    }
+    const gs_rate rate = add_rate(it, &network->system);
+    gs_set_network_errors(network, t);
+    if (!wants_limit(it))
+        return;
+    rescale_fresh(&network->system, &network->layout, start);
+    add_limit(it, &network->system, &rate, start);
+}
+
+static void solve_cycle(long_run *it, gs_network_system *network, int64_t t, gs_spread *start) {
+    gs_cycle cycle;
+    gs_open_cycle(&cycle, network, t, start);
+    if (cycle.finite && !it->arena.failed) {
+        const bool overflows = !isfinite(gs_length(cycle.system.a));
+        const gs_rate rate = overflows ? (gs_rate){.rate = INFINITY} : add_rate(it, &cycle.system);
+        const double of_step =
+            isnan(rate.rate) ? NAN : gs_rate_of_step(&cycle, rate.rate, &it->arena);
+        it->hides_rate = isnan(of_step) && rate.rate < 1;
+        it->rate = it->hides_rate ? 0 : of_step;
+        if (wants_limit(it) && !overflows)
+            add_limit(it, &cycle.system, &rate, start);
+        it->with_limit &= !overflows;
+    } else {
+        it->rate = NAN;
+    }
+    gs_close_system(&cycle.system);
+}
+
 /* Under a delay the step is constant only once the first messages arrive, so the limit starts from
- * there. */
+ * there, or from the next whole cycle. */
 static void solve_network(long_run *it) {
     const gs_subject *subject = it->of->subject;
-    const int32_t delay = subject->problem->channel.delay;
+    const gs_sequence *sequence = &subject->problem->sequence;
+    const int64_t first =
+        gs_round_up(subject->problem->channel.delay, GS_MAX(sequence->count * sequence->hold, 1));
     gs_network_system network =
         gs_open_network(subject->problem, subject->affine, it->of->config, &it->arena);
     gs_spread start = gs_start_network(&network);
     bool finite = !it->arena.failed;
-    for (int32_t t = 0; finite && t <= delay; t++) {
+    for (int64_t t = 0; finite && t < first; t++) {
         finite = gs_set_network_step(&network, t);
-        if (finite && t < delay)
+        if (finite)
             gs_advance(&network.system, &start);
     }
-    if (finite) {
-        const gs_rate rate = add_rate(it, &network.system);
-        gs_set_network_errors(&network, delay);
-        if (wants_limit(it))
-            add_limit(it, &network.system, &network.layout, &rate, &start);
-    } else {
+    if (finite)
+        (sequence->count ? solve_cycle : solve_fixed)(it, &network, first, &start);
+    else
         it->rate = NAN;
-    }
     gs_close_system(&network.system);
 }
 
@@ -118,8 +152,10 @@ static void solve_modes(long_run *it, const gs_modes *modes) {
                 gs_advance(&system, &start);
         gs_set_mode_step(modes, mode, later.of, &system);
         system.error_b.at[0] = gs_mode_error(modes, mode, later.of, system.error_a.at);
-        if (!it->arena.failed)
-            add_limit(it, &system, &modes->block->layout, &rates[mode], &start);
+        if (it->arena.failed)
+            break;
+        rescale_fresh(&system, &modes->block->layout, &start);
+        add_limit(it, &system, &rates[mode], &start);
     }
     gs_close_system(&system);
 }
@@ -152,8 +188,9 @@ bool gs_find_asymptote(gs_case *of, bool with_limit, gs_pace *pace) {
     for (int32_t c = 1; subject->coordinates && c < subject->problem->dimension && wants_limit(&it);
          c++)
         solve_modes(&it, &subject->coordinates[c].modes);
-    of->asymptote =
-        (gs_asymptote){.rate = it.rate, .limit = limit_of(&it), .unsolved = it.limit.unsolved};
+    of->asymptote = (gs_asymptote){.rate = it.hides_rate ? NAN : it.rate,
+                                   .limit = limit_of(&it),
+                                   .unsolved = it.limit.unsolved};
     const bool ok = !it.arena.failed;
     gs_arena_free(&it.arena);
     return ok;

@@ -68,6 +68,7 @@ static void set_step(const gs_network_system *network, gs_values *values) {
 
 static void set_time(gs_network_system *network, int64_t t) {
     network->t = t;
+    network->snapshot = gs_snapshot_at(network->problem, t, 0);
     network->now = gs_anchors_at(network->problem, t);
     network->next = gs_anchors_at(network->problem, t + 1);
     network->noise_std = gs_noise_at(network->problem, t);
@@ -81,15 +82,23 @@ typedef struct {
     int32_t agent;
 } standing;
 
+/* The links that are taken to be up, with their weights and without. */
+typedef struct {
+    double load, count;
+} links_up;
+
 static standing stand_at(const gs_network_system *network, gs_values *values, int32_t agent,
-                         double load) {
+                         links_up up) {
+    const double *data = network->problem->data;
     for (size_t c = 0; c < network->dimension; c++)
         gs_set_standpoint(
             &values[c],
             (gs_standpoint){
-                .load = load,
-                .given = network->problem->weights->given[agent],
-                .degree = gs_degree(network->problem->graph, agent),
+                .load = up.load,
+                .count = up.count,
+                .data = data ? data + (size_t)agent * network->affine->rule->data.count : NULL,
+                .given = network->snapshot.weights->given[agent],
+                .degree = gs_degree(network->snapshot.graph, agent),
                 .agent = agent,
                 .coordinate = (double)c,
                 .curvature = network->curvature ? network->curvature[agent].curvatures.at[c] : 0});
@@ -142,7 +151,7 @@ static void add_variable(const standing *at, int variable, size_t c, double fact
         row[layout->draw[variable - GS_OF_DRAW] + c] += factor;
     else if (variable < GS_OF_HEARD)
         row[layout->width] += factor * input_of(at, variable, c);
-    else if (variable < GS_OF_DRAW && network->problem->channel.noise_per == GS_PER_AGENT)
+    else if (variable < GS_OF_TOTAL && network->problem->channel.noise_per == GS_PER_AGENT)
         add_noise(network, row, (size_t)(variable - GS_OF_HEARD) * network->dimension + c, factor);
     else if (!isfinite(factor)) /* as heard / load is where nothing was heard */
         row[layout->width] = NAN;
@@ -180,7 +189,7 @@ static double covariance_at_start(const standing *at, size_t one, size_t other) 
 
 static void start_agent(gs_network_system *network, int32_t agent, gs_spread *spread) {
     const size_t width = network->layout.width, first = (size_t)agent * width;
-    const standing at = stand_at(network, network->alone, agent, 0);
+    const standing at = stand_at(network, network->alone, agent, (links_up){0});
     for (size_t k = 0; k < network->states; k++) {
         write_result(&at, GS_START, k, network->own.at);
         spread->mean.at[first + k] = network->own.at[width];
@@ -226,6 +235,18 @@ static void add_to(const gs_network_system *network, gs_matrix a, gs_matrix b, s
     b.at[state] += factor * row[width];
 }
 
+/* Takes from each agent's row the mean of all agents' rows for that coordinate. */
+static void centre_rows(gs_matrix errors, size_t dimension) {
+    const size_t agents = errors.rows / dimension, width = dimension * errors.columns;
+    for (size_t k = 0; k < width; k++) {
+        double sum = 0;
+        for (size_t i = 0; i < agents; i++)
+            sum += errors.at[i * width + k];
+        for (size_t i = 0; i < agents; i++)
+            errors.at[i * width + k] -= sum / (double)agents;
+    }
+}
+
 void gs_set_network_errors(gs_network_system *network, int64_t t) {
     gs_system *system = &network->system;
     const size_t d = network->dimension;
@@ -237,12 +258,16 @@ void gs_set_network_errors(gs_network_system *network, int64_t t) {
             system->error_b.at[error] = -target;
     }
     for (int32_t agent = 0; agent < network->problem->graph->agents; agent++) {
-        const standing at = stand_at(network, network->alone, agent, 0);
+        const standing at = stand_at(network, network->alone, agent, (links_up){0});
         for (size_t c = 0; c < d; c++) {
             write_result(&at, GS_ESTIMATE, c, network->own.at);
             add_to(network, system->error_a, system->error_b, (size_t)agent * d + c,
                    network->own.at, agent, 1);
         }
+    }
+    if (gs_seeks_agreement(network->problem)) {
+        centre_rows(system->error_a, d);
+        centre_rows(system->error_b, d);
     }
     gs_errors_in_units(&network->units, system);
 }
@@ -251,10 +276,11 @@ static bool is_open(const gs_network_system *network) {
     return network->t >= network->problem->channel.delay;
 }
 
-/* The load of the links that are up for certain. */
-static double certain_load(const gs_network_system *network, int32_t agent) {
-    const bool certain = is_open(network) && !gs_loses_links(&network->problem->channel);
-    return certain ? network->problem->weights->load[agent] : 0;
+static links_up certain_links(const gs_network_system *network, int32_t agent) {
+    if (!is_open(network) || gs_loses_links(&network->problem->channel))
+        return (links_up){0};
+    return (links_up){network->snapshot.weights->load[agent],
+                      gs_degree(network->snapshot.graph, agent)};
 }
 
 /* All of the step that does not go over a link. */
@@ -262,7 +288,7 @@ static void set_agent(gs_network_system *network, int32_t agent) {
     const gs_layout *layout = &network->layout;
     gs_system *system = &network->system;
     const size_t first = (size_t)agent * layout->width;
-    const standing at = stand_at(network, network->alone, agent, certain_load(network, agent));
+    const standing at = stand_at(network, network->alone, agent, certain_links(network, agent));
     for (size_t k = 0; k < network->states; k++) {
         double *own = gs_row_of(network->own, (size_t)agent * network->states + k);
         write_result(&at, GS_STEP, k, own);
@@ -320,9 +346,9 @@ static void add_arc(gs_network_system *network, const arc_at_hand *arc, double c
     const gs_channel *c = &network->problem->channel;
     const size_t columns = network->layout.width + 1;
     gs_system *system = &network->system;
-    const standing at =
-        stand_at(network, network->linked, arc->receiver,
-                 gs_loses_links(c) ? arc->weight : certain_load(network, arc->receiver));
+    const standing at = stand_at(network, network->linked, arc->receiver,
+                                 gs_loses_links(c) ? (links_up){arc->weight, 1}
+                                                   : certain_links(network, arc->receiver));
     for (size_t k = 0; k < network->states; k++) {
         double *row = gs_row_of(network->by_receiver, arc->first_row + k);
         const double *alone = gs_row_of(network->own, (size_t)arc->receiver * network->states + k);
@@ -335,12 +361,13 @@ static void add_arc(gs_network_system *network, const arc_at_hand *arc, double c
     for (size_t m = 0; m < network->messages; m++) {
         const double *message =
             gs_row_of(network->arriving, (size_t)arc->sender * network->messages + m);
+        const int which = (int)(m / network->dimension);
+        const size_t coordinate = m % network->dimension;
         double *hearing = network->hearing;
         for (size_t k = 0; k < network->states; k++) {
             double *row = gs_row_of(network->by_sender, arc->first_row + k);
-            hearing[k] = arc->weight * factor_of(&at, GS_STEP, k,
-                                                 GS_OF_HEARD + (int)(m / network->dimension),
-                                                 m % network->dimension);
+            hearing[k] = arc->weight * factor_of(&at, GS_STEP, k, GS_OF_HEARD + which, coordinate) +
+                         factor_of(&at, GS_STEP, k, GS_OF_TOTAL + which, coordinate);
             if (hearing[k] == 0)
                 continue;
             for (size_t column = 0; column < columns; column++)
@@ -391,10 +418,8 @@ typedef struct {
     double together, alone; /* the variances of the jolts of a whole link, and of each arc */
 } link_chances;
 
-static link_chances chances_of(const gs_problem *problem) {
-    const gs_channel *c = &problem->channel;
-    const double p = c->failure, chosen = c->gossip ? 2.0 / problem->graph->arcs : 1,
-                 up = chosen * (1 - p);
+static link_chances chances_of(const gs_channel *c, const gs_graph *graph) {
+    const double p = c->failure, chosen = c->gossip ? 2.0 / graph->arcs : 1, up = chosen * (1 - p);
     if (!c->one_way)
         return (link_chances){.up = up, .together = c->gossip ? up : up * p};
     return (link_chances){.up = up, .together = c->gossip ? up * (1 - p) : 0, .alone = up * p};
@@ -402,10 +427,10 @@ static link_chances chances_of(const gs_problem *problem) {
 
 static void add_link(gs_network_system *network, int32_t receiver, int32_t arc,
                      link_chances chances) {
-    const gs_weights *weights = network->problem->weights;
-    const int32_t sender = network->problem->graph->sender[arc],
+    const gs_weights *weights = network->snapshot.weights;
+    const int32_t sender = network->snapshot.graph->sender[arc],
                   back = chances.together > 0
-                             ? gs_find_arc(network->problem->graph, sender, receiver)
+                             ? gs_find_arc(network->snapshot.graph, sender, receiver)
                              : -1;
     if (back >= 0 && sender < receiver) /* it came with the other direction */
         return;
@@ -424,9 +449,9 @@ static void add_link(gs_network_system *network, int32_t receiver, int32_t arc,
 }
 
 bool gs_set_network_step(gs_network_system *network, int64_t t) {
-    const gs_graph *graph = network->problem->graph;
-    const link_chances chances = chances_of(network->problem);
     set_time(network, t);
+    const gs_graph *graph = network->snapshot.graph;
+    const link_chances chances = chances_of(&network->problem->channel, graph);
     set_step(network, network->linked);
     gs_begin_system(&network->system);
     for (int32_t agent = 0; agent < graph->agents; agent++)

@@ -29,6 +29,7 @@ typedef struct {
 
     /* Of the step at hand. A row has an agent's numbers, and then what depends on none of them. */
     int64_t t;
+    gs_snapshot snapshot;
     gs_anchors now, next;
     double noise_std;
     /* Without the links that may be down; with one of those up. Each has values for every

@@ -9,9 +9,9 @@ static double negligible_motion(gs_matrix a) {
     return 1e-13 * fmin(fmax(gs_largest_gain(a), 1), 100);
 }
 
-static gs_matrix fixed_by(gs_matrix a, gs_arena *arena) {
-    return gs_null_space(gs_minus(a, gs_identity(a.rows, arena), arena), negligible_motion(a),
-                         arena);
+static gs_matrix fixed_by(gs_matrix a, double rounding, gs_arena *arena) {
+    return gs_null_space(gs_minus(a, gs_identity(a.rows, arena), arena),
+                         rounding * negligible_motion(a), arena);
 }
 
 /* The part of a span in which `variance`, a covariance, has nothing but rounding. */
@@ -34,9 +34,9 @@ static void take_out(gs_neutral *neutral, gs_matrix found, gs_arena *arena) {
 }
 
 /* What is taken out gets the eigenvalue 0, and so is not found again. */
-gs_neutral gs_eigenspace_of_one(gs_matrix a, gs_arena *arena) {
+gs_neutral gs_eigenspace_of_one(gs_matrix a, double rounding, gs_arena *arena) {
     gs_neutral neutral = {.basis = {.columns = a.rows}, .rest = a};
-    for (gs_matrix found; (found = fixed_by(neutral.rest, arena)).rows;)
+    for (gs_matrix found; (found = fixed_by(neutral.rest, rounding, arena)).rows;)
         take_out(&neutral, found, arena);
     return neutral;
 }
@@ -45,7 +45,8 @@ gs_neutral gs_eigenspace_of_one(gs_matrix a, gs_arena *arena) {
 static gs_matrix next_neutral(const gs_system *system, const gs_neutral *so_far, bool conserved,
                               gs_arena *arena) {
     const gs_matrix by_mean =
-        fixed_by(conserved ? gs_transposed(so_far->rest, arena) : so_far->rest, arena);
+        fixed_by(conserved ? gs_transposed(so_far->rest, arena) : so_far->rest,
+                 gs_piled_rounding(system), arena);
     if (!by_mean.rows)
         return by_mean;
     const gs_matrix others = blind_to(gs_identity(system->size, arena), so_far->basis, arena);
@@ -54,7 +55,7 @@ static gs_matrix next_neutral(const gs_system *system, const gs_neutral *so_far,
 
 gs_neutral gs_find_neutral(const gs_system *system, gs_arena *arena) {
     if (!gs_has_random_gains(system))
-        return gs_eigenspace_of_one(system->a, arena);
+        return gs_eigenspace_of_one(system->a, gs_piled_rounding(system), arena);
     gs_neutral neutral = {.basis = {.columns = system->size}, .rest = system->a};
     for (;;) {
         gs_matrix found = next_neutral(system, &neutral, false, arena);
@@ -70,7 +71,7 @@ gs_matrix gs_certain_sums(const gs_system *system, gs_matrix covariance, gs_aren
     const gs_matrix sources[] = {gs_jolted(system, gs_identity(system->size, arena), false, arena),
                                  gs_kicks(system, gs_zeros(system->size, 1, arena), 0, arena),
                                  covariance};
-    gs_matrix sums = fixed_by(gs_transposed(system->a, arena), arena);
+    gs_matrix sums = fixed_by(gs_transposed(system->a, arena), 1, arena);
     for (size_t k = 0; k < GS_COUNT(sources); k++)
         sums = calm_part(sums, sources[k], arena);
     return sums;

@@ -13,8 +13,9 @@ typedef struct {
 
 /* Takes them out until none is left, since a direction may be neutral once another is gone. */
 gs_neutral gs_find_neutral(const gs_system *system, gs_arena *arena);
-/* The same for a fixed matrix: its generalised right eigenvectors for the eigenvalue 1. */
-gs_neutral gs_eigenspace_of_one(gs_matrix a, gs_arena *arena);
+/* The same for a fixed matrix: its generalised right eigenvectors for the eigenvalue 1. For
+ * `rounding`, see gs_piled_rounding. */
+gs_neutral gs_eigenspace_of_one(gs_matrix a, double rounding, gs_arena *arena);
 /* The sums of states that no chance ever reaches, if they have no variance in `covariance` yet. */
 gs_matrix gs_certain_sums(const gs_system *system, gs_matrix covariance, gs_arena *arena);
 

@@ -2,6 +2,8 @@
 
 #include "theory/course.h"
 
+#include "target.h"
+
 #include <math.h>
 
 static const double EPSILON = 0x1p-24; /* of single precision */
@@ -67,7 +69,9 @@ static bool always_contracts(const gs_curve *curve) {
 }
 
 gs_precision_check gs_check_for(const gs_curve *curve) {
-    if (curve->problem->channel.nearest)
+    /* The trials compare errors, which say nothing of a cost gap unless they are measured from the
+     * minimiser. */
+    if (curve->problem->channel.nearest || (curve->problem->cost && curve->problem->target.formula))
         return GS_NEVER_SINGLE;
     return always_contracts(curve) ? GS_BY_ESTIMATE : GS_BY_TRIALS;
 }
@@ -75,7 +79,7 @@ gs_precision_check gs_check_for(const gs_curve *curve) {
 double gs_dither_at(const gs_problem *problem, int64_t t) {
     const gs_channel *c = &problem->channel;
     const double weight =
-        problem->weights->max_load * problem->graph->agents / problem->graph->arcs;
+        problem->weights->max_load * problem->graph->agents / gs_arcs_in_step(problem);
     return fmax(gs_noise_at(problem, t) * (c->noise_per == GS_PER_AGENT ? 1 : weight),
                 weight * fmax(c->bits ? 0.25 * gs_level_spacing(c) : 0, c->air_amplitude));
 }

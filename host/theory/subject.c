@@ -5,13 +5,15 @@
 
 #include <math.h>
 
-static const char COVERED_KEYS[] =
-    GS_NOISE_KEYS GS_REFERENCE_KEYS " links.failure links.one_way links.gossip links.fading "
-                                    "links.delay monte_carlo.period dimension cost.kind ";
+static const char COVERED_KEYS[] = GS_NOISE_KEYS GS_REFERENCE_KEYS
+    " links.failure links.one_way links.gossip links.fading "
+    "links.delay monte_carlo.period dimension cost.kind graph.snapshots target ";
 
 /* The limits beside a simulation. */
 enum { SMALL_GRAPH = 256, SMALL_BLOCK = 8, SMALL_NETWORK = 128, SMALL_LEAST_SQUARES = 300 };
 static const double SMALL_WORK = 2e7;
+/* About a minute for each configuration. */
+static const double MOST_WORK_OF_CYCLE = 1e10;
 enum { RESTARTS_BESIDE_SIMULATION = 100, MOST_RESTARTS = 1000 };
 
 const char *gs_uncovered_key(const gs_problem *problem) {
@@ -30,7 +32,7 @@ bool gs_has_chance(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     return c->noise_std > 0 || (c->bits && !c->nearest) || gs_has_random_links(c) ||
            c->air_amplitude > 0 || (problem->rule && problem->rule->draws) || problem->batch ||
-           gs_compresses_at_random(c);
+           problem->sequence.random || gs_compresses_at_random(c);
 }
 
 float gs_bias_of_vectors(const gs_problem *problem, double bias_sq) {
@@ -63,7 +65,7 @@ bool gs_changes_with_time(gs_named named, const gs_config *config) {
 bool gs_input_changes(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     const gs_schedule noise = {c->noise_std, 1, -c->noise_growth, c->noise_formula};
-    return gs_reference_moves(problem) ||
+    return gs_reference_moves(problem) || problem->target.names_time ||
            schedule_changes(&noise, &(gs_config){.parameters = c->noise_parameters});
 }
 
@@ -79,6 +81,9 @@ static bool mixes_coordinate_and_curvature(const gs_tree *tree) {
 /* Under gossip an agent has at most one link up, so any use of `load` is affine in the links. */
 static gs_barrier barrier_of(const gs_problem *problem, const gs_affine *affine) {
     const gs_channel *c = &problem->channel;
+    /* These two add terms that the rule's text does not have, so no term of it is to blame. */
+    if (problem->faulty || gs_may_stay_silent(problem))
+        return GS_OTHER_CHANNEL;
     if (affine->nonlinear_step != GS_NO_TERM)
         return GS_NONLINEAR_STEP;
     if (gs_uncovered_key(problem) && !gs_is_plain_anchored(problem))
@@ -88,6 +93,16 @@ static gs_barrier barrier_of(const gs_problem *problem, const gs_affine *affine)
     if (affine->nonlinear_in_load != GS_NO_TERM && c->failure > 0 && !c->gossip)
         return GS_NONLINEAR_IN_LOAD;
     return affine->nonlinear_estimate != GS_NO_TERM ? GS_NONLINEAR_ESTIMATE : GS_NO_BARRIER;
+}
+
+/* Of the rate of a sequence; 0 for a fixed graph. Under random gains, the solver goes round the
+ * cycle many times. */
+static double work_of_cycle(const gs_subject *subject) {
+    enum { ROUNDS_OF_SOLVER = 50 };
+    const gs_problem *problem = subject->problem;
+    const double steps = (double)problem->sequence.count * (double)problem->sequence.hold;
+    return steps * pow((double)subject->numbers, 2) *
+           (gs_has_random_links(&problem->channel) ? ROUNDS_OF_SOLVER : 1);
 }
 
 bool gs_open_subject(gs_subject *subject, const gs_problem *problem, gs_arena *arena) {
@@ -114,7 +129,8 @@ bool gs_open_subject(gs_subject *subject, const gs_problem *problem, gs_arena *a
         (subject->block ? subject->block->layout : gs_network_layout(problem, affine)).width;
     const bool fits = subject->block || subject->numbers <= GS_MAX_THEORY_NUMBERS;
     subject->wants_moments = fits && subject->theory != GS_NO_THEORY;
-    subject->wants_asymptote = fits && subject->has_rate;
+    subject->wants_asymptote =
+        fits && subject->has_rate && work_of_cycle(subject) <= MOST_WORK_OF_CYCLE;
     return !arena->failed;
 }
 
@@ -123,7 +139,7 @@ double gs_work_of_step(const gs_subject *subject) {
     const double numbers = (double)subject->numbers, width = numbers / problem->graph->agents;
     if (subject->block)
         return numbers * (gs_has_chance(problem) ? width * width : width);
-    const double messages = (double)problem->graph->arcs * gs_node_count(problem);
+    const double messages = (double)gs_arcs_in_step(problem) * gs_node_count(problem);
     return numbers * (gs_has_chance(problem) ? numbers + messages : numbers);
 }
 
@@ -133,8 +149,8 @@ static void keep_cheap_theory(gs_subject *subject, double realizations) {
     const bool small_blocks = subject->block && subject->block->layout.width <= SMALL_BLOCK;
     const bool has_cheap_modes =
         agents <= SMALL_GRAPH || realizations * steps >= 50 * agents * agents;
-    const double step_of_simulation =
-        realizations * (agents + problem->graph->arcs) * (subject->block ? 1 : problem->dimension);
+    const double step_of_simulation = realizations * (agents + gs_arcs_in_step(problem)) *
+                                      (subject->block ? 1 : problem->dimension);
     const bool little_work = steps * gs_work_of_step(subject) <= SMALL_WORK ||
                              gs_work_of_step(subject) <= step_of_simulation / 4;
     subject->wants_moments &= (!subject->block || has_cheap_modes) && (small_blocks || little_work);
@@ -144,6 +160,7 @@ static void keep_cheap_theory(gs_subject *subject, double realizations) {
     const bool has_fixed_matrix = problem->cost && !gs_has_random_links(&problem->channel);
     const double small_network = has_fixed_matrix ? SMALL_LEAST_SQUARES : SMALL_NETWORK;
     subject->wants_asymptote &= (!subject->block || has_cheap_modes) &&
+                                work_of_cycle(subject) <= SMALL_WORK &&
                                 (cubes <= pow(small_network, 3) ||
                                  (subject->block && cubes <= steps * step_of_simulation / 10));
     subject->most_restarts = RESTARTS_BESIDE_SIMULATION;

@@ -63,7 +63,7 @@ bool gs_has_chance(const gs_problem *problem);
 float gs_bias_of_vectors(const gs_problem *problem, double bias_sq);
 /* Whether some names change with t in a configuration. */
 bool gs_changes_with_time(gs_named named, const gs_config *config);
-/* Whether its noise or its reference does. */
+/* Whether its noise, its reference or its target does. */
 bool gs_input_changes(const gs_problem *problem);
 
 static inline bool gs_has_constant_step(const gs_subject *subject, const gs_config *config) {

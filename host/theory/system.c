@@ -126,14 +126,23 @@ static gs_matrix carried(const gs_system *system, gs_matrix p) {
     return system->spare[2];
 }
 
-void gs_carry(const gs_system *system, gs_matrix p) {
-    mirror(carried(system, p), p);
+static int64_t phase_count(const gs_system *system) {
+    return system->phases ? system->phases->count : 1;
 }
 
-void gs_advance(const gs_system *system, gs_spread *spread) {
+static const gs_system *phase_of(const gs_system *system, int64_t phase) {
+    return system->phases ? system->phases->at(system->phases->user, phase) : system;
+}
+
+void gs_carry(const gs_system *system, gs_matrix p) {
+    for (int64_t phase = 0; phase < phase_count(system); phase++)
+        mirror(carried(phase_of(system, phase), p), p);
+}
+
+void gs_advance_within(const gs_system *system, gs_spread *spread, double slack) {
     if (system->jolts.rows || gs_trace(spread->covariance) != 0) {
         const gs_matrix next = carried(system, spread->covariance);
-        add_kicks(system, spread->mean, 0, next);
+        add_kicks(system, spread->mean, slack, next);
         mirror(next, spread->covariance);
     }
     double *next = system->spare[0].at;
@@ -156,7 +165,8 @@ static void add_jolted_backwards(const gs_sparse *jolts, gs_matrix p, gs_matrix 
     }
 }
 
-gs_matrix gs_jolted(const gs_system *system, gs_matrix p, bool transposed, gs_arena *arena) {
+static gs_matrix jolted_in_step(const gs_system *system, gs_matrix p, bool transposed,
+                                gs_arena *arena) {
     const gs_matrix out = gs_zeros(system->size, system->size, arena);
     if (arena->failed)
         return out;
@@ -171,8 +181,36 @@ gs_matrix gs_jolted(const gs_system *system, gs_matrix p, bool transposed, gs_ar
     return gs_minus(out, gs_sandwich(gs_transposed(system->mean_jolt_a, arena), p, arena), arena);
 }
 
+/* Over a cycle, p is carried in two parts: what no jolt has touched, and all the rest. Taking the
+ * first from their sum would lose the digits of the second. */
+gs_matrix gs_jolted(const gs_system *system, gs_matrix p, bool transposed, gs_arena *arena) {
+    if (!system->phases)
+        return jolted_in_step(system, p, transposed, arena);
+    const gs_matrix untouched = gs_copy_of(p, arena),
+                    touched = gs_zeros(system->size, system->size, arena);
+    const int64_t count = system->phases->has_random_gains ? system->phases->count : 0;
+    for (int64_t k = 0; k < count && !arena->failed; k++) {
+        const gs_system *step = phase_of(system, transposed ? count - 1 - k : k);
+        gs_arena scratch = {0};
+        const gs_matrix a = transposed ? gs_transposed(step->a, &scratch) : step->a;
+        const gs_matrix fresh =
+            jolted_in_step(step, gs_plus(untouched, touched, &scratch), transposed, &scratch);
+        gs_overwrite(touched, gs_plus(gs_sandwich(a, touched, &scratch), fresh, &scratch));
+        gs_overwrite(untouched, gs_sandwich(a, untouched, &scratch));
+        arena->failed |= scratch.failed;
+        gs_arena_free(&scratch);
+    }
+    return touched;
+}
+
 gs_matrix gs_kicks(const gs_system *system, gs_matrix mean, double slack, gs_arena *arena) {
     const gs_matrix out = gs_zeros(system->size, system->size, arena);
+    if (system->phases) {
+        gs_spread spread = {gs_copy_of(mean, arena), out};
+        for (int64_t phase = 0; phase < system->phases->count && !arena->failed; phase++)
+            gs_advance_within(phase_of(system, phase), &spread, slack);
+        return out;
+    }
     if (!arena->failed)
         add_kicks(system, mean, slack, out);
     mirror(out, out);

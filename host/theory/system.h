@@ -10,7 +10,15 @@
 
 #include "theory/sparse.h"
 
+/* A cycle of steps. `at` fills in one of them, with the errors before it, until its next call. */
 typedef struct {
+    int64_t count;
+    const struct gs_system *(*at)(void *user, int64_t phase);
+    void *user;
+    bool has_random_gains;
+} gs_phases;
+
+typedef struct gs_system {
     size_t size;
     gs_arena *arena;
     gs_matrix a, b;
@@ -20,6 +28,9 @@ typedef struct {
      * Both matrices are empty without gossip. */
     gs_matrix mean_jolt_a, mean_jolt_b;
     gs_matrix error_a, error_b; /* the agents' errors are error_a s + error_b */
+    /* NULL, or the steps that this system takes as one. Its A and b are then their product, and it
+     * has no jolts of its own: theirs would multiply into too many. It cannot be advanced. */
+    const gs_phases *phases;
 
     /* gs_finish_system makes these from the above. */
     gs_sparse step, mean_jolt;
@@ -43,14 +54,25 @@ bool gs_finish_system(gs_system *system);
 
 /* Whether chance changes A itself, and does not only add to the states. */
 static inline bool gs_has_random_gains(const gs_system *system) {
-    return system->jolts.cells > 0;
+    return system->phases ? system->phases->has_random_gains : system->jolts.cells > 0;
+}
+
+/* By what factor its entries may hold more rounding than those of one step. */
+static inline double gs_piled_rounding(const gs_system *system) {
+    return system->phases && system->phases->count > 100 ? (double)system->phases->count / 100 : 1;
 }
 
 /* Measures a fresh random number in the units of what it feeds, so that its variance of 1 does not
  * dwarf theirs. Finish the system again afterwards. */
 void gs_rescale_fresh(gs_system *system, size_t state, gs_spread *spread);
 
-void gs_advance(const gs_system *system, gs_spread *spread);
+/* For `slack`, see gs_kicks. */
+void gs_advance_within(const gs_system *system, gs_spread *spread, double slack);
+
+static inline void gs_advance(const gs_system *system, gs_spread *spread) {
+    gs_advance_within(system, spread, 0);
+}
+
 /* Replaces p by A p A' + sum A_k p A_k'. */
 void gs_carry(const gs_system *system, gs_matrix p);
 /* sum A_k p A_k' or, with `transposed`, sum A_k' p A_k. */

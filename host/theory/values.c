@@ -25,8 +25,12 @@ void gs_set_step(gs_values *values, const gs_problem *problem, const gs_config *
     values->standpoint.load = NAN; /* which is equal to nothing */
 }
 
-static double name_at(gs_standpoint standpoint, gs_operation name) {
-    switch (name) {
+static double name_at(gs_standpoint standpoint, const gs_node *name) {
+    switch (name->operation) {
+    case GS_DATUM:
+        return standpoint.data[name->index];
+    case GS_COUNTED:
+        return standpoint.count;
     case GS_LOAD:
         return standpoint.load;
     case GS_GIVEN:
@@ -44,8 +48,9 @@ static double name_at(gs_standpoint standpoint, gs_operation name) {
 
 static bool is_alike(const gs_values *values, gs_standpoint other) {
     const gs_standpoint *own = &values->standpoint;
-    return own->load == other.load && own->coordinate == other.coordinate &&
-           own->curvature == other.curvature &&
+    return own->load == other.load && own->data == other.data &&
+           (own->count == other.count || !(values->uses & GS_BIT(GS_COUNTED))) &&
+           own->coordinate == other.coordinate && own->curvature == other.curvature &&
            (own->given == other.given || !(values->uses & GS_BIT(GS_GIVEN))) &&
            (own->degree == other.degree || !(values->uses & GS_BIT(GS_DEGREE))) &&
            (own->agent == other.agent || !(values->uses & GS_BIT(GS_AGENT)));
@@ -58,8 +63,7 @@ void gs_set_standpoint(gs_values *values, gs_standpoint standpoint) {
     for (gs_term term = 0; term < values->tree->count; term++) {
         const gs_node *node = &values->tree->node[term];
         if (!gs_is_shared(node))
-            values->of[term] = gs_operand_count(node->operation)
-                                   ? computed(values, node)
-                                   : name_at(standpoint, node->operation);
+            values->of[term] = gs_operand_count(node->operation) ? computed(values, node)
+                                                                 : name_at(standpoint, node);
     }
 }

@@ -6,7 +6,8 @@
 
 /* The names that may differ from one agent to the next, or within its vectors. */
 typedef struct {
-    double load, given, degree, agent, coordinate, curvature;
+    double load, count, given, degree, agent, coordinate, curvature;
+    const double *data; /* [datum] */
 } gs_standpoint;
 
 /* The values of all terms in a tree of coefficients, for one step and one agent. */

@@ -8,6 +8,10 @@ static const double MARGIN = 0.05;
 enum { ALPHA_EXPONENT = 2, ETA_EXPONENT = 5 };
 
 gs_box gs_box_of_axes(const gs_plan *plan, const gs_variant *variant) {
+    /* A rank is a whole number, and moving the target would only move the goal. */
+    const uint64_t untunable =
+        plan->in_ranks |
+        gs_parameters_of_target(&variant->layer, plan->points[variant->first_point].method);
     gs_box box = {0};
     for (int axis = 0; axis < variant->axis_count && box.dimensions < GS_MAX_DIMENSIONS; axis++) {
         const gs_key *key = &plan->keys.row[variant->axes[axis]];
@@ -18,7 +22,9 @@ gs_box gs_box_of_axes(const gs_plan *plan, const gs_variant *variant) {
             if (!value->text)
                 side = (gs_side){key, fmin(side.low, value->real), fmax(side.high, value->real)};
         side.geometric = side.low > 0 && (binding->geometric || side.high > 100 * side.low);
-        if (key->flags & GS_STEPSIZE && side.low < side.high)
+        const int parameter = variant->axes[axis] - gs_first_parameter;
+        if (key->flags & GS_STEPSIZE && side.low < side.high &&
+            !(parameter >= 0 && untunable & GS_BIT(parameter)))
             box.side[box.dimensions++] = side;
     }
     return box;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { OTHER = -1, TIME = -2, BITS = -3 };
+enum { OTHER = -1, TIME = -2 };
 
 static void advance(gs_curve_file *curves) {
     curves->number++;
@@ -27,7 +27,7 @@ gs_curve_file *gs_open_curves(const char *folder, gs_arena *arena, gs_context *c
     char *rest = curves->line;
     for (size_t c = 0; c < GS_COUNT(curves->meaning); c++) {
         const char *name = rest ? strsep(&rest, ",") : "";
-        curves->meaning[c] = !strcmp(name, "t") ? TIME : !strcmp(name, "bits_sent") ? BITS : OTHER;
+        curves->meaning[c] = !strcmp(name, "t") ? TIME : OTHER;
         for (int k = 0; k < GS_ERROR_COLUMNS; k++)
             curves->meaning[c] =
                 strcmp(name, gs_error_names[k]) != 0 || k == GS_ACE_MAX || k == GS_BIAS_MEAN
@@ -41,15 +41,14 @@ gs_curve_file *gs_open_curves(const char *folder, gs_arena *arena, gs_context *c
 static bool parse_point(gs_curve_file *curves) {
     const int at = curves->count++;
     char *rest = curves->line;
-    curves->t[at] = curves->bits[at] = NAN;
+    curves->t[at] = NAN;
     curves->errors[at] = gs_errors_of(NULL, NULL);
     for (size_t c = 0; rest && c < GS_COUNT(curves->meaning); c++) {
         const char *text = strsep(&rest, ",");
         const int meaning = curves->meaning[c];
         if (meaning != OTHER)
-            *(meaning == TIME   ? &curves->t[at]
-              : meaning == BITS ? &curves->bits[at]
-                                : &curves->errors[at].of[meaning]) = gs_text_real(text);
+            *(meaning == TIME ? &curves->t[at] : &curves->errors[at].of[meaning]) =
+                gs_text_real(text);
     }
     return isfinite(curves->t[at]);
 }

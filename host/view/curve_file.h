@@ -13,7 +13,7 @@ typedef struct {
     size_t number;
     int meaning[32]; /* of each column: a gs_error_column, or below 0 */
     int count;       /* of the points below */
-    double t[GS_MAX_RECORDS], bits[GS_MAX_RECORDS];
+    double t[GS_MAX_RECORDS];
     gs_errors errors[GS_MAX_RECORDS];
 } gs_curve_file;
 

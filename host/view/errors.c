@@ -12,7 +12,9 @@ const char *const gs_error_names[GS_ERROR_COLUMNS] = {"ace_mean",
                                                       "bias_sq_theory",
                                                       "disagreement_theory",
                                                       "within_tolerance",
-                                                      "cost_gap_mean"};
+                                                      "cost_gap_mean",
+                                                      "messages_sent",
+                                                      "bits_sent"};
 
 static double standard_error(double spread, double count) {
     return count > 1 ? sqrt(spread / (count - 1) / count) : NAN;
@@ -23,7 +25,7 @@ gs_errors gs_errors_of(const gs_sums *s, const gs_moments *moments) {
     const double mse = theory.mse;
     gs_errors errors = {{NAN, NAN, NAN, mse, NAN, theory.bias, theory.bias_sq, theory.disagreement,
                          mse, theory.bias_sq, theory.disagreement,
-                         s ? (double)s->within / s->count : NAN, NAN}};
+                         s ? (double)s->within / s->count : NAN, NAN, NAN, NAN}};
     if (!s)
         return errors;
     const double sampled[] = {s->ace,

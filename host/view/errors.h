@@ -19,7 +19,11 @@ typedef enum {
     GS_BIAS_SQ_THEORY,
     GS_DISAGREEMENT_THEORY,
     GS_WITHIN_TOLERANCE,
-    GS_COST_GAP_MEAN, /* in the tables it does not follow the others, but stands at the end */
+    /* In the tables these do not follow the others. The last two are no errors, but what those have
+       cost. */
+    GS_COST_GAP_MEAN,
+    GS_MESSAGES_SENT,
+    GS_BITS_SENT,
     GS_ERROR_COLUMNS
 } gs_error_column;
 

@@ -29,11 +29,19 @@ static gain_list list_gains(const gs_problem *problem) {
     return gains;
 }
 
+static bool has_deaf_agent(const gs_graph *graph) {
+    for (int32_t i = 0; i < graph->agents; i++)
+        if (!gs_degree(graph, i))
+            return true;
+    return false;
+}
+
 bool gs_can_print_graph(const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     const uint32_t features = gs_features_of(batch);
-    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH || features & GS_BY_LINK ||
-        gs_has_vectors(problem))
+    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH ||
+        features & (GS_BY_LINK | GS_SEQUENCE) || gs_has_vectors(problem) ||
+        has_deaf_agent(problem->graph))
         return false;
     return features & GS_BYTES
                ? gs_fits_bytes(problem)

@@ -15,12 +15,14 @@ gs_kernel_source gs_kernel_source_of(const gs_batch *batch, const char *kernel,
     if (rule)
         code = gs_has_vectors(batch->problems) ? rule->vector_code : rule->code;
     return (gs_kernel_source){
-        gs_format(arena,
-                  "#define GS_DOUBLE_LANES %d\n#define GS_FEATURES %#xU\n#define GS_METHOD "
-                  "\"%s\"\n#define GS_KERNEL gs_kernel\n%s%s%s#include \"%s\"\n",
-                  batch->precision == GS_DOUBLE, gs_features_of(batch),
-                  rule ? "rule.h" : "step/anchored.h", rule ? "#define GS_RULE_DIGEST 0\n" : "",
-                  gs_vector_constants(batch->problems, arena), constants, kernel),
+        gs_format(
+            arena,
+            "#define GS_DOUBLE_LANES %d\n#define GS_FEATURES %#xU\n#define GS_METHOD "
+            "\"%s\"\n#define GS_KERNEL gs_kernel\n#define GS_RANKS %d\n%s%s%s#include \"%s\"\n",
+            batch->precision == GS_DOUBLE, gs_features_of(batch),
+            rule ? "rule.h" : "step/anchored.h", GS_MAX(batch->problems->deepest_rank, 1),
+            rule ? "#define GS_RULE_DIGEST 0\n" : "", gs_vector_constants(batch->problems, arena),
+            constants, kernel),
         code};
 }
 

@@ -22,7 +22,7 @@ static bool prepare(const gs_device *device, const gs_batch *batch, gs_context *
 static int64_t capacity(const gs_device *device, const gs_batch *batch) {
     const gs_trajectory_size size = gs_size_of(batch);
     const size_t scalar = gs_scalar_bytes(batch->precision);
-    return gs_host_capacity(device, (double)((size.states + size.link_memory) * scalar +
+    return gs_host_capacity(device, (double)((size.states + size.memory) * scalar +
                                              size.buffers * size.messages *
                                                  (gs_features_of(batch) & GS_BYTES ? 1 : scalar)));
 }
@@ -156,22 +156,13 @@ static bool advance(void *opaque, int64_t t, int64_t steps, gs_context *context)
     return true;
 }
 
-typedef struct {
-    const gs_cpu_work *work;
-    double moved_residual;
-} measuring;
-
 static void measure_tile(void *user, int64_t item, int thread) {
-    const gs_cpu_work *work = ((const measuring *)user)->work;
+    const gs_cpu_work *work = user;
     const gs_cpu_batch *tiled = &work->tiled;
     const int tiles = tiled->rows * tiled->columns, part = (int)(item / tiles),
               tile = (int)(item % tiles);
-    const gs_model *model = &tiled->models[part];
     gs_sample lanes[GS_MAX_LANES] = {{0}};
-    work->kernel->measure(tiled, part, tile, work->tiled.last_row,
-                          model->features & GS_MOVING ? ((const measuring *)user)->moved_residual
-                                                      : model->residual,
-                          scratch_of(work, thread), lanes);
+    work->kernel->measure(tiled, part, tile, work->tiled.last_row, scratch_of(work, thread), lanes);
     for (int lane = 0, row = tile / tiled->columns, column = tile % tiled->columns;
          lane < work->lanes; lane++) {
         const int config = tiled->lanes_are_configs ? column * work->lanes + lane : column;
@@ -188,11 +179,11 @@ static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     const gs_batch *batch = &work->host.batch;
     if (work->tiled.last_row < 0 || work->host.restored)
         run_window(work, t, 0);
-    measuring now = {work, batch->problems->tracks
-                               ? gs_centre_at(batch->problems, batch->precision, t).residual
-                               : 0};
+    for (int part = 0; part < batch->parts && gs_target_may_move(batch->problems); part++)
+        gs_find_residuals(&batch->problems[part], batch->precision, t,
+                          work->tiled.models[part].residuals);
     gs_for_each(work->host.pool, (int64_t)gs_tile_index(&work->tiled, batch->parts, 0),
-                measure_tile, &now);
+                measure_tile, work);
     gs_host_add_samples(&work->host, index);
     return true;
 }

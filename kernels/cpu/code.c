@@ -33,7 +33,7 @@ static const gs_cpu_kernel *built_in(gs_isa isa, gs_precision precision, const g
 
 /* To keep the build short, AVX-512 has only the commonest general kernel, and borrows the rest. */
 static const gs_cpu_kernel *general_kernel(gs_isa isa, const gs_batch *batch) {
-    if (gs_has_vectors(batch->problems))
+    if (gs_needs_own_kernel(batch->problems))
         return NULL;
     const gs_cpu_kernel *own = built_in(isa, batch->precision, batch->problems->rule);
     return own || isa != GS_AVX512 ? own : general_kernel(GS_AVX2, batch);

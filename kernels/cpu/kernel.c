@@ -108,7 +108,7 @@ GS_INLINE gs_packing packing_of(const gs_step_data *step) {
 GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned, bool configs,
                         bool first_row) {
     const gs_cpu_batch *batch = p->batch;
-    const gs_model model = *p->model;
+    gs_model model = *p->model;
     const int column = index % batch->columns;
     const size_t first = FIRST_AGENT(p), end = END_AGENT(p);
     const size_t buffer_bytes = ONE_BUFFER ? 0 : batch->message_bytes;
@@ -118,7 +118,7 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
                                            batch->message_bytes;
     tile_step tile;
     tile.step = gs_step_at(&model, features, &batch->window, p->span.first_step);
-    tile.slots = slots_of(p);
+    tile.slots = slots_of(p, &model);
     tile.adder = features & GS_BYTES ? batch->adders[p->span.part] : (gs_adder){0};
     tile.packing = packing_of(&tile.step);
     tile.configs = configs;
@@ -131,6 +131,10 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
     tile.scratch = p->scratch;
     for (int row = p->span.first_step; row < p->span.end_step; row++, tile.draws += per_step) {
         gs_move_to_row(&tile.step, &batch->window, row);
+        if (GS_SPECIAL(GS_SEQUENCE)) {
+            gs_enter_snapshot(&model, p->model, features, tile.step.tick.t, tile.first_realization);
+            tile.slots = slots_of(p, &model);
+        }
         tile.ends_window = row == batch->last_row;
         tile.heard = messages + tile.step.tick.heard * buffer_bytes;
         tile.own = messages + tile.step.tick.own * buffer_bytes;
@@ -190,7 +194,7 @@ GS_OUTLINE void start_tile(const pass *p, int tile) {
 }
 
 /* Column by column, so that a column's coefficients stay in a near cache. */
-static void run_pass(const pass *p) {
+static void run_pass(pass *p) {
     const int columns = p->batch->columns, end = p->span.end_tile;
     draw_pass(p);
     for (int top = p->span.first_tile; top < least(end, p->span.first_tile + columns); top++)
@@ -222,21 +226,40 @@ static void advance(const gs_cpu_batch *batch, const gs_cpu_task *task, void *sc
     }
 }
 
-static void measure(const gs_cpu_batch *batch, int part, int index, int row, double residual,
-                    void *scratch, gs_sample *lanes) {
+static void count_broadcasts(const tile_step *tile, gs_sample *lanes) {
+    const int32_t agents = tile->step.model->agents;
+    for (int k = 0; k < VECTORS; k++) {
+        const gs_lane lane = lane_of(tile, k);
+        for (int32_t agent = 0; agent < agents; agent++) {
+            const gs_pattern made = gs_bits(*gs_of_speaker(&lane, agent, GS_BROADCASTS_MADE));
+            for (int own = 0; own < GS_WIDTH; own++)
+                lanes[k * GS_WIDTH + own].broadcasts += (double)made[own];
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++)
+        lanes[lane].broadcasts /= agents;
+}
+
+static void measure(const gs_cpu_batch *batch, int part, int index, int row, void *scratch,
+                    gs_sample *lanes) {
     const gs_model *model = &batch->models[part];
+    const uint32_t realization = first_realization_of(batch, index / batch->columns);
     gs_real *memory = tile_memory(batch, part, index);
-    tile_step tile = {.step = gs_step_at(model, FEATURES(model), &batch->window, row),
-                      .configs = LANES_ARE_CONFIGS(batch),
-                      .states = memory + GS_MARKS * VECTORS,
-                      .first_realization = first_realization_of(batch, index / batch->columns),
-                      .scratch = (char *)scratch + batch->draw_bytes};
-    /* `estimate` reads no draws, links or messages, so any valid address will do for them. */
+    gs_model room;
+    tile_step tile = {
+        .step = gs_step_of(model, &room, FEATURES(model), &batch->window, row, realization),
+        .configs = LANES_ARE_CONFIGS(batch),
+        .states = memory + GS_MARKS * VECTORS,
+        .first_realization = realization,
+        .scratch = (char *)scratch + batch->draw_bytes};
+    tile.memory = tile.states + (size_t)model->agents * AGENT_ENTRIES * VECTORS;
+    /* `estimate` reads no draws or messages, so any valid address will do for them. */
     tile.draws = (const gs_scalar *)memory;
-    tile.memory = memory;
     tile.heard = (char *)memory;
     load_coefficients(&tile, batch, index % batch->columns, row);
-    measure_lanes(&tile, (const uint32_t *)memory, residual, lanes);
+    measure_lanes(&tile, (const uint32_t *)memory, lanes);
+    if (GS_SPECIAL(GS_SILENCE))
+        count_broadcasts(&tile, lanes);
 }
 
 const gs_cpu_kernel GS_KERNEL = {.width = GS_WIDTH,

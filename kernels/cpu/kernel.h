@@ -48,7 +48,7 @@ typedef struct {
 
     bool lanes_are_configs;
     int rows, columns; /* the tiles of a part */
-    /* [tile][a row for each mark, then [agent][state], then [arc][its memory]][lane] */
+    /* [tile][a row for each mark, then [agent][state], then the memory of gs_lane][lane] */
     char *tiles;
     char *messages; /* [tile][buffer][node] */
     size_t tile_bytes, message_bytes, buffers;
@@ -78,8 +78,8 @@ typedef struct {
     void (*spread)(const gs_cpu_batch *batch, int row);
     void (*advance)(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch);
     /* After `row` of the window. */
-    void (*measure)(const gs_cpu_batch *batch, int part, int tile, int row, double residual,
-                    void *scratch, gs_sample *lanes);
+    void (*measure)(const gs_cpu_batch *batch, int part, int tile, int row, void *scratch,
+                    gs_sample *lanes);
     /* Runs independent FMAs, and returns how many lanes of them. */
     double (*spin)(float *sink);
     /* Works out GS_ANSWERS numbers that every sound kernel of its precision gets to the bit. */

@@ -17,13 +17,27 @@ enum {
 };
 
 /* With cost.batch, a tile of realizations takes several times as long as one of configurations,
- * since each of its lanes must fetch samples of its own. */
+ * since each of its lanes must fetch samples of its own. A tile walks one graph, so under a random
+ * order it has one realization. */
 bool gs_lanes_are_configs(const gs_batch *batch, int lanes) {
     enum { COST_OF_OWN_SAMPLES = 4 };
+    if (batch->problems->sequence.random)
+        return true;
     const int64_t of_configs = gs_ceil_div(batch->configs, lanes) * batch->realizations,
                   of_realizations = gs_ceil_div(batch->realizations, lanes) * batch->configs;
     return batch->configs > 1 &&
            of_configs <= of_realizations * (batch->problems->batch ? COST_OF_OWN_SAMPLES : 1);
+}
+
+/* In any run of `chunk` agents, and any snapshot. */
+static int32_t most_arcs_in_chunk(const gs_model *model, int32_t chunk) {
+    int32_t most = 0;
+    for (size_t snapshot = 0; snapshot < GS_MAX(model->sequence.count, 1); snapshot++) {
+        const int32_t *first = model->first + snapshot * ((size_t)model->agents + 1);
+        for (int32_t agent = 0; agent < model->agents; agent += chunk)
+            most = GS_MAX(most, first[GS_MIN(agent + chunk, model->agents)] - first[agent]);
+    }
+    return most;
 }
 
 static void count_slots(gs_cpu_work *work, int32_t chunk) {
@@ -32,11 +46,10 @@ static void count_slots(gs_cpu_work *work, int32_t chunk) {
     const gs_fields fields = gs_batch_fields(batch, tiled->models->features);
     tiled->chunk = chunk;
     tiled->chunk_arcs = 0;
-    for (const gs_model *model = tiled->models; model < tiled->models + batch->parts; model++)
-        for (int32_t agent = 0; agent < model->agents; agent += chunk)
-            tiled->chunk_arcs =
-                GS_MAX(tiled->chunk_arcs,
-                       model->first[GS_MIN(agent + chunk, model->agents)] - model->first[agent]);
+    for (const gs_model *model = tiled->models; model < tiled->models + batch->parts; model++) {
+        const int32_t arcs = most_arcs_in_chunk(model, chunk);
+        tiled->chunk_arcs = GS_MAX(tiled->chunk_arcs, arcs);
+    }
     const size_t by_node =
         (size_t)chunk * (size_t)gs_node_count(batch->problems) * (size_t)fields.per_node;
     tiled->slots = by_node + (size_t)fields.planes * (size_t)tiled->chunk_arcs;
@@ -127,7 +140,7 @@ void *gs_cpu_begin(const gs_cpu_kernel *kernel, const gs_device *device, const g
         .lanes_are_configs = configs,
         .rows = configs ? batch->realizations : (int)gs_ceil_div(batch->realizations, lanes),
         .columns = configs ? (int)gs_ceil_div(batch->configs, lanes) : batch->configs,
-        .tile_bytes = (GS_MARKS + size.states + size.link_memory) * row_bytes,
+        .tile_bytes = (GS_MARKS + size.states + size.memory) * row_bytes,
         .buffers = size.buffers};
     const size_t buffer_bytes =
         gs_features_of(batch) & GS_BYTES

@@ -47,7 +47,7 @@ GS_INLINE gs_bytes add_quad(const char *heard, const gs_quad *quad) {
 
 GS_INLINE gs_bytes add_quads(const char *heard, const gs_quad *quad, const gs_quad *end) {
     gs_bytes sum = {0};
-    do /* the graph is connected, so every agent has a quad */
+    do /* every agent has a quad */
         sum += add_quad(heard, quad);
     while (++quad < end);
     return sum;

@@ -5,6 +5,7 @@
 
 #include "cpu/tile.h"
 #include "step/draws.h"
+#include "step/sequence.h"
 
 /* A specialised kernel knows its channel, and one for a graph knows its lanes too. */
 #ifdef GS_FEATURES
@@ -37,17 +38,19 @@ typedef struct {
     gs_cpu_task span;
     int first_row;
     uint32_t first_realization;
+    uint32_t drawn_for; /* the realization whose snapshots the draws are made for */
 } pass;
 
 GS_INLINE int least(int a, int b) {
     return a < b ? a : b;
 }
 
-GS_INLINE gs_slots slots_of(const pass *p) {
+/* `model` is that of the step. */
+GS_INLINE gs_slots slots_of(const pass *p, const gs_model *model) {
     const int64_t nodes = (int64_t)p->batch->chunk * GS_NODES;
     const gs_fields fields = gs_fields_of(FEATURES(p->model), GS_NODES, GS_PRIVATE_DRAWS);
     return (gs_slots){FIRST_AGENT(p) * GS_NODES,
-                      nodes * fields.per_node - p->model->first[p->span.first_agent],
+                      nodes * fields.per_node - model->first[p->span.first_agent],
                       p->batch->chunk_arcs};
 }
 
@@ -57,7 +60,7 @@ GS_INLINE uint32_t first_realization_of(const gs_cpu_batch *batch, int row) {
 
 static void start_row(pass *p, int row) {
     p->first_row = row;
-    p->first_realization = first_realization_of(p->batch, row);
+    p->drawn_for = p->first_realization = first_realization_of(p->batch, row);
     EACH_VECTOR (k)
         p->factor[k] = gs_sibling_factor(counting_from(p->first_realization + k * GS_WIDTH));
 }
@@ -112,10 +115,12 @@ GS_INLINE void draw_arcs(const gs_step_data *step, const gs_drawing *out, int32_
 /* All three passes of step/draws.h, for one vector of realizations. */
 static void draw_vector(const pass *p, int row, int vector, bool dithers, gs_real *at,
                         size_t stride) {
-    const gs_model model = *p->model; /* a copy, so that its fields stay in registers */
+    gs_model model = *p->model; /* a copy, so that its fields stay in registers */
     const gs_step_data step = gs_step_at(&model, FEATURES(&model), &p->batch->window, row);
+    if (GS_SPECIAL(GS_SEQUENCE))
+        gs_enter_snapshot(&model, p->model, step.features, step.tick.t, p->drawn_for);
     const gs_drawing out = {counting_from(p->first_realization + vector * GS_WIDTH), at, stride,
-                            slots_of(p)};
+                            slots_of(p, &model)};
     const int32_t first = p->span.first_agent, end = p->span.end_agent;
     for (int32_t group = first / 4; 4 * group < end; group++)
         gs_draw_group(&step, &out, group, row == 0, dithers);
@@ -151,8 +156,9 @@ static void draw(const pass *p, int row, int count, gs_real *at, size_t stride) 
 
 /* Draws are always made with a realization in each lane. Where a tile's lanes are configurations,
  * it needs one number a slot, so each realization's draws are then copied into an array of their
- * own. */
-static void draw_pass(const pass *p) {
+ * own. Draws that depend on a snapshot that was itself drawn are made anew for each realization. */
+static void draw_pass(pass *p) {
+    enum { EACH_ANEW = GS_SPECIAL(GS_RANDOM_ORDER) && GS_SPECIAL(GS_ARC_DRAWS | GS_POOLED_NOISE) };
     const gs_cpu_batch *batch = p->batch;
     const int rows = (p->span.end_tile - 1) / batch->columns - p->first_row + 1;
     const size_t kept = batch->kept_slots, per_row = (size_t)batch->depth * kept;
@@ -160,10 +166,13 @@ static void draw_pass(const pass *p) {
         const size_t ahead = (size_t)(step - p->span.first_step);
         if (LANES_ARE_CONFIGS(batch)) {
             gs_real *staged = (gs_real *)p->draws + per_row;
-            draw(p, step, 1, staged, 1);
-            for (int row = 0; row < rows; row++)
+            for (int row = 0; row < rows; row++) {
+                p->drawn_for = p->first_realization + (uint32_t)row;
+                if (row == 0 || EACH_ANEW)
+                    draw(p, step, 1, staged, 1);
                 for (size_t slot = 0; slot < kept; slot++)
                     p->draws[row * per_row + ahead * kept + slot] = staged[slot][row];
+            }
         } else {
             const int used = least(LANES, batch->realizations - p->first_row * LANES);
             draw(p, step, (used + GS_WIDTH - 1) / GS_WIDTH,

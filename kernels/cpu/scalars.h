@@ -57,6 +57,9 @@ GS_INLINE void send(tile_step *tile, size_t agent) {
                 tile->reach[k] = gs_widen_reach(tile->reach[k], out[m].offset);
             value[m][k] = f & GS_BYTES ? out[m].position : gs_message(&in, m, out[m].position);
         }
+        if (GS_SPECIAL(GS_SILENCE))
+            ((gs_real *)tile->sent)[gs_spoken_entry(tile->step.model, in.agent) * VECTORS + k] =
+                gs_spoken_mark(&in);
     }
     EACH_MESSAGE (m) {
         const size_t node = agent * GS_MESSAGES + m;
@@ -141,17 +144,17 @@ GS_INLINE void estimate(const tile_step *tile, size_t agent, gs_real estimates[V
     }
 }
 
-GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, double residual,
-                             gs_sample *lanes) {
+GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, gs_sample *lanes) {
     const gs_model *model = tile->step.model;
     double pivot[LANES] = {0};
     double sum[2][LANES] = {{0}}, squares[2][LANES] = {{0}}; /* of a span, and of all */
     for (int32_t agent = 0; agent < model->agents; agent++) {
         lane_values own;
         estimate(tile, (size_t)agent, own.vectors);
-        for (int lane = 0; lane < LANES && agent == 0; lane++)
+        for (int lane = 0; lane < LANES && agent == model->first_honest; lane++)
             pivot[lane] = own.of[lane];
-        for (int lane = 0; lane < LANES; lane++) {
+        const bool measured = gs_is_measured(model, agent);
+        for (int lane = 0; lane < LANES && measured; lane++) {
             const double apart = own.of[lane] - pivot[lane];
             sum[0][lane] += apart;
             squares[0][lane] += apart * apart;
@@ -166,7 +169,7 @@ GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, doubl
     }
     for (int lane = 0; lane < LANES; lane++)
         lanes[lane] =
-            gs_sample_of(model, residual, pivot[lane], (gs_tally){sum[1][lane], squares[1][lane]},
+            gs_sample_of(model, 0, pivot[lane], (gs_tally){sum[1][lane], squares[1][lane]},
                          marks + lane, LANES, tile->step.tick.t + 1);
 }
 

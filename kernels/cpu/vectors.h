@@ -38,7 +38,7 @@ GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
     for (size_t turn = 0; turn < end - first; turn++) {
         const size_t agent = tile->step.tick.t % 2 ? end - 1 - turn : first + turn;
         gs_vector_agent own = agent_of(tile, agent, true);
-        gs_advance_links(&own);
+        gs_advance_memory(&own);
         gs_step(&own);
         if (!own.states_in_messages)
             send(tile, agent);
@@ -70,35 +70,39 @@ static void tally_agent(coordinate_tally *restrict tally, const gs_scalar *restr
 static void add_cost_gaps(const gs_model *model, const gs_real *error, gs_sample *lanes) {
     for (int32_t agent = 0; agent < model->agents; agent++) {
         lane_values gap;
+        if (!gs_is_measured(model, agent))
+            continue;
         gs_find_cost_gap(model->vectors, agent, error, VECTORS, gap.vectors);
         for (int lane = 0; lane < LANES; lane++)
             lanes[lane].cost_gap += gap.of[lane];
     }
     for (int lane = 0; lane < LANES; lane++)
-        lanes[lane].cost_gap /= model->agents;
+        lanes[lane].cost_gap /= model->honest;
 }
 
-GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, double residual,
-                             gs_sample *lanes) {
+GS_INLINE void measure_lanes(const tile_step *tile, const uint32_t *marks, gs_sample *lanes) {
     const gs_model *model = tile->step.model;
     const gs_vector_agent any = agent_of(tile, 0, false);
     coordinate_tally *tallies = (coordinate_tally *)gs_row_of_agent(&any, GS_SPARE_ROW + 1);
     for (int32_t agent = 0; agent < model->agents; agent++) {
+        if (!gs_is_measured(model, agent))
+            continue;
         gs_vector_agent own = agent_of(tile, (size_t)agent, false);
         gs_estimate(&own);
         GS_EACH_COORDINATE (c)
             tally_agent(&tallies[c], (const gs_scalar *)gs_in_row(&own, GS_ESTIMATE_ROW, c, 0),
-                        agent == 0);
+                        agent == model->first_honest);
     }
     GS_EACH_COORDINATE (c) {
         const coordinate_tally *tally = &tallies[c];
         gs_scalar *error = (gs_scalar *)gs_in_row(&any, GS_SPARE_ROW, c, 0);
         for (int lane = 0; lane < LANES; lane++) {
-            const gs_sample sample =
-                gs_sample_of(model, residual - model->vectors->target[c], tally->pivot[lane],
-                             (gs_tally){tally->sum[lane], tally->squares[lane]}, marks + lane,
-                             LANES, tile->step.tick.t + 1);
-            error[lane] = (gs_scalar)sample.bias;
+            const gs_tally sums = {tally->sum[lane], tally->squares[lane]};
+            const gs_sample sample = gs_sample_of(model, c, tally->pivot[lane], sums, marks + lane,
+                                                  LANES, tile->step.tick.t + 1);
+            if (GS_HAS_COST)
+                error[lane] = (gs_scalar)(gs_mean_estimate(model, tally->pivot[lane], sums) -
+                                          model->vectors->minimiser[c]);
             lanes[lane] = gs_join_coordinate(lanes[lane], sample, c);
         }
     }

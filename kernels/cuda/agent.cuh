@@ -11,6 +11,7 @@
 // The channel needs the method.
 #include "step/channel.h"
 #include "step/draws.h"
+#include "step/sequence.h"
 
 GS_INLINE uint32_t features_of(const gs_model *model) {
 #ifdef GS_FEATURES
@@ -42,6 +43,13 @@ GS_INLINE void load_coefficients(const gs_launch &launch, const gs_model *model,
         coefficient[c] = gs_weigh_coefficient(model, c, coefficient[c]);
 }
 
+// A row of the window as the batch's realization number `r` sees it; see gs_step_of.
+GS_INLINE gs_step_data step_of(const gs_launch &launch, const gs_model *model, gs_model *room,
+                               uint32_t features, int row, size_t r) {
+    return gs_step_of(model, room, features, &launch.window, row,
+                      static_cast<uint32_t>(launch.first + r));
+}
+
 GS_INLINE int groups_of(const gs_model *model) {
     return (model->agents + 3) / 4;
 }
@@ -53,6 +61,7 @@ GS_INLINE gs_slots slots_of(const gs_launch &launch, const gs_step_data &step) {
 }
 
 // How many items the first two passes of step/draws.h have together: groups of agents, then arcs.
+// A snapshot may have fewer.
 GS_INLINE int draw_items(const gs_model *model, uint32_t features) {
     return groups_of(model) + (features & GS_ARC_DRAWS ? model->arcs : 0);
 }
@@ -61,7 +70,8 @@ GS_INLINE void draw_item(const gs_step_data &step, const gs_drawing &out, int ro
     const int groups = groups_of(step.model);
     if (item < groups)
         gs_draw_group(&step, &out, item, row == 0, true);
-    else if (step.features & GS_ARC_DRAWS && row > 0)
+    else if (step.features & GS_ARC_DRAWS && row > 0 &&
+             (!GS_SPECIAL(GS_SEQUENCE) || item - groups < step.model->arcs))
         gs_draw_arc(&step, &out, gs_gossip_link(&step, out.realization), item - groups,
                     step.model->address[item - groups]);
 }

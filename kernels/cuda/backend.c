@@ -60,7 +60,7 @@ static int64_t capacity(const gs_device *device, const gs_batch *batch) {
         return gs_batch_lanes(batch); /* `begin` meets the same failure, and reports it */
     const gs_trajectory_size size = gs_size_of(batch);
     const double scalars =
-        (double)(size.states + size.link_memory + (size.buffers + 1) * size.messages) +
+        (double)(size.states + size.memory + (size.buffers + 1) * size.messages) +
         (double)size.scratch * batch->problems->graph->agents +
         (double)gs_draw_slots(batch) / batch->configs;
     const double per_lane =
@@ -111,7 +111,7 @@ static bool set_state(gs_gpu_work *work, gs_context *context) {
 
 static gs_launch launch_for(const gs_batch *batch) {
     const gs_trajectory_size size = gs_size_of(batch);
-    const size_t message_row = size.states + size.link_memory;
+    const size_t message_row = size.states + size.memory;
     const size_t kept_messages = batch->problems->channel.delay ? size.buffers * size.messages : 0;
     const size_t scratch_row = message_row + kept_messages;
     return (gs_launch){.rows = scratch_row + size.scratch * (size_t)batch->problems->graph->agents,
@@ -222,14 +222,25 @@ static bool launch_measurement(gs_gpu_work *work, const gs_gpu_kernels *kernels,
     return true;
 }
 
+static bool move_targets(const gs_gpu_work *work, int64_t t, gs_context *context) {
+    const gs_batch *batch = &work->batch;
+    for (int part = 0; part < batch->parts; part++) {
+        double *residuals = work->models[part].residuals;
+        gs_find_residuals(&batch->problems[part], batch->precision, t, residuals);
+        if (!gs_gpu_copy(work, work->uploaded[part].residuals, residuals,
+                         (size_t)batch->problems->dimension * sizeof *residuals, true, context))
+            return false;
+    }
+    return true;
+}
+
 /* The estimates read the last row of the window that ran last. */
 static bool record(void *opaque, int64_t t, int index, gs_context *context) {
     gs_gpu_work *work = opaque;
     const gs_batch *batch = &work->batch;
     work->launch.record = index;
-    work->launch.residual =
-        batch->problems->tracks ? gs_centre_at(batch->problems, batch->precision, t).residual : 0;
-    if (!work->has_run && !advance(work, t, 0, context))
+    if ((!work->has_run && !advance(work, t, 0, context)) ||
+        (gs_target_may_move(batch->problems) && !move_targets(work, t, context)))
         return false;
     const gs_gpu_kernels *compiled = work->code[GS_FOR_CHANNEL].kernels,
                          *kernels = compiled ? compiled : work->code[GS_BUILT_IN].kernels;

@@ -59,8 +59,9 @@ static bool write_source(gs_gpu_work *work, gs_code code, gs_context *context) {
     return !work->arena.failed || gs_no_memory(context);
 }
 
-/* A user's rule has no built-in kernels, nor have vectors. Those of the other methods may not load,
- * as with a driver that is older than the build's toolkit, and NVRTC then stands in for them too.
+/* A user's rule has no built-in kernels, nor has all that gs_needs_own_kernel names. Those of the
+ * other methods may not load, as with a driver that is older than the build's toolkit, and NVRTC
+ * then stands in for them too.
  */
 static bool compile_as_needed(gs_gpu_work *work, const gs_context *built_in, gs_context *context) {
     gs_context why = {0};
@@ -79,7 +80,7 @@ static bool compile_as_needed(gs_gpu_work *work, const gs_context *built_in, gs_
 
 bool gs_get_code(gs_gpu_work *work, gs_context *context) {
     gs_context why = {0};
-    if (!gs_has_vectors(work->batch.problems))
+    if (!gs_needs_own_kernel(work->batch.problems))
         work->code[GS_BUILT_IN].kernels =
             gs_built_in_kernels(work->gpu, work->batch.problems->rule, work->batch.precision, &why);
     return work->code[GS_BUILT_IN].kernels || compile_as_needed(work, &why, context);
@@ -134,9 +135,10 @@ bool gs_enter_contenders(gs_gpu_work *work, gs_context *context) {
     enter(work);
     if (work->entered)
         return true;
-    if (gs_has_vectors(work->batch.problems))
-        return gs_refuse(context,
-                         "vectors, costs and compressors have no fused kernel; leave --route out");
+    if (!gs_may_fuse(work->batch.problems))
+        return gs_refuse(
+            context,
+            "vectors, costs, compressors and send_if have no fused kernel; leave --route out");
     return gs_refuse(context,
                      "a trajectory of %d agents does not fit this GPU's %d bytes of shared "
                      "memory; use --route sparse",

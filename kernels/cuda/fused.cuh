@@ -83,14 +83,14 @@ template <int K> class fused_block {
         for (int k = 0; k < GS_MESSAGES * K; k++)
             sum[k / K][k % K] = GS_EMPTY_SUM;
         GS_KEEP_LOOP
-        for (int arc = __ldg(&model->first[agent]), end = __ldg(&model->first[agent + 1]);
+        for (int arc = __ldg(&step.model->first[agent]), end = __ldg(&step.model->first[agent + 1]);
              arc < end && !(features & GS_BY_LINK); arc++) {
             GS_UNROLL
             for (int m = 0; m < GS_MESSAGES; m++) {
                 const gs_real gain =
                     features & (GS_LOSSY | GS_WEIGHTED) ? gs_gain(&lane, features, arc, m) : 1;
-                const piece heard =
-                    message<piece>(step.tick.heard, __ldg(&model->sender[arc]) * GS_MESSAGES + m);
+                const piece heard = message<piece>(
+                    step.tick.heard, __ldg(&step.model->sender[arc]) * GS_MESSAGES + m);
                 GS_UNROLL
                 for (int k = 0; k < V; k++)
                     sum[m][k] = gs_add_message(features, gain, heard.of[k], sum[m][k]);
@@ -160,7 +160,9 @@ template <int K> class fused_block {
 
     // Row `row` of the window, which is row `s` of what was prepared.
     __device__ void advance(int row, int s) const {
-        const gs_step_data step = gs_step_at(model, features, &launch.window, row);
+        gs_model room;
+        const gs_step_data step = step_of(launch, model, &room, features, row,
+                                          block.first_realization() + block.own_realization);
         GS_KEEP_LOOP
         for (int agent = block.y; agent < block.agents; agent += block.height) {
             gs_real sum[GS_MESSAGES][K] = {};

@@ -7,10 +7,12 @@
 
 GS_INLINE void draw_sparse(const gs_launch &launch, bool pool) {
     const gs_model *model = &launch.models[launch.part];
-    const gs_step_data step = gs_step_at(model, features_of(model), &launch.window, launch.row);
     const size_t realizations = launch.realizations;
-    EACH_ITEM (item, (pool ? model->agents : draw_items(model, step.features)) * realizations) {
+    EACH_ITEM (item,
+               (pool ? model->agents : draw_items(model, features_of(model))) * realizations) {
         const size_t r = item % realizations;
+        gs_model room;
+        const gs_step_data step = step_of(launch, model, &room, features_of(model), launch.row, r);
         const gs_drawing out = {static_cast<gs_word>(launch.first + r),
                                 static_cast<gs_real *>(launch.draws) + r, realizations,
                                 slots_of(launch, step)};
@@ -24,7 +26,7 @@ GS_INLINE void draw_sparse(const gs_launch &launch, bool pool) {
 // Lane 0 of a node's message.
 GS_INLINE size_t message_index(const gs_launch &launch, const gs_model *model, int buffer,
                                size_t node) {
-    return (static_cast<size_t>(buffer) * model->agents * GS_NODES + node) * lanes_of(launch);
+    return (buffer * gs_buffer_entries(model) + node) * lanes_of(launch);
 }
 
 // A trajectory of the part and the row at hand. `own` is its number among the part's lanes.
@@ -44,19 +46,26 @@ GS_INLINE gs_lane sparse_lane(const gs_launch &launch, const gs_step_data &step,
             lanes_of(launch)};
 }
 
-GS_INLINE gs_sample &sample_of(const gs_launch &launch, size_t part, size_t own) {
-    return launch.samples[(part * launch.configs + own % launch.configs) * launch.realizations +
-                          own / launch.configs];
-}
-
 // gs_sample_of, after the last row of the window.
-GS_INLINE gs_sample measured(const gs_launch &launch, size_t part, size_t own, double target,
+GS_INLINE gs_sample measured(const gs_launch &launch, size_t part, size_t own, size_t coordinate,
                              double pivot, gs_tally tally) {
-    const gs_model *model = &launch.models[part];
-    const double residual = model->features & GS_MOVING ? launch.residual : model->residual;
-    return gs_sample_of(model, residual - target, pivot, tally,
+    return gs_sample_of(&launch.models[part], static_cast<int32_t>(coordinate), pivot, tally,
                         launch.marks + part * GS_MARKS * lanes_of(launch) + own, lanes_of(launch),
                         launch.window.ticks[launch.end_row - 1].t + 1);
+}
+
+// Completes a trajectory's sample, and stores it.
+GS_INLINE void keep_sample(const gs_launch &launch, size_t part, size_t own, gs_sample sample) {
+    const gs_model *model = &launch.models[part];
+    const size_t rows = gs_speaker_memory(features_of(model));
+    for (size_t agent = 0; GS_SPECIAL(GS_SILENCE) && agent < static_cast<size_t>(model->agents);
+         agent++)
+        sample.broadcasts += static_cast<double>(
+            gs_bits(state_row(launch, static_cast<int>(part),
+                              launch.memory_row + agent * rows + GS_BROADCASTS_MADE)[own]));
+    sample.broadcasts /= model->agents;
+    launch.samples[(part * launch.configs + own % launch.configs) * launch.realizations +
+                   own / launch.configs] = sample;
 }
 
 // A thread adds up one block of realizations.

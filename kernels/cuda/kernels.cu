@@ -3,7 +3,7 @@
 // The build compiles this file for each built-in method. While a sweep runs, NVRTC compiles it
 // again with the channel as a constant (GS_FEATURES), which is also how a user's rule gets its
 // kernels. With a small graph as a constant too (GS_SUMS), it holds the register kernel alone.
-// Vectors have only the sparse route.
+// Vectors, and agents that may stay silent, have only the sparse route.
 #include "cuda/agent.cuh"
 
 #if GS_HAS_VECTORS
@@ -27,10 +27,12 @@ ENTRY __launch_bounds__(GS_REGISTERS_THREADS) gs_fused_registers(const gs_launch
 
 // Built in, only the paper's case has every fused kernel; the rest have the narrow one.
 #ifdef GS_FEATURES
-#define HAS_WIDE !GS_HAS_VECTORS
+#define HAS_NARROW (!GS_HAS_VECTORS && !GS_MAY_STAY_SILENT)
+#define HAS_WIDE HAS_NARROW
 #define HAS_PACKED (GS_PACKS && GS_MESSAGES == 1)
 #define HAS_RESIDENT 0
 #else
+#define HAS_NARROW 1
 #define HAS_WIDE (GS_ANCHORED && !GS_DOUBLE_LANES)
 #define HAS_PACKED HAS_WIDE
 #define HAS_RESIDENT HAS_WIDE
@@ -68,7 +70,9 @@ ENTRY __launch_bounds__(GS_PLAIN_THREADS) gs_cost_gaps(const gs_launch launch) {
     find_cost_gaps(launch);
 }
 #endif
-#else
+#endif
+
+#if HAS_NARROW
 ENTRY __launch_bounds__(GS_FUSED_THREADS, 1) gs_fused_narrow(const gs_launch launch) {
     run_fused<1>(launch);
 }

@@ -62,8 +62,8 @@ typedef enum { GS_GATHER_FLOATS, GS_GATHER_BYTES, GS_BY_CUSPARSE } gs_summing;
 typedef struct {
     const gs_model *models; /* [part] */
     uint32_t *marks;        /* [part][mark][lane] */
-    void
-        *state; /* [part][states, links' memory, a delay's messages, then vectors' scratch][lane] */
+    void *state; /* [part][states, the memory of gs_lane, a delay's messages, then vectors'
+                    scratch][lane] */
     size_t rows, memory_row, message_row, scratch_row;
     int32_t parts, configs, first, realizations, buffers;
 
@@ -84,7 +84,6 @@ typedef struct {
                            cost gaps */
     gs_sample *samples; /* [part][config][realization] */
     gs_sums *sums;
-    double residual; /* with GS_MOVING */
     int32_t record, records;
 } gs_launch;
 

@@ -14,8 +14,9 @@ GS_INLINE size_t spans_of(const gs_launch &launch) {
 GS_INLINE double tally_agents(const gs_launch &launch, int part, size_t own, int first, int end,
                               gs_tally *tally) {
     const gs_model *model = &launch.models[part];
+    gs_model room;
     const gs_step_data step =
-        gs_step_at(model, features_of(model), &launch.window, launch.end_row - 1);
+        step_of(launch, model, &room, features_of(model), launch.end_row - 1, own / launch.configs);
     gs_real coefficient[GS_COEFFICIENTS];
     load_coefficients(launch, model, launch.end_row - 1, static_cast<int>(own % launch.configs),
                       coefficient);
@@ -29,8 +30,10 @@ GS_INLINE double tally_agents(const gs_launch &launch, int part, size_t own, int
         gs_estimate(&in, state, &value);
         return static_cast<double>(value);
     };
-    const double pivot = estimate(0);
+    const double pivot = estimate(model->first_honest);
     for (int agent = first; agent < end; agent++) {
+        if (!gs_is_measured(model, agent))
+            continue;
         const double apart = estimate(agent) - pivot;
         tally->sum += apart;
         tally->squares += apart * apart;
@@ -61,7 +64,7 @@ GS_INLINE void measure(const gs_launch &launch) {
             all.sum += tally.sum;
             all.squares += tally.squares;
         }
-        sample_of(launch, part, own) = measured(launch, part, own, 0, pivot, all);
+        keep_sample(launch, part, own, measured(launch, part, own, 0, pivot, all));
     }
 }
 

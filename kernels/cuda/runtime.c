@@ -139,7 +139,7 @@ typedef struct {
     size_t used;
 } packer;
 
-static const void *pack(packer *block, const void *array, size_t count, size_t size) {
+static void *pack(packer *block, const void *array, size_t count, size_t size) {
     const size_t at = block->used;
     block->used += array ? (size_t)gs_round_up((int64_t)(count * size), 256) : 0;
     if (!array || !block->host)
@@ -153,7 +153,7 @@ static const gs_vector_model *pack_vectors(packer *block, const gs_vector_model 
     const size_t agents = (size_t)problem->graph->agents, d = (size_t)problem->dimension;
     const size_t samples = problem->cost ? (size_t)problem->cost->first[agents] : 0;
     gs_vector_model to = *from;
-    to.target = pack(block, from->target, d, sizeof *from->target);
+    to.minimiser = pack(block, from->minimiser, d, sizeof *from->minimiser);
     to.first_sample = pack(block, from->first_sample, agents + 1, sizeof *from->first_sample);
     to.features = pack(block, from->features, samples * d, scalar);
     to.labels = pack(block, from->labels, samples, scalar);
@@ -163,25 +163,37 @@ static const gs_vector_model *pack_vectors(packer *block, const gs_vector_model 
     return pack(block, &to, 1, sizeof to);
 }
 
+static void pack_graph(packer *block, const gs_model *from, gs_model *to, size_t scalar) {
+    const gs_sequence_model *sequence = &from->sequence;
+    const size_t count = GS_MAX(sequence->count, 1), padded = (size_t)gs_round_up(from->agents, 4),
+                 arcs = (size_t)(sequence->count ? sequence->arcs_before[count] : from->arcs);
+    to->first = pack(block, from->first, count * ((size_t)from->agents + 1), sizeof *from->first);
+    to->sender = pack(block, from->sender, arcs, sizeof *from->sender);
+    to->address = pack(block, from->address, arcs, sizeof *from->address);
+    to->receiver = pack(block, from->receiver, arcs, sizeof *from->receiver);
+    to->link = pack(block, from->link, arcs, sizeof *from->link);
+    to->gain = pack(block, from->gain, arcs, scalar);
+    to->load = pack(block, from->load, count * padded, scalar);
+    to->given = pack(block, from->given, count * padded, scalar);
+    to->pooled = pack(block, from->pooled, count * padded, scalar);
+    to->byte_centre = pack(block, from->byte_centre, padded, scalar);
+    to->sequence.arcs_before = pack(block, sequence->arcs_before, count + 1, sizeof(int32_t));
+    to->sequence.union_arc = pack(block, sequence->union_arc, arcs, sizeof(int32_t));
+}
+
 static void pack_models(gs_gpu_work *work, packer *block) {
     for (int part = 0; part < work->batch.parts; part++) {
         const gs_problem *problem = &work->batch.problems[part];
         const gs_model *from = &work->models[part];
         gs_model *to = memcpy(&work->uploaded[part], from, sizeof *from);
-        const size_t agents = (size_t)from->agents, padded = (size_t)gs_round_up(from->agents, 4),
-                     arcs = (size_t)from->arcs;
+        const size_t agents = (size_t)from->agents, d = (size_t)problem->dimension,
+                     data_count = problem->rule ? (size_t)problem->rule->data.count : 0;
         const size_t scalar = gs_scalar_bytes(work->batch.precision);
-        to->first = pack(block, from->first, agents + 1, sizeof *from->first);
-        to->sender = pack(block, from->sender, arcs, sizeof *from->sender);
-        to->address = pack(block, from->address, arcs, sizeof *from->address);
-        to->receiver = pack(block, from->receiver, arcs, sizeof *from->receiver);
-        to->link = pack(block, from->link, arcs, sizeof *from->link);
-        to->gain = pack(block, from->gain, arcs, scalar);
-        to->start = pack(block, from->start, padded * (size_t)problem->dimension, scalar);
-        to->load = pack(block, from->load, padded, scalar);
-        to->given = pack(block, from->given, padded, scalar);
-        to->pooled = pack(block, from->pooled, padded, scalar);
-        to->byte_centre = pack(block, from->byte_centre, padded, scalar);
+        pack_graph(block, from, to, scalar);
+        to->start = pack(block, from->start, (size_t)gs_round_up(from->agents, 4) * d, scalar);
+        to->data = pack(block, from->data, agents * data_count, scalar);
+        to->faulty = pack(block, from->faulty, agents, sizeof *from->faulty);
+        to->residuals = pack(block, from->residuals, d, sizeof *from->residuals);
         if (from->vectors)
             to->vectors = pack_vectors(block, from->vectors, problem, scalar);
         if (!from->quads)

@@ -9,15 +9,15 @@ static size_t lanes_of(const gs_gpu_work *work) {
 
 /* The scalars in one buffer of messages. */
 static size_t block_scalars(const gs_gpu_work *work) {
-    return (size_t)work->models->agents * (size_t)gs_node_count(work->batch.problems) *
-           lanes_of(work);
+    return gs_size_of(&work->batch).messages * lanes_of(work);
 }
 
-/* Links that fail or fade give every realization a matrix of its own, a delay keeps its messages
- * among the states, and bytes are quicker to gather. A thread gathers its own vectors. */
+/* Links that fail or fade give every realization a matrix of its own, a sequence gives every step
+ * one, a delay keeps its messages among the states, and bytes are quicker to gather. A thread
+ * gathers its own vectors. */
 static bool is_a_product(const gs_batch *batch) {
     return !gs_has_vectors(batch->problems) &&
-           !(gs_features_of(batch) & (GS_LOSSY | GS_BY_LINK | GS_DELAYED | GS_BYTES));
+           !(gs_features_of(batch) & (GS_LOSSY | GS_BY_LINK | GS_DELAYED | GS_BYTES | GS_SEQUENCE));
 }
 
 bool gs_may_add_up(const gs_gpu_work *work, bool by_cusparse) {

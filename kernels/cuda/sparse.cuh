@@ -42,12 +42,14 @@ GS_INLINE gs_real gather(const gs_launch &launch, const gs_lane &lane, uint32_t 
 // Updates the states, and sends them for the next step. Row 0 only sends.
 GS_INLINE void update_sparse(const gs_launch &launch) {
     const gs_model *model = &launch.models[launch.part];
-    const gs_step_data step = gs_step_at(model, features_of(model), &launch.window, launch.row);
     const auto lanes = static_cast<uint32_t>(lanes_of(launch));
     EACH_ITEM (item, static_cast<size_t>(model->agents) * lanes) {
         const uint32_t own = static_cast<uint32_t>(item) % lanes;
         const int agent = static_cast<int>(static_cast<uint32_t>(item) / lanes);
         const size_t node = static_cast<size_t>(agent) * GS_MESSAGES;
+        gs_model room;
+        const gs_step_data step =
+            step_of(launch, model, &room, features_of(model), launch.row, own / launch.configs);
         gs_real coefficient[GS_COEFFICIENTS], state[GS_STATES],
             *kept = state_row(launch, launch.part, static_cast<size_t>(agent) * GS_STATES) + own;
         load_coefficients(launch, model, launch.row, static_cast<int>(own % launch.configs),
@@ -87,6 +89,10 @@ GS_INLINE void update_sparse(const gs_launch &launch) {
             else
                 static_cast<gs_real *>(launch.messages)[index] = message;
         }
+        if (GS_SPECIAL(GS_SILENCE))
+            static_cast<gs_real *>(launch.messages)[message_index(launch, model, step.tick.sent,
+                                                                  gs_spoken_entry(model, agent)) +
+                                                    own] = gs_spoken_mark(&in);
     }
 }
 

@@ -88,7 +88,9 @@ template <int K> struct tile_block {
         for (int task = y * width + x; task < count * per_step; task += height * width) {
             const int s = task / per_step, r = task % tile.realizations,
                       item = task % per_step / tile.realizations;
-            const gs_step_data step = gs_step_at(model, features, &launch.window, row + s);
+            gs_model room;
+            const gs_step_data step =
+                step_of(launch, model, &room, features, row + s, first_realization() + r);
             const gs_drawing out = {static_cast<gs_word>(launch.first + first_realization() + r),
                                     shared<gs_real>(tile.draws) +
                                         s * tile.slots * tile.realizations + r,

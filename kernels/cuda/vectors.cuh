@@ -32,11 +32,13 @@ GS_INLINE gs_vector_agent agent_of(const gs_launch &launch, const gs_lane &lane,
 // Updates the states, and sends them for the next step. Row 0 only sends.
 GS_INLINE void update_sparse(const gs_launch &launch) {
     const gs_model *model = &launch.models[launch.part];
-    const gs_step_data step = gs_step_at(model, features_of(model), &launch.window, launch.row);
     const size_t lanes = lanes_of(launch);
     auto *messages = static_cast<gs_real *>(launch.messages);
     EACH_ITEM (item, model->agents * lanes) {
         const size_t own = item % lanes;
+        gs_model room;
+        const gs_step_data step =
+            step_of(launch, model, &room, features_of(model), launch.row, own / launch.configs);
         gs_real coefficient[GS_COEFFICIENTS];
         load_coefficients(launch, model, launch.row, static_cast<int>(own % launch.configs),
                           coefficient);
@@ -47,7 +49,7 @@ GS_INLINE void update_sparse(const gs_launch &launch) {
         if (launch.row > 0) {
             agent.own_messages = messages + message_index(launch, model, step.tick.own, 0) + own;
             agent.in_step = true;
-            gs_advance_links(&agent);
+            gs_advance_memory(&agent);
             gs_step(&agent);
             agent.in_step = false;
         } else if (step.tick.t == GS_BEFORE_START) {
@@ -64,8 +66,9 @@ GS_INLINE void estimate_vectors(const gs_launch &launch) {
     EACH_ITEM (item, launch.parts * agents * lanes) {
         const int part = static_cast<int>(item / lanes / agents);
         const gs_model *model = &launch.models[part];
-        const gs_step_data step =
-            gs_step_at(model, features_of(model), &launch.window, launch.end_row - 1);
+        gs_model room;
+        const gs_step_data step = step_of(launch, model, &room, features_of(model),
+                                          launch.end_row - 1, item % lanes / launch.configs);
         gs_real coefficient[GS_COEFFICIENTS];
         load_coefficients(launch, model, launch.end_row - 1,
                           static_cast<int>(item % lanes % launch.configs), coefficient);
@@ -83,29 +86,31 @@ GS_INLINE gs_tally &tally_of(const gs_launch &launch, size_t part, size_t own, s
                  own];
 }
 
-GS_INLINE gs_sample coordinate_sample(const gs_launch &launch, size_t part, size_t own, size_t c) {
-    return measured(launch, part, own, launch.models[part].vectors->target[c],
-                    scratch_entry(launch, part, own, 0, GS_ESTIMATE_ROW, c),
-                    tally_of(launch, part, own, c));
+GS_INLINE double pivot_of(const gs_launch &launch, size_t part, size_t own, size_t c) {
+    return scratch_entry(launch, part, own, launch.models[part].first_honest, GS_ESTIMATE_ROW, c);
 }
 
-// It leaves the error of the mean estimate in the spare row of agent 0.
+// With a cost, it leaves the mean estimate less the minimiser in the spare row of agent 0.
 GS_INLINE void tally_spans(const gs_launch &launch) {
     const size_t lanes = lanes_of(launch);
     EACH_ITEM (item, launch.parts * lanes * GS_COORDINATES) {
         const size_t part = item / lanes / GS_COORDINATES, c = item / lanes % GS_COORDINATES,
                      own = item % lanes;
-        const double pivot = scratch_entry(launch, part, own, 0, GS_ESTIMATE_ROW, c);
+        const gs_model *model = &launch.models[part];
+        const double pivot = pivot_of(launch, part, own, c);
         gs_tally tally = {0, 0};
-        for (int agent = 0; agent < launch.models->agents; agent++) {
+        for (int agent = 0; agent < model->agents; agent++) {
+            if (!gs_is_measured(model, agent))
+                continue;
             const double apart =
                 scratch_entry(launch, part, own, agent, GS_ESTIMATE_ROW, c) - pivot;
             tally.sum += apart;
             tally.squares += apart * apart;
         }
         tally_of(launch, part, own, c) = tally;
-        scratch_entry(launch, part, own, 0, GS_SPARE_ROW, c) =
-            static_cast<gs_real>(coordinate_sample(launch, part, own, c).bias);
+        if (GS_HAS_COST)
+            scratch_entry(launch, part, own, 0, GS_SPARE_ROW, c) = static_cast<gs_real>(
+                gs_mean_estimate(model, pivot, tally) - model->vectors->minimiser[c]);
     }
 }
 
@@ -128,11 +133,16 @@ GS_INLINE void measure(const gs_launch &launch) {
         const size_t part = item / lanes, own = item % lanes;
         gs_sample sample = {};
         GS_EACH_COORDINATE (c)
-            sample = gs_join_coordinate(sample, coordinate_sample(launch, part, own, c), c);
+            sample =
+                gs_join_coordinate(sample,
+                                   measured(launch, part, own, c, pivot_of(launch, part, own, c),
+                                            tally_of(launch, part, own, c)),
+                                   c);
         for (int agent = 0; GS_HAS_COST && agent < agents; agent++)
-            sample.cost_gap += tally_of(launch, part, own, GS_COORDINATES + agent).sum;
-        sample.cost_gap /= agents;
-        sample_of(launch, part, own) = sample;
+            if (gs_is_measured(&launch.models[part], agent))
+                sample.cost_gap += tally_of(launch, part, own, GS_COORDINATES + agent).sum;
+        sample.cost_gap /= launch.models[part].honest;
+        keep_sample(launch, part, own, sample);
     }
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     size_t doubles;       /* of a trajectory */
     gs_scratch **scratch; /* [thread] */
     double *estimates;    /* [thread][element] */
-    double *errors;       /* [thread][coordinate], of the mean estimate */
+    double *errors;       /* [thread][coordinate]: the mean estimate less the cost's minimiser */
     const gs_precision *shake_as;
     int64_t t, steps; /* of the call in progress */
 } reference_work;
@@ -38,8 +38,8 @@ static bool prepare(const gs_device *device, const gs_batch *batch, gs_context *
 
 static int64_t capacity(const gs_device *device, const gs_batch *batch) {
     return gs_host_capacity(
-        device,
-        (double)(gs_trajectory_doubles(batch->problems, gs_most_arcs(batch)) * sizeof(double)));
+        device, (double)(gs_trajectory_doubles(batch->problems, gs_most_union_arcs(batch)) *
+                         sizeof(double)));
 }
 
 static void start_lane(void *opaque, int64_t lane, int thread) {
@@ -52,7 +52,7 @@ static void start_lane(void *opaque, int64_t lane, int thread) {
 
 static void *begin(const gs_device *device, const gs_batch *batch, gs_dump *dump,
                    gs_context *context) {
-    const size_t doubles = gs_trajectory_doubles(batch->problems, gs_most_arcs(batch)),
+    const size_t doubles = gs_trajectory_doubles(batch->problems, gs_most_union_arcs(batch)),
                  threads = (size_t)device->threads;
     reference_work *work = gs_host_begin(sizeof *work, device, batch,
                                          (size_t)gs_batch_lanes(batch) * doubles * sizeof(double));
@@ -64,7 +64,7 @@ static void *begin(const gs_device *device, const gs_batch *batch, gs_dump *dump
         work->errors = gs_new(arena, double, threads *(size_t)batch->problems->dimension);
         work->scratch = gs_new(arena, gs_scratch *, threads);
         for (size_t k = 0; k < threads && !arena->failed; k++)
-            work->scratch[k] = gs_new_scratch(batch->problems, gs_most_arcs(batch), arena);
+            work->scratch[k] = gs_new_scratch(batch->problems, gs_most_union_arcs(batch), arena);
     }
     if (!gs_host_began(work, context))
         return NULL;
@@ -101,24 +101,30 @@ static void measure_lane(void *opaque, int64_t lane, int thread) {
     const size_t agents = (size_t)problem->graph->agents, d = (size_t)problem->dimension;
     double *estimates = work->estimates + (size_t)thread * agents * d,
            *error = work->errors + (size_t)thread * d;
-    double squares = 0, bias_sq = 0;
+    const double honest = gs_honest_count(problem);
+    double squares = 0, bias = 0, bias_sq = 0;
     gs_reference_estimate(&trajectory, work->t, estimates);
     for (size_t c = 0; c < d; c++) {
         double mean = 0;
         for (size_t i = 0; i < agents; i++)
-            mean += estimates[i * d + c];
-        mean /= (double)agents;
+            if (!gs_is_faulty(problem, (int32_t)i))
+                mean += estimates[i * d + c];
+        mean = *trajectory.sent_nan != 0 ? NAN : mean / honest;
         for (size_t i = 0; i < agents; i++)
-            squares += (estimates[i * d + c] - mean) * (estimates[i * d + c] - mean);
-        error[c] =
-            *trajectory.sent_nan != 0 ? NAN : mean - gs_target_of(problem, work->t, (int32_t)c);
-        bias_sq += error[c] * error[c];
+            if (!gs_is_faulty(problem, (int32_t)i))
+                squares += (estimates[i * d + c] - mean) * (estimates[i * d + c] - mean);
+        bias = mean -
+               (gs_seeks_agreement(problem) ? mean : gs_target_of(problem, work->t, (int32_t)c));
+        bias_sq += bias * bias;
+        if (problem->cost)
+            error[c] = mean - problem->cost->minimiser[c];
     }
-    work->host.samples[lane] =
-        (gs_sample){.bias = d > 1 ? sqrt(bias_sq) : *error,
-                    .disagreement = squares / (double)agents,
-                    .saturated = *trajectory.saturated != 0,
-                    .cost_gap = problem->cost ? gs_reference_cost_gap(problem, error) : 0};
+    work->host.samples[lane] = (gs_sample){
+        .bias = d > 1 ? sqrt(bias_sq) : bias,
+        .disagreement = squares / honest,
+        .saturated = *trajectory.saturated != 0,
+        .cost_gap = problem->cost ? gs_reference_cost_gap(problem, error) : 0,
+        .broadcasts = trajectory.broadcasts ? *trajectory.broadcasts / (double)agents : 0};
 }
 
 static bool record(void *opaque, int64_t t, int index, gs_context *context) {

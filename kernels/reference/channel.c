@@ -5,11 +5,16 @@
 
 #include <string.h>
 
-/* The messages that were sent at t, [node]. */
+/* The messages that were sent at t. */
 static double *messages_of(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
     const int64_t buffer = t % (problem->channel.delay + 1);
-    return trajectory->messages + buffer * problem->graph->agents * gs_node_count(problem);
+    return trajectory->messages + (size_t)buffer * gs_buffer_doubles(problem);
+}
+
+/* Where an agent's `send_if` lies among them. */
+static size_t place_of_speaks(const gs_problem *problem, int32_t agent) {
+    return (size_t)problem->graph->agents * (size_t)gs_node_count(problem) + (size_t)agent;
 }
 
 static double draw_noise(gs_channel_step *channel, uint64_t index) {
@@ -35,10 +40,12 @@ static bool has_plain_links(const gs_channel_step *channel) {
 gs_channel_step gs_open_channel(const gs_trajectory *trajectory, int64_t t) {
     const gs_problem *problem = trajectory->problem;
     const gs_channel *c = &problem->channel;
-    const gs_graph *graph = problem->graph;
+    const gs_snapshot snapshot = gs_snapshot_at(problem, t, trajectory->realization);
+    const gs_graph *graph = snapshot.graph;
     gs_scratch *scratch = trajectory->scratch;
     gs_channel_step channel = {trajectory,
                                t,
+                               snapshot,
                                gs_noise_at(problem, t),
                                0,
                                gs_open_stream(trajectory, t, GS_DRAW_ROUNDING),
@@ -69,24 +76,41 @@ static double clamp(double x, double low, double high) {
     return x < low ? low : x > high ? high : x;
 }
 
-static double quantize(gs_channel_step *channel, double x, int32_t node) {
+/* A message that stays unsent raises no flag. */
+static double quantize(gs_channel_step *channel, double x, int32_t node, bool speaks) {
     const gs_channel *c = &channel->trajectory->problem->channel;
     const double slack = GS_SATURATION_SLACK * (c->high - c->low), spacing = gs_level_spacing(c);
-    if (!(x >= c->low - slack && x <= c->high + slack))
+    if (speaks && !(x >= c->low - slack && x <= c->high + slack))
         *channel->trajectory->saturated = 1;
-    if (isnan(x))
+    if (speaks && isnan(x))
         *channel->trajectory->sent_nan = 1;
     const double lift =
         c->nearest ? 0.5 + ldexp(GS_TIE, c->bits) : gs_stream_uniform(&channel->rounding, node);
     return c->low + spacing * floor((clamp(x, c->low, c->high) - c->low) / spacing + lift);
 }
 
+/* Under gossip, only the two ends of the chosen link are on the air. */
+static bool is_on_the_air(const gs_channel_step *channel, int32_t agent) {
+    const gs_scratch *scratch = channel->trajectory->scratch;
+    const gs_graph *graph = channel->snapshot.graph;
+    bool has_turn = !channel->trajectory->problem->channel.gossip;
+    for (int32_t arc = graph->first[agent]; !has_turn && arc < graph->first[agent + 1]; arc++)
+        has_turn = scratch->link[arc] == channel->gossip;
+    return has_turn && !scratch->asleep[agent];
+}
+
 void gs_broadcast(gs_channel_step *channel, int32_t agent, const double *values) {
-    const gs_channel *c = &channel->trajectory->problem->channel;
-    const int nodes = gs_node_count(channel->trajectory->problem);
+    const gs_problem *problem = channel->trajectory->problem;
+    const gs_channel *c = &problem->channel;
+    const int nodes = gs_node_count(problem);
+    const bool speaks = !gs_may_stay_silent(problem) || values[nodes] != 0;
     double *sent = channel->sent + agent * nodes;
+    if (gs_may_stay_silent(problem)) {
+        channel->sent[place_of_speaks(problem, agent)] = values[nodes];
+        *channel->trajectory->broadcasts += speaks && is_on_the_air(channel, agent);
+    }
     for (int m = 0; m < nodes; m++)
-        sent[m] = c->bits                ? quantize(channel, values[m], agent * nodes + m)
+        sent[m] = c->bits                ? quantize(channel, values[m], agent * nodes + m, speaks)
                   : c->air_amplitude > 0 ? clamp(values[m], -c->air_amplitude, c->air_amplitude)
                                          : values[m];
     if (c->compressor.kind != GS_UNCOMPRESSED)
@@ -96,7 +120,7 @@ void gs_broadcast(gs_channel_step *channel, int32_t agent, const double *values)
 static gs_energies receive_over_the_air(gs_channel_step *channel, int32_t i,
                                         gs_agent_values *values) {
     const gs_problem *problem = channel->trajectory->problem;
-    const gs_graph *graph = problem->graph;
+    const gs_graph *graph = channel->snapshot.graph;
     const double r = problem->channel.air_amplitude,
                  floor_power = pow(problem->channel.air_noise_std, 2);
     const int nodes = gs_node_count(problem), messages = gs_message_count(problem);
@@ -106,7 +130,7 @@ static gs_energies receive_over_the_air(gs_channel_step *channel, int32_t i,
         for (int side = 0; side < 2; side++) {
             double power = floor_power;
             for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++)
-                power += gs_weight(problem->weights, arc) *
+                power += gs_weight(channel->snapshot.weights, arc) *
                          (1 + channel->sent[graph->sender[arc] * nodes + m] / (side ? -r : r)) / 2;
             excess[side] =
                 power * gs_stream_exponential(&channel->air[side], i * nodes + m) - floor_power;
@@ -139,13 +163,17 @@ static bool deliver(gs_channel_step *channel, int32_t i, int32_t arc, double *y)
     const gs_problem *problem = trajectory->problem;
     const gs_channel *c = &problem->channel;
     const gs_scratch *scratch = trajectory->scratch;
-    const int32_t j = problem->graph->sender[arc], nodes = gs_node_count(problem);
+    const gs_graph *graph = channel->snapshot.graph;
+    const int32_t j = graph->sender[arc], nodes = gs_node_count(problem);
     const bool own_noise = gs_has_noise(c) && c->noise_per == GS_PER_LINK && !pools_noise(problem);
     const uint32_t address =
-        c->failure > 0 || c->fading > 0 || own_noise ? gs_link_address(problem->graph, i, arc) : 0;
+        c->failure > 0 || c->fading > 0 || own_noise ? gs_link_address(graph, i, arc) : 0;
+    const int32_t kept = problem->sequence.count ? gs_find_arc(problem->graph, i, j) : arc;
     double *memory =
-        trajectory->link_memory + (c->hold || c->burst > 0 ? (size_t)arc * (2 + nodes) : 0);
-    const bool up = !has_failed(channel, address, memory) && channel->t >= c->delay &&
+        trajectory->link_memory + (c->hold || c->burst > 0 ? (size_t)kept * (2 + nodes) : 0);
+    const bool spoke =
+        !gs_may_stay_silent(problem) || channel->arriving[place_of_speaks(problem, j)] != 0;
+    const bool up = !has_failed(channel, address, memory) && channel->t >= c->delay && spoke &&
                     !scratch->asleep[i] && !scratch->asleep[j] &&
                     (!c->gossip || scratch->link[arc] == channel->gossip);
     for (int m = 0; m < nodes && up; m++) {
@@ -166,9 +194,8 @@ static bool deliver(gs_channel_step *channel, int32_t i, int32_t arc, double *y)
 
 /* Lists what an agent's links delivered, and returns how many did. */
 static int32_t list_deliveries(gs_channel_step *channel, int32_t agent, gs_delivered *links) {
-    const gs_problem *problem = channel->trajectory->problem;
-    const gs_graph graph = *problem->graph;
-    const gs_weights weights = *problem->weights;
+    const gs_graph graph = *channel->snapshot.graph;
+    const gs_weights weights = *channel->snapshot.weights;
     const double *arriving = channel->arriving, *noise = channel->trajectory->scratch->noise;
     gs_delivered *link = links;
     if (channel->plain)
@@ -199,6 +226,8 @@ gs_energies gs_receive(gs_channel_step *channel, int32_t agent) {
     const gs_delivered *links = values->links;
     double *noise = channel->trajectory->scratch->reception;
     values->sent = channel->sent + agent * nodes;
+    values->spoke =
+        gs_may_stay_silent(problem) ? channel->sent[place_of_speaks(problem, agent)] : 1;
     values->link_count = 0;
     if (c->air_amplitude > 0)
         return receive_over_the_air(channel, agent, values);

@@ -50,13 +50,13 @@ double gs_reference_cost_gap(const gs_problem *problem, const double *error) {
     const int32_t d = problem->dimension, agents = problem->graph->agents;
     double gap = cost->ridge * dot(error, error, d) / 2;
     for (int32_t i = 0; i < agents; i++)
-        for (int32_t s = cost->first[i]; s < cost->first[i + 1]; s++) {
+        for (int32_t s = cost->first[i]; s < cost->first[i + 1] && !gs_is_faulty(problem, i); s++) {
             const double *a = features_of(problem, s), b = cost->labels[s],
                          moved = dot(a, error, d);
             const double of_sample = cost->loss == GS_LOGISTIC
                                          ? logistic_gap(b * dot(a, cost->minimiser, d), b * moved)
                                          : moved * moved / 2;
-            gap += of_sample / (cost->first[i + 1] - cost->first[i]) / agents;
+            gap += of_sample / (cost->first[i + 1] - cost->first[i]) / gs_honest_count(problem);
         }
     return gap;
 }

@@ -27,7 +27,7 @@ gs_scratch *gs_new_scratch(const gs_problem *problem, int32_t arcs, gs_arena *ar
         return NULL;
     *scratch =
         (gs_scratch){.values = new_values(problem, arena),
-                     .outgoing = gs_new(arena, double, nodes),
+                     .outgoing = gs_new(arena, double, nodes + 1),
                      .reception = gs_new(arena, double, nodes),
                      .order = gs_new(arena, int32_t, (size_t)problem->dimension),
                      .noise = gs_new(arena, double, agents *nodes),
@@ -39,29 +39,42 @@ gs_scratch *gs_new_scratch(const gs_problem *problem, int32_t arcs, gs_arena *ar
 }
 
 static size_t message_doubles(const gs_problem *problem) {
-    return ((size_t)problem->channel.delay + 1) * (size_t)problem->graph->agents *
-           (size_t)gs_node_count(problem);
+    return ((size_t)problem->channel.delay + 1) * gs_buffer_doubles(problem);
+}
+
+/* The two flags, and the broadcasts. */
+static size_t head_doubles(const gs_problem *problem) {
+    return 2 + gs_may_stay_silent(problem);
 }
 
 size_t gs_trajectory_doubles(const gs_problem *problem, int32_t arcs) {
     const bool remembers = problem->channel.hold || problem->channel.burst > 0;
-    return 2 + gs_element_count(problem) * (size_t)gs_state_count(problem) +
+    return head_doubles(problem) + gs_element_count(problem) * (size_t)gs_state_count(problem) +
            message_doubles(problem) +
            (remembers ? (size_t)arcs * (2 + (size_t)gs_node_count(problem)) : 0);
 }
 
 gs_trajectory gs_trajectory_in(double *memory, const gs_problem *problem, const gs_config *config,
                                uint32_t realization, gs_scratch *scratch) {
-    double *messages = memory + 2 + gs_element_count(problem) * (size_t)gs_state_count(problem);
-    return (gs_trajectory){problem,    config,     realization, memory,
-                           memory + 1, memory + 2, messages,    messages + message_doubles(problem),
-                           scratch};
+    double *state = memory + head_doubles(problem),
+           *messages = state + gs_element_count(problem) * (size_t)gs_state_count(problem);
+    return (gs_trajectory){.problem = problem,
+                           .config = config,
+                           .realization = realization,
+                           .saturated = memory,
+                           .sent_nan = memory + 1,
+                           .broadcasts = gs_may_stay_silent(problem) ? memory + 2 : NULL,
+                           .state = state,
+                           .messages = messages,
+                           .link_memory = messages + message_doubles(problem),
+                           .scratch = scratch};
 }
 
 /* A rule's stages at one step. */
 typedef struct {
     const gs_trajectory *trajectory;
     int64_t t;
+    gs_snapshot snapshot;
     gs_anchors now, next;
     gs_stream draws;
     int32_t agent; /* at hand */
@@ -72,6 +85,7 @@ static rule_step begin_rule_step(const gs_trajectory *trajectory, int64_t t) {
     gs_begin_step(&trajectory->scratch->evaluator, &problem->constants, trajectory->config, t);
     return (rule_step){.trajectory = trajectory,
                        .t = t,
+                       .snapshot = gs_snapshot_at(problem, t, trajectory->realization),
                        .now = gs_anchors_at(problem, t),
                        .next = gs_anchors_at(problem, t + 1),
                        .draws = gs_open_stream(trajectory, t, GS_DRAW_PRIVATE)};
@@ -89,7 +103,8 @@ static void take_gradient(const void *user, bool on_batch, const double *point, 
 static void draw_private(rule_step *step, gs_stage stage, uint64_t element, double *draw) {
     const gs_rule *rule = step->trajectory->problem->rule;
     for (int call = 0; call < rule->draws; call++) {
-        const uint64_t index = 4 * (GS_CALLS * (element / 4) + call) + element % 4;
+        const uint64_t owner = rule->draw[call].is_common ? 0 : element,
+                       index = 4 * (GS_CALLS * (owner / 4) + call) + owner % 4;
         const gs_distribution distribution = rule->draw[call].distribution;
         const gs_stage drawn_in = rule->draw[call].stage;
         const bool prepared = stage == GS_STEP && gs_is_drawn_again(rule, call);
@@ -112,9 +127,10 @@ static void run_stage(rule_step *step, gs_stage stage, int32_t i, double *result
     const size_t first = (size_t)i * problem->dimension;
     step->agent = i;
     values->x0 = problem->initial + first;
-    values->given = problem->weights->given[i];
+    values->given = step->snapshot.weights->given[i];
+    values->data = problem->data ? problem->data + (size_t)i * problem->rule->data.count : NULL;
     values->agent = i;
-    values->degree = gs_degree(problem->graph, i);
+    values->degree = gs_degree(step->snapshot.graph, i);
     values->state = states_of(step->trajectory, i);
     values->gradient = take_gradient;
     values->user = step;

@@ -5,6 +5,7 @@
 
 #include "backend.h"
 #include "rule/evaluator.h"
+#include "target.h"
 
 extern const gs_backend gs_reference_backend;
 
@@ -12,7 +13,7 @@ extern const gs_backend gs_reference_backend;
 typedef struct {
     gs_evaluator evaluator;
     gs_agent_values values; /* with room for the agent at hand */
-    double *outgoing;       /* [node] of that agent */
+    double *outgoing;       /* [node] of that agent, and then its `send_if` */
     double *reception;      /* [node]: the noise that is added to its weighted sum as a whole */
     int32_t *order;         /* [coordinate], for the compressor */
     double *noise;          /* [node]: a sender's */
@@ -26,11 +27,18 @@ typedef struct {
     const gs_config *config;
     uint32_t realization;
     double *saturated, *sent_nan; /* flags */
+    double *broadcasts;           /* of all agents so far; only with `send_if` */
     double *state;                /* [element][state] */
-    double *messages;             /* [t % (delay + 1)][node] */
-    double *link_memory;          /* [arc][down, has delivered, then its messages] */
+    double *messages;             /* [t % (delay + 1)][node, then each agent's `send_if`] */
+    double *link_memory;          /* [arc of the union][down, has delivered, then its messages] */
     gs_scratch *scratch;
 } gs_trajectory;
+
+/* Of the messages at one step. */
+static inline size_t gs_buffer_doubles(const gs_problem *problem) {
+    return (size_t)problem->graph->agents *
+           (size_t)(gs_node_count(problem) + gs_may_stay_silent(problem));
+}
 
 /* For problems of this model with up to `arcs` arcs. Check the arena for failure. */
 gs_scratch *gs_new_scratch(const gs_problem *problem, int32_t arcs, gs_arena *arena);

@@ -19,14 +19,16 @@ bool gs_has_jumps(const gs_rule *rule) {
     for (gs_term term = 0; rule && term < rule->tree.count; term++) {
         const gs_node *node = &rule->tree.node[term];
         const gs_operation operation = node->operation;
-        const bool jumps = gs_compares(operation) || operation == GS_SIGN || operation == GS_FLOOR;
+        const bool jumps = gs_compares(operation) || operation == GS_SIGN ||
+                           operation == GS_FLOOR || operation == GS_ROUND || operation == GS_MODULO;
         /* These two jump with their condition and their exponent. */
         const gs_node *decisive = &rule->tree.node[node->operand[operation == GS_POWER]];
         if ((jumps && !gs_is_shared(node)) ||
             ((operation == GS_IF || operation == GS_POWER) && !gs_is_shared(decisive)))
             return true;
     }
-    return false;
+    return rule && rule->may_stay_silent &&
+           !gs_is_shared(&rule->tree.node[rule->result[GS_SEND][rule->messages]]);
 }
 
 /* A counter or a flag is exact in any precision, and a rule may rightly compare it with ==. */

@@ -8,6 +8,8 @@
 /* Takes an agent's states from t to t + 1. The first two arguments are those of gs_hear. */
 GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
     gs_real next[GS_STATES];
+    if (GS_SPECIAL(GS_SILENCE))
+        gs_count_broadcast(in);
     gs_hear(in, centred);
     gs_step(in, state, next);
     GS_UNROLL
@@ -17,7 +19,7 @@ GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
 
 /* What an agent sends at t + 1, from its states then. */
 GS_INLINE void gs_compose(const gs_inputs *in, const gs_real *state, gs_outgoing *out) {
-    gs_real value[GS_MESSAGES];
+    gs_real value[GS_SEND_RESULTS];
     gs_send(in, state, value);
     gs_send_out(in, value, out);
 }

@@ -11,8 +11,11 @@
 #define GS_PRIVATE_DRAWS 0
 #define GS_DRAW_DISTRIBUTIONS 0U
 #define GS_DRAW_STAGES 0U
+#define GS_COMMON_DRAWS 0U
+#define GS_FAULT_DRAWS 0U
 #define GS_USES_SENT 0
 #define GS_MAY_SEND_NAN 0
+#define GS_MAY_STAY_SILENT 0
 #include "step/method.h"
 
 GS_INLINE void gs_start(const gs_inputs *in, const gs_real *state, gs_real *result) {

@@ -58,19 +58,24 @@ GS_INLINE gs_real gs_add_message(uint32_t features, gs_real gain, gs_real messag
 }
 
 /* With GS_BY_LINK the backend adds up nothing. This visits the links instead, and fills in `heard`
- * and `load`. For scalars it also takes the links' memories on, which vectors have done before. */
+ * and `load`, with their weights and without. For scalars it also takes the links' memories on,
+ * which vectors have done before. */
 GS_INLINE void gs_walk_links(gs_inputs *in) {
-    in->load = gs_splat(0);
+    in->load = in->count = gs_splat(0);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)
-        in->heard[m] = GS_EMPTY_SUM;
+        in->heard[m] = in->total[m] = GS_EMPTY_SUM;
     for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++) {
         const gs_link_values link =
             GS_HAS_VECTORS ? gs_delivered_on(in->lane, arc) : gs_advance_link(in->lane, arc);
         in->load += link.weight;
+        in->count = gs_add_plain_term(in->count, &link, gs_splat(1));
         GS_UNROLL
-        for (int m = 0; m < GS_MESSAGES; m++)
+        for (int m = 0; m < GS_MESSAGES; m++) {
             in->heard[m] = gs_add_link_term(in->heard[m], &link, link.y[m]);
+            in->total[m] =
+                gs_add_plain_term(in->total[m], &link, gs_plain_value(in->lane->step, link.y[m]));
+        }
     }
 }
 
@@ -153,7 +158,8 @@ typedef struct {
     gs_real offset;   /* from the middle of the range, which tells whether it saturates */
 } gs_outgoing;
 
-/* What goes out at t + 1 for the values that the method sends. */
+/* What goes out at t + 1 for the GS_SEND_RESULTS of the method. A message that stays unsent cannot
+ * saturate. */
 GS_INLINE void gs_send_out(const gs_inputs *in, const gs_real *value, gs_outgoing *out) {
     const gs_step_data *step = in->lane->step;
     const uint32_t f = gs_features(step);
@@ -173,7 +179,11 @@ GS_INLINE void gs_send_out(const gs_inputs *in, const gs_real *value, gs_outgoin
             out[m].position = gs_min(gs_splat(GS_GET(step->next.highest)),
                                      gs_max(gs_splat(GS_GET(step->next.lowest)), value[m]));
         }
+        if (GS_SPECIAL(GS_SILENCE))
+            out[m].offset = gs_select(value[GS_SEND_RESULTS - 1] != 0, out[m].offset, gs_splat(0));
     }
+    if (GS_SPECIAL(GS_SILENCE))
+        *gs_of_speaker(in->lane, in->agent, GS_SPEAKS) = value[GS_SEND_RESULTS - 1];
 }
 
 /* Keeps a position within the range. A NaN becomes the highest level; the NaN mark remembers it. */

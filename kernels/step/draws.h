@@ -119,8 +119,22 @@ GS_INLINE gs_mask gs_sleeps(const gs_step_data *step, gs_block block, uint32_t a
     return gs_uniform(gs_word_of(block, agent), 0) < GS_GET(step->model->asleep);
 }
 
+GS_INLINE gs_real *gs_private_slot(const gs_step_data *step, const gs_drawing *out, int32_t element,
+                                   int call) {
+    return gs_node_draw(step, out, element * GS_MESSAGES,
+                        gs_step_fields(step).private_draws + call);
+}
+
+GS_INLINE bool gs_has_faulty_element(const gs_model *model, int32_t group) {
+    bool any = false;
+    for (int32_t k = 4 * group; k < 4 * group + 4; k++)
+        any |= k / GS_COORDINATES < model->agents && model->faulty[k / GS_COORDINATES];
+    return any;
+}
+
 /* A rule's private draws, for elements 4 * group to 4 * group + 3. A kernel runs `start` and `send`
- * at the end of the step before theirs, so their draws are those of t + 1. */
+ * at the end of the step before theirs, so their draws are those of t + 1. A common draw is that of
+ * element 0. */
 GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, int32_t group,
                                bool first_row) {
     for (int call = 0; call < GS_PRIVATE_DRAWS; call++) {
@@ -129,14 +143,44 @@ GS_INLINE void gs_draw_private(const gs_step_data *step, const gs_drawing *out, 
         const bool again = stage == GS_DRAWN_AGAIN, in_step = stage == GS_STEP || again;
         if (stage == GS_START ? step->tick.t != GS_BEFORE_START : in_step && first_row)
             continue;
-        const gs_block block = gs_draw(step, GS_DRAW_PRIVATE, out->realization,
-                                       step->tick.t + !in_step, GS_CALLS * group + call - again);
+        const bool common = GS_COMMON_DRAWS >> call & 1,
+                   unused =
+                       GS_FAULT_DRAWS >> call & 1 && !gs_has_faulty_element(step->model, group);
+        if (unused) {
+            GS_UNROLL
+            for (int k = 0; k < 4; k++)
+                *gs_private_slot(step, out, 4 * group + k, call) = gs_splat(0);
+            continue;
+        }
+        const gs_block block =
+            gs_draw(step, GS_DRAW_PRIVATE, out->realization, step->tick.t + !in_step,
+                    GS_CALLS * (common ? 0 : group) + call - again);
         GS_UNROLL
         for (int k = 0; k < 4; k++)
-            *gs_node_draw(step, out, (4 * group + k) * GS_MESSAGES,
-                          gs_step_fields(step).private_draws + call) =
-                distribution == GS_UNIFORM ? gs_uniform(block.word[k], 0)
+            *gs_private_slot(step, out, 4 * group + k, call) =
+                distribution == GS_UNIFORM ? gs_uniform(block.word[common ? 0 : k], 0)
                                            : gs_variate(distribution, block, k);
+    }
+}
+
+/* The number of the one link that is up under gossip. */
+GS_INLINE gs_word gs_gossip_link(const gs_step_data *step, gs_word realization) {
+    gs_word high = gs_splat_word(0), low;
+    if (gs_features(step) & GS_GOSSIP)
+        gs_multiply(gs_draw(step, GS_DRAW_GOSSIP, realization, step->tick.t, 0).word[0],
+                    (uint32_t)step->model->links, &high, &low);
+    return high;
+}
+
+/* Whether that link is one of an agent's, for agents 4 * group to 4 * group + 3. */
+GS_INLINE void gs_draw_turns(const gs_step_data *step, const gs_drawing *out, int32_t group) {
+    const gs_model *model = step->model;
+    const gs_word gossip = gs_gossip_link(step, out->realization);
+    for (int32_t agent = 4 * group; agent < 4 * group + 4 && agent < model->agents; agent++) {
+        gs_real turn = gs_splat(0);
+        for (int32_t arc = model->first[agent]; arc < model->first[agent + 1]; arc++)
+            turn += gs_truth(gs_from_int(gossip - (uint32_t)model->link[arc]) == 0);
+        *gs_node_draw(step, out, agent * GS_NODES, gs_step_fields(step).turn) = turn;
     }
 }
 
@@ -157,17 +201,10 @@ GS_INLINE void gs_draw_group(const gs_step_data *step, const gs_drawing *out, in
             *gs_node_draw(step, out, (4 * group + k) * GS_NODES, gs_step_fields(step).asleep) =
                 gs_truth(gs_sleeps(step, block, k));
     }
+    if (GS_SPECIAL(GS_SILENCE) && GS_SPECIAL(GS_GOSSIP) && !first_row)
+        gs_draw_turns(step, out, group);
     for (int32_t c = 0; c < GS_COORDINATES; c++)
         gs_draw_private(step, out, group * GS_COORDINATES + c, first_row);
-}
-
-/* The number of the one link that is up under gossip. */
-GS_INLINE gs_word gs_gossip_link(const gs_step_data *step, gs_word realization) {
-    gs_word high = gs_splat_word(0), low;
-    if (gs_features(step) & GS_GOSSIP)
-        gs_multiply(gs_draw(step, GS_DRAW_GOSSIP, realization, step->tick.t, 0).word[0],
-                    (uint32_t)step->model->links, &high, &low);
-    return high;
 }
 
 /* An arc's weight, or 0 where gossip, sleep or the delay keeps it down. */

@@ -95,6 +95,21 @@ GS_INLINE gs_real gs_round(gs_real x) {
     return (x + GS_ROUNDER) - GS_ROUNDER;
 }
 
+/* The same for any value; a half goes to the even side. From 2^GS_FRACTION_BITS on, every number is
+ * whole. */
+GS_INLINE gs_real gs_nearest_whole(gs_real x) {
+    const gs_real size = gs_abs(x), shift = GS_CONSTANT(1ULL << GS_FRACTION_BITS),
+                  whole = (size + shift) - shift;
+    return gs_select(size < shift, gs_select(x < 0, -whole, whole), x);
+}
+
+/* With the sign of b. The quotient may have been rounded up to a whole number, which the last line
+ * undoes. The result is exact while the precision holds that quotient's whole part. */
+GS_INLINE gs_real gs_modulo(gs_real a, gs_real b) {
+    const gs_real times = gs_floor(a / b), rest = gs_select(times == 0, a, gs_fnma(b, times, a));
+    return gs_select(rest * gs_sign(b) < 0, rest + b, rest);
+}
+
 GS_INLINE gs_real gs_whole_power(gs_real x, int exponent) {
     gs_real power = gs_splat(1);
     GS_UNROLL

@@ -1,5 +1,5 @@
 /* The channel link by link, for what no sum can stand in for: links that remember, and rules that
- * treat each neighbour on its own. This is the second half of step/method.h. */
+ * treat each neighbour on its own. This is a part of step/method.h. */
 #ifndef GS_STEP_LINKS_H
 #define GS_STEP_LINKS_H
 
@@ -8,12 +8,20 @@
 typedef struct {
     gs_real weight; /* 0 where the link delivered nothing */
     gs_real y[GS_MESSAGES];
+    bool is_certain; /* the channel has no way to take it down, so the weight need not be tested */
 } gs_link_values;
+
+GS_INLINE gs_real gs_if_delivered(const gs_link_values *link, gs_real then, gs_real otherwise) {
+    return link->is_certain ? then : gs_select(link->weight != 0, then, otherwise);
+}
 
 /* One number of what a trajectory remembers of an arc; gs_link_memory has their order. */
 GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) {
-    return &lane->memory[((size_t)arc * gs_link_memory(gs_features(lane->step), GS_NODES) + row) *
-                         lane->memory_stride];
+    const gs_model *model = lane->step->model;
+    const uint32_t f = gs_features(lane->step);
+    const size_t kept = (size_t)(GS_SPECIAL(GS_SEQUENCE) ? model->sequence.union_arc[arc] : arc),
+                 before = GS_SPECIAL(GS_SILENCE) ? (size_t)model->agents * gs_speaker_memory(f) : 0;
+    return &lane->memory[(before + kept * gs_link_memory(f, GS_NODES) + row) * lane->memory_stride];
 }
 
 GS_INLINE gs_real gs_arc_drawn(const gs_lane *lane, int32_t arc, int32_t plane) {
@@ -31,6 +39,11 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
                                      : gs_splat(0);
     if (f & GS_BURSTS)
         link.weight = gs_select(*gs_remembered(lane, arc, 0) != 0, gs_splat(0), link.weight);
+    if (GS_SPECIAL(GS_SILENCE))
+        link.weight *= lane->heard[gs_spoken_entry(step->model, step->model->sender[arc]) *
+                                   lane->message_stride];
+    link.is_certain =
+        GS_SPECIAL(GS_BY_LINK) && !GS_SPECIAL(GS_LOSSY | GS_DELAYED | GS_SILENCE | GS_WEIGHTED);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
         const int32_t node = gs_node_of(lane, m);
@@ -49,6 +62,7 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
 GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
     const int32_t first = gs_features(lane->step) & GS_BURSTS ? 1 : 0;
     gs_link_values link;
+    link.is_certain = false;
     link.weight = *gs_remembered(lane, arc, first);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)
@@ -74,7 +88,12 @@ GS_INLINE gs_link_values gs_advance_link(const gs_lane *lane, int32_t arc) {
         const gs_link_values held = gs_held_link(lane, arc);
         const gs_mask up = link.weight != 0;
         const int32_t first = f & GS_BURSTS ? 1 : 0;
-        *gs_remembered(lane, arc, first) = link.weight = gs_select(up, link.weight, held.weight);
+        /* An old message counts with the weight of the snapshot at hand. */
+        const gs_real old_weight =
+            GS_SPECIAL(GS_SEQUENCE)
+                ? gs_select(held.weight != 0, gs_fixed_weight(step, arc), held.weight)
+                : held.weight;
+        *gs_remembered(lane, arc, first) = link.weight = gs_select(up, link.weight, old_weight);
         GS_UNROLL
         for (int m = 0; m < GS_MESSAGES; m++)
             *gs_remembered(lane, arc, first + 1 + gs_node_of(lane, m)) = link.y[m] =
@@ -109,7 +128,11 @@ GS_INLINE gs_link_values gs_link_at(const gs_inputs *in, int32_t arc) {
 
 /* A link that is down adds nothing, even where its term is NaN. */
 GS_INLINE gs_real gs_add_link_term(gs_real sum, const gs_link_values *link, gs_real term) {
-    return gs_select(link->weight != 0, gs_fma(link->weight, term, sum), sum);
+    return gs_if_delivered(link, gs_fma(link->weight, term, sum), sum);
+}
+
+GS_INLINE gs_real gs_add_plain_term(gs_real sum, const gs_link_values *link, gs_real term) {
+    return gs_if_delivered(link, sum + term, sum);
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "step/lower.h"
 
 #include "address.h"
+#include "step/lower_graph.h"
 #include "step/lower_vectors.h"
 
 /* Four levels must add up within a byte. */
@@ -16,7 +17,7 @@ bool gs_fits_bytes(const gs_problem *problem) {
 bool gs_sums_integers(const gs_problem *problem) {
     const gs_channel *c = &problem->channel;
     return c->bits && !problem->weights->of_arc && !gs_has_vectors(problem) &&
-           !(gs_has_noise(c) && c->noise_per == GS_PER_SENDER) &&
+           !problem->sequence.count && !(gs_has_noise(c) && c->noise_per == GS_PER_SENDER) &&
            ldexp(problem->weights->max_load / problem->weights->common, c->bits) < 0x1p24;
 }
 
@@ -33,10 +34,6 @@ bool gs_all_sums_exact(const gs_batch *batch) {
     for (int part = 0; part < batch->parts; part++)
         exact &= gs_sums_exactly(&batch->problems[part], batch->precision);
     return exact;
-}
-
-static double rounded_weight(const gs_weights *weights, int32_t arc, double grid) {
-    return grid > 0 ? grid * round(weights->of_arc[arc] / grid) : weights->of_arc[arc];
 }
 
 static uint32_t noise_features(const gs_problem *problem) {
@@ -95,19 +92,29 @@ uint32_t gs_features_of(const gs_batch *batch) {
                  {c->air_amplitude > 0, GS_AIR},
                  {problem->tracks, GS_MOVING},
                  {c->compressor.kind != GS_UNCOMPRESSED, GS_COMPRESSED},
-                 {gs_compresses_at_random(c), GS_RANDOM_COMPRESSOR}};
+                 {gs_compresses_at_random(c), GS_RANDOM_COMPRESSOR},
+                 {gs_may_stay_silent(problem), GS_SILENCE},
+                 {problem->sequence.count > 0, GS_SEQUENCE},
+                 {problem->sequence.random, GS_RANDOM_ORDER}};
     uint32_t features = noise_features(problem);
     for (size_t k = 0; k < GS_COUNT(parts); k++)
         features |= parts[k].present ? parts[k].feature : 0;
     if (c->bits && (features & ~(GS_QUANTIZED | GS_NEAREST) || !stays_in_range(batch)))
         features |= GS_MAY_CLAMP;
     if (c->bits && c->bits <= MAX_BYTE_BITS && !gs_has_vectors(problem) &&
-        !(features & (GS_WEIGHTED | GS_LOSSY | GS_SENDER_NOISE | GS_BY_LINK)))
+        !(features & (GS_WEIGHTED | GS_LOSSY | GS_SENDER_NOISE | GS_BY_LINK | GS_SEQUENCE)))
         features |= GS_BYTES;
     return features;
 }
 
 int32_t gs_most_arcs(const gs_batch *batch) {
+    int32_t arcs = 0;
+    for (int part = 0; part < batch->parts; part++)
+        arcs = GS_MAX(arcs, gs_arcs_in_step(&batch->problems[part]));
+    return arcs;
+}
+
+int32_t gs_most_union_arcs(const gs_batch *batch) {
     int32_t arcs = 0;
     for (int part = 0; part < batch->parts; part++)
         arcs = GS_MAX(arcs, batch->problems[part].graph->arcs);
@@ -121,11 +128,14 @@ gs_trajectory_size gs_size_of(const gs_batch *batch) {
     const int lasting_rows =
                   gs_state_count(problem) + (for_vectors ? for_vectors->carried_rows : 0),
               scratch_rows = for_vectors ? for_vectors->scratch_rows + GS_SPARE_ROWS : 0;
+    const uint32_t features = gs_features_of(batch);
+    const size_t agents = (size_t)problem->graph->agents;
     return (gs_trajectory_size){.states = gs_element_count(problem) * (size_t)lasting_rows,
-                                .link_memory = (size_t)gs_most_arcs(batch) *
-                                               (size_t)gs_link_memory(gs_features_of(batch), nodes),
+                                .memory = agents * (size_t)gs_speaker_memory(features) +
+                                          (size_t)gs_most_union_arcs(batch) *
+                                              (size_t)gs_link_memory(features, nodes),
                                 .scratch = (size_t)problem->dimension * (size_t)scratch_rows,
-                                .messages = (size_t)problem->graph->agents * (size_t)nodes,
+                                .messages = agents * (size_t)(nodes + gs_may_stay_silent(problem)),
                                 .buffers = (size_t)problem->channel.delay + 2};
 }
 
@@ -147,11 +157,11 @@ gs_digest gs_kind_of(const gs_batch *batch) {
 
 /* The anchored step's centre follows the target. It stays where it began if messages can be old or
  * agents can sleep, since those would still be relative to an earlier centre. */
-static double centre_value(const gs_problem *problem, int64_t t, double target) {
+static double centre_value(const gs_problem *problem, int64_t t) {
     const gs_channel *c = &problem->channel;
     if (problem->rule)
         return (c->low + c->high) / 2;
-    return t && (c->delay || c->hold || c->asleep > 0) ? gs_target_at(problem, 0) : target;
+    return gs_target_at(problem, c->delay || c->hold || c->asleep > 0 ? 0 : t);
 }
 
 static gs_frame frame_of(gs_precision p, double fraction, double lowest, double highest,
@@ -162,8 +172,7 @@ static gs_frame frame_of(gs_precision p, double fraction, double lowest, double 
 
 gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_t t) {
     const gs_channel *c = &problem->channel;
-    const double target = gs_target_at(problem, t), value = centre_value(problem, t, target);
-    const double unit = gs_channel_unit(problem);
+    const double value = centre_value(problem, t), unit = gs_channel_unit(problem);
     gs_centre centre = {frame_of(precision, 0, (-c->air_amplitude - value) / unit,
                                  (c->air_amplitude - value) / unit, 0, 0, value / unit),
                         value, unit};
@@ -180,10 +189,17 @@ gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_
                                 problem->rule ? value : top / 2 - level - fraction,
                                 problem->rule ? reach * unit : reach, c->low / unit + level);
     }
-    centre.residual = problem->rule ? -target : (value - target) / unit + centre.shift;
-    if (gs_has_vectors(problem)) /* all coordinates' targets move alike from where they began */
-        centre.residual += gs_target_at(problem, 0);
     return centre;
+}
+
+void gs_find_residuals(const gs_problem *problem, gs_precision precision, int64_t t,
+                       double *residuals) {
+    const gs_centre centre = gs_centre_at(problem, precision, t);
+    for (int32_t c = 0; c < problem->dimension; c++) {
+        const double target = gs_target_of(problem, t, c);
+        residuals[c] =
+            problem->rule ? -target : (centre.value - target) / centre.unit + centre.shift;
+    }
 }
 
 double gs_as_state(const gs_problem *problem, const gs_centre *centre, double value) {
@@ -192,88 +208,23 @@ double gs_as_state(const gs_problem *problem, const gs_centre *centre, double va
 
 static void lower_agents(const gs_problem *problem, gs_precision precision, const gs_centre *centre,
                          gs_model *model, gs_arena *arena) {
-    const gs_graph *graph = problem->graph;
-    const gs_weights *weights = problem->weights;
-    const size_t padded = (size_t)gs_round_up(graph->agents, 4), bytes = gs_scalar_bytes(precision);
-    void *start = gs_allocate(arena, padded * (size_t)problem->dimension, bytes),
-         *load = gs_allocate(arena, padded, bytes);
-    void *pooled = model->features & GS_POOLED_NOISE ? gs_allocate(arena, padded, bytes) : NULL;
-    void *given = problem->rule ? gs_allocate(arena, padded, bytes) : NULL;
-    const double grid = weight_grid(problem, precision);
-    for (int32_t i = 0; i < graph->agents && !arena->failed; i++) {
-        double sum = weights->of_arc ? 0 : gs_degree(graph, i), squares = sum;
-        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1] && weights->of_arc; arc++) {
-            sum += rounded_weight(weights, arc, grid);
-            squares += weights->of_arc[arc] * weights->of_arc[arc];
-        }
-        gs_set_entry(precision, load, (size_t)i, sum);
-        if (pooled)
-            gs_set_entry(precision, pooled, (size_t)i, sqrt(squares));
-        if (given)
-            gs_set_entry(precision, given, (size_t)i, grid > 0 ? sum : weights->given[i]);
-    }
-    for (size_t k = 0; k < gs_element_count(problem) && !arena->failed; k++)
-        gs_set_entry(precision, start, k, gs_as_state(problem, centre, problem->initial[k]));
-    model->start = start;
-    model->load = load;
-    model->pooled = pooled;
-    model->given = given;
-}
-
-static void lower_arcs(const gs_problem *problem, gs_precision precision, gs_model *model,
-                       gs_arena *arena) {
-    const gs_graph *graph = problem->graph;
-    const size_t arcs = (size_t)graph->arcs;
-    const uint32_t f = model->features;
-    void *gain = f & GS_WEIGHTED ? gs_allocate(arena, arcs, gs_scalar_bytes(precision)) : NULL;
-    uint32_t *address = f & GS_ARC_DRAWS ? gs_new(arena, uint32_t, arcs) : NULL;
-    int32_t *receiver = f & GS_SLEEPING ? gs_new(arena, int32_t, arcs) : NULL;
-    int32_t *link = f & GS_GOSSIP ? gs_new(arena, int32_t, arcs) : NULL;
-    const double grid = weight_grid(problem, precision);
-    for (int32_t i = 0; i < graph->agents && (gain || address); i++)
-        for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
-            if (gain)
-                gs_set_entry(precision, gain, (size_t)arc,
-                             rounded_weight(problem->weights, arc, grid));
-            if (address)
-                address[arc] = gs_link_address(graph, i, arc);
-            if (receiver)
-                receiver[arc] = i;
-        }
-    if (link)
-        gs_number_links(graph, link);
-    model->gain = gain;
-    model->address = address;
-    model->receiver = receiver;
-    model->link = link;
-}
-
-static void lower_quads(const gs_problem *problem, gs_precision precision, gs_model *model,
-                        gs_arena *arena) {
-    const gs_graph *graph = problem->graph;
-    int32_t *first = gs_new(arena, int32_t, (size_t)graph->agents + 1);
-    void *centres =
-        gs_allocate(arena, (size_t)gs_round_up(graph->agents, 4), gs_scalar_bytes(precision));
+    const size_t agents = (size_t)problem->graph->agents, bytes = gs_scalar_bytes(precision),
+                 data_count = problem->rule ? (size_t)problem->rule->data.count : 0;
+    void *start = gs_allocate(
+             arena, (size_t)gs_round_up((int64_t)agents, 4) * (size_t)problem->dimension, bytes),
+         *data = data_count ? gs_allocate(arena, agents * data_count, bytes) : NULL;
+    model->residuals = gs_new(arena, double, (size_t)problem->dimension);
     if (arena->failed)
         return;
-    const double centre =
-        gs_value_of(precision, model->frame.fraction) - gs_value_of(precision, model->frame.lowest);
-    for (int32_t i = 0; i < graph->agents; i++) {
-        first[i + 1] = first[i] + (int32_t)gs_ceil_div(gs_degree(graph, i), 4);
-        gs_set_entry(precision, centres, (size_t)i, GS_BYTE_BASE + gs_degree(graph, i) * centre);
-    }
-    model->byte_centre = centres;
-    gs_quad *quads = gs_new(arena, gs_quad, (size_t)first[graph->agents]);
-    for (int32_t i = 0; i < graph->agents && quads; i++) {
-        const int32_t degree = gs_degree(graph, i), *row = graph->sender + graph->first[i];
-        for (int32_t k = 0; k < 4 * (first[i + 1] - first[i]); k++)
-            quads[first[i] + k / 4].sender[k % 4] =
-                (uint32_t)(k < degree ? row[k ? k - 1 : degree - 1] : graph->agents);
-    }
-    model->first_quad = first;
-    model->quads = quads;
-    /* NOLINTNEXTLINE(*DivideZero): bytes imply a quantizer */
-    model->quads_per_run = 255 / (4 * ((1 << problem->channel.bits) - 1));
+    for (size_t k = 0; k < gs_element_count(problem); k++)
+        gs_set_entry(precision, start, k, gs_as_state(problem, centre, problem->initial[k]));
+    for (size_t k = 0; k < agents * data_count; k++)
+        gs_set_entry(precision, data, k % data_count * agents + k / data_count, problem->data[k]);
+    while (gs_is_faulty(problem, model->first_honest))
+        model->first_honest++;
+    gs_find_residuals(problem, precision, 0, model->residuals);
+    model->start = start;
+    model->data = data;
 }
 
 static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t features,
@@ -284,10 +235,10 @@ static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t fe
     /* over the air, air_slope holds the weight */
     const double weight = features & GS_AIR ? 1 : common;
     *model = (gs_model){
-        .first = problem->graph->first,
-        .sender = problem->graph->sender,
+        .faulty = problem->faulty,
+        .honest = gs_honest_count(problem),
+        .seeks_agreement = gs_seeks_agreement(problem),
         .unit = problem->rule ? 1 : centre.unit,
-        .residual = centre.residual,
         .diverged_at = GS_DIVERGENCE * problem->scale,
         .tolerance = problem->tolerance,
         .frame = centre.frame,
@@ -309,12 +260,10 @@ static void lower_problem(const gs_problem *problem, gs_precision p, uint32_t fe
         .key = {(uint32_t)problem->seed, (uint32_t)(problem->seed >> 32)},
         .stream = GS_PURPOSES * problem->instance,
         .agents = problem->graph->agents,
-        .arcs = problem->graph->arcs,
+        .arcs = gs_arcs_in_step(problem),
         .links = problem->graph->directed ? 0 : problem->graph->arcs / 2};
     lower_agents(problem, p, &centre, model, arena);
-    lower_arcs(problem, p, model, arena);
-    if (features & GS_BYTES)
-        lower_quads(problem, p, model, arena);
+    gs_lower_graph(problem, p, weight_grid(problem, p), model, arena);
     if (gs_has_vectors(problem))
         model->vectors = gs_lower_vectors(problem, p, arena);
 }

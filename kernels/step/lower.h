@@ -5,6 +5,7 @@
 #include "backend.h"
 #include "base/digest.h"
 #include "step/model.h"
+#include "target.h"
 
 /* The features that all of a batch's models have. */
 uint32_t gs_features_of(const gs_batch *batch);
@@ -32,19 +33,21 @@ static inline double gs_channel_unit(const gs_problem *problem) {
 typedef struct {
     gs_frame frame;
     double value, unit;
-    double shift;    /* a value v is (v - value) / unit - shift in the channel's units */
-    double residual; /* as in gs_model */
+    double shift; /* a value v is (v - value) / unit - shift in the channel's units */
 } gs_centre;
 
 gs_centre gs_centre_at(const gs_problem *problem, gs_precision precision, int64_t t);
+/* Writes the residuals of gs_model, for a measurement at t. */
+void gs_find_residuals(const gs_problem *problem, gs_precision precision, int64_t t,
+                       double *residuals);
 /* A plain value as the method's states hold it. */
 double gs_as_state(const gs_problem *problem, const gs_centre *centre, double value);
 
 /* How many scalars one trajectory has. */
 typedef struct {
-    size_t states, link_memory; /* a checkpoint keeps these */
-    size_t scratch;             /* what one agent's vectors need while it takes its step */
-    size_t messages;            /* in one buffer, which holds what was sent at one step */
+    size_t states, memory; /* a checkpoint keeps these; for the second, see gs_lane */
+    size_t scratch;        /* what one agent's vectors need while it takes its step */
+    size_t messages;       /* in one buffer, which holds what was sent at one step */
     size_t buffers; /* how many of those form the ring; a checkpoint keeps it only under a delay */
 } gs_trajectory_size;
 
@@ -52,8 +55,10 @@ gs_trajectory_size gs_size_of(const gs_batch *batch);
 /* Batches with the same digest take about as long for a step, so one timing serves them all. It
  * lasts only as long as the plan. */
 gs_digest gs_kind_of(const gs_batch *batch);
-/* The arcs of the largest graph in a batch. */
+/* The most arcs that one step of a batch has. */
 int32_t gs_most_arcs(const gs_batch *batch);
+/* The same for the whole run, which is more where the graph changes. */
+int32_t gs_most_union_arcs(const gs_batch *batch);
 
 static inline gs_fields gs_batch_fields(const gs_batch *batch, uint32_t features) {
     const gs_rule *rule = batch->problems->rule;

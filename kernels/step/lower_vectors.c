@@ -71,13 +71,10 @@ const gs_vector_model *gs_lower_vectors(const gs_problem *problem, gs_precision 
     const gs_compressor *compressor = &problem->channel.compressor;
     const gs_cost *cost = problem->cost;
     gs_vector_model *model = gs_new(arena, gs_vector_model, 1);
-    double *target = gs_new(arena, double, (size_t)problem->dimension);
-    if (arena->failed)
+    if (!model)
         return NULL;
-    for (int32_t c = 0; c < problem->dimension; c++)
-        target[c] = gs_target_of(problem, 0, c);
     *model =
-        (gs_vector_model){.target = target,
+        (gs_vector_model){.minimiser = cost ? cost->minimiser : NULL,
                           .first_sample = cost ? cost->first : NULL,
                           .ridge = gs_number_of(precision, cost ? cost->ridge : 0),
                           .batch = problem->batch,

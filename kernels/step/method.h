@@ -23,6 +23,16 @@
 #endif
 enum { GS_NODES = GS_COORDINATES * GS_MESSAGES }; /* of an agent */
 
+/* The features that only a specialised kernel can have, as constants that every kernel can test. */
+#ifdef GS_FEATURES
+#define GS_SPECIAL(feature) ((GS_FEATURES & (feature)) != 0)
+#else
+#define GS_SPECIAL(feature) false
+#endif
+
+/* What gs_send gives: the messages, and then what `send_if` is. */
+enum { GS_SEND_RESULTS = GS_MESSAGES + GS_SPECIAL(GS_SILENCE) };
+
 /* One row of a window, as all trajectories see it. */
 typedef struct {
     const gs_model *model;
@@ -114,7 +124,7 @@ typedef struct {
     gs_slots slots;
     const gs_real *heard; /* a buffer of messages; scalars read it only link by link */
     size_t message_stride;
-    gs_real *memory; /* [arc][gs_link_memory] */
+    gs_real *memory; /* [agent][gs_speaker_memory], then [arc][gs_link_memory] */
     size_t memory_stride;
     int32_t coordinate;
 } gs_lane;
@@ -128,6 +138,15 @@ GS_INLINE size_t gs_message_entry(int32_t agent, int message, int32_t coordinate
     return ((size_t)agent * GS_MESSAGES + (size_t)message) * GS_COORDINATES + (size_t)coordinate;
 }
 
+/* After all messages, it says of each agent whether it spoke; see step/silence.h. */
+GS_INLINE size_t gs_spoken_entry(const gs_model *model, int32_t agent) {
+    return (size_t)model->agents * GS_NODES + (size_t)agent;
+}
+
+GS_INLINE size_t gs_buffer_entries(const gs_model *model) {
+    return gs_spoken_entry(model, GS_SPECIAL(GS_SILENCE) ? model->agents : 0);
+}
+
 /* Which of an agent's nodes a message is, at the lane's coordinate. */
 GS_INLINE int32_t gs_node_of(const gs_lane *lane, int message) {
     return gs_coordinate_of(lane) * GS_MESSAGES + message;
@@ -138,6 +157,7 @@ typedef struct {
     int32_t agent;
     /* Only gs_step has these. */
     gs_real heard[GS_MESSAGES], sent[GS_MESSAGES], load;
+    gs_real total[GS_MESSAGES], count; /* with GS_BY_LINK: `heard` and `load` without weights */
     gs_real up, down; /* over the air: E_z - s^2 of the first message, for z = r and z = -r */
 } gs_inputs;
 
@@ -166,6 +186,15 @@ GS_INLINE gs_real gs_private_draw(const gs_inputs *in, int call) {
     return gs_own_draw(in, 0, gs_step_fields(in->lane->step).private_draws + call);
 }
 
+GS_INLINE gs_real gs_coin(const gs_inputs *in, int call) {
+    return gs_agent_draw(in, gs_step_fields(in->lane->step).private_draws + call);
+}
+
+GS_INLINE gs_real gs_datum(const gs_inputs *in, int datum) {
+    const gs_model *model = in->lane->step->model;
+    return gs_splat(gs_entry(model->data, (size_t)datum * model->agents + in->agent));
+}
+
 GS_INLINE gs_real gs_initial(const gs_inputs *in) {
     return gs_splat(gs_entry(in->lane->step->model->start, gs_own_element(in)));
 }
@@ -178,8 +207,11 @@ GS_INLINE gs_real gs_reference(const gs_inputs *in, int ahead) {
                       gs_own_element(in)]);
 }
 
-GS_INLINE gs_real gs_given(const gs_inputs *in) {
-    return gs_splat(gs_entry(in->lane->step->model->given, in->agent));
+/* This and the degree are of the step at hand, or of the one `ahead` of it. */
+GS_INLINE gs_real gs_given(const gs_inputs *in, bool ahead) {
+    const gs_model *model = in->lane->step->model;
+    return gs_splat(gs_entry(
+        GS_SPECIAL(GS_SEQUENCE) && ahead ? model->sequence.next_given : model->given, in->agent));
 }
 
 GS_INLINE gs_real gs_own_number(const gs_inputs *in) {
@@ -194,10 +226,18 @@ GS_INLINE int32_t gs_first_arc(const gs_inputs *in, int agents_on) {
     return in->lane->step->model->first[in->agent + agents_on];
 }
 
-GS_INLINE gs_real gs_own_degree(const gs_inputs *in) {
-    return gs_splat((gs_scalar)(gs_first_arc(in, 1) - gs_first_arc(in, 0)));
+GS_INLINE gs_real gs_own_degree(const gs_inputs *in, bool ahead) {
+    const gs_model *model = in->lane->step->model;
+    const int32_t *first =
+        GS_SPECIAL(GS_SEQUENCE) && ahead ? model->sequence.next_first : model->first;
+    return gs_splat((gs_scalar)(first[in->agent + 1] - first[in->agent]));
 }
 
+/* The order of these includes matters: each needs those above it. */
+#include "step/silence.h"
+
 #include "step/links.h"
+
+#include "step/ranking.h"
 
 #endif

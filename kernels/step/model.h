@@ -49,6 +49,11 @@ enum {
     GS_COMPRESSED = 1 << 23,
     GS_RANDOM_COMPRESSOR = 1 << 24,
 
+    /* Only a specialised kernel has the code for these. */
+    GS_SILENCE = 1 << 25,  /* the rule has `send_if`; see step/silence.h */
+    GS_SEQUENCE = 1 << 26, /* see step/sequence.h */
+    GS_RANDOM_ORDER = 1 << 27,
+
     GS_LOSSY = GS_FAILING | GS_FADING | GS_GOSSIP | GS_SLEEPING, /* an arc's gain is drawn */
     GS_ARC_DRAWS = GS_LOSSY | GS_ARC_NOISE
 };
@@ -106,7 +111,7 @@ typedef struct {
 
 /* The part of a model that only vectors have. An array that the kernels do not need is NULL. */
 typedef struct {
-    const double *target;        /* [coordinate], at t = 0 */
+    const double *minimiser;     /* [coordinate], of a cost */
     const int32_t *first_sample; /* [agents + 1] */
     /* [sample][coordinate]. For logistic regression they are multiplied by their labels. */
     const void *features;
@@ -127,8 +132,21 @@ enum { GS_MARGIN, GS_SAMPLE_LOSS, GS_WRONG_CHANCE, GS_RIGHT_CHANCE, GS_LOGISTIC_
 /* An agent's rows beside those that its rule asks for; see step/vectors.h. */
 enum { GS_SPARE_ROWS = 2 };
 
+/* Of a sequence, a model's arrays for the graph hold one snapshot after another: those from `first`
+ * to `pooled`, but for `start`. Its `arcs` are the most that one has. */
+typedef struct {
+    const int32_t *arcs_before; /* [snapshot + 1] */
+    uint32_t count, hold;
+    /* [arc], with GS_HOLDING: its number in the union of the snapshots, where its memory lies. */
+    const int32_t *union_arc;
+    /* The model of one step has these for the step after it. */
+    const int32_t *next_first;
+    const void *next_given;
+} gs_sequence_model;
+
 typedef struct {
     const gs_vector_model *vectors; /* NULL for scalars */
+    gs_sequence_model sequence;
     const int32_t *first, *sender;  /* CSR */
     const uint32_t *address;        /* [arc]: of its draws */
     const int32_t *receiver, *link; /* [arc], with GS_SLEEPING and with GS_GOSSIP */
@@ -139,7 +157,14 @@ typedef struct {
     const void *byte_centre;        /* [agent]: gs_byte_centre; these three with GS_BYTES */
     const int32_t *first_quad;
     const gs_quad *quads;
-    double unit, residual; /* an error is (estimate + residual) * unit */
+    const void *data;   /* [datum][agent] */
+    const bool *faulty; /* [agent], or NULL where none is */
+    int32_t honest, first_honest;
+    bool seeks_agreement;
+    /* An error is (estimate + residual) * unit. Where the target moves, the host writes the
+     * residuals anew before each measurement. */
+    double *residuals; /* [coordinate] */
+    double unit;
     double diverged_at, tolerance;
     gs_frame frame;
     gs_number weight, per_weight;   /* the weight that a gain of 1 stands for; its inverse */
@@ -166,7 +191,7 @@ typedef struct {
  * number. The step reads only the first `kept` of them; the others are just added up into the
  * nodes' slots. */
 typedef struct {
-    int32_t sender_noise, noise, air, load, asleep, private_draws, per_node;
+    int32_t sender_noise, noise, air, load, asleep, turn, private_draws, per_node;
     int32_t fade, weight, chance, arc_noise, kept, planes;
 } gs_fields;
 
@@ -193,7 +218,8 @@ GS_HOST_TOO GS_INLINE gs_fields gs_fields_of(uint32_t f, int32_t nodes, int32_t 
     at.air = at.noise + (gs_has_receiver_noise(f) ? 1 : 0);
     at.load = at.air + (f & GS_AIR ? 2 : 0);
     at.asleep = at.load + (f & GS_LOSSY ? 1 : 0);
-    at.private_draws = at.asleep + (f & GS_SLEEPING ? 1 : 0);
+    at.turn = at.asleep + (f & GS_SLEEPING ? 1 : 0);
+    at.private_draws = at.turn + (f & GS_GOSSIP && f & GS_SILENCE ? 1 : 0);
     at.per_node = at.private_draws + private_draws;
     at.fade = 0;
     at.weight = f & GS_FADING ? nodes : 0;
@@ -204,7 +230,14 @@ GS_HOST_TOO GS_INLINE gs_fields gs_fields_of(uint32_t f, int32_t nodes, int32_t 
     return at;
 }
 
-/* What a trajectory remembers of an arc: whether it is down, then its last weight and messages. */
+/* What a trajectory remembers of an agent that may stay silent. All agents come before the arcs. */
+enum { GS_BROADCASTS_MADE, GS_SPEAKS, GS_SPEAKER_ROWS };
+
+GS_HOST_TOO GS_INLINE int32_t gs_speaker_memory(uint32_t f) {
+    return f & GS_SILENCE ? GS_SPEAKER_ROWS : 0;
+}
+
+/* What it remembers of an arc: whether it is down, then its last weight and messages. */
 GS_HOST_TOO GS_INLINE int32_t gs_link_memory(uint32_t f, int32_t nodes) {
     return (f & GS_BURSTS ? 1 : 0) + (f & GS_HOLDING ? 1 + nodes : 0);
 }

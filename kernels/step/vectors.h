@@ -186,24 +186,84 @@ GS_INLINE void gs_clear_row(gs_vector_agent *own, int row) {
             *gs_in_row(own, row, c, k) = gs_splat(0);
 }
 
-/* Adds what the arc at hand gives to a sum over links. */
-GS_INLINE void gs_add_link_terms(gs_vector_agent *own, gs_pass *pass, int row) {
+/* What the arc at hand delivered at one coordinate. */
+GS_INLINE gs_link_values gs_link_of(const gs_vector_agent *own, int32_t c, int k) {
+    const gs_lane lane = gs_lane_at(own, c, k);
+    const gs_inputs in = gs_inputs_at(own, &lane);
+    return gs_link_at(&in, own->arc);
+}
+
+/* Adds what that arc gives to a sum over links or, without weights, to a total. */
+GS_INLINE void gs_add_link_terms(gs_vector_agent *own, gs_pass *pass, int row, bool weighted) {
     GS_EACH_COORDINATE (c) {
         gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
         gs_run_pass(own, pass, c, result);
         GS_EACH_TOGETHER (k) {
-            const gs_lane lane = gs_lane_at(own, c, k);
-            const gs_inputs in = gs_inputs_at(own, &lane);
-            const gs_link_values link = gs_link_at(&in, own->arc);
+            const gs_link_values link = gs_link_of(own, c, k);
             gs_real *sum = gs_in_row(own, row, c, k);
-            *sum = gs_add_link_term(*sum, &link, result[k][0]);
+            *sum = weighted ? gs_add_link_term(*sum, &link, result[k][0])
+                            : gs_add_plain_term(*sum, &link, result[k][0]);
         }
     }
 }
 
-/* It must come before gs_step. */
-GS_INLINE void gs_advance_links(const gs_vector_agent *own) {
+/* The rankings of all coordinates lie in `rows` rows from `row` on, with a row for each place. */
+GS_INLINE gs_ranking gs_load_ranking(const gs_vector_agent *own, int row, int rows, int32_t c,
+                                     int k) {
+    gs_ranking ranking = gs_empty_ranking();
+    GS_UNROLL
+    for (int place = 0; place < GS_RANKS; place++)
+        if (place < rows)
+            ranking.place[place] = *gs_in_row(own, row + place, c, k);
+    return ranking;
+}
+
+GS_INLINE void gs_store_ranking(const gs_vector_agent *own, int row, int rows, int32_t c, int k,
+                                gs_ranking ranking) {
+    GS_UNROLL
+    for (int place = 0; place < GS_RANKS; place++)
+        if (place < rows)
+            *gs_in_row(own, row + place, c, k) = ranking.place[place];
+}
+
+GS_INLINE void gs_clear_rankings(gs_vector_agent *own, int row, int rows) {
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k)
+            gs_store_ranking(own, row, rows, c, k, gs_empty_ranking());
+}
+
+GS_INLINE void gs_rank_link_terms(gs_vector_agent *own, gs_pass *pass, int row, int rows) {
+    GS_EACH_COORDINATE (c) {
+        gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+        gs_run_pass(own, pass, c, result);
+        GS_EACH_TOGETHER (k) {
+            const gs_link_values link = gs_link_of(own, c, k);
+            gs_store_ranking(
+                own, row, rows, c, k,
+                gs_rank_link_term(gs_load_ranking(own, row, rows, c, k), &link, result[k][0]));
+        }
+    }
+}
+
+/* Leaves the place that `rank` asks for in the first of the rows. */
+GS_INLINE void gs_keep_ranked(gs_vector_agent *own, gs_pass *rank, int row, int rows) {
+    gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
+    gs_run_pass(own, rank, 0, result);
+    GS_EACH_COORDINATE (c)
+        GS_EACH_TOGETHER (k)
+            *gs_in_row(own, row, c, k) =
+                gs_ranked(gs_load_ranking(own, row, rows, c, k), result[k][0]);
+}
+
+/* Takes on what is remembered of the agent and its links. It must come before gs_step. */
+GS_INLINE void gs_advance_memory(const gs_vector_agent *own) {
     const uint32_t f = gs_features(own->lane.step);
+    if (f & GS_SILENCE)
+        GS_EACH_TOGETHER (k) {
+            const gs_lane lane = gs_lane_at(own, 0, k);
+            const gs_inputs in = gs_inputs_at(own, &lane);
+            gs_count_broadcast(&in);
+        }
     if (!(f & (GS_BURSTS | GS_HOLDING)))
         return;
     for (int32_t arc = gs_arcs_begin(own); arc < gs_arcs_end(own); arc++)
@@ -280,6 +340,9 @@ GS_INLINE void gs_send_messages(gs_vector_agent *own, gs_pass *pass) {
                 own->sent[gs_message_place(own, own->agent, c, m, k)] =
                     gs_message(&in, m, out[m].position);
             }
+            if (GS_SPECIAL(GS_SILENCE) && c == 0)
+                own->sent[gs_place(gs_spoken_entry(lane.step->model, own->agent),
+                                   lane.message_stride, k)] = gs_spoken_mark(&in);
         }
     }
     if (gs_features(own->lane.step) & GS_COMPRESSED)

@@ -1,0 +1,41 @@
+/* Agents that may stay silent. This is a part of step/method.h.
+ *
+ * A silent agent still writes its messages, which it may read back as `sent`. Beside them it writes
+ * a 0, and a 1 if it speaks. That mark travels with the messages through a delay, and a link that
+ * finds a 0 is down. */
+#ifndef GS_STEP_SILENCE_H
+#define GS_STEP_SILENCE_H
+
+#include "step/method.h"
+
+GS_INLINE gs_real *gs_of_speaker(const gs_lane *lane, int32_t agent, int row) {
+    return &lane->memory[((size_t)agent * gs_speaker_memory(gs_features(lane->step)) + row) *
+                         lane->memory_stride];
+}
+
+/* What `send_if` gave for the messages that the agent sent last. */
+GS_INLINE gs_real gs_spoke(const gs_inputs *in) {
+    return *gs_of_speaker(in->lane, in->agent, GS_SPEAKS);
+}
+
+/* The mark that goes with those messages. */
+GS_INLINE gs_real gs_spoken_mark(const gs_inputs *in) {
+    return gs_truth(gs_spoke(in) != 0);
+}
+
+/* An agent makes no broadcast while it sleeps, nor under gossip unless it is its turn.
+ *
+ * A float could count only to 2^24, so the count is a whole number in a real's bits. The lowest bit
+ * of the exponent is set in 1, and not in 0. */
+GS_INLINE void gs_count_broadcast(const gs_inputs *in) {
+    const gs_step_data *step = in->lane->step;
+    gs_real made = gs_spoken_mark(in),
+            *count = gs_of_speaker(in->lane, in->agent, GS_BROADCASTS_MADE);
+    if (gs_features(step) & GS_SLEEPING)
+        made *= 1 - gs_agent_draw(in, gs_step_fields(step).asleep);
+    if (gs_features(step) & GS_GOSSIP)
+        made *= gs_agent_draw(in, gs_step_fields(step).turn);
+    *count = gs_from_bits(gs_bits(*count) + (gs_bits(made) >> GS_FRACTION_BITS & 1));
+}
+
+#endif
