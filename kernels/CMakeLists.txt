@@ -17,7 +17,7 @@ file(GLOB carried RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cpu/lan
 list(APPEND carried address.h kinds.h sums.h rule/stages.h=${host}/rule/stages.h cuda/launch.h cuda/kernels.cu
      cpu/kernel.c cpu/kernel.h cpu/neighbours.h cpu/pass.h cpu/probes.h cpu/scalars.h cpu/tile.h
      cpu/unrolled.h cpu/vectors.h)
-foreach(name agent anchored channel compressors cost_gap draws functions gradient links measure method model
+foreach(name agent anchored channel compressors conditions cost_gap draws functions gradient links measure method model
         portable ranking rows sequence silence variates vectors)
   list(APPEND carried step/${name}.h)
 endforeach()

@@ -72,17 +72,23 @@ double gs_update_work(const gs_problem *problem) {
     return problem->dimension * (1 + products / PRODUCTS_IN_AN_UPDATE);
 }
 
-/* A rule that ignores x0 and r has its values in its data. */
-static double size_of_values(const gs_problem *problem) {
-    const gs_rule *rule = problem->rule;
-    const bool by_data = problem->target.formula && rule &&
-                         !(rule->uses & (GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT)));
-    const double *values = by_data ? problem->data : problem->initial;
-    const size_t count = by_data ? (size_t)problem->graph->agents * (size_t)rule->data.count
-                                 : gs_element_count(problem);
+static double largest_of(const double *values, size_t count) {
     double size = 0;
     for (size_t k = 0; k < count; k++)
         size = fmax(size, fabs(values[k]));
+    return size;
+}
+
+/* A rule that ignores x0 and r has its values in its data. */
+static double size_of_values(const gs_problem *problem) {
+    const gs_rule *rule = problem->rule;
+    const bool by_data = rule && !(rule->uses & (GS_BIT(GS_X0) | GS_BIT(GS_R) | GS_BIT(GS_R_NEXT)));
+    double size = by_data && problem->target.formula
+                      ? 0
+                      : largest_of(problem->initial, gs_element_count(problem));
+    if (by_data)
+        size = fmax(size, largest_of(problem->data,
+                                     (size_t)problem->graph->agents * (size_t)rule->data.count));
     for (int32_t c = 0; problem->target.formula && !problem->target.formula->is_agreement &&
                         c < problem->dimension;
          c++)

@@ -29,13 +29,15 @@ bool gs_check_size(double agents, double links, gs_context *context) {
 bool gs_check_snapshots(double agents, double snapshots, gs_context *context) {
     const double bytes = snapshots * (1000 + 50 * agents);
     if (snapshots > GS_MAX_SNAPSHOTS)
-        return gs_refuse(
-            context, "%s snapshots exceed the limit of %s; use fewer, as with a wider graph.window",
-            gs_count_text((int64_t)snapshots).text, gs_count_text(GS_MAX_SNAPSHOTS).text);
+        return gs_refuse(context,
+                         "%s snapshots exceed the limit of %s; use fewer (for a list with times, "
+                         "widen graph.window)",
+                         gs_count_text((int64_t)snapshots).text,
+                         gs_count_text(GS_MAX_SNAPSHOTS).text);
     return bytes < 1e8 || bytes < gs_memory_limit() / 2 ||
            gs_refuse(context,
                      "%s snapshots of %s agents need about %.1f GB, beyond the limit of half the "
-                     "memory (%.1f GB); use fewer, as with a wider graph.window",
+                     "memory (%.1f GB); use fewer (for a list with times, widen graph.window)",
                      gs_count_text((int64_t)snapshots).text, gs_count_text((int64_t)agents).text,
                      bytes / 1e9, gs_memory_limit() / 2e9);
 }

@@ -23,6 +23,8 @@ typedef struct {
 } gs_data_file;
 
 /* Each enumeration is in the order of its names in sweep/keys.c. Random kinds come first. */
+typedef enum { GS_IN_CYCLE, GS_AT_RANDOM } gs_snapshot_order;
+
 typedef enum {
     GS_ERDOS_RENYI,
     GS_GEOMETRIC,
@@ -79,7 +81,7 @@ typedef struct {
     int64_t snapshots, hold;
     gs_list time; /* its column */
     double window;
-    int order; /* 1: random */
+    int order; /* a gs_snapshot_order */
 
     bool directed, largest_component;
     bool direction_given; /* as true or as false */

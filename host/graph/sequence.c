@@ -75,7 +75,7 @@ bool gs_mix_sequence(gs_mixing *mixing, const gs_network *network, gs_weight_rul
                           .sequence = {.count = network->snapshot_count,
                                        .snapshots = snapshots,
                                        .hold = recipe->hold,
-                                       .random = recipe->order != 0}};
+                                       .random = recipe->order == GS_AT_RANDOM}};
     for (size_t k = 0; k < count && !arena->failed; k++) {
         const gs_graph *graph = &network->snapshots[k].graph;
         gs_mixing own;

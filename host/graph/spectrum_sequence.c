@@ -122,8 +122,8 @@ static double rho_in_random_order(mixer *it, double cost_of_all, gs_arena *arena
         return NAN;
     const double of_square =
         map.size > GS_LEAST_MAP_SIZE ? gs_rate_of_map(&map) : rate_of_small_map(&map, arena);
-    if (of_square <
-        pow(1e3 * GS_ALL_BUT_NOTHING, 2)) /* which is rounding, and has no root to speak of */
+    /* What is left may be mere rounding, whose root for each held step would be far from 0. */
+    if (of_square < pow(1e3 * GS_ALL_BUT_NOTHING, 2))
         return it->sequence->hold > 1 ? NAN : 0;
     return pow(of_square, 0.5 / (double)it->sequence->hold);
 }

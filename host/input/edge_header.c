@@ -56,7 +56,8 @@ static bool name_ends(const gs_table *table, bool by_pairs, gs_edge_layout *layo
                 pairs++;
             }
     if (pairs == 1)
-        *layout = (gs_edge_layout){from, to, -1, .declared = layout->declared};
+        *layout =
+            (gs_edge_layout){from, to, -1, .declared = layout->declared, .time = layout->time};
     return pairs == 1;
 }
 

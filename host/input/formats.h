@@ -64,7 +64,7 @@ typedef struct {
     bool zero_is_no_link;
     bool guessed;     /* neither a key nor a heading named the ends */
     int64_t declared; /* the agents that a count line claims, or -1 */
-    int32_t time;
+    int32_t time;     /* the column of the times, or -1 */
 } gs_edge_layout;
 
 /* edge_header.c. Drops what stands above the links, and finds the ends if a heading names them. */

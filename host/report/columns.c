@@ -159,13 +159,27 @@ static double bits_of_message(const line *at) {
     }
 }
 
+/* Of the first `steps`, those whose snapshot has a link; in a random order, on average. */
+static double steps_with_links(const gs_sequence *sequence, double steps) {
+    const double hold = (double)sequence->hold, period = sequence->count * hold;
+    double linked = sequence->count ? 0 : steps;
+    for (int32_t k = 0; k < sequence->count; k++)
+        if (sequence->snapshots[k].graph->arcs)
+            linked += sequence->random ? steps / sequence->count
+                                       : floor(steps / period) * hold +
+                                             fmin(fmax(fmod(steps, period) - k * hold, 0), hold);
+    return linked;
+}
+
 /* Without `send_if` it is known beforehand. Under gossip, two agents speak in a step. */
 static double messages_sent(const line *at) {
     const gs_channel *c = &at->problem->channel;
-    const double in_turn = c->gossip ? 2.0 / at->problem->graph->agents : 1;
     if (gs_may_stay_silent(at->problem))
         return at->found->broadcasts ? at->found->broadcasts[at->record] : NAN;
-    return time_step(at) * (1 - c->asleep) * in_turn;
+    if (!c->gossip)
+        return time_step(at) * (1 - c->asleep);
+    return steps_with_links(&at->problem->sequence, time_step(at)) * (1 - c->asleep) *
+           (2.0 / at->problem->graph->agents);
 }
 
 static double bits_sent(const line *at) {

@@ -1,5 +1,5 @@
 /* The graphs, initial values, samples and faulty agents that were drawn, in files that a sweep can
- * read back. */
+ * read back. A list of links cannot show a snapshot that has none. */
 #include "report/files.h"
 
 /* Each line begins with `time`. */

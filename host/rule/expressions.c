@@ -1,5 +1,7 @@
 #include "rule/expressions.h"
 
+#include "rule/walks.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -7,7 +9,7 @@
 static const char *const FORMS[GS_OPERATIONS] = {
     [GS_ACROSS] = "$0", /* of a scalar; a vector's is known before its term is printed */
     [GS_NEGATE] = "-$0",
-    [GS_NOT] = "gs_decide($0 == 0, $0, $0)",
+    [GS_NOT] = "gs_decide(gs_not(gs_is_true($0)), $0, $0)",
     [GS_ABS] = "gs_abs($0)",
     [GS_SIGN] = "gs_sign($0)",
     [GS_FLOOR] = "gs_floor($0)",
@@ -24,28 +26,27 @@ static const char *const FORMS[GS_OPERATIONS] = {
     [GS_DIVIDE] = "$0 / $1",
     [GS_MODULO] = "gs_modulo($0, $1)",
     [GS_POWER] = "gs_pow($0, $1)",
-    [GS_LESS] = "gs_decide($0 < $1, $0, $1)",
-    [GS_AT_MOST] = "gs_decide($0 <= $1, $0, $1)",
-    [GS_SAME] = "gs_decide($0 == $1, $0, $1)",
-    [GS_DIFFERENT] = "gs_decide($0 != $1, $0, $1)",
-    [GS_AND] = "gs_decide(($0 != 0) & ($1 != 0), $0, $1)",
-    [GS_OR] = "gs_decide(($0 != 0) | ($1 != 0), $0, $1)",
+    [GS_LESS] = "gs_decide(gs_is_less($0, $1), $0, $1)",
+    [GS_AT_MOST] = "gs_decide(gs_is_at_most($0, $1), $0, $1)",
+    [GS_SAME] = "gs_decide(gs_is_same($0, $1), $0, $1)",
+    [GS_DIFFERENT] = "gs_decide(gs_is_different($0, $1), $0, $1)",
+    [GS_AND] = "gs_decide(gs_is_true($0) & gs_is_true($1), $0, $1)",
+    [GS_OR] = "gs_decide(gs_is_true($0) | gs_is_true($1), $0, $1)",
     [GS_LESSER] = "gs_lesser($0, $1)",
     [GS_GREATER] = "gs_greater($0, $1)",
-    [GS_IF] = "gs_choose($0 != 0, $0, $0, $1, $2)",
+    [GS_IF] = "gs_choose(gs_is_true($0), $0, $0, $1, $2)",
     [GS_SUM_OR_EMPTY] = "gs_sum_or_empty($0, $1, $2)",
 };
 
-static const char *walk_name(gs_operation operation) {
-    static const char *const names[] = {
-        [GS_SUM] = "add_link_term", [GS_TOTAL] = "add_plain_term", [GS_LARGEST] = "rank_link_term"};
-    return names[operation];
-}
-
-static const char *declare(gs_printer *p, const char *type, const char *value) {
-    const char *name = gs_format(&p->scratch, "v%d", p->variables++);
-    fprintf(p->out, "%*s%s %s = %s;\n", p->indent, "", type, name, value);
-    return name;
+const char *gs_declare(gs_printer *p, const char *value) {
+    const int number = p->variables++;
+    if (p->is_abreast && !p->in_loop) {
+        fprintf(p->out, "    gs_real v%d[GS_ABREAST];\n    GS_IN_EACH(v%d[k] = %s;)\n", number,
+                number, value);
+        return gs_format(&p->scratch, "v%d[k]", number);
+    }
+    fprintf(p->out, "%*sconst gs_real v%d = %s;\n", p->in_loop ? 8 : 4, "", number, value);
+    return gs_format(&p->scratch, "v%d", number);
 }
 
 static const char *fill(gs_printer *p, const char *form, const gs_term *operands) {
@@ -109,39 +110,6 @@ static const char *name_value(gs_printer *p, const gs_node *name) {
     return form[1] ? gs_format(&p->scratch, "%s%d%s", form[0], index, form[1]) : form[0];
 }
 
-/* Prints the parts of a summand that do not depend on y, so that they stand before the loop over
- * the links. */
-static void print_outside_loop(gs_printer *p, gs_term term) {
-    const gs_node *node = &p->node[term];
-    if (!gs_has_y(node))
-        gs_print_term(p, term);
-    for (int k = 0; gs_has_y(node) && k < gs_operand_count(node->operation); k++)
-        print_outside_loop(p, node->operand[k]);
-}
-
-static const char *print_walk(gs_printer *p, const gs_node *node) {
-    const gs_term summand = node->operand[0];
-    const bool ranks = node->operation == GS_LARGEST;
-    print_outside_loop(p, summand);
-    const char *kept = ranks ? declare(p, "gs_ranking", "gs_empty_ranking()")
-                             : declare(p, "gs_real", "gs_splat(0)");
-    fputs("    for (int32_t arc = gs_first_arc(in, 0); arc < gs_first_arc(in, 1); arc++) {\n"
-          "        const gs_link_values link = gs_link_at(in, arc);\n",
-          p->out);
-    p->indent += 4;
-    const char *value = gs_print_term(p, summand);
-    p->indent -= 4;
-    fprintf(p->out, "        %s = gs_%s(%s, &link, %s);\n    }\n", kept, walk_name(node->operation),
-            kept, value);
-    for (gs_term term = 0; term <= summand; term++)
-        p->variable[term] = gs_has_y(&p->node[term]) ? NULL : p->variable[term];
-    if (!ranks)
-        return kept;
-    return declare(
-        p, "const gs_real",
-        gs_format(&p->scratch, "gs_ranked(%s, %s)", kept, gs_print_term(p, node->operand[1])));
-}
-
 /* Whether operand k is an operation from `low` to `high` that nothing else uses, so that it can be
  * printed as part of its user: a product within an FMA, or a comparison within a choice. */
 static bool merges(const gs_printer *p, const gs_node *user, int k, gs_operation low,
@@ -170,9 +138,10 @@ static gs_term scalar_under_norm(const gs_printer *p, const gs_node *node) {
 
 /* Cheaper forms of common patterns, or NULL. Every backend compiles the same ones. */
 static const char *shortcut(gs_printer *p, const gs_node *node) {
-    static const char *const choices[] = {
-        "gs_choose($0 < $1, $0, $1, $2, $3)", "gs_choose($0 <= $1, $0, $1, $2, $3)",
-        "gs_choose($0 == $1, $0, $1, $2, $3)", "gs_choose($0 != $1, $0, $1, $2, $3)"};
+    static const char *const choices[] = {"gs_choose(gs_is_less($0, $1), $0, $1, $2, $3)",
+                                          "gs_choose(gs_is_at_most($0, $1), $0, $1, $2, $3)",
+                                          "gs_choose(gs_is_same($0, $1), $0, $1, $2, $3)",
+                                          "gs_choose(gs_is_different($0, $1), $0, $1, $2, $3)"};
     const gs_term *own = node->operand;
     const gs_node *a = &p->node[own[0]], *b = &p->node[own[1]];
     const bool adds = node->operation == GS_ADD, subtracts = node->operation == GS_SUBTRACT;
@@ -209,12 +178,11 @@ static const char *operation_value(gs_printer *p, const gs_node *node) {
 const char *gs_print_term(gs_printer *p, gs_term term) {
     const gs_node *node = &p->node[term];
     if (!p->variable[term] && gs_walks_links(node->operation))
-        p->variable[term] = print_walk(p, node);
+        gs_print_walk(p, term);
     else if (!p->variable[term])
-        p->variable[term] = declare(p, "const gs_real",
-                                    gs_is_shared(node)         ? shared_value(p, term)
-                                    : node->operation < GS_SUM ? name_value(p, node)
-                                                               : operation_value(p, node));
+        p->variable[term] = gs_declare(p, gs_is_shared(node)         ? shared_value(p, term)
+                                          : node->operation < GS_SUM ? name_value(p, node)
+                                                                     : operation_value(p, node));
     return p->variable[term];
 }
 
@@ -229,6 +197,7 @@ void gs_begin_function(gs_printer *p, gs_stage stage) {
     p->stage = stage;
     p->variables = 0;
     memset((void *)p->variable, 0, terms * sizeof *p->variable);
+    memset((void *)p->always_number, 0, terms * sizeof *p->always_number);
     memset(p->users, 0, terms * sizeof *p->users);
 }
 
@@ -237,7 +206,10 @@ void gs_print_results(gs_printer *p, const gs_term *results, int count) {
         count_users(p, results[k]);
     for (int k = 0; k < count; k++) {
         const char *value = gs_print_term(p, results[k]);
-        fprintf(p->out, "    result[%d] = %s;\n", k, value);
+        fprintf(p->out,
+                p->is_abreast ? "    GS_IN_EACH(results[k * GS_STATES + %d] = %s;)\n"
+                              : "    result[%d] = %s;\n",
+                k, value);
     }
     fputs("}\n", p->out);
 }

@@ -6,21 +6,52 @@
 
 static const char *const STAGE_NAMES[] = {"start", "send", "step", "estimate"};
 
+static bool walks_links(const gs_rule *rule) {
+    for (gs_term term = 0; term < rule->tree.count; term++)
+        if (gs_walks_links(rule->tree.node[term].operation))
+            return true;
+    return false;
+}
+
 static void print_for_scalars(gs_printer *p) {
     for (gs_stage stage = GS_START; stage < GS_STAGES; stage++) {
         gs_begin_function(p, stage);
-        fprintf(
-            p->out,
-            "\nGS_INLINE void gs_%s(const gs_inputs *in, const gs_real *state, gs_real *result) "
-            "{\n    (void)in, (void)state;\n",
-            STAGE_NAMES[stage]);
+        p->is_abreast = stage == GS_STEP && walks_links(p->rule);
+        if (p->is_abreast)
+            fputs("\n#define GS_STEPS_ABREAST\nGS_INLINE void gs_step(const gs_inputs *all, const "
+                  "gs_real *states, gs_real *results) {\n",
+                  p->out);
+        else
+            fprintf(p->out,
+                    "\nGS_INLINE void gs_%s(const gs_inputs *in, const gs_real *state, gs_real "
+                    "*result) {\n    (void)in, (void)state;\n",
+                    STAGE_NAMES[stage]);
         gs_print_results(p, p->rule->result[stage], gs_result_count(p->rule, stage));
     }
 }
 
-/* If the only message is the estimate, a NaN in it has made the run diverge already. */
-static bool sends_only_estimate(const gs_rule *rule) {
-    return rule->messages == 1 && rule->result[GS_SEND][0] == rule->result[GS_ESTIMATE][0];
+/* Whether a state that is NaN is sure to be NaN after the step too. */
+static bool stays_nan(const gs_rule *rule, gs_term state) {
+    bool is_nan[GS_MAX_TERMS];
+    for (gs_term term = 0; term < rule->tree.count; term++) {
+        const gs_node *node = &rule->tree.node[term];
+        const gs_operation operation = node->operation;
+        const bool may_drop = gs_walks_links(operation) || operation == GS_POWER ||
+                              operation == GS_SUM_OR_EMPTY || gs_takes_gradient(operation);
+        const int passing = may_drop ? 0 : operation == GS_IF ? 1 : gs_operand_count(operation);
+        is_nan[term] = term == state;
+        for (int k = 0; k < passing; k++)
+            is_nan[term] |= is_nan[node->operand[k]];
+    }
+    return is_nan[rule->result[GS_STEP][rule->tree.node[state].index]];
+}
+
+/* Where the only message is the estimate, and never recovers, a NaN in it has ended the run
+ * already. It then does not matter who else gets it. */
+static bool may_send_nan(const gs_rule *rule) {
+    const gs_term message = rule->result[GS_SEND][0];
+    return rule->messages > 1 || message != rule->result[GS_ESTIMATE][0] ||
+           rule->tree.node[message].operation != GS_STATE || !stays_nan(rule, message);
 }
 
 /* The constants that step/method.h asks for. The distributions and the stages of the private draws
@@ -43,7 +74,7 @@ static const char *sizes_of(gs_printer *p) {
                      "%d\n#define GS_MAY_STAY_SILENT %d\n",
                      rule->states, rule->messages, GS_MAX(rule->coefficients, 1), rule->draws,
                      distributions, stages, common, of_fault, (rule->uses & GS_BIT(GS_SENT)) != 0,
-                     p->costly, !sends_only_estimate(rule), rule->may_stay_silent);
+                     p->costly, may_send_nan(rule), rule->may_stay_silent);
 }
 
 /* Where every message is just a state of its own, this has four bits for each state, which hold its
@@ -85,7 +116,7 @@ static const char *print_header(gs_printer *p, bool for_vectors, gs_arena *arena
 }
 
 bool gs_print_rule(gs_rule *rule, gs_arena *arena, gs_context *context) {
-    gs_printer p = {.rule = rule, .node = rule->tree.node, .indent = 4};
+    gs_printer p = {.rule = rule, .node = rule->tree.node};
     if (!(rule->uses & (GS_BIT(GS_GRADIENT) | GS_BIT(GS_FULL_GRADIENT)))) {
         rule->code = print_header(&p, false, arena);
         gs_digest_text(&rule->digest, rule->code);

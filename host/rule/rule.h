@@ -35,7 +35,7 @@ typedef struct {
     gs_data_names data;
     gs_name_set uses; /* as in gs_node, over all stages. GS_SUM is a sum that is not affine in y. */
     uint64_t parameters;
-    /* The first word in its text that looks at single links, such as sum, even where that turns out
+    /* The last word in its text that looks at single links, such as sum, even where that turns out
      * to be affine; or NULL. */
     const char *says_of_links;
     bool says_grad; /* or full_grad */

@@ -44,7 +44,8 @@ bool gs_point_at(const gs_source *source, int at, gs_context *context) {
                       characters(before, strlen(before)) +
                           characters(source->text + start, (size_t)(at - start)),
                       "");
-    if (memchr(source->text + start, '%', (size_t)(at - start) + 1))
+    const char *percent = memchr(source->text + start, '%', (size_t)(at - start) + 1);
+    if (percent && !strspn(percent + 1 + strspn(percent + 1, " "), "0123456789("))
         gs_add_error_line(context, "  `%%` gives a remainder; start a comment with #");
     return false;
 }

@@ -70,7 +70,7 @@ typedef struct {
 
 const gs_built *gs_get_agents_file(gs_builder *build, const gs_settings *settings,
                                    const gs_built *network);
-/* It needs all sources but the last. */
+/* It reads all of `from` but its `faults`. */
 const gs_built *gs_get_faults(gs_builder *build, const gs_agent_sources *from, uint32_t instance);
 /* The data that a rule or a target names. `names` may be NULL. */
 const gs_built *gs_get_data(gs_builder *build, const gs_agent_sources *from,

@@ -67,7 +67,7 @@ static gs_built *get_initial(gs_builder *build, const gs_settings *settings, uin
     GS_DIGEST_REALS(&recipe, dimension, listed->width);
     recipe =
         gs_with_generated(recipe, settings, instance); /* they are numbered with these values */
-    GS_DIGEST_REALS(&recipe, settings->agents.faulty); /* and so are the agents drawn to be that */
+    GS_DIGEST_REALS(&recipe, settings->agents.faulty); /* the drawn faulty agents go with them */
     gs_built *it = gs_find_built(build, drawn || settings->agents.faulty
                                             ? gs_with_draws(recipe, settings, instance)
                                             : recipe);
@@ -272,7 +272,7 @@ static bool build_setup(gs_builder *build, gs_family *family, uint32_t instance)
                       .tolerance = s->tolerance};
     *p = gs_problem_with(p, s);
     p->constants = constants_of(s, p, &parts.mixing->mixing.spectrum);
-    p->scale = gs_problem_scale(p); /* a target adds to it once sweep/formulas.c has tried that */
+    p->scale = gs_problem_scale(p); /* sweep/formulas.c adds the target's size later */
     p->target = (gs_target){.formula = gs_target_formula_of(s), .parameters = s->parameters};
     gs_digest content = gs_with_draws(parts.mixing->content, s, instance);
     gs_digest_add(&content, &parts.initial->content, sizeof content);

@@ -139,6 +139,31 @@ static bool warn_of_skipped_silence(const gs_family *family, gs_context *context
     return true;
 }
 
+static bool warn_of_stale_messages(const gs_family *family, gs_context *context) {
+    const gs_problem *problem = family->problems;
+    if (!gs_may_stay_silent(problem) || !problem->channel.hold || problem->sequence.count < 2)
+        return false;
+    gs_note(
+        context,
+        "warning: %s: links.on_loss: a link that is not in the graph when an agent speaks holds "
+        "an older message, or none, so %s may stall; let the agents also speak now and then, as "
+        "with `or chance(0.1)` in send_if",
+        origin_of(family, "links.on_loss"), family->settings.method->name);
+    return true;
+}
+
+static bool warn_of_lost_mass(const gs_family *family, gs_context *context) {
+    const gs_problem *problem = family->problems;
+    if (!problem->rule || !(problem->rule->uses & GS_BIT(GS_GIVEN)) || !problem->channel.delay ||
+        problem->sequence.count < 2)
+        return false;
+    gs_note(context,
+            "warning: %s: links.delay: %s gives by the graph of the step that sends, but is heard "
+            "by that of the step that delivers, so mass is lost; remove the delay",
+            origin_of(family, "links.delay"), family->settings.method->name);
+    return true;
+}
+
 static bool warn_of_vector_in_send_if(const gs_family *family, gs_context *context) {
     const gs_rule *rule = family->problems->rule;
     if (family->problems->dimension == 1 || !gs_may_stay_silent(family->problems) ||
@@ -193,7 +218,8 @@ static void warn_of_idle_agent_keys(const gs_plan *plan, gs_context *context) {
 void gs_warn_of_problems(const gs_plan *plan, gs_context *context) {
     /* Each returns whether it has warned, which it does only once. */
     bool (*const warnings[])(const gs_family *, gs_context *) = {
-        warn_of_skipped_silence, warn_of_vector_in_send_if, warn_of_missing_fault};
+        warn_of_skipped_silence, warn_of_stale_messages, warn_of_lost_mass,
+        warn_of_vector_in_send_if, warn_of_missing_fault};
     for (size_t k = 0; k < GS_COUNT(warnings); k++)
         for (const gs_family *family = plan->families; family < plan->families + plan->family_count;
              family++)

@@ -1,5 +1,6 @@
 #include "theory/cycle.h"
 
+#include "graph/spectrum.h"
 #include "theory/neutral.h"
 
 #include <math.h>
@@ -26,7 +27,8 @@ static void find_gains(const gs_system *step, const gs_units *kinds, double *gai
         }
 }
 
-/* What gs_rescale_fresh does for one step, but as units, which every phase then has. */
+/* Does for a cycle what gs_rescale_fresh does for one step. Each phase is built anew, so the scales
+ * are kept as the network's units, which all of them are built in. */
 static void rescale_fresh(gs_cycle *cycle, gs_spread *start) {
     static const double LEAST_GAIN = 1e-100;
     gs_network_system *network = cycle->network;
@@ -95,7 +97,6 @@ static void make_orthonormal(gs_matrix basis) {
 /* Multiplies the steps again, and after each takes out the neutral directions as they lie then, and
  * scales what is left back to length 1. */
 static double rate_step_by_step(gs_cycle *cycle, gs_matrix neutral, gs_arena *arena) {
-    static const double ALL_BUT_NOTHING = 1e-14;
     const gs_matrix product = gs_identity(cycle->system.size, arena);
     double logarithm = 0;
     for (int64_t phase = 0; phase < cycle->phases.count && isfinite(logarithm) && !arena->failed;
@@ -112,7 +113,7 @@ static double rate_step_by_step(gs_cycle *cycle, gs_matrix neutral, gs_arena *ar
         const gs_matrix rest = gs_minus(next, along, &scratch);
         const double length = gs_length(rest);
         gs_overwrite(product, gs_scaled(rest, 1 / length, &scratch));
-        logarithm += length > ALL_BUT_NOTHING ? log(length) : -INFINITY;
+        logarithm += length > GS_ALL_BUT_NOTHING ? log(length) : -INFINITY;
         arena->failed |= scratch.failed;
         gs_arena_free(&scratch);
     }

@@ -12,7 +12,7 @@ typedef struct {
     bool with_limit;
     gs_scales scales;
     double rate;
-    bool hides_rate; /* it is known only to be far below 1 */
+    bool hides_rate; /* it is known only to be below 1 */
     gs_limit limit;
 } long_run;
 
@@ -188,6 +188,11 @@ bool gs_find_asymptote(gs_case *of, bool with_limit, gs_pace *pace) {
     for (int32_t c = 1; subject->coordinates && c < subject->problem->dimension && wants_limit(&it);
          c++)
         solve_modes(&it, &subject->coordinates[c].modes);
+    /* The slowest direction may move all agents alike, and then agreement does not see it. */
+    if (gs_seeks_agreement(subject->problem)) {
+        it.hides_rate = true;
+        it.rate = it.rate < 1 - GS_MARGINAL ? it.rate : NAN;
+    }
     of->asymptote = (gs_asymptote){.rate = it.hides_rate ? NAN : it.rate,
                                    .limit = limit_of(&it),
                                    .unsolved = it.limit.unsolved};

@@ -24,7 +24,7 @@ typedef struct {
 /* A rate leaves out the directions that do not move, so a method that does nothing has the best of
  * all. It counts as 1 here. One that is not known counts as the worst. */
 static double rate_to_minimise(const gs_asymptote *asymptote, const gs_problem *problem) {
-    const double at_start = gs_first_squared_errors(problem) / problem->graph->agents;
+    const double at_start = gs_first_squared_errors(problem) / gs_honest_count(problem);
     if (isnan(asymptote->rate))
         return INFINITY;
     return fabs(asymptote->limit / at_start - 1) < 1e-9 ? fmax(asymptote->rate, 1)

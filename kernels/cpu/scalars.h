@@ -22,20 +22,20 @@ GS_INLINE void load_states(const tile_step *tile, size_t agent, int k, gs_real *
         state[s] = tile->states[(agent * GS_STATES + s) * VECTORS + k];
 }
 
-GS_INLINE void store_states(const tile_step *tile, size_t agent,
-                            gs_real state[VECTORS][GS_STATES]) {
+/* `state` is [vector][GS_STATES]. */
+GS_INLINE void store_states(const tile_step *tile, size_t agent, const gs_real *state) {
     GS_UNROLL
     for (int s = 0; s < GS_STATES; s++)
         EACH_VECTOR (k)
-            tile->states[(agent * GS_STATES + s) * VECTORS + k] = state[k][s];
+            tile->states[(agent * GS_STATES + s) * VECTORS + k] = state[k * GS_STATES + s];
 }
 
 GS_INLINE void start(const tile_step *tile, size_t agent) {
-    gs_real state[VECTORS][GS_STATES];
+    gs_real state[VECTORS * GS_STATES];
     EACH_VECTOR (k) {
         const gs_lane lane = lane_of(tile, k);
         const gs_inputs in = inputs_of(&lane, agent);
-        gs_start(&in, NULL, state[k]);
+        gs_start(&in, NULL, &state[k * GS_STATES]);
     }
     store_states(tile, agent, state);
 }
@@ -78,21 +78,34 @@ GS_INLINE gs_real own_message(const tile_step *tile, size_t node, int k) {
     return ((const gs_real *)tile->own)[node * VECTORS + k];
 }
 
+GS_INLINE void fill_inputs(const tile_step *tile, size_t agent, const sums *sum, int vector,
+                           const gs_lane *lane, gs_inputs *in) {
+    *in = inputs_of(lane, agent);
+    EACH_MESSAGE (m) {
+        in->heard[m] = sum->of[m][vector];
+        if (GS_USES_SENT)
+            in->sent[m] = own_message(tile, agent * GS_MESSAGES + m, vector);
+    }
+}
+
+/* Updates GS_ABREAST vectors, from `first` on. */
+GS_INLINE void update_abreast(const tile_step *tile, size_t agent, const sums *sum, int first,
+                              gs_real *state) {
+    gs_lane lane[GS_ABREAST];
+    gs_inputs in[GS_ABREAST];
+    GS_EACH_ABREAST(lane[k] = lane_of(tile, first + k);)
+    GS_EACH_ABREAST(fill_inputs(tile, agent, sum, first + k, &lane[k], &in[k]);)
+    GS_EACH_ABREAST(load_states(tile, agent, first + k, &state[k * GS_STATES]);)
+    gs_update(in, gs_features(&tile->step) & GS_BYTES, state);
+}
+
 /* One agent's step, from the sums of its neighbours' messages. Sums of bytes must have been
  * through centre_levels. */
 GS_INLINE void update(const tile_step *tile, size_t agent, const sums *sum) {
-    gs_real state[VECTORS][GS_STATES];
-    EACH_VECTOR (k) {
-        const gs_lane lane = lane_of(tile, k);
-        gs_inputs in = inputs_of(&lane, agent);
-        EACH_MESSAGE (m) {
-            in.heard[m] = sum->of[m][k];
-            if (GS_USES_SENT)
-                in.sent[m] = own_message(tile, agent * GS_MESSAGES + m, k);
-        }
-        load_states(tile, agent, k, state[k]);
-        gs_update(&in, gs_features(&tile->step) & GS_BYTES, state[k]);
-    }
+    gs_real state[VECTORS * GS_STATES];
+    GS_UNROLL
+    for (int first = 0; first < VECTORS; first += GS_ABREAST)
+        update_abreast(tile, agent, sum, first, &state[first * GS_STATES]);
     store_states(tile, agent, state);
 }
 

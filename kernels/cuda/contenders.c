@@ -59,10 +59,9 @@ static bool write_source(gs_gpu_work *work, gs_code code, gs_context *context) {
     return !work->arena.failed || gs_no_memory(context);
 }
 
-/* A user's rule has no built-in kernels, nor has all that gs_needs_own_kernel names. Those of the
- * other methods may not load, as with a driver that is older than the build's toolkit, and NVRTC
- * then stands in for them too.
- */
+/* There are no built-in kernels for a user's rule, or where gs_needs_own_kernel holds. And those
+ * that there are may not load, as with a driver that is older than the build's toolkit. NVRTC makes
+ * what is missing. */
 static bool compile_as_needed(gs_gpu_work *work, const gs_context *built_in, gs_context *context) {
     gs_context why = {0};
     if (gs_find_nvrtc(gs_driver.major, &why) && write_source(work, GS_FOR_CHANNEL, &why) &&

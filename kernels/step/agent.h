@@ -5,16 +5,26 @@
 
 #include "step/channel.h"
 
-/* Takes an agent's states from t to t + 1. The first two arguments are those of gs_hear. */
-GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
-    gs_real next[GS_STATES];
-    if (GS_SPECIAL(GS_SILENCE))
-        gs_count_broadcast(in);
-    gs_hear(in, centred);
-    gs_step(in, state, next);
+GS_INLINE void gs_take_next(const gs_inputs *in, gs_real *state, const gs_real *next) {
     GS_UNROLL
-    for (int k = 0; k < GS_STATES; k++)
-        state[k] = gs_unless_asleep(in, state[k], next[k]);
+    for (int s = 0; s < GS_STATES; s++)
+        state[s] = gs_unless_asleep(in, state[s], next[s]);
+}
+
+/* Takes an agent's states from t to t + 1, for GS_ABREAST inputs with GS_STATES states each. The
+ * first two arguments are those of gs_hear. */
+GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
+    gs_real next[GS_ABREAST * GS_STATES];
+    if (GS_SPECIAL(GS_SILENCE)) {
+        GS_EACH_ABREAST(gs_count_broadcast(&in[k]);)
+    }
+    gs_hear(in, centred);
+#ifdef GS_STEPS_ABREAST
+    gs_step(in, state, next);
+#else
+    GS_EACH_ABREAST(gs_step(&in[k], &state[k * GS_STATES], &next[k * GS_STATES]);)
+#endif
+    GS_EACH_ABREAST(gs_take_next(&in[k], &state[k * GS_STATES], &next[k * GS_STATES]);)
 }
 
 /* What an agent sends at t + 1, from its states then. */

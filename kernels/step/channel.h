@@ -53,29 +53,44 @@ GS_INLINE gs_real gs_gain(const gs_lane *lane, uint32_t features, int32_t arc, i
 GS_INLINE gs_real gs_add_message(uint32_t features, gs_real gain, gs_real message, gs_real sum) {
     const gs_real added = gs_fma(gain, message, sum);
     if (GS_MAY_SEND_NAN && features & GS_LOSSY && !(features & GS_QUANTIZED))
-        return gs_select(gain != 0, added, sum);
+        return gs_pick(gs_is_true(gain), added, sum);
     return added;
 }
 
-/* With GS_BY_LINK the backend adds up nothing. This visits the links instead, and fills in `heard`
- * and `load`, with their weights and without. For scalars it also takes the links' memories on,
- * which vectors have done before. */
-GS_INLINE void gs_walk_links(gs_inputs *in) {
+GS_INLINE void gs_hear_no_link(gs_inputs *in) {
     in->load = in->count = gs_splat(0);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)
         in->heard[m] = in->total[m] = GS_EMPTY_SUM;
-    for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++) {
-        const gs_link_values link =
-            GS_HAS_VECTORS ? gs_delivered_on(in->lane, arc) : gs_advance_link(in->lane, arc);
-        in->load += link.weight;
-        in->count = gs_add_plain_term(in->count, &link, gs_splat(1));
-        GS_UNROLL
-        for (int m = 0; m < GS_MESSAGES; m++) {
-            in->heard[m] = gs_add_link_term(in->heard[m], &link, link.y[m]);
-            in->total[m] =
-                gs_add_plain_term(in->total[m], &link, gs_plain_value(in->lane->step, link.y[m]));
-        }
+}
+
+GS_INLINE void gs_hear_link(gs_inputs *in, int32_t arc) {
+    const gs_link_values delivered =
+        GS_HAS_VECTORS ? gs_delivered_on(in->lane, arc) : gs_advance_link(in->lane, arc);
+    const gs_link_values *link = &delivered;
+    in->load += link->weight;
+    in->count = gs_add_plain_term(in->count, link, gs_splat(1));
+    GS_UNROLL
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        /* Such a sender's message is 0 until it has spoken, so it can be no NaN. */
+        in->heard[m] = GS_SPECIAL(GS_HELD_BY_SENDER)
+                           ? gs_fma(link->weight, link->y[m], in->heard[m])
+                           : gs_add_link_term(in->heard[m], link, link->y[m]);
+        in->total[m] =
+            gs_add_plain_term(in->total[m], link, gs_plain_value(in->lane->step, link->y[m]));
+    }
+}
+
+/* With GS_BY_LINK the backend adds up nothing. This visits the links instead, for GS_ABREAST
+ * inputs, and fills in `heard` and `load`, with their weights and without. For scalars it also
+ * takes the links' memories one step on, which vectors have done before. */
+GS_INLINE void gs_walk_links(gs_inputs *in) {
+    GS_EACH_ABREAST(gs_hear_no_link(&in[k]);)
+    GS_EACH_ARC (arc, in) {
+        GS_EACH_ABREAST(gs_hear_link(&in[k], arc);)
+    }
+    if (GS_LINKS_ARE_CERTAIN) {
+        GS_EACH_ABREAST(in[k].load = in[k].count = gs_own_degree(in, false);)
     }
 }
 
@@ -116,16 +131,11 @@ GS_INLINE void gs_hear_plain_values(gs_inputs *in) {
     }
 }
 
-/* Makes `heard`, `load` and `sent` what the method expects. The backend fills in `heard` with the
- * sums and, with GS_USES_SENT, `sent` with the agent's own messages. Sums that are `centred` have
- * had gs_byte_centre taken away. */
-GS_INLINE void gs_hear(gs_inputs *in, bool centred) {
+GS_INLINE void gs_finish_hearing(gs_inputs *in, bool centred) {
     const gs_step_data *step = in->lane->step;
     const gs_fields fields = gs_step_fields(step);
     const uint32_t f = gs_features(step);
-    if (f & GS_BY_LINK)
-        gs_walk_links(in);
-    else
+    if (!(f & GS_BY_LINK))
         in->load = f & GS_LOSSY
                        ? gs_agent_draw(in, fields.load)
                        : gs_splat(gs_is_open(step) ? gs_entry(step->model->load, in->agent) : 0);
@@ -142,6 +152,15 @@ GS_INLINE void gs_hear(gs_inputs *in, bool centred) {
         gs_hear_over_the_air(in);
     else if (!GS_ANCHORED)
         gs_hear_plain_values(in);
+}
+
+/* Makes `heard`, `load` and `sent` what the method expects, for GS_ABREAST inputs. The backend
+ * fills in `heard` with the sums and, with GS_USES_SENT, `sent` with the agent's own messages. Sums
+ * that are `centred` have had gs_byte_centre taken away. */
+GS_INLINE void gs_hear(gs_inputs *in, bool centred) {
+    if (gs_features(in->lane->step) & GS_BY_LINK)
+        gs_walk_links(in);
+    GS_EACH_ABREAST(gs_finish_hearing(&in[k], centred);)
 }
 
 /* A state's next value, unless its agent sleeps through this step. */
@@ -198,6 +217,8 @@ GS_INLINE gs_real gs_message(const gs_inputs *in, int message, gs_real position)
     const gs_step_data *step = in->lane->step;
     if (gs_features(step) & GS_QUANTIZED)
         position = gs_round(gs_clamp(position, &step->next));
+    if (GS_SPECIAL(GS_HELD_BY_SENDER))
+        return gs_last_spoken(in, message, position);
     return gs_features(step) & GS_SENDER_NOISE
                ? position + gs_own_draw(in, message, gs_step_fields(step).sender_noise)
                : position;

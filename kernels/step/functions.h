@@ -6,7 +6,7 @@
 #ifndef GS_STEP_FUNCTIONS_H
 #define GS_STEP_FUNCTIONS_H
 
-#include "step/portable.h"
+#include "step/conditions.h"
 
 #if GS_DOUBLE_LANES
 enum {
@@ -61,14 +61,13 @@ GS_INLINE gs_real gs_truth(gs_mask holds) {
 
 /* A choice that was made by looking at `a` and `b`. If either is NaN, so is the result: the
  * processor's comparisons would answer "false", and the NaN would be lost. */
-GS_INLINE gs_real gs_choose(gs_mask holds, gs_real a, gs_real b, gs_real then, gs_real otherwise) {
-    const gs_mask first_is_nan = gs_is_nan(a), second_is_nan = gs_is_nan(b);
-    return gs_select(first_is_nan | second_is_nan, gs_not_a_number(),
-                     gs_select(holds, then, otherwise));
+GS_INLINE gs_real gs_choose(gs_condition holds, gs_real a, gs_real b, gs_real then,
+                            gs_real otherwise) {
+    return gs_pick(gs_are_numbers(a, b), gs_pick(holds, then, otherwise), gs_not_a_number());
 }
 
 /* The same for a choice between 1 and 0. */
-GS_INLINE gs_real gs_decide(gs_mask holds, gs_real a, gs_real b) {
+GS_INLINE gs_real gs_decide(gs_condition holds, gs_real a, gs_real b) {
     return gs_choose(holds, a, b, gs_splat(1), gs_splat(0));
 }
 
@@ -83,11 +82,11 @@ GS_INLINE gs_real gs_sign(gs_real x) {
 
 /* Unlike gs_min and gs_max, these pass on a NaN from either side. */
 GS_INLINE gs_real gs_lesser(gs_real a, gs_real b) {
-    return gs_select(gs_is_nan(a), a, gs_min(a, b));
+    return gs_pick(gs_is_number(a), gs_min(a, b), a);
 }
 
 GS_INLINE gs_real gs_greater(gs_real a, gs_real b) {
-    return gs_select(gs_is_nan(a), a, gs_max(a, b));
+    return gs_pick(gs_is_number(a), gs_max(a, b), a);
 }
 
 /* The nearest integer, for a value that is far smaller than GS_ROUNDER. */
@@ -253,8 +252,8 @@ GS_COSTLY gs_real gs_pow(gs_real x, gs_real y) {
     const gs_wide logarithm = gs_wide_log(gs_abs(x));
     const gs_real high = y * logarithm.high;
     const gs_wide exponent = {high, gs_fma(y, logarithm.low, gs_fma(y, logarithm.high, -high))};
-    const gs_real size =
-        gs_choose((y == 0) | (gs_abs(x) == 1), x, y, gs_splat(1), gs_exp_of_wide(exponent));
+    const gs_real size = gs_choose(gs_is_same(y, gs_splat(0)) | gs_is_same(gs_abs(x), gs_splat(1)),
+                                   x, y, gs_splat(1), gs_exp_of_wide(exponent));
     const gs_real with_sign_of_x = gs_from_bits(gs_bits(size) | (gs_bits(x) ^ gs_bits(gs_abs(x))));
     const gs_real if_whole = gs_select(2 * gs_floor(y * 0.5F) == y, size, with_sign_of_x);
     const gs_real if_fraction = gs_select((x < 0) & (x > -gs_infinity()), gs_not_a_number(), size);

@@ -5,14 +5,57 @@
 
 #include "step/method.h"
 
+/* Each turn of a loop over links waits for the turn before. So the CPU takes all the vectors of a
+ * tile through one such loop, abreast. The functions that say so take arrays of that many.
+ *
+ * GS_EACH_ABREAST runs statements for each index `k` of those. It writes them out, since with a
+ * loop the compiler leaves the arrays in memory. */
+#define GS_WITH_INDEX(index, ...)                                                                  \
+    if ((index) < GS_ABREAST) {                                                                    \
+        enum { k = (index) % GS_ABREAST };                                                         \
+        __VA_ARGS__                                                                                \
+    }
+#if defined(GS_FEATURES) && GS_TOGETHER == 4 && !GS_HAS_VECTORS && !defined(__CUDACC__)
+enum { GS_ABREAST = GS_SPECIAL(GS_BY_LINK) ? GS_TOGETHER : 1 };
+#define GS_EACH_ABREAST(...)                                                                       \
+    {                                                                                              \
+        GS_WITH_INDEX(0, __VA_ARGS__)                                                              \
+        GS_WITH_INDEX(1, __VA_ARGS__)                                                              \
+        GS_WITH_INDEX(2, __VA_ARGS__)                                                              \
+        GS_WITH_INDEX(3, __VA_ARGS__)                                                              \
+    }
+#else
+enum { GS_ABREAST = 1 };
+#define GS_EACH_ABREAST(...)                                                                       \
+    { GS_WITH_INDEX(0, __VA_ARGS__) }
+#endif
+
+/* The same in a printed gs_step with GS_STEPS_ABREAST, whose statements read `in` and `state`. */
+#define GS_IN_EACH(...)                                                                            \
+    GS_EACH_ABREAST(const gs_inputs *in = &all[k]; const gs_real *state = &states[k * GS_STATES];  \
+                    (void)in, (void)state; __VA_ARGS__)
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its variable */
+#define GS_EACH_ARC(arc, in)                                                                       \
+    for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* The channel has no way to take a link down, and all weights are the same. */
+#define GS_LINKS_ARE_CERTAIN                                                                       \
+    (GS_SPECIAL(GS_BY_LINK) &&                                                                     \
+     !GS_SPECIAL(GS_LOSSY | GS_DELAYED | GS_SILENCE | GS_WEIGHTED | GS_HOLDING))
+
 typedef struct {
     gs_real weight; /* 0 where the link delivered nothing */
     gs_real y[GS_MESSAGES];
-    bool is_certain; /* the channel has no way to take it down, so the weight need not be tested */
 } gs_link_values;
 
+GS_INLINE gs_condition gs_is_down(const gs_link_values *link) {
+    return GS_LINKS_ARE_CERTAIN ? gs_not(gs_always()) : gs_is_same(link->weight, gs_splat(0));
+}
+
 GS_INLINE gs_real gs_if_delivered(const gs_link_values *link, gs_real then, gs_real otherwise) {
-    return link->is_certain ? then : gs_select(link->weight != 0, then, otherwise);
+    return GS_LINKS_ARE_CERTAIN ? then : gs_pick(gs_is_true(link->weight), then, otherwise);
 }
 
 /* One number of what a trajectory remembers of an arc; gs_link_memory has their order. */
@@ -20,7 +63,9 @@ GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) 
     const gs_model *model = lane->step->model;
     const uint32_t f = gs_features(lane->step);
     const size_t kept = (size_t)(GS_SPECIAL(GS_SEQUENCE) ? model->sequence.union_arc[arc] : arc),
-                 before = GS_SPECIAL(GS_SILENCE) ? (size_t)model->agents * gs_speaker_memory(f) : 0;
+                 before = GS_SPECIAL(GS_SILENCE)
+                              ? (size_t)model->agents * gs_speaker_memory(f, GS_NODES)
+                              : 0;
     return &lane->memory[(before + kept * gs_link_memory(f, GS_NODES) + row) * lane->memory_stride];
 }
 
@@ -42,8 +87,6 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
     if (GS_SPECIAL(GS_SILENCE))
         link.weight *= lane->heard[gs_spoken_entry(step->model, step->model->sender[arc]) *
                                    lane->message_stride];
-    link.is_certain =
-        GS_SPECIAL(GS_BY_LINK) && !GS_SPECIAL(GS_LOSSY | GS_DELAYED | GS_SILENCE | GS_WEIGHTED);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
         const int32_t node = gs_node_of(lane, m);
@@ -62,7 +105,6 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
 GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
     const int32_t first = gs_features(lane->step) & GS_BURSTS ? 1 : 0;
     gs_link_values link;
-    link.is_certain = false;
     link.weight = *gs_remembered(lane, arc, first);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)

@@ -71,6 +71,13 @@ static bool stays_in_range(const gs_batch *batch) {
     return true;
 }
 
+static bool sender_can_hold(const gs_problem *problem, uint32_t features) {
+    const uint32_t needed = GS_HOLDING | GS_SILENCE,
+                   barring = GS_ARC_DRAWS | GS_DELAYED | GS_SEQUENCE;
+    return (features & (needed | barring)) == needed && !gs_has_vectors(problem) &&
+           !(problem->rule->uses & GS_BIT(GS_SENT));
+}
+
 uint32_t gs_features_of(const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     const gs_channel *c = &problem->channel;
@@ -99,6 +106,8 @@ uint32_t gs_features_of(const gs_batch *batch) {
     uint32_t features = noise_features(problem);
     for (size_t k = 0; k < GS_COUNT(parts); k++)
         features |= parts[k].present ? parts[k].feature : 0;
+    if (sender_can_hold(problem, features))
+        features ^= GS_HOLDING | GS_HELD_BY_SENDER;
     if (c->bits && (features & ~(GS_QUANTIZED | GS_NEAREST) || !stays_in_range(batch)))
         features |= GS_MAY_CLAMP;
     if (c->bits && c->bits <= MAX_BYTE_BITS && !gs_has_vectors(problem) &&
@@ -131,7 +140,7 @@ gs_trajectory_size gs_size_of(const gs_batch *batch) {
     const uint32_t features = gs_features_of(batch);
     const size_t agents = (size_t)problem->graph->agents;
     return (gs_trajectory_size){.states = gs_element_count(problem) * (size_t)lasting_rows,
-                                .memory = agents * (size_t)gs_speaker_memory(features) +
+                                .memory = agents * (size_t)gs_speaker_memory(features, nodes) +
                                           (size_t)gs_most_union_arcs(batch) *
                                               (size_t)gs_link_memory(features, nodes),
                                 .scratch = (size_t)problem->dimension * (size_t)scratch_rows,

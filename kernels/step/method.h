@@ -138,7 +138,7 @@ GS_INLINE size_t gs_message_entry(int32_t agent, int message, int32_t coordinate
     return ((size_t)agent * GS_MESSAGES + (size_t)message) * GS_COORDINATES + (size_t)coordinate;
 }
 
-/* After all messages, it says of each agent whether it spoke; see step/silence.h. */
+/* After all messages, a buffer has a mark for each agent that may be silent; see step/silence.h. */
 GS_INLINE size_t gs_spoken_entry(const gs_model *model, int32_t agent) {
     return (size_t)model->agents * GS_NODES + (size_t)agent;
 }

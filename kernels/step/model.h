@@ -53,6 +53,7 @@ enum {
     GS_SILENCE = 1 << 25,  /* the rule has `send_if`; see step/silence.h */
     GS_SEQUENCE = 1 << 26, /* see step/sequence.h */
     GS_RANDOM_ORDER = 1 << 27,
+    GS_HELD_BY_SENDER = 1 << 28, /* in place of GS_HOLDING; see step/silence.h */
 
     GS_LOSSY = GS_FAILING | GS_FADING | GS_GOSSIP | GS_SLEEPING, /* an arc's gain is drawn */
     GS_ARC_DRAWS = GS_LOSSY | GS_ARC_NOISE
@@ -132,8 +133,9 @@ enum { GS_MARGIN, GS_SAMPLE_LOSS, GS_WRONG_CHANCE, GS_RIGHT_CHANCE, GS_LOGISTIC_
 /* An agent's rows beside those that its rule asks for; see step/vectors.h. */
 enum { GS_SPARE_ROWS = 2 };
 
-/* Of a sequence, a model's arrays for the graph hold one snapshot after another: those from `first`
- * to `pooled`, but for `start`. Its `arcs` are the most that one has. */
+/* With a sequence, each of a model's arrays that describes the graph holds one snapshot after
+ * another; gs_enter_snapshot has the list. The model's `arcs` are the most that one snapshot has.
+ */
 typedef struct {
     const int32_t *arcs_before; /* [snapshot + 1] */
     uint32_t count, hold;
@@ -231,10 +233,10 @@ GS_HOST_TOO GS_INLINE gs_fields gs_fields_of(uint32_t f, int32_t nodes, int32_t 
 }
 
 /* What a trajectory remembers of an agent that may stay silent. All agents come before the arcs. */
-enum { GS_BROADCASTS_MADE, GS_SPEAKS, GS_SPEAKER_ROWS };
+enum { GS_BROADCASTS_MADE, GS_SPEAKS, GS_LAST_SPOKEN };
 
-GS_HOST_TOO GS_INLINE int32_t gs_speaker_memory(uint32_t f) {
-    return f & GS_SILENCE ? GS_SPEAKER_ROWS : 0;
+GS_HOST_TOO GS_INLINE int32_t gs_speaker_memory(uint32_t f, int32_t nodes) {
+    return f & GS_SILENCE ? GS_LAST_SPOKEN + (f & GS_HELD_BY_SENDER ? nodes : 0) : 0;
 }
 
 /* What it remembers of an arc: whether it is down, then its last weight and messages. */

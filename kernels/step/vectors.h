@@ -207,10 +207,11 @@ GS_INLINE void gs_add_link_terms(gs_vector_agent *own, gs_pass *pass, int row, b
     }
 }
 
-/* The rankings of all coordinates lie in `rows` rows from `row` on, with a row for each place. */
+/* The rankings of all coordinates lie in `rows` rows from `row` on, with a row for each place.
+ * Once a value was NaN, the first place stays so. */
 GS_INLINE gs_ranking gs_load_ranking(const gs_vector_agent *own, int row, int rows, int32_t c,
                                      int k) {
-    gs_ranking ranking = gs_empty_ranking();
+    gs_ranking ranking = gs_empty_ranking(false);
     GS_UNROLL
     for (int place = 0; place < GS_RANKS; place++)
         if (place < rows)
@@ -229,7 +230,7 @@ GS_INLINE void gs_store_ranking(const gs_vector_agent *own, int row, int rows, i
 GS_INLINE void gs_clear_rankings(gs_vector_agent *own, int row, int rows) {
     GS_EACH_COORDINATE (c)
         GS_EACH_TOGETHER (k)
-            gs_store_ranking(own, row, rows, c, k, gs_empty_ranking());
+            gs_store_ranking(own, row, rows, c, k, gs_empty_ranking(false));
 }
 
 GS_INLINE void gs_rank_link_terms(gs_vector_agent *own, gs_pass *pass, int row, int rows) {
@@ -238,9 +239,11 @@ GS_INLINE void gs_rank_link_terms(gs_vector_agent *own, gs_pass *pass, int row, 
         gs_run_pass(own, pass, c, result);
         GS_EACH_TOGETHER (k) {
             const gs_link_values link = gs_link_of(own, c, k);
-            gs_store_ranking(
-                own, row, rows, c, k,
-                gs_rank_link_term(gs_load_ranking(own, row, rows, c, k), &link, result[k][0]));
+            const gs_ranking before = gs_load_ranking(own, row, rows, c, k);
+            gs_ranking after = gs_rank_link_term(before, &link, result[k][0], false);
+            after.place[0] =
+                gs_pick(gs_is_number(before.place[0]), after.place[0], before.place[0]);
+            gs_store_ranking(own, row, rows, c, k, after);
         }
     }
 }
@@ -250,12 +253,14 @@ GS_INLINE void gs_keep_ranked(gs_vector_agent *own, gs_pass *rank, int row, int 
     gs_real result[GS_TOGETHER][GS_STATES + GS_MESSAGES];
     gs_run_pass(own, rank, 0, result);
     GS_EACH_COORDINATE (c)
-        GS_EACH_TOGETHER (k)
+        GS_EACH_TOGETHER (k) {
+            const gs_ranking all = gs_load_ranking(own, row, rows, c, k);
             *gs_in_row(own, row, c, k) =
-                gs_ranked(gs_load_ranking(own, row, rows, c, k), result[k][0]);
+                gs_pick(gs_is_number(all.place[0]), gs_ranked(all, result[k][0]), all.place[0]);
+        }
 }
 
-/* Takes on what is remembered of the agent and its links. It must come before gs_step. */
+/* Takes the memory of the agent and its links one step on. It must come before gs_step. */
 GS_INLINE void gs_advance_memory(const gs_vector_agent *own) {
     const uint32_t f = gs_features(own->lane.step);
     if (f & GS_SILENCE)

@@ -135,14 +135,14 @@ TEST(graphs, the_structured_kinds_have_their_closed_forms) {
 
 TEST(graphs, arnoldi_agrees_with_lapack_on_unsymmetric_weights) {
     static const char *const kinds[] = {
-        "graph.kind=grid graph.agents=240", "graph.kind=scale_free graph.agents=200",
-        "graph.kind=exponential graph.agents=150", "graph.kind=path graph.agents=200"};
+        "graph.kind=grid graph.agents=420", "graph.kind=scale_free graph.agents=401",
+        "graph.kind=exponential graph.agents=401", "graph.kind=path graph.agents=401"};
     for (size_t k = 0; k < GS_COUNT(kinds); k++) {
         const gs_family *family =
             plan_of(NULL, gs_format(test_arena(), "graph.weights=row_stochastic %s", kinds[k]))
                 ->families;
         const gs_problem *p = family->problems;
-        const double rho = gs_sparse_unsymmetric_rho(p->graph, p->weights, p->weights->load);
+        const double rho = gs_dense_unsymmetric(p->graph, p->weights, p->weights->load).rho;
         CHECK(fabs(rho - family->setups->spectrum->rho) < 1e-8, "%s: %.10f for %.10f", kinds[k],
               rho, family->setups->spectrum->rho);
     }
