@@ -80,16 +80,23 @@ static void fill(const gs_evaluator *evaluator, double *vector, double value) {
         vector[c] = value;
 }
 
+/* A walk within a summand would overwrite the values that the outer one has for its link. So all
+ * that does not depend on y is worked out before the first link. */
+static void find_parts_without_y(gs_evaluator *evaluator, gs_term term) {
+    const gs_node *node = &evaluator->rule->tree.node[term];
+    if (!gs_has_y(node))
+        value_of(evaluator, term);
+    for (int k = 0; gs_has_y(node) && k < gs_operand_count(node->operation); k++)
+        find_parts_without_y(evaluator, node->operand[k]);
+}
+
 /* The summand on link number k. */
 static const double *value_on_link(gs_evaluator *evaluator, gs_term summand, int32_t k) {
-    const gs_delivered *outer = evaluator->link;
-    const uint64_t outer_began = evaluator->link_began;
+    if (k == 0)
+        find_parts_without_y(evaluator, summand);
     evaluator->link = &evaluator->agent->links[k];
     evaluator->link_began = ++evaluator->clock;
-    const double *value = value_of(evaluator, summand);
-    evaluator->link = outer;
-    evaluator->link_began = outer_began;
-    return value;
+    return value_of(evaluator, summand);
 }
 
 static void sum_over_links(gs_evaluator *evaluator, const gs_node *node, double *sum) {

@@ -7,6 +7,7 @@
 from ._calls import check, load, run, theory, tune
 from ._engine import EngineError, InputError, Note, SweepWarning, version
 from ._results import Result, Text, Tuning
+from ._snapshots import Snapshots
 
 __version__ = version()
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "Note",
     "Result",
+    "Snapshots",
     "SweepWarning",
     "Text",
     "Tuning",

@@ -43,11 +43,15 @@ def _table(rows: list[list[Any]]) -> bytes:
     return text.getvalue().encode()
 
 
-def _node_link(graph: Any) -> bytes:
-    links = [
+def links_of(graph: Any) -> list[Keys]:
+    return [
         {"source": str(a), "target": str(b)} | ({} if weight is None else {"weight": float(weight)})
         for a, b, weight in graph.edges(data="weight")
     ]
+
+
+def _node_link(graph: Any) -> bytes:
+    links = links_of(graph)
     nodes = [{"id": str(node)} for node in graph]
     return json.dumps({"directed": graph.is_directed(), "nodes": nodes, "links": links}).encode()
 
@@ -82,7 +86,7 @@ def _has_vectors(array: NDArray[np.float64], given: Keys) -> bool:
     return not may_be_ids or np.array_equal(given.get("dimension", 0), array.shape[1])
 
 
-def _is_by_node(table: Any, nodes: list[Any] | None) -> bool:
+def is_by_node(table: Any, nodes: list[Any] | None) -> bool:
     if not isinstance(table, pd.DataFrame):
         return False
     return set(table.index) == set(nodes or ()) or not isinstance(table.index, pd.RangeIndex)
@@ -107,7 +111,7 @@ def initial_keys(values: Any, nodes: list[Any] | None, given: Keys) -> Keys:
         return _by_id(list(values.items()))
     array = as_floats("initial", values)
     has_vectors = _has_vectors(array, given)
-    if has_vectors and _is_by_node(values, nodes):
+    if has_vectors and is_by_node(values, nodes):
         return _by_id(list(zip(values.index, array, strict=True)))
     if nodes is not None and (has_vectors or array.ndim == 1) and len(array) == len(nodes):
         return _by_id(list(zip(nodes, array, strict=True)))

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from . import _cache, _objects, _samples
+from . import _agents, _cache, _objects, _samples
 from ._engine import InputError
 from ._objects import Keys
+from ._snapshots import Snapshots, snapshot_keys
 
-FILE_TABLES = ("graph", "initial", "reference", "cost")
+FILE_TABLES = ("graph", "initial", "reference", "cost", "agents")
 
 
 def _key_text(key: str) -> str:
@@ -75,10 +77,12 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Keys:
     keys: Keys = {}
     for name, value in table.items():
         key = f"{prefix}{name}"
-        if (
+        if key == "agents.data" and isinstance(value, pd.DataFrame):
+            keys["agents.file"] = value
+        elif (
             isinstance(value, Mapping)
             and value
-            and "." not in key
+            and ("." not in key or key == "agents.data")
             and key != "method"
             and not _objects.is_network(value)
         ):
@@ -97,8 +101,12 @@ def _saved_keys(table: str, value: Any, keys: Keys, nodes: list[Any] | None) -> 
         return _objects.initial_keys(value, nodes, keys)
     if table == "cost":
         return _samples.cost_keys(value, nodes, keys)
+    if table == "agents":
+        return _agents.table_keys(value, nodes, keys)
     if table == "reference":
         saved = _objects.reference_keys(value, nodes)
+    elif isinstance(value, Snapshots):
+        saved = snapshot_keys(value, keys)
     elif keys.get("graph.kind") == "positions":
         saved = _objects.position_keys(value)
     else:
@@ -116,10 +124,12 @@ def plain_keys(
     keys = _flatten(table)
     graph = keys.get("graph.file")
     nodes = list(graph) if graph is not None and _objects.is_network(graph) else nodes
+    nodes = graph.nodes if isinstance(graph, Snapshots) else nodes
     for name in FILE_TABLES:
         if _is_object(keys.get(f"{name}.file")):
             value = keys.pop(f"{name}.file")
             keys = _saved_keys(name, value, _flatten(beside) | keys, nodes) | keys
+    keys = _agents.data_keys(keys, nodes)
     method = keys.get("method")
     if isinstance(method, Mapping):
         keys["method"] = _save_rules([method])[0]

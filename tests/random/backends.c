@@ -32,14 +32,17 @@ static void expect_same_bits(subject *it, const gs_device *device, const gs_deta
     gs_detailed_run run;
     if (!run_on(it, device, *batch, &run))
         return;
-    const double *gaps = batch->extras[GS_BLOCK_COST_GAPS];
-    bool same_gaps = true;
-    for (size_t k = 0; gaps && k < gs_batch_sums(batch) * GS_BLOCK; k++)
-        same_gaps &= gaps[k] == run.batch.extras[GS_BLOCK_COST_GAPS][k] || isnan(gaps[k]);
+    static const int measured[] = {GS_BLOCK_COST_GAPS, GS_BLOCK_BROADCASTS};
+    bool same_extras = true;
+    for (const int *extra = measured; extra < measured + GS_COUNT(measured); extra++) {
+        const double *own = batch->extras[*extra];
+        for (size_t k = 0; own && k < gs_batch_sums(batch) * GS_BLOCK; k++)
+            same_extras &= own[k] == run.batch.extras[*extra][k] || isnan(own[k]);
+    }
     if (gs_must_be_identical(device->route == GS_ROUTE_SPARSE, batch))
         EXPECT(it->drawn,
-               same_gaps && same_sums(expected->totals, run.totals,
-                                      (size_t)batch->parts * batch->configs * batch->records),
+               same_extras && same_sums(expected->totals, run.totals,
+                                        (size_t)batch->parts * batch->configs * batch->records),
                "seed %d, %s in %s: other bits", it->drawn->seed, name,
                gs_precision_names[GS_ONLY_SINGLE + batch->precision]);
     else
@@ -54,7 +57,7 @@ static const char *find_gpu(gs_device *device, const gs_batch *batch, gs_arena *
                            &(gs_context){0}))
         return NULL;
     *device = found.device[0];
-    device->route = pick(2) && !gs_has_vectors(batch->problems) ? GS_ROUTE_FUSED : GS_ROUTE_SPARSE;
+    device->route = pick(2) && gs_may_fuse(batch->problems) ? GS_ROUTE_FUSED : GS_ROUTE_SPARSE;
     const gs_kernel_choice choice = kernels_for(device, *batch);
     if (!choice.count)
         return NULL;
@@ -119,7 +122,8 @@ static gs_problem moved_problem(gs_problem problem, double scale, double shift, 
 static void try_moving_values(subject *it, gs_batch batch) {
     const gs_channel *c = &batch.problems->channel;
     const gs_device cpu = device_named("cpu", NULL, 1);
-    if (!batch.problems->anchored_form || c->noise_formula || c->compressor.kind)
+    if (!batch.problems->anchored_form || c->noise_formula || c->compressor.kind ||
+        batch.problems->faulty || batch.problems->target.formula)
         return;
     const double scale = 0.003 * (1 + pick(3000));
     const bool has_origin =

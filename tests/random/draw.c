@@ -20,16 +20,19 @@ static const char *method(drawn_sweep *drawn) {
                                            "'leakage'", "'dynamic'", "'dynamic'"};
     static const char *const built_in_rules[] = {"'monte_carlo'", "'push_sum'"};
     static const char *const shipped[] = {
-        "'anchored'",        "'average_preserving'", "'bounded'", "'choco'",
-        "'gossip'",          "'heavy_ball'",         "'masked'",  "'quantized_state'",
-        "'running_sums'",    "'choco_sgd'",          "'dgd'",     "'extra'",
-        "'exact_diffusion'", "'gradient_tracking'"};
-    static const char *const descending[] = {"'dgd'", "'extra'", "'exact_diffusion'",
-                                             "'gradient_tracking'", "'choco_sgd'"};
+        "'anchored'",        "'average_preserving'", "'bounded'",       "'choco'",
+        "'gossip'",          "'heavy_ball'",         "'masked'",        "'quantized_state'",
+        "'running_sums'",    "'choco_sgd'",          "'dgd'",           "'extra'",
+        "'exact_diffusion'", "'gradient_tracking'",  "'gradient_push'", "'max_consensus'",
+        "'w_msr'",           "'event_triggered'"};
+    static const char *const descending[] = {
+        "'dgd'",       "'extra'",        "'exact_diffusion'", "'gradient_tracking'",
+        "'choco_sgd'", "'gradient_push'"};
     if (drawn->has_cost && chance(0.5))
         return ONE_OF(descending);
     if (drawn->has_cost || chance(0.24)) {
-        const char *rule = chance(0.3) ? draw_linear_rule(&drawn->arena) : draw_rule(&drawn->arena),
+        const bool has_data = chance(0.25);
+        const char *rule = (chance(0.3) ? draw_linear_rule : draw_rule)(&drawn->arena, has_data),
                    *name = gs_format(&drawn->arena, "rule_%d.toml", ++drawn->rule_count);
         write_file(name, rule);
         drawn->rules = gs_format(&drawn->arena, "%s# %s\n%s", drawn->rules, name, rule);
@@ -59,6 +62,8 @@ static bool has(const drawn_sweep *drawn, const char *key, const char *part) {
 static const char *graph_file(drawn_sweep *drawn) {
     if (has(drawn, "graph.kind", "positions"))
         return "'" FILES "places.csv'";
+    if (chance(0.35))
+        return "'" FILES "timed.csv'";
     return pick(3) ? "'" FILES "links.csv'" : "'" FILES "arrays.npz'";
 }
 
@@ -94,6 +99,16 @@ static const char *initial_values(drawn_sweep *drawn) {
     for (int i = 0; i < drawn->agents; i++)
         list = gs_format(&drawn->arena, "%s%s%s", list, i ? ", " : "", initial_vector(drawn));
     return gs_format(&drawn->arena, "[%s]", list);
+}
+
+static const char *agents_data(drawn_sweep *drawn) {
+    const char *a = "", *faulty = "";
+    for (int i = 0; i < drawn->agents; i++) {
+        a = gs_format(&drawn->arena, "%s%.3g, ", a, between(0.5, 3));
+        faulty = gs_format(&drawn->arena, "%s%d, ", faulty, chance(0.2));
+    }
+    return chance(0.2) ? gs_format(&drawn->arena, "{ a = [%s], faulty = [%s] }", a, faulty)
+                       : gs_format(&drawn->arena, "{ a = [%s] }", a);
 }
 
 static const char *split(drawn_sweep *drawn) {
@@ -149,6 +164,8 @@ static const generator GENERATORS[] = {
     {"precision", 0.25},
     {"theory", 0.1},
     {"condition", 0.05, .texts = "'agents > 4'|'p * mu_n < 1'"},
+    {"target", 0.1,
+     .texts = "'agreement'|'highest(x0)'|'lowest(r) + p * t'|'mean(data.a * r) / mean(data.a)'"},
     {"dimension", 0.9, .draw = dimension},
     {"graph.kind", 1, .draw = graph_kind, .axis_chance = 0.03},
     {"graph.agents", 1, .draw = agents},
@@ -165,6 +182,11 @@ static const generator GENERATORS[] = {
     {"graph.columns", 1, .draw = graph_columns, .only_with = {"graph.file", ".csv"}},
     {"graph.skip_rows", 0.3, .texts = "1", .only_with = {"graph.file", ".csv"}},
     {"graph.directed", 0.4, .only_with = {"graph.kind", "file"}},
+    {"graph.snapshots", 0.2, 1, 9},
+    {"graph.time", 1, .texts = "'time'|'when'", .only_with = {"graph.file", "timed"}},
+    {"graph.window", 0.5, 1.5, 45, .only_with = {"graph.file", "timed"}},
+    {"graph.hold", 0.4, 1, 5},
+    {"graph.order", 0.6},
     {"graph.largest_component", 0.15},
     {"graph.weights", 0.6, .axis_chance = 0.05},
     {"graph.instances", 0.45, 2, 7},
@@ -206,7 +228,14 @@ static const generator GENERATORS[] = {
     {"noise.per", 0.6},
     {"noise.growth", 0.2, .texts = "-0.5|0.1|0.4"},
     {"noise.mean", 0.2, .texts = "-1|0.01|0.5"},
-    {"agents.asleep", 1, 0.05, 0.7},
+    {"agents.asleep", 0.35, 0.05, 0.7},
+    {"agents.file", 0.7, .texts = "'" FILES "agents.csv'"},
+    {"agents.skip_rows", 0.5, .texts = "1", .only_with = {"agents.file", ""}},
+    {"agents.id", 0.6, .texts = "'id'|'other'", .only_with = {"agents.file", ""}},
+    {"agents.data", 0.5, .draw = agents_data},
+    {"agents.faulty", 0.35, 1, 3, .axis_chance = 0.1},
+    {"agents.fault", 0.9,
+     .texts = "'x0'|'message + normal()'|'-message * p'|'x0 + sin(t) * data.a * uniform()'"},
     {"links.failure", 0.6, 0.05, 0.6, .axis_chance = 0.05},
     {"links.fading", 0.25, 0.01, 0.5},
     {"links.one_way", 0.6},
@@ -246,7 +275,7 @@ static const generator GENERATORS[] = {
 static const struct {
     const char *table;
     double chance;
-} TABLES[] = {{"quantizer", 0.45},   {"noise", 0.6},     {"links", 0.45},     {"agents", 0.12},
+} TABLES[] = {{"quantizer", 0.45},   {"noise", 0.6},     {"links", 0.45},     {"agents", 0.3},
               {"over_the_air", 0.3}, {"reference", 0.6}, {"compressor", 0.08}};
 
 enum { COMPRESSOR = GS_COUNT(TABLES) - 1 };

@@ -28,10 +28,10 @@ bool has_generator(const gs_key *key);
 const char *draw_value(drawn_sweep *drawn, const gs_key *key);
 
 /* rules.c. The text of a rule file, with the parameters p and q. */
-const char *draw_rule(gs_arena *arena);
+const char *draw_rule(gs_arena *arena, bool has_data);
 
 /* linear_rules.c. Likewise, with the parameter p alone. */
-const char *draw_linear_rule(gs_arena *arena);
+const char *draw_linear_rule(gs_arena *arena, bool has_data);
 
 static inline bool chance(double share) {
     return pick(1000000) < 1000000 * share;

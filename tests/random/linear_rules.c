@@ -3,7 +3,7 @@
 
 typedef struct {
     gs_arena *arena;
-    bool two_messages, uneven, timed, random;
+    bool two_messages, uneven, timed, random, has_data;
     int draws;
 } dice;
 
@@ -15,6 +15,8 @@ static const char *coefficient(dice *in) {
                                                 "0.3 / (1 + coordinate)"},
                              *const timed[] = {"alpha / 4", "0.9^t / 3", "if(t == 2, 0.5, 0.1)",
                                                "sin(t + given) / 4"};
+    if (in->has_data && chance(0.4))
+        return "data.a / 8";
     if (in->timed && chance(0.3))
         return ONE_OF(timed);
     return in->uneven && chance(0.3) ? ONE_OF(uneven) : ONE_OF(plain);
@@ -38,6 +40,8 @@ static const char *mixing(dice *in) {
                                            "sum(y%1$s - first)",
                                            "heard%1$s - given * x",
                                            "sum((y%1$s - x) / load)",
+                                           "total(y%1$s - x) / 7",
+                                           "(total(y%1$s) - count * x) / (1 + degree)",
                                            "if(load > 0, heard%1$s / load - x, 0)"};
     if (in->two_messages && chance(0.4))
         return pick(2) ? "heard.b - load * z" : "sum(y.b - sent.b)";
@@ -48,14 +52,14 @@ static const char *maybe_own_part(dice *in, double share) {
     return chance(share) ? gs_format(in->arena, " + %s", own_part(in)) : "";
 }
 
-const char *draw_linear_rule(gs_arena *arena) {
+const char *draw_linear_rule(gs_arena *arena, bool has_data) {
     static const char *const starts[] = {"0", "x0", "x", "1", "x0 / 2 + normal()"},
                              *const memories[] = {"z", "z", "x", "0.5 * z", "z + 0.2 * (x - z)"},
                              *const pulls[] = {"", "", " - 0.1 * grad(x)", " + 0.3 * (x - z)",
                                                " - 0.2 * z"},
                              *const estimates[] = {"x", "x", "x", "(x + z) / 2",
                                                    "x + 0.1 * (z - x0)"};
-    dice in = {arena};
+    dice in = {arena, .has_data = has_data};
     in.two_messages = chance(0.3);
     in.uneven = chance(0.3);
     in.timed = chance(0.25);

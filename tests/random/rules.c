@@ -5,6 +5,7 @@ typedef struct {
     gs_arena *arena;
     bool two_messages;
     bool jumps, may_fail; /* it has comparisons and the like; it may give NaN */
+    bool has_data, may_stay_silent;
     int draws;
 } dice;
 
@@ -34,15 +35,22 @@ static const char *draw_leaf(dice *in, place where) {
                                         "(k / 3)",
                                         "(coordinate / dimension)",
                                         "(full_grad(z) / size)",
-                                        "(convexity / smoothness)"};
-    static const char *const draws[] = {"uniform()", "normal()", "laplace()"};
+                                        "(convexity / smoothness)",
+                                        "((t + agent) % -3 / pi)",
+                                        "data.faulty"};
+    static const char *const draws[] = {"uniform()", "normal()", "laplace()", "chance(p)",
+                                        "common_chance(0.3)"};
     if (where == IN_SUM && pick(2))
         return message(in, "y");
+    if (in->has_data && chance(0.2))
+        return "data.a";
+    if (where != OUTSIDE_STEP && chance(0.06))
+        return in->may_stay_silent && pick(2) ? "spoke" : "(count / 5)";
     if (where != OUTSIDE_STEP && chance(0.1))
         return "second";
     if (where != OUTSIDE_STEP && chance(0.25))
         return pick(3) ? message(in, pick(3) ? "heard" : "sent") : "load";
-    return chance(0.1) && in->draws++ < 7 ? ONE_OF(draws) : ONE_OF(names);
+    return chance(0.1) && in->draws++ < 5 ? ONE_OF(draws) : ONE_OF(names);
 }
 
 static const char *draw_term(dice *in, int depth, place where) {
@@ -66,14 +74,24 @@ static const char *draw_term(dice *in, int depth, place where) {
                                           "(sign(%s - 0.0931) + %s)",
                                           "(floor(3 * tanh(%s) + 0.377) * %s)",
                                           "(%s < 0.4137 and not %s >= -0.2113)",
+                                          "(round(2.1 * tanh(%s) + 0.113) + %s)",
+                                          "((tanh(%s) + 0.0713) %% 0.611 * %s)",
                                           "(%s > 0.5311 or %s == 0.7129)"};
     static const char *const failing[] = {
         "(sqrt(%s + 0.913) + %s)", "(log(%s + 1.171) * %s)", "((%s + 1.313)^0.7 - %s)",
         "if(sqrt(%s + 0.813) > 0.61, %s, 0)", "if(t > 2, %s, sqrt(%s + 0.713))"};
     if (!depth)
         return draw_leaf(in, where);
-    if (where == IN_STEP && chance(0.2))
-        return gs_format(in->arena, "sum(%s)", draw_term(in, depth - 1, IN_SUM));
+    static const char *const walks[] = {"sum(%s)",
+                                        "sum(%s)",
+                                        "tanh(total(%s))",
+                                        "tanh(largest(%s))",
+                                        "tanh(smallest(%s, 2))",
+                                        "tanh(largest(%s, rank))"};
+    if (where != OUTSIDE_STEP && chance(where == IN_STEP ? 0.3 : 0.1)) {
+        const char *walk = ONE_OF(walks);
+        return gs_format(in->arena, walk, draw_term(in, depth - 1, IN_SUM)); /* NOLINT */
+    }
     const char *form = ONE_OF(smooth);
     if (in->jumps && chance(0.3))
         form = ONE_OF(jumping);
@@ -83,7 +101,7 @@ static const char *draw_term(dice *in, int depth, place where) {
     return gs_format(in->arena, form, a, b); /* NOLINT */
 }
 
-const char *draw_rule(gs_arena *arena) {
+const char *draw_rule(gs_arena *arena, bool has_data) {
     static const char *const mixings[] = {
         "heard%s - load * x",
         "heard%s - given * x",
@@ -95,7 +113,11 @@ const char *draw_rule(gs_arena *arena) {
         "sum((y%1$s - x) * min(1, size / (1 + norm(y%1$s - x))))"};
     static const char *const pulls[] = {"0", "eta * (x0 - x)", "eta * (r - x) + (r_next - r)",
                                         "-eta * grad(x)"};
-    dice in = {arena};
+    static const char *const triggers[] = {"chance(0.6)", "(t + agent) % 3",
+                                           "t < 2 or norm(z) > 0.2117"};
+    dice in = {arena, .has_data = has_data, .may_stay_silent = chance(0.25)};
+    const char *silence =
+        in.may_stay_silent ? gs_format(arena, "send_if = '%s'\n", ONE_OF(triggers)) : "";
     in.two_messages = pick(2);
     in.jumps = chance(0.4);
     in.may_fail = chance(0.3);
@@ -111,10 +133,10 @@ const char *draw_rule(gs_arena *arena) {
                *estimate = pick(2) ? "x" : "x + size * z / 7";
     return gs_format(
         arena,
-        "start = \"\"\"\nx = x0\nz = %s\nk = 0\n\"\"\"\nprepare = \"second = %s\"\nsend = "
+        "%sstart = \"\"\"\nx = x0\nz = %s\nk = 0\n\"\"\"\nprepare = \"second = %s\"\nsend = "
         "%s\nestimate = \"%s\"\nstep = "
         "\"\"\"\n"
         "z = tanh(%s) / 2\nx += alpha * (%s) + %s + size * %s / 20\nk += (t + 1 == 2^k)\n\"\"\"\n"
-        "[parameters]\nsize = 50\np = 0.4\nq = \"0.9^t\"\n",
-        start, second, send, estimate, inner, mixing, pull, outer);
+        "[parameters]\nsize = 50\nrank = 3\np = 0.4\nq = \"0.9^t\"\n",
+        silence, start, second, send, estimate, inner, mixing, pull, outer);
 }

@@ -16,7 +16,7 @@ static const char *maybe(double share, const char *settings, const char *const *
           GS_COUNT(((const char *const[]){__VA_ARGS__})))
 
 static const char *draw_settings(const char *rule) {
-    const char *parts[12];
+    const char *parts[14];
     write_file("linear.toml", rule);
     parts[0] = MAYBE(0.85, "method=", "linear.toml", "linear.toml", "linear.toml", "linear.toml",
                      "linear.toml", "linear.toml", "extra", "gradient_tracking", "exact_diffusion",
@@ -36,6 +36,10 @@ static const char *draw_settings(const char *rule) {
     parts[10] = MAYBE(1, "graph.agents=", "3", "4", "5", "6");
     parts[11] = MAYBE(0.3, "dimension=2 ", "", "",
                       "cost.kind=least_squares cost.samples=3 cost.heterogeneity=2 cost.ridge=0.1");
+    parts[12] =
+        MAYBE(0.2, "graph.kind=", "one_peer_exponential", "one_peer_exponential graph.hold=2",
+              "erdos_renyi graph.snapshots=3", "erdos_renyi graph.snapshots=2 graph.hold=3");
+    parts[13] = MAYBE(0.15, "target=", "agreement", "highest(x0)", "mean(agent*r)");
     const char *all =
         gs_format(test_arena(), "initial.range=[-5,12] alpha.scale=0.25 seed=%d", pick(1000));
     for (size_t k = 0; k < GS_COUNT(parts); k++)
@@ -52,7 +56,7 @@ typedef struct {
 static linear_sweep draw_linear_sweep(int seed, const char *more) {
     seed_picks(seed);
     for (;;) {
-        const char *rule = draw_linear_rule(test_arena()), *settings = draw_settings(rule);
+        const char *rule = draw_linear_rule(test_arena(), false), *settings = draw_settings(rule);
         const fixture *drawn =
             try_plan(PLAIN_SWEEP, gs_format(test_arena(), "%s %s", settings, more));
         if (drawn->ok && subject_of(&drawn->plan).theory == GS_EXACT_THEORY)
@@ -149,11 +153,18 @@ TEST(linear, the_limit_is_where_the_exact_mean_square_goes) {
         CHECK(!found.unsolved, "%s\nis unsolved", it.text);
         if (!(found.rate < 0.995) || gs_changes_with_time(subject.affine->in_all, batch.config))
             continue;
-        const int64_t settled = 200 + (int64_t)(-40 / log(found.rate + 1e-9)),
+        const gs_sequence *cycle = &batch.problems->sequence;
+        const int64_t period = GS_MAX(cycle->count * cycle->hold, 1),
+                      settled = gs_round_up(200 + (int64_t)(-40 / log(found.rate + 1e-9)), period),
                       times[] = {settled, 2 * settled};
         const gs_moments *exact = predict(it.plan, times, 2);
         const double change = exact[1].mse - exact[0].mse, room = 1e-7 * exact[1].mse + 1e-11;
-        CHECK(isinf(found.limit) ? change > room : !(fabs(found.limit - exact[1].mse) > room),
+        /* Where the error is 0 after whole cycles, the limit is the highest within one. */
+        double highest = exact[1].mse;
+        for (int64_t t = settled + 1; exact[1].mse < room && t < settled + period; t++)
+            highest = fmax(highest, predict(it.plan, &t, 1)->mse);
+        CHECK(isinf(found.limit) ? change > room
+                                 : !(fabs(found.limit - highest) > room + 1e-7 * highest),
               "%s\nlimit %.9g and rate %g, but %.9g and then %.9g", it.text, found.limit,
               found.rate, exact[0].mse, exact[1].mse);
         zero += found.limit == 0;

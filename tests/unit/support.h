@@ -43,6 +43,7 @@ typedef struct {
 extern const char PLAIN_SWEEP[];
 #define QUANTIZER " quantizer.bits=3 quantizer.range=[-100,100] "
 
+#define EVERY_LINK " method=" TEST_DATA "/every_link.toml "
 #define EVERY_FUNCTION " method=" TEST_DATA "/every_function.toml "
 
 /* `settings` are KEY=VALUE, separated by spaces. The fixture lasts until the next but three. */

@@ -324,6 +324,32 @@ TEST(cuda_compiled, vectors_through_every_kind_of_channel) {
         compare_vectors(settings[k]);
 }
 
+TEST(cuda_compiled, changing_graphs_and_agents_that_differ) {
+    static const char *const settings[] = {
+        "graph.snapshots=3 graph.hold=2 graph.instances=2 noise.std=1" QUANTIZER,
+        "graph.kind=one_peer_exponential graph.order=random method=gradient_push links.failure=0.2",
+        "graph.kind=file graph.file=" TEST_DATA "/random/timed.csv graph.time=time graph.window=25 "
+        "graph.weights=metropolis graph.order=random links.gossip=true links.on_loss=hold",
+        "method=w_msr agents.faulty=2 agents.fault=message+normal() parameters.trim=[1,2]",
+        "agents.file=" TEST_DATA "/random/agents.csv agents.id=other agents.skip_rows=1 "
+        "agents.data={faulty=[0,1,0,0,0,0,0]} agents.fault=data.a target=highest(data.a*x0)+t",
+        "method=event_triggered links.on_loss=hold parameters.threshold=[3,9]" QUANTIZER,
+        EVERY_LINK "graph.snapshots=2 links.delay=1 agents.asleep=0.2 precision=double",
+        EVERY_LINK "dimension=3 graph.snapshots=2 graph.order=random links.on_loss=hold "
+                   "agents.faulty=1 agents.fault=-message target=agreement"};
+    for (size_t k = 0; k < GS_COUNT(settings); k++) {
+        const char *all =
+            gs_format(test_arena(),
+                      "iterations=7 output.points_per_decade=2 graph.agents=7 realizations=%d %s",
+                      many(3), settings[k]);
+        const gs_device device = gpu(GS_ROUTE_AUTO);
+        const bool fuses = gs_may_fuse(plan_of(NULL, all)->families->problems);
+        expect_to_have_run(compare_on(all, device),
+                           (const char *[]){"sparse", fuses ? "fused" : NULL, NULL});
+        CHECK(!against_reference(plan_of(NULL, all), &device).wrong_rows, "%s", all);
+    }
+}
+
 TEST(cuda_compiled, every_kernel_that_is_compiled_for_the_papers_case) {
     gs_device device = gpu(GS_ROUTE_AUTO);
     device.specialise = GS_ALWAYS;
