@@ -1,4 +1,4 @@
-"""Changing graphs and faulty or silent agents: against Numba, and a long trace against a fixed graph.
+"""Changing graphs and faulty or silent agents against Numba, and a trace against a fixed graph.
 
 Name `race` or `trace` to run only that.
 """
@@ -21,7 +21,7 @@ from command import CORES, Outcome, Settings, report
 from peers import agents_with_numba as numba_peer
 from peers.with_numba import padded_rows
 
-ROUNDS, LANES, ARC_VISITS = 3, 128, 3e9
+ROUNDS, LANES, ARC_VISITS = 5, 128, 3e9
 Reals = NDArray[Any]
 
 NETWORKS: dict[str, Settings] = {
@@ -46,7 +46,8 @@ GRIDS: dict[str, Settings] = {
         "parameters.power": "{from=0.2,to=0.6,count=16}",
     },
     "gradient_push": POWERS | {"alpha.exponent": "{from=0.3,to=0.8,count=16}"},
-    "aac": POWERS | {"eta.formula": '"pull / (1 + t)"', "parameters.pull": "{from=0.1,to=0.9,count=16}"},
+    "aac": POWERS
+    | {"eta.formula": '"pull / (1 + t)"', "parameters.pull": "{from=0.1,to=0.9,count=16}"},
 }
 
 
@@ -96,11 +97,11 @@ def peer_with_liars(job: Job, method: str) -> Callable[[], Reals]:
     first, senders, gains = padded_rows(job.links)
     owners = np.repeat(np.arange(len(job.start), dtype=np.uint32), np.diff(first))
     graph = first, np.where(gains == 0, owners, senders), gains
-    lies = job.column("parameters.lie") + job.column("parameters.drift") * job.t / len(job.t)
-    lies = lies.astype(np.float32)
+    lie, drift = (job.column(f"parameters.{name}") for name in ("lie", "drift"))
 
     def run() -> Reals:
         x = job.states()
+        lies = (lie + drift * (job.t / len(job.t))).astype(np.float32)
         getattr(numba_peer, method)(x, graph, job.faulty, lies)
         honest = x[:, ~job.faulty].astype(float)
         highest = job.start[~job.faulty].max()
@@ -109,30 +110,33 @@ def peer_with_liars(job: Job, method: str) -> Callable[[], Reals]:
     return run
 
 
+def power_law(job: Job, scale: str, base: Reals, exponent: str) -> Reals:
+    """Each distinct power is worked out once, as gpusweep does."""
+    powers, which = np.unique(job.column(exponent), return_inverse=True)
+    decay = (base[:, 0] ** -powers).astype(np.float32)[:, which.reshape(-1, LANES)]
+    return np.ascontiguousarray(decay * job.column(scale).astype(np.float32))
+
+
 def peer_of_average(job: Job, method: str) -> Callable[[], Reals]:
     weights = job.equal_weights()
     if method == "gradient_push":
         weights = scipy.sparse.csr_matrix(job.links.multiply(1 / (1 + job.links.sum(axis=0))))
-    load = weights.sum(axis=1).A1.astype(np.float32)
-    arguments: tuple[Any, ...]
-    if method == "event_triggered":
-        thresholds = job.column("parameters.first") / (1 + job.t) ** job.column("parameters.power")
-        thresholds[0] = -1
-        arguments = load, thresholds.astype(np.float32), np.empty_like(thresholds[0])
-    else:
-        alphas = job.column("alpha.scale") * (1 + 0.1 * job.t) ** -job.column("alpha.exponent")
-        alphas = alphas.astype(np.float32)
-    if method == "gradient_push":
-        arguments = (1 - weights.sum(axis=0).A1).astype(np.float32), job.start, alphas
-    if method == "aac":
-        etas = (job.column("parameters.pull") / (1 + job.t)).astype(np.float32)
-        arguments = load, job.start, (alphas, etas)
+    load, kept = (it.A1.astype(np.float32) for it in (weights.sum(axis=1), 1 - weights.sum(axis=0)))
     graph = padded_rows(weights)
-    advance = numba_peer.anchored_on_cycle if method == "aac" else getattr(numba_peer, method)
 
     def run() -> Reals:
         x = job.states()
-        advance(x, graph, *arguments)
+        if method == "event_triggered":
+            limits = power_law(job, "parameters.first", 1 + job.t, "parameters.power")
+            limits[0] = -1
+            numba_peer.event_triggered(x, graph, load, limits, np.empty_like(limits[0]))
+            return job.error(x, job.start.mean())
+        alphas = power_law(job, "alpha.scale", 1 + 0.1 * job.t, "alpha.exponent")
+        if method == "gradient_push":
+            numba_peer.gradient_push(x, graph, kept, job.start, alphas)
+        else:
+            etas = (job.column("parameters.pull") / (1 + job.t)).astype(np.float32)
+            numba_peer.anchored_on_cycle(x, graph, load, job.start, (alphas, etas))
         return job.error(x, job.start.mean())
 
     return run
@@ -155,12 +159,12 @@ def race_one(method: str, network: str) -> None:
         peer()
         leads.append((time.perf_counter() - began) / ours.record["seconds"])
     what = f"a cycle of 8 graphs, {agents} agents" if method == "aac" else f"`{method}`, {network}"
-    report(what, f"{statistics.median(leads):.2f} times Numba's speed; errors within {gap:.0e}; {ours.rate:.2g}")
+    report(what, f"{statistics.median(leads):.2f} times Numba's speed; errors within {gap:.0e}")
 
 
 def race() -> None:
     for network in NETWORKS:
-        for method in sys.argv[2:] or GRIDS:
+        for method in GRIDS:
             race_one(method, network)
 
 
@@ -178,10 +182,15 @@ def write_links(path: Path, snapshots: int, links: int, agents: int) -> None:
 
 def trace() -> None:
     """A fixed graph must be connected, so it has at least 74 links whatever a snapshot has."""
-    agents, steps = 75, 40000
+    agents, steps = 75, 10000
     shapes: dict[str, Settings] = {
         "a 16 x 16 grid": GRIDS["aac"],
-        "one configuration": {"alpha.scale": 0.5, "eta.scale": 0.001, "noise.std": 1, "realizations": 128 * CORES},
+        "one configuration": {
+            "alpha.scale": 0.5,
+            "eta.scale": 0.001,
+            "noise.std": 1,
+            "realizations": 64 * CORES,
+        },
     }
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "links.csv"

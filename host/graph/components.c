@@ -1,6 +1,7 @@
 /* Connected components, straight on the CSR: a copy for igraph would triple a large graph's memory.
  */
 #include "graph/links.h"
+#include "graph/matrix.h"
 
 /* Tarjan's algorithm, with its recursion kept in `parent`. A label of -1 means "on the stack". */
 int32_t gs_label_components(const gs_graph *graph, int32_t *label) {
@@ -68,4 +69,29 @@ void gs_keep_component(gs_network *network, const int32_t *label, int32_t keep, 
     }
     graph->agents = agents;
     graph->arcs = arcs;
+}
+
+bool gs_has_leaders(const gs_graph *graph, gs_arena *arena) {
+    int32_t *label = graph->directed ? gs_new(arena, int32_t, (size_t)graph->agents) : NULL;
+    const int32_t count = label ? gs_label_components(graph, label) : 1;
+    arena->failed |= count < 0;
+    return count > 1;
+}
+
+gs_matrix gs_diagonal_blocks(gs_matrix a, gs_arena *arena) {
+    const size_t n = a.rows;
+    const gs_matrix blocks = gs_copy_of(a, arena);
+    int32_t *label = gs_new(arena, int32_t, n);
+    gs_graph pattern = {.agents = (int32_t)n,
+                        .first = gs_new(arena, int32_t, n + 1),
+                        .sender = gs_new(arena, int32_t, n * n)};
+    for (size_t k = 0; k < n * n && !arena->failed; k++) {
+        if (a.at[k] != 0)
+            pattern.sender[pattern.arcs++] = (int32_t)(k % n);
+        pattern.first[k / n + 1] = pattern.arcs;
+    }
+    arena->failed = arena->failed || gs_label_components(&pattern, label) < 0;
+    for (size_t k = 0; k < n * n && !arena->failed; k++)
+        blocks.at[k] = label[k / n] == label[k % n] ? a.at[k] : 0;
+    return blocks;
 }

@@ -61,6 +61,8 @@ typedef struct {
 gs_left_out gs_fill_network(gs_network *network, gs_links *links, bool directed, gs_arena *arena);
 /* Gives a network its snapshots, if the links that it was built from have several. */
 bool gs_split_snapshots(gs_network *network, gs_links *links, gs_arena *arena, gs_context *context);
+/* Whether some agents of a connected graph cannot reach all others. */
+bool gs_has_leaders(const gs_graph *graph, gs_arena *arena);
 /* Labels the strongly connected components; returns how many there are, or -1 without memory. */
 int32_t gs_label_components(const gs_graph *graph, int32_t *label);
 /* Keeps the agents that have this label. */

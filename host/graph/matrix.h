@@ -53,6 +53,10 @@ gs_matrix gs_null_space(gs_matrix a, double negligible, gs_arena *arena);
 gs_matrix gs_inverse(gs_matrix a, gs_arena *arena);
 /* The largest modulus of an eigenvalue; NaN if the solver does not converge. */
 double gs_spectral_radius(gs_matrix a, gs_arena *arena);
+/* A square matrix without the entries that lie on no loop of its pattern. It has the same
+ * eigenvalues. But where such entries chain equal ones together, as along a leader's path, rounding
+ * moves them by as much as their own size; here it does not. */
+gs_matrix gs_diagonal_blocks(gs_matrix a, gs_arena *arena);
 
 /* The eigenvalues of a symmetric matrix, ascending, as one row; NaN if the solver fails. Unless
  * `vectors` is NULL, it gets an eigenvector in each row. */

@@ -106,7 +106,8 @@ static bool settle_components(gs_network *network, const gs_recipe *recipe, cons
                                : refuse_apart(network, name, found, scratch, context);
     gs_note(context,
             "%s: only %s can reach all agents, so the average cannot be found; to measure errors "
-            "from a leader's value, set `target`",
+            "from a leader's value, mark it with a datum and use target = \"mean(data.leads * x0) "
+            "/ mean(data.leads)\"",
             name, members_text(network, found, root, scratch));
     return true;
 }

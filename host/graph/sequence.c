@@ -93,10 +93,10 @@ bool gs_mix_sequence(gs_mixing *mixing, const gs_network *network, gs_weight_rul
         return gs_no_memory(context);
     for (size_t k = 0; k < count; k++)
         bound(&mixing->weights, &network->graph, snapshots[k]);
-    mixing->spectrum =
-        (gs_spectrum){.slowest = NAN,
-                      .fastest = NAN,
-                      .rho = gs_rho_of_sequence(&mixing->sequence, mixing->by_columns),
-                      .exact = true};
+    mixing->spectrum = (gs_spectrum){
+        .slowest = NAN,
+        .fastest = NAN,
+        .rho = gs_rho_of_sequence(&mixing->sequence, &network->graph, mixing->by_columns),
+        .exact = true};
     return true;
 }

@@ -21,9 +21,9 @@ bool gs_dense_extremes(gs_spectrum *spectrum, const gs_graph *graph, const gs_we
 /* For any weights; these leave NaN where they fail. */
 gs_spectrum gs_dense_unsymmetric(const gs_graph *graph, const gs_weights *weights,
                                  const double *outflow);
-/* For each step: of the cycle's product or, in a random order, of the root mean square. A large
- * fixed graph can be given as a cycle of one. */
-double gs_rho_of_sequence(const gs_sequence *sequence, bool by_columns);
+/* For each step: of the cycle's product or, in a random order, of the root mean square. A fixed
+ * graph can be given as a cycle of one. `united` has the links of all snapshots. */
+double gs_rho_of_sequence(const gs_sequence *sequence, const gs_graph *united, bool by_columns);
 
 /* A linear map that repeats after `period` steps. */
 typedef struct {

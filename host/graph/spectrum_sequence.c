@@ -2,8 +2,13 @@
  *
  * Every step here takes the mean out of what it gives. That removes the eigenvalue 1, whether the
  * rows of W sum to 1 or its columns, and keeps the rest from drowning in that one's rounding over a
- * long cycle. */
+ * long cycle.
+ *
+ * On a graph with leaders, the links between its strong components are left out, for the reason
+ * that gs_diagonal_blocks gives. The eigenvalue 1 then belongs to one component, whose mean is
+ * taken out. */
 #include "base/vectorised.h"
+#include "graph/links.h"
 #include "graph/matrix.h"
 #include "graph/spectrum.h"
 
@@ -17,6 +22,8 @@ typedef struct {
     const gs_sequence *sequence;
     bool by_columns;
     size_t agents;
+    int32_t *label, closed; /* [agent]: its component; the one with the eigenvalue 1 */
+    size_t in_closed;
     double *spare[4]; /* each for a matrix like those that are mixed */
 } mixer;
 
@@ -34,21 +41,26 @@ GS_VECTORISED static void mix(const mixer *it, int64_t snapshot, gs_matrix x) {
         for (size_t c = 0; c < n; c++)
             row[c] = kept * own[c];
         for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
+            if (it->label[graph->sender[arc]] != it->label[i])
+                continue;
             const double *heard = gs_row_of(x, (size_t)graph->sender[arc]),
                          weight = gs_weight(weights, arc);
 #pragma omp simd
             for (size_t c = 0; c < n; c++)
                 row[c] += weight * heard[c];
         }
+        if (it->label[i] != it->closed)
+            continue;
 #pragma omp simd
         for (size_t c = 0; c < n; c++)
             mean[c] += row[c];
     }
-    const double share = 1 / (double)x.rows;
-    for (size_t i = 0; i < x.rows; i++)
+    for (size_t i = 0; i < x.rows; i++) {
+        const double share = it->label[i] == it->closed ? 1 / (double)it->in_closed : 0;
 #pragma omp simd
         for (size_t c = 0; c < n; c++)
             x.at[i * n + c] = it->spare[0][i * n + c] - share * mean[c];
+    }
 }
 
 static void step_cycle(const void *user, int64_t t, double *vector) {
@@ -143,7 +155,18 @@ static double rho_of_cycle(mixer *it, double cost_of_all, gs_arena *arena) {
     return affordable && make_room(it, it->agents, arena) ? rho_of_product(it, period, arena) : NAN;
 }
 
-double gs_rho_of_sequence(const gs_sequence *sequence, bool by_columns) {
+/* The closed component hears no other or, where the columns sum to 1, is heard by none. Tarjan's
+ * algorithm labels a component after all that it hears, so that is the first or the last. */
+static bool find_closed(mixer *it, const gs_graph *united, gs_arena *arena) {
+    it->label = gs_new(arena, int32_t, it->agents);
+    const int32_t count = it->label ? gs_label_components(united, it->label) : -1;
+    it->closed = it->by_columns ? count - 1 : 0;
+    for (size_t i = 0; count > 0 && i < it->agents; i++)
+        it->in_closed += it->label[i] == it->closed;
+    return count > 0;
+}
+
+double gs_rho_of_sequence(const gs_sequence *sequence, const gs_graph *united, bool by_columns) {
     mixer it = {.sequence = sequence,
                 .by_columns = by_columns,
                 .agents = (size_t)sequence->snapshots->graph->agents};
@@ -153,7 +176,9 @@ double gs_rho_of_sequence(const gs_sequence *sequence, bool by_columns) {
             (double)sequence->hold * (sequence->snapshots[k].graph->arcs + 3.0 * (double)it.agents);
     gs_arena arena = {0};
     const double rho =
-        (sequence->random ? rho_in_random_order : rho_of_cycle)(&it, cost_of_all, &arena);
+        find_closed(&it, united, &arena)
+            ? (sequence->random ? rho_in_random_order : rho_of_cycle)(&it, cost_of_all, &arena)
+            : NAN;
     const bool failed = arena.failed;
     gs_arena_free(&arena);
     return failed ? NAN : rho;

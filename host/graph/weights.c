@@ -1,4 +1,5 @@
 /* The rules for the mixing matrix W. */
+#include "graph/links.h"
 #include "graph/optimal.h"
 #include "graph/spectrum.h"
 
@@ -122,9 +123,13 @@ static bool find_spectrum(gs_mixing *mixing, const gs_graph *graph, gs_context *
     if (weights->symmetric && !(small && by_columns))
         return gs_find_spectrum(&mixing->spectrum, graph, weights, context);
     const gs_sequence alone = {.count = 1, .snapshots = &(gs_snapshot){graph, weights}, .hold = 1};
-    mixing->spectrum = small
-                           ? gs_dense_unsymmetric(graph, weights, outflow)
-                           : (gs_spectrum){NAN, NAN, gs_rho_of_sequence(&alone, by_columns), true};
+    gs_arena scratch = {0};
+    const bool has_leaders = gs_has_leaders(graph, &scratch);
+    gs_arena_free(&scratch);
+    mixing->spectrum =
+        small && !has_leaders
+            ? gs_dense_unsymmetric(graph, weights, outflow)
+            : (gs_spectrum){NAN, NAN, gs_rho_of_sequence(&alone, graph, by_columns), true};
     return true;
 }
 

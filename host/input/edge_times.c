@@ -2,6 +2,7 @@
 #include "input/formats.h"
 
 #include <float.h>
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,8 +23,25 @@ static bool parse_date(const char *cell, double *seconds) {
     }
     if (rest && *rest)
         rest = strptime(rest, "%z", &zone);
+    const int day = date.tm_mday; /* timegm moves one that its month lacks */
     *seconds = (double)(timegm(&date) - zone.tm_gmtoff) + part;
-    return rest && !*rest && strspn(cell, "0123456789") == 4;
+    return rest && !*rest && date.tm_mday == day && strspn(cell, "0123456789") == 4;
+}
+
+/* Nanoseconds since 1970 have more digits than a double holds, so whole numbers count from the
+ * first row's. */
+static bool read_whole_times(const gs_table *table, int32_t column, double *times) {
+    long long first = 0;
+    for (int64_t r = 0; r < table->rows; r++) {
+        const char *cell = gs_cell(&table->row[r], column);
+        char *end = NULL;
+        const long long time = strtoll(cell, &end, 10);
+        if (end == cell || *end || time < 0 || time == LLONG_MAX)
+            return false;
+        first = r ? first : time;
+        times[r] = (double)(time - first);
+    }
+    return true;
 }
 
 static bool read_times(const gs_table *table, int32_t column, double *times, gs_context *context) {
@@ -64,7 +82,7 @@ const int32_t *gs_cut_by_time(gs_links *links, const gs_table *table, int32_t co
     int32_t *snapshot = gs_new(&links->arena, int32_t, rows);
     if (links->arena.failed)
         return (void)gs_no_memory(context), NULL;
-    if (!read_times(table, column, times, context))
+    if (!read_whole_times(table, column, times) && !read_times(table, column, times, context))
         return NULL;
     if (window > 0)
         round_to_windows(times, rows, window);
@@ -77,6 +95,11 @@ const int32_t *gs_cut_by_time(gs_links *links, const gs_table *table, int32_t co
         snapshot[r] =
             (int32_t)((double *)bsearch(&times[r], distinct, count, sizeof *times, ascending) -
                       distinct);
+    if (count == 1)
+        gs_note(context,
+                "warning: %s: all its rows fall into one snapshot, so the graph does not change; "
+                "check graph.time and graph.window",
+                table->path);
     links->snapshots = (int32_t)count;
     links->drops_empty_snapshots = true;
     return snapshot;

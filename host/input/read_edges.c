@@ -155,6 +155,19 @@ static bool honour_count(gs_links *links, const gs_table *table, int64_t declare
     return true;
 }
 
+static void warn_of_unused_times(const gs_table *table, const gs_edge_layout *layout,
+                                 gs_context *context) {
+    for (int32_t c = 0; table->header && c < table->header->cells; c++)
+        if (gs_is_time_heading(gs_heading(table, c)) && c != layout->from && c != layout->to &&
+            c != layout->weight) {
+            gs_note(context,
+                    "warning: %s: its column \"%.40s\" is not used, so all links are there at "
+                    "every step; for a graph that changes, name it in graph.time",
+                    table->path, gs_heading(table, c));
+            return;
+        }
+}
+
 bool gs_read_edge_list(gs_links *links, const gs_recipe *recipe, gs_table *table,
                        gs_context *context) {
     gs_arena *arena = &links->arena;
@@ -177,6 +190,8 @@ bool gs_read_edge_list(gs_links *links, const gs_recipe *recipe, gs_table *table
     if (timed)
         links->layout = gs_format(arena, "%s, at the times in %s", links->layout,
                                   gs_column_text(table, layout.time, arena));
+    else if (!recipe->file.columns.count)
+        warn_of_unused_times(table, &layout, context);
     if (layout.guessed &&
         (gs_usual_cells(table) > 2 + timed || !gs_is_numeric(table, layout.from) ||
          !gs_parse_integer(table->row->cell[0], &(int64_t){0})))

@@ -121,7 +121,7 @@ static void describe_agents_file(const gs_family *family, FILE *out) {
 
 static void describe_faulty(const gs_family *family, FILE *out) {
     const gs_problem *problem = family->problems;
-    fprintf(out, "Faulty: %s of %s agents, whose errors are left out:",
+    fprintf(out, "Faulty: %s of %s agents, whose errors are left out. Their ids:",
             gs_count_text(problem->faulty_count).text, gs_count_text(problem->graph->agents).text);
     for (int32_t i = 0, shown = 0; i < problem->graph->agents && shown < SHOWN; i++)
         if (problem->faulty[i]) {

@@ -76,8 +76,8 @@ int gs_find_variable(const gs_checker *in, const char *name) {
 }
 
 static const char TARGET_TAKES[] =
-    "a target cannot depend on a state or a message: it takes mean(), highest() and lowest() of "
-    "x0, r and data, or it is \"agreement\"";
+    "a target takes mean(), highest() and lowest() of x0, r and data, coordinate by coordinate, or "
+    "it is \"agreement\"; it cannot depend on a state or a message";
 static const char FAULT_TAKES[] =
     "a fault takes `message`, x0, t, data, parameters and draws such as uniform()";
 

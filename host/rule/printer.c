@@ -18,7 +18,7 @@ static void print_for_scalars(gs_printer *p) {
         gs_begin_function(p, stage);
         p->is_abreast = stage == GS_STEP && walks_links(p->rule);
         if (p->is_abreast)
-            fputs("\n#define GS_STEPS_ABREAST\nGS_INLINE void gs_step(const gs_inputs *all, const "
+            fputs("\n#define GS_WALKS_LINKS 1\nGS_INLINE void gs_step(const gs_inputs *all, const "
                   "gs_real *states, gs_real *results) {\n",
                   p->out);
         else

@@ -45,7 +45,8 @@ static const char *watched(loop *in, gs_term term) {
     if (gs_has_y(&p->node[term])) {
         if (!p->always_number[term])
             p->always_number[term] =
-                on_all_links(in, FORMAT(in, "gs_is_down(&link) | gs_is_number(%s)", value));
+                on_all_links(in, FORMAT(in, "gs_brings_no_nan(&link, %s, %d)", value,
+                                        p->node[term].operation == GS_DELIVERED));
         sound = p->always_number[term];
     } else {
         in->unheard = in->unheard ? in->unheard : on_all_links(in, "gs_is_down(&link)");

@@ -166,9 +166,10 @@ bool gs_check_settings(const gs_layer *layer, const gs_settings *s, gs_context *
         return gs_refuse(context, "it names several columns; name one") ||
                gs_blame(layer, s->graph.time.count > 1 ? "graph.time" : "agents.id", context);
     if (s->graph.kind == GS_FILE && given(layer, "graph.window") && !given(layer, "graph.time"))
-        return refuse_pair(
-            layer, "graph.window", "graph.time",
-            "there are no times to cut into windows; name their column in graph.time", context);
+        return gs_refuse(
+                   context,
+                   "there are no times to cut into windows; name their column in graph.time") ||
+               gs_blame(layer, "graph.window", context);
     return check_sources(layer, context) && check_channel(layer, s, context) &&
            check_vectors(layer, s, context) && (!s->method->file || check_rule(layer, s, context));
 }

@@ -71,7 +71,14 @@ gs_rate gs_find_rate(const gs_solver *solver, gs_arena *arena) {
     const gs_neutral neutral = gs_find_neutral(system, arena);
     gs_rate found = {.rate = 0, .neutral = neutral.basis.rows};
     if (!gs_has_random_gains(system)) {
-        found.rate = gs_spectral_radius(neutral.rest, arena);
+        const gs_matrix rest = solver->has_leaders
+                                   ? gs_eigenspace_of_one(gs_diagonal_blocks(system->a, arena),
+                                                          gs_piled_rounding(system), arena)
+                                         .rest
+                                   : neutral.rest;
+        found.rate = gs_spectral_radius(rest, arena);
+    } else if (solver->has_leaders) {
+        found.rate = NAN; /* the iteration cannot keep the blocks apart */
     } else if (found.neutral < system->size) {
         const covariance_step step = {.system = system,
                                       .without = {neutral.basis, neutral.basis},

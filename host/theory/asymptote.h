@@ -9,6 +9,7 @@ typedef struct {
     const gs_system *system;
     int most_restarts; /* of the eigenvalue solver */
     gs_pace *pace;
+    bool has_leaders; /* the graph has; see gs_diagonal_blocks */
 } gs_solver;
 
 typedef struct {

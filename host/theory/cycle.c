@@ -124,12 +124,12 @@ static double rate_step_by_step(gs_cycle *cycle, gs_matrix neutral, gs_arena *ar
 
 /* A long cycle may shrink the errors by more than a double resolves beside the neutral directions,
  * or enlarge them by more than it holds. */
-double gs_rate_of_step(gs_cycle *cycle, double of_cycle, gs_arena *arena) {
+double gs_rate_of_step(gs_cycle *cycle, double of_cycle, bool has_leaders, gs_arena *arena) {
     static const double WELL_RESOLVED = 1e-4;
     const gs_system *whole = &cycle->system;
-    if (of_cycle >= WELL_RESOLVED && isfinite(of_cycle))
+    if (of_cycle >= (has_leaders ? 1e-9 : WELL_RESOLVED) && isfinite(of_cycle))
         return pow(of_cycle, 1 / (double)cycle->phases.count);
-    if (gs_has_random_gains(whole))
+    if (gs_has_random_gains(whole) || has_leaders)
         return NAN;
     const gs_matrix none = gs_zeros(0, whole->size, arena);
     return rate_step_by_step(

@@ -20,6 +20,6 @@ void gs_open_cycle(gs_cycle *cycle, gs_network_system *network, int64_t first, g
 
 /* The rate for each step, from that of the whole cycle as gs_find_rate found it. NaN if rounding
  * hides it. */
-double gs_rate_of_step(gs_cycle *cycle, double of_cycle, gs_arena *arena);
+double gs_rate_of_step(gs_cycle *cycle, double of_cycle, bool has_leaders, gs_arena *arena);
 
 #endif

@@ -1,4 +1,5 @@
 /* A case's rate and limit, from those of its modes or of its whole network. */
+#include "graph/links.h"
 #include "theory/asymptote.h"
 #include "theory/case.h"
 #include "theory/cycle.h"
@@ -9,7 +10,7 @@ typedef struct {
     const gs_case *of;
     gs_pace *pace;
     gs_arena arena;
-    bool with_limit;
+    bool with_limit, has_leaders;
     gs_scales scales;
     double rate;
     bool hides_rate; /* it is known only to be below 1 */
@@ -17,7 +18,7 @@ typedef struct {
 } long_run;
 
 static gs_solver solver_for(const long_run *it, const gs_system *system) {
-    return (gs_solver){system, it->of->subject->most_restarts, it->pace};
+    return (gs_solver){system, it->of->subject->most_restarts, it->pace, it->has_leaders};
 }
 
 static bool wants_limit(const long_run *it) {
@@ -89,7 +90,8 @@ static void solve_cycle(long_run *it, gs_network_system *network, int64_t t, gs_
         const bool overflows = !isfinite(gs_length(cycle.system.a));
         const gs_rate rate = overflows ? (gs_rate){.rate = INFINITY} : add_rate(it, &cycle.system);
         const double of_step =
-            isnan(rate.rate) ? NAN : gs_rate_of_step(&cycle, rate.rate, &it->arena);
+            isnan(rate.rate) ? NAN
+                             : gs_rate_of_step(&cycle, rate.rate, it->has_leaders, &it->arena);
         it->hides_rate = isnan(of_step) && rate.rate < 1;
         it->rate = it->hides_rate ? 0 : of_step;
         if (wants_limit(it) && !overflows)
@@ -111,6 +113,7 @@ static void solve_network(long_run *it) {
     gs_network_system network =
         gs_open_network(subject->problem, subject->affine, it->of->config, &it->arena);
     gs_spread start = gs_start_network(&network);
+    it->has_leaders = gs_has_leaders(subject->problem->graph, &it->arena);
     bool finite = !it->arena.failed;
     for (int64_t t = 0; finite && t < first; t++) {
         finite = gs_set_network_step(&network, t);

@@ -122,11 +122,9 @@ void gs_sparse_sandwich(const gs_sparse *a, gs_matrix p, gs_matrix out, const gs
 }
 
 /* A group holds the states of two agents, what they draw, and the messages that they hear. */
-enum { MOST_COLUMNS = 128 };
-
 typedef struct {
     const gs_sparse_row *first, *end;
-    size_t column[MOST_COLUMNS], columns;
+    size_t *column, columns;
 } group;
 
 /* Adds the column if it is new. */
@@ -189,16 +187,22 @@ static void add_pack(gs_packed_groups *packed, const gs_sparse *groups, group fo
 }
 
 void gs_pack_groups(gs_packed_groups *packed, const gs_sparse *groups) {
-    size_t widest = 0;
+    size_t widest = 0, width = 0;
+    for (size_t k = 0; k < groups->cells; k++)
+        width = GS_MAX(width, groups->cell[k].column + 1);
+    size_t *columns = width ? malloc(GS_DOUBLES * width * sizeof *columns) : NULL;
+    groups->arena->failed |= width && !columns;
     packed->packs = packed->indices = packed->values = 0;
-    for (size_t at = 0; groups->cells && at < groups->rows && !groups->arena->failed;) {
+    for (size_t at = 0; columns && at < groups->rows && !groups->arena->failed;) {
         group four[GS_DOUBLES];
         for (int lane = 0; lane < GS_DOUBLES; lane++) {
+            four[lane].column = columns + (size_t)lane * width;
             find_group(&four[lane], groups, &at);
             widest = GS_MAX(widest, four[lane].columns);
         }
         add_pack(packed, groups, four);
     }
+    free(columns);
     has_room(&packed->value, &packed->value_capacity, packed->values + widest * (widest + 1),
              sizeof *packed->value, groups->arena);
 }

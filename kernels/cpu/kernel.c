@@ -123,6 +123,7 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
     tile.packing = packing_of(&tile.step);
     tile.configs = configs;
     tile.tuned = tuned;
+    tile.all_is_well = false;
     tile.draws =
         p->draws + (size_t)(index / batch->columns - p->first_row) * batch->depth * per_step;
     tile.states = memory + GS_MARKS * VECTORS;

@@ -135,7 +135,7 @@ GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end);
 
 /* Every other step takes the segments backwards. A tile that outgrows a cache then starts each
  * step with what is still there. */
-GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
+GS_INLINE void step_segments(tile_step *tile, size_t first, size_t end) {
     enum { SEGMENT = 384 };
     const size_t segments = (end - first + SEGMENT - 1) / SEGMENT;
     for (size_t k = 0; k < segments; k++) {
@@ -144,6 +144,42 @@ GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
         step_agents(tile, from, to);
         for (size_t agent = to < from + LAG ? from : to - LAG; agent < to; agent++)
             send(tile, agent);
+    }
+}
+
+GS_INLINE bool all_is_well(const tile_step *tile) {
+    const gs_real *heard = (const gs_real *)tile->heard;
+    const gs_model *model = tile->step.model;
+    gs_condition well = gs_always();
+    if (GS_WALKS_LINKS)
+        for (size_t k = 0; k < gs_spoken_entry(model, 0) * VECTORS; k += VECTORS)
+            well &=
+                gs_are_numbers(heard[k], heard[k + 1]) & gs_are_numbers(heard[k + 2], heard[k + 3]);
+    if (GS_SPECIAL(GS_HELD_BY_SENDER))
+        for (size_t k = gs_spoken_entry(model, 0) * VECTORS; k < gs_buffer_entries(model) * VECTORS;
+             k += VECTORS)
+            well &= gs_is_true(heard[k] * heard[k + 1] * (heard[k + 2] * heard[k + 3]));
+    const gs_real faults = gs_pick(well, gs_splat(0), gs_splat(1));
+    bool none = true;
+    for (int lane = 0; lane < GS_WIDTH; lane++)
+        none &= faults[lane] == 0;
+    return none;
+}
+
+/* On a dense graph, one look at every message is far less than a test on every link. The step is
+ * then compiled twice, with `all_is_well` as a constant. */
+GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
+    enum { LEAST_DEGREE = 3 };
+    const gs_model *model = tile->step.model;
+    const bool can_gain = (GS_WALKS_LINKS || GS_SPECIAL(GS_HELD_BY_SENDER)) &&
+                          !GS_SPECIAL(GS_ARC_DRAWS | GS_HOLDING | GS_DELAYED);
+    if (can_gain && end - first == (size_t)model->agents &&
+        model->arcs >= LEAST_DEGREE * model->agents && all_is_well(tile)) {
+        tile->all_is_well = true;
+        step_segments(tile, first, end);
+        tile->all_is_well = false;
+    } else {
+        step_segments(tile, first, end);
     }
 }
 

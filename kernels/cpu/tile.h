@@ -47,6 +47,7 @@ typedef struct {
     bool configs;
     /* the features are constants, so the special loops of cpu/neighbours.h are compiled in */
     bool tuned;
+    bool all_is_well;       /* see gs_lane */
     const gs_scalar *draws; /* [slot], or [slot][lane] */
     gs_real *states, *memory;
     char *heard, *own, *sent;
@@ -79,7 +80,9 @@ GS_INLINE gs_lane lane_of(const tile_step *tile, int k) {
                      (const gs_real *)tile->heard + k,
                      VECTORS,
                      tile->memory + k,
-                     VECTORS};
+                     VECTORS,
+                     0,
+                     tile->all_is_well};
 }
 
 #endif

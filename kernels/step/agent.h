@@ -5,6 +5,11 @@
 
 #include "step/channel.h"
 
+/* A printed rule defines this where its gs_step loops over the links, and so takes GS_ABREAST. */
+#ifndef GS_WALKS_LINKS
+#define GS_WALKS_LINKS 0
+#endif
+
 GS_INLINE void gs_take_next(const gs_inputs *in, gs_real *state, const gs_real *next) {
     GS_UNROLL
     for (int s = 0; s < GS_STATES; s++)
@@ -19,7 +24,7 @@ GS_INLINE void gs_update(gs_inputs *in, bool centred, gs_real *state) {
         GS_EACH_ABREAST(gs_count_broadcast(&in[k]);)
     }
     gs_hear(in, centred);
-#ifdef GS_STEPS_ABREAST
+#if GS_WALKS_LINKS
     gs_step(in, state, next);
 #else
     GS_EACH_ABREAST(gs_step(&in[k], &state[k * GS_STATES], &next[k * GS_STATES]);)

@@ -89,7 +89,7 @@ GS_INLINE void gs_walk_links(gs_inputs *in) {
     GS_EACH_ARC (arc, in) {
         GS_EACH_ABREAST(gs_hear_link(&in[k], arc);)
     }
-    if (GS_LINKS_ARE_CERTAIN) {
+    if (gs_links_are_certain(in->lane)) {
         GS_EACH_ABREAST(in[k].load = in[k].count = gs_own_degree(in, false);)
     }
 }

@@ -30,7 +30,7 @@ enum { GS_ABREAST = 1 };
     { GS_WITH_INDEX(0, __VA_ARGS__) }
 #endif
 
-/* The same in a printed gs_step with GS_STEPS_ABREAST, whose statements read `in` and `state`. */
+/* The same in a printed gs_step with GS_WALKS_LINKS, whose statements read `in` and `state`. */
 #define GS_IN_EACH(...)                                                                            \
     GS_EACH_ABREAST(const gs_inputs *in = &all[k]; const gs_real *state = &states[k * GS_STATES];  \
                     (void)in, (void)state; __VA_ARGS__)
@@ -40,22 +40,34 @@ enum { GS_ABREAST = 1 };
     for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* The channel has no way to take a link down, and all weights are the same. */
-#define GS_LINKS_ARE_CERTAIN                                                                       \
-    (GS_SPECIAL(GS_BY_LINK) &&                                                                     \
-     !GS_SPECIAL(GS_LOSSY | GS_DELAYED | GS_SILENCE | GS_WEIGHTED | GS_HOLDING))
+GS_INLINE bool gs_may_be_unspoken(const gs_lane *lane) {
+    return GS_SPECIAL(GS_SILENCE) && !(GS_SPECIAL(GS_HELD_BY_SENDER) && lane->all_is_well);
+}
+
+/* Whether no link can be down, and all weights are the same. */
+GS_INLINE bool gs_links_are_certain(const gs_lane *lane) {
+    return GS_SPECIAL(GS_BY_LINK) &&
+           !GS_SPECIAL(GS_LOSSY | GS_DELAYED | GS_WEIGHTED | GS_HOLDING) &&
+           !gs_may_be_unspoken(lane);
+}
 
 typedef struct {
     gs_real weight; /* 0 where the link delivered nothing */
     gs_real y[GS_MESSAGES];
+    bool is_certain, is_number; /* it is known to be up; y is known to be no NaN */
 } gs_link_values;
 
 GS_INLINE gs_condition gs_is_down(const gs_link_values *link) {
-    return GS_LINKS_ARE_CERTAIN ? gs_not(gs_always()) : gs_is_same(link->weight, gs_splat(0));
+    return link->is_certain ? gs_not(gs_always()) : gs_is_same(link->weight, gs_splat(0));
+}
+
+/* That the link brought no NaN into a term. `is_message` says that the term is one of its y. */
+GS_INLINE gs_condition gs_brings_no_nan(const gs_link_values *link, gs_real term, bool is_message) {
+    return is_message && link->is_number ? gs_always() : gs_is_down(link) | gs_is_number(term);
 }
 
 GS_INLINE gs_real gs_if_delivered(const gs_link_values *link, gs_real then, gs_real otherwise) {
-    return GS_LINKS_ARE_CERTAIN ? then : gs_pick(gs_is_true(link->weight), then, otherwise);
+    return link->is_certain ? then : gs_pick(gs_is_true(link->weight), then, otherwise);
 }
 
 /* One number of what a trajectory remembers of an arc; gs_link_memory has their order. */
@@ -84,7 +96,9 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
                                      : gs_splat(0);
     if (f & GS_BURSTS)
         link.weight = gs_select(*gs_remembered(lane, arc, 0) != 0, gs_splat(0), link.weight);
-    if (GS_SPECIAL(GS_SILENCE))
+    link.is_certain = gs_links_are_certain(lane);
+    link.is_number = lane->all_is_well && !(f & GS_ARC_DRAWS);
+    if (gs_may_be_unspoken(lane))
         link.weight *= lane->heard[gs_spoken_entry(step->model, step->model->sender[arc]) *
                                    lane->message_stride];
     GS_UNROLL
@@ -105,6 +119,7 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
 GS_INLINE gs_link_values gs_held_link(const gs_lane *lane, int32_t arc) {
     const int32_t first = gs_features(lane->step) & GS_BURSTS ? 1 : 0;
     gs_link_values link;
+    link.is_certain = link.is_number = false;
     link.weight = *gs_remembered(lane, arc, first);
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++)

@@ -127,6 +127,9 @@ typedef struct {
     gs_real *memory; /* [agent][gs_speaker_memory], then [arc][gs_link_memory] */
     size_t memory_stride;
     int32_t coordinate;
+    /* It is known that no message in `heard` is NaN and, with GS_HELD_BY_SENDER, that every agent
+     * has spoken. A link then need not be tested for either. */
+    bool all_is_well;
 } gs_lane;
 
 GS_INLINE int32_t gs_coordinate_of(const gs_lane *lane) {

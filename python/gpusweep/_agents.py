@@ -66,4 +66,10 @@ def data_keys(keys: Keys, nodes: list[Any] | None) -> Keys:
     if rest.get("agents.file"):
         raise InputError("agents.data: it cannot go by node beside agents.file; add it to that")
     columns = {name: _column(name, values, nodes) for name, values in data.items()}
-    return rest | _save(pd.DataFrame(columns), True)
+    table = pd.DataFrame(columns)
+    for name, column in table.items():
+        if column.isna().any():
+            raise InputError(
+                f"{PREFIX}{name}: node {column.isna().idxmax()} has no number; give it one"
+            )
+    return rest | _save(table, True)

@@ -107,6 +107,8 @@ def _saved_keys(table: str, value: Any, keys: Keys, nodes: list[Any] | None) -> 
         saved = _objects.reference_keys(value, nodes)
     elif isinstance(value, Snapshots):
         saved = snapshot_keys(value, keys)
+    elif isinstance(value, list | tuple) and _objects.is_network(value[0]):
+        raise InputError("graph: this is a list; for a sequence, give gpusweep.Snapshots([...])")
     elif keys.get("graph.kind") == "positions":
         saved = _objects.position_keys(value)
     else:

@@ -274,6 +274,33 @@ class Package(Case):
             self.call("-Bm", "gpusweep", "--version", program=[sys.executable], env=env).stdout,
         )
 
+    def test_snapshots_of_every_kind_give_the_same(self):
+        graphs = [nx.Graph([(0, 1), (2, 3)]), nx.empty_graph(4), nx.Graph([(1, 2), (3, 4)])]
+        whole = [nx.compose(nx.empty_graph(5), graph) for graph in graphs]
+        dense = [nx.to_numpy_array(graph) for graph in whole]
+        errors = {
+            gpusweep.run(
+                SWEEP | {"graph": gpusweep.Snapshots(each)}, {"graph.hold": 2}, figures=False
+            ).summary.ace_mean[0]
+            for each in (graphs, dense, map(scipy.sparse.csr_matrix, dense))
+        }
+        self.assertEqual(len(errors), 1)
+        with self.assertRaisesRegex(gpusweep.InputError, "Snapshots"):
+            gpusweep.check(SWEEP | {"graph": graphs})
+
+    def test_the_agents_data_go_by_node(self):
+        graph, values = nx.Graph([(3, 1), (1, 2), (2, 0)]), [30, 10, 20, 0]
+        by_node = dict(zip(graph, values, strict=True))
+        rule = {"start": "x = x0 - data.c", "step": "x = x", "target": "0"}
+        sweep = {"graph": graph, "initial": values, "method": rule, "iterations": 1}
+        for agents in (
+            {"data": {"c": values}},
+            {"data": {"c": by_node}},
+            {"file": pd.DataFrame({"c": by_node})},
+        ):
+            result = gpusweep.run(sweep | {"agents": agents}, figures=False)
+            self.assertEqual(result.summary.ace_mean[0], 0)
+
 
 if __name__ == "__main__":
     main()

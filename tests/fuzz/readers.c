@@ -27,6 +27,8 @@ static bool read_graph(const char *path, int mode, gs_arena *arena, gs_context *
                               .radius = mode < 112 ? 2 : 0,
                               .radius_km = mode < 112 ? 0 : 200,
                               .file = file_for(path, mode),
+                              .time = {mode % 7 == 5, (const double[]){1}, (const char *[]){"1"}},
+                              .window = mode % 2 * 2.5,
                               .directed = mode / 24 % 2,
                               .largest_component = true};
     gs_network network;
@@ -40,6 +42,9 @@ static bool read_values(const char *path, int mode, gs_arena *arena, gs_context 
         .graph.agents = 3, .listed = 4, .ids = mode / 16 % 2 ? ids : NULL, .place = kept};
     const gs_data_file file = file_for(path, mode % 16);
     gs_agent_table values;
+    if (mode >= 32 && mode % 5 == 0)
+        return gs_read_agent_data(&(gs_agent_data){0}, &file, &(gs_list){0}, &network, arena,
+                                  context);
     if (mode >= 32)
         return gs_read_readings(&values, &file, &network, arena, context);
     return gs_read_initial(&values, &file, &network, mode % 3, arena, context);

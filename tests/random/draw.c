@@ -199,7 +199,8 @@ static const generator GENERATORS[] = {
     {"initial.skip_rows", 0.4, .texts = "1", .only_with = {"initial.file", ".csv"}},
     {"cost.kind", 1},
     {"cost.file", 1,
-     .texts = "'" FILES "samples.csv'|'" FILES "samples.svm'|'" FILES "samples.npz'"},
+     .texts = "'" FILES "samples.csv'|'" FILES "samples.svm'|'" FILES "samples.npz'|'" FILES
+              "samples.npz'"},
     {"cost.variable", 1, .texts = "'plain'|'skewed'", .only_with = {"cost.file", ".npz"}},
     {"cost.columns", 1, .texts = "['a', 'b', 'c']|['d', 'b', 'a']",
      .only_with = {"cost.file", ".csv"}},

@@ -13,7 +13,7 @@ void show_failed(const drawn_sweep *drawn, const char *assertion) {
 }
 
 TEST(generators, every_key_that_can_change_a_result_is_drawn_and_takes_effect) {
-    enum { SWEEPS = 1500 };
+    enum { SWEEPS = 2000 };
     int in_effect[GS_MAX_KEYS] = {0};
     gs_key_table keys;
     gs_init_keys(&keys);

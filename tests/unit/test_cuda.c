@@ -326,7 +326,8 @@ TEST(cuda_compiled, vectors_through_every_kind_of_channel) {
 
 TEST(cuda_compiled, changing_graphs_and_agents_that_differ) {
     static const char *const settings[] = {
-        "graph.snapshots=3 graph.hold=2 graph.instances=2 noise.std=1" QUANTIZER,
+        "graph.snapshots=3 graph.hold=2 graph.weights=metropolis graph.instances=2 "
+        "noise.std=1" QUANTIZER,
         "graph.kind=one_peer_exponential graph.order=random method=gradient_push links.failure=0.2",
         "graph.kind=file graph.file=" TEST_DATA "/random/timed.csv graph.time=time graph.window=25 "
         "graph.weights=metropolis graph.order=random links.gossip=true links.on_loss=hold",
