@@ -73,7 +73,8 @@ class Job:
         return scipy.sparse.csr_matrix(scipy.sparse.diags(weights) @ self.links)
 
     def error(self, x: Reals, target: Any) -> Reals:
-        return np.sqrt(np.mean((x[:, ~self.faulty].astype(float) - target) ** 2, axis=1)).ravel()
+        squares = (x[:, ~self.faulty].astype(float) - target) ** 2
+        return np.ravel(np.sqrt(np.mean(squares, axis=1)))
 
 
 def load_job(settings: Settings) -> Job:

@@ -173,6 +173,7 @@ class Usage(Case):
             self.assertEqual({option for option in options if option not in text}, set(), path)
         keys = re.findall(r"\{KEY\(([\w.]+)\)", (ROOT / "host/sweep/keys.c").read_text())
         pages = ("sweep-file", "channel", "costs", "figures", "input-files")
+        pages += ("changing-graphs", "agents")
         manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in pages)
         self.assertEqual([key for key in keys if f"`{key}`" not in manual], [])
 

@@ -380,7 +380,7 @@ static void draw_setting(drawn_sweep *drawn) {
     if (drawn->reads_files)
         drawn->agents = AGENTS_IN_FILES;
     static const int dimensions[] = {1, 2, 3, 3, 5, 7, 13, 40};
-    drawn->has_cost = chance(0.16);
+    drawn->has_cost = chance(drawn->reads_files ? 0.35 : 0.13);
     drawn->dimension = drawn->has_cost || chance(0.15) ? ONE_OF(dimensions) : 1;
     if (drawn->has_cost && drawn->reads_files)
         drawn->dimension = FEATURES_IN_FILES;
