@@ -85,13 +85,16 @@ gs_matrix gs_diagonal_blocks(gs_matrix a, gs_arena *arena) {
     gs_graph pattern = {.agents = (int32_t)n,
                         .first = gs_new(arena, int32_t, n + 1),
                         .sender = gs_new(arena, int32_t, n * n)};
-    for (size_t k = 0; k < n * n && !arena->failed; k++) {
-        if (a.at[k] != 0)
-            pattern.sender[pattern.arcs++] = (int32_t)(k % n);
-        pattern.first[k / n + 1] = pattern.arcs;
+    for (size_t i = 0; i < n && !arena->failed; i++) {
+        for (size_t j = 0; j < n; j++)
+            if (gs_row_of(a, i)[j] != 0)
+                pattern.sender[pattern.arcs++] = (int32_t)j;
+        pattern.first[i + 1] = pattern.arcs;
     }
     arena->failed = arena->failed || gs_label_components(&pattern, label) < 0;
-    for (size_t k = 0; k < n * n && !arena->failed; k++)
-        blocks.at[k] = label[k / n] == label[k % n] ? a.at[k] : 0;
+    for (size_t i = 0; i < n && !arena->failed; i++)
+        for (size_t j = 0; j < n; j++)
+            if (label[i] != label[j])
+                gs_row_of(blocks, i)[j] = 0;
     return blocks;
 }

@@ -66,7 +66,7 @@ static bool match_ids(gs_values_reader *in, int32_t id, const gs_row **row_of) {
     if (!of_listed)
         return gs_no_memory(in->context);
     choose_naming(in, id);
-    for (const gs_row *row = table->row; row < table->row + table->rows; row++) {
+    for (const gs_row *row = table->row; row && row < table->row + table->rows; row++) {
         const int32_t agent = gs_find_agent(in, gs_cell(row, id));
         if (agent >= 0 && of_listed[agent])
             return gs_refuse(in->context,

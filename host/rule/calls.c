@@ -13,7 +13,7 @@ typedef struct {
     const gs_term *operand;
 } checked_call;
 
-struct gs_function {
+struct gs_function { /* NOLINT(*Padding): the table below reads best in this order */
     const char *name;
     int places;
     const char *arguments; /* as an error shows them, with a letter for each */
@@ -203,7 +203,9 @@ static gs_term check_use(gs_checker *in, const gs_syntax *syntax, const gs_funct
 
 gs_open_call gs_begin_call(gs_checker *in, const gs_syntax *syntax) {
     const gs_function *it = find(syntax->name);
-    if ((it ? check_use(in, syntax, it) : refuse_function(in, syntax)) == GS_REFUSED)
+    if (!it)
+        refuse_function(in, syntax);
+    if (!it || check_use(in, syntax, it) == GS_REFUSED)
         return (gs_open_call){0};
     const gs_open_call call = {it, in->met_vector};
     if (gs_walks_links(it->operation)) {

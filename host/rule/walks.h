@@ -6,6 +6,6 @@
 
 /* Prints a sum(), total() or largest() and names its variable. All others of the function that are
  * ready by then go into the same loop. */
-void gs_print_walk(gs_printer *p, gs_term walk);
+void gs_print_walk(gs_printer *p, gs_term first);
 
 #endif

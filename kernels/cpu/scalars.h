@@ -147,18 +147,16 @@ GS_INLINE void step_segments(tile_step *tile, size_t first, size_t end) {
     }
 }
 
-GS_INLINE bool all_is_well(const tile_step *tile) {
-    const gs_real *heard = (const gs_real *)tile->heard;
-    const gs_model *model = tile->step.model;
+/* Whether, in all lanes, the messages are `numbers` and every agent has `spoken`, where asked. */
+GS_INLINE bool all_is_well(const tile_step *tile, bool numbers, bool spoken) {
+    const gs_real *heard = (const gs_real *)tile->heard,
+                  *marks = heard + gs_spoken_entry(tile->step.model, 0) * VECTORS,
+                  *end = heard + gs_buffer_entries(tile->step.model) * VECTORS;
     gs_condition well = gs_always();
-    if (GS_WALKS_LINKS)
-        for (size_t k = 0; k < gs_spoken_entry(model, 0) * VECTORS; k += VECTORS)
-            well &=
-                gs_are_numbers(heard[k], heard[k + 1]) & gs_are_numbers(heard[k + 2], heard[k + 3]);
-    if (GS_SPECIAL(GS_HELD_BY_SENDER))
-        for (size_t k = gs_spoken_entry(model, 0) * VECTORS; k < gs_buffer_entries(model) * VECTORS;
-             k += VECTORS)
-            well &= gs_is_true(heard[k] * heard[k + 1] * (heard[k + 2] * heard[k + 3]));
+    for (const gs_real *at = heard; numbers && at < marks; at += VECTORS)
+        well &= gs_are_numbers(at[0], at[1]) & gs_are_numbers(at[2], at[3]);
+    for (const gs_real *at = marks; spoken && at < end; at += VECTORS)
+        well &= gs_is_true(at[0] * at[1] * (at[2] * at[3]));
     const gs_real faults = gs_pick(well, gs_splat(0), gs_splat(1));
     bool none = true;
     for (int lane = 0; lane < GS_WIDTH; lane++)
@@ -170,11 +168,12 @@ GS_INLINE bool all_is_well(const tile_step *tile) {
  * then compiled twice, with `all_is_well` as a constant. */
 GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
     enum { LEAST_DEGREE = 3 };
-    const gs_model *model = tile->step.model;
+    const int32_t agents = tile->step.model->agents;
+    const bool pays =
+        end - first == (size_t)agents && tile->step.model->arcs >= LEAST_DEGREE * agents;
     const bool can_gain = (GS_WALKS_LINKS || GS_SPECIAL(GS_HELD_BY_SENDER)) &&
                           !GS_SPECIAL(GS_ARC_DRAWS | GS_HOLDING | GS_DELAYED);
-    if (can_gain && end - first == (size_t)model->agents &&
-        model->arcs >= LEAST_DEGREE * model->agents && all_is_well(tile)) {
+    if (pays && can_gain && all_is_well(tile, GS_WALKS_LINKS, GS_SPECIAL(GS_HELD_BY_SENDER))) {
         tile->all_is_well = true;
         step_segments(tile, first, end);
         tile->all_is_well = false;

@@ -72,11 +72,12 @@ GS_INLINE gs_real gs_if_delivered(const gs_link_values *link, gs_real then, gs_r
 
 /* One number of what a trajectory remembers of an arc; gs_link_memory has their order. */
 GS_INLINE gs_real *gs_remembered(const gs_lane *lane, int32_t arc, int32_t row) {
-    const gs_model *model = lane->step->model;
     const uint32_t f = gs_features(lane->step);
-    const size_t kept = (size_t)(GS_SPECIAL(GS_SEQUENCE) ? model->sequence.union_arc[arc] : arc),
+    const size_t kept =
+                     (size_t)(GS_SPECIAL(GS_SEQUENCE) ? lane->step->model->sequence.union_arc[arc]
+                                                      : arc),
                  before = GS_SPECIAL(GS_SILENCE)
-                              ? (size_t)model->agents * gs_speaker_memory(f, GS_NODES)
+                              ? (size_t)lane->step->model->agents * gs_speaker_memory(f, GS_NODES)
                               : 0;
     return &lane->memory[(before + kept * gs_link_memory(f, GS_NODES) + row) * lane->memory_stride];
 }

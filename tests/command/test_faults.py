@@ -249,7 +249,7 @@ class Verify(Case):
 
     def test_it_sees_a_row_that_should_have_diverged(self):
         self.assertIn("All backends that ran agree", self.verify("nan_in_condition"))
-        edit = "sed -i 's/gs_are_numbers(a, b)/gs_always()/' step/functions.h"
+        edit = "sed -i 's/gs_is_number(term)/gs_always()/' step/links.h"
         self.assertIn("MISMATCH", self.verify("nan_in_condition", edit, status=1))
 
     def test_it_says_where_rounding_decides(self):

@@ -399,7 +399,11 @@ static bool try_drawing(drawn_sweep *drawn) {
     if (!draw_keys(drawn))
         return false;
     const bool slow_to_plan = has(drawn, "graph.weights", "optimal") && drawn->agents > 16;
-    return !slow_to_plan && gs_make_plan(&drawn->plan, drawn->sweep, &context) &&
+    /* Equal levels with a faint noise on them tie in single precision, and not in the reference. */
+    const bool may_tie = has(drawn, "method", "w_msr") &&
+                         gs_binding_of(&drawn->sweep->base, "quantizer.bits")->count &&
+                         gs_binding_of(&drawn->sweep->base, "noise.std")->count;
+    return !slow_to_plan && !may_tie && gs_make_plan(&drawn->plan, drawn->sweep, &context) &&
            gs_plan_updates(&drawn->plan) * gs_update_work(drawn->plan.families->problems) <=
                MOST_UPDATES &&
            drawn->plan.family_count <= MOST_FAMILIES;
