@@ -7,6 +7,7 @@
 typedef struct {
     uint64_t value;
     bool undefined;
+    bool has_low_half; /* even so; the compiler widens a word by packing it with nothing */
 } slot;
 
 /* One call of a function. */
@@ -122,6 +123,7 @@ static const char *load(const grid *g, frame *f, const ptx_instruction *in, plac
             return race;
         f->slots[in->result[k]].value = extend(read_bytes(at.bytes + k * size, size), in->type);
         f->slots[in->result[k]].undefined = undefined;
+        f->slots[in->result[k]].has_low_half = false;
     }
     return NULL;
 }
@@ -138,7 +140,7 @@ static const char *store(const grid *g, frame *f, const ptx_instruction *in, pla
             return "an undefined value in global memory";
         if (atomic) { /* the old value depends on the threads' order, so nothing may use it */
             value = GS_MAX(value, read_bytes(at.bytes, size));
-            f->slots[in->result[0]].undefined = true;
+            f->slots[in->result[0]] = (slot){.undefined = true};
         }
         const ptx_history writing = {
             .writer = g->turns.now, .atomic = atomic, .undefined = undefined};
@@ -174,12 +176,12 @@ static inline void operate(slot *slots, const ptx_instruction *in) {
     const slot *a = &slots[in->source[0]], *b = &slots[in->source[1]], *c = &slots[in->source[2]],
                *d = &slots[in->source[3]];
     bool undefined = a->undefined | b->undefined | c->undefined | d->undefined;
-    if (undefined && is_decided(slots, in))
+    if (undefined && (is_decided(slots, in) ||
+                      (in->operation == CONVERT && in->from.bits <= 32 && a->has_low_half)))
         undefined = false;
     const uint64_t value =
         compute(in, (const uint64_t[]){a->value, b->value, c->value, d->value}, &undefined);
-    slots[in->result[0]].value = value;
-    slots[in->result[0]].undefined = undefined;
+    slots[in->result[0]] = (slot){value, undefined};
 }
 
 static void select_value(slot *slots, const ptx_instruction *in) {
@@ -190,8 +192,8 @@ static void select_value(slot *slots, const ptx_instruction *in) {
 
 static void pack(slot *slots, const ptx_instruction *in) {
     const slot low = slots[in->source[0]], high = slots[in->source[1]];
-    slots[in->result[0]] =
-        (slot){high.value << 32 | (uint32_t)low.value, low.undefined || high.undefined};
+    slots[in->result[0]] = (slot){high.value << 32 | (uint32_t)low.value,
+                                  low.undefined || high.undefined, !low.undefined};
 }
 
 static void unpack(slot *slots, const ptx_instruction *in) {
