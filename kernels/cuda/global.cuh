@@ -57,12 +57,12 @@ GS_INLINE gs_sample measured(const gs_launch &launch, size_t part, size_t own, s
 // Completes a trajectory's sample, and stores it.
 GS_INLINE void keep_sample(const gs_launch &launch, size_t part, size_t own, gs_sample sample) {
     const gs_model *model = &launch.models[part];
-    const size_t rows = gs_speaker_memory(features_of(model), GS_NODES);
     for (size_t agent = 0; GS_SPECIAL(GS_SILENCE) && agent < static_cast<size_t>(model->agents);
          agent++)
-        sample.broadcasts += static_cast<double>(
-            gs_bits(state_row(launch, static_cast<int>(part),
-                              launch.memory_row + agent * rows + GS_BROADCASTS_MADE)[own]));
+        sample.broadcasts += static_cast<double>(gs_bits(
+            state_row(launch, static_cast<int>(part),
+                      launch.memory_row + agent * gs_speaker_memory(features_of(model), GS_NODES) +
+                          GS_BROADCASTS_MADE)[own]));
     sample.broadcasts /= model->agents;
     launch.samples[(part * launch.configs + own % launch.configs) * launch.realizations +
                    own / launch.configs] = sample;

@@ -42,7 +42,8 @@ GS_INLINE gs_real gs_pick(gs_condition holds, gs_real then, gs_real otherwise) {
 }
 
 GS_INLINE gs_condition gs_are_numbers(gs_real a, gs_real b) {
-    return (gs_is_nan(a) | gs_is_nan(b)) ^ gs_always();
+    const gs_mask first_is_nan = gs_is_nan(a), second_is_nan = gs_is_nan(b);
+    return (first_is_nan | second_is_nan) ^ gs_always();
 }
 
 #endif

@@ -252,8 +252,9 @@ GS_COSTLY gs_real gs_pow(gs_real x, gs_real y) {
     const gs_wide logarithm = gs_wide_log(gs_abs(x));
     const gs_real high = y * logarithm.high;
     const gs_wide exponent = {high, gs_fma(y, logarithm.low, gs_fma(y, logarithm.high, -high))};
-    const gs_real size = gs_choose(gs_is_same(y, gs_splat(0)) | gs_is_same(gs_abs(x), gs_splat(1)),
-                                   x, y, gs_splat(1), gs_exp_of_wide(exponent));
+    const gs_condition y_is_0 = gs_is_same(y, gs_splat(0)),
+                       x_is_unit = gs_is_same(gs_abs(x), gs_splat(1));
+    const gs_real size = gs_choose(y_is_0 | x_is_unit, x, y, gs_splat(1), gs_exp_of_wide(exponent));
     const gs_real with_sign_of_x = gs_from_bits(gs_bits(size) | (gs_bits(x) ^ gs_bits(gs_abs(x))));
     const gs_real if_whole = gs_select(2 * gs_floor(y * 0.5F) == y, size, with_sign_of_x);
     const gs_real if_fraction = gs_select((x < 0) & (x > -gs_infinity()), gs_not_a_number(), size);

@@ -63,7 +63,8 @@ GS_INLINE gs_condition gs_is_down(const gs_link_values *link) {
 
 /* That the link brought no NaN into a term. `is_message` says that the term is one of its y. */
 GS_INLINE gs_condition gs_brings_no_nan(const gs_link_values *link, gs_real term, bool is_message) {
-    return is_message && link->is_number ? gs_always() : gs_is_down(link) | gs_is_number(term);
+    const gs_condition down = gs_is_down(link), number = gs_is_number(term);
+    return is_message && link->is_number ? gs_always() : down | number;
 }
 
 GS_INLINE gs_real gs_if_delivered(const gs_link_values *link, gs_real then, gs_real otherwise) {
