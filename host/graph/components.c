@@ -71,9 +71,16 @@ void gs_keep_component(gs_network *network, const int32_t *label, int32_t keep, 
     graph->arcs = arcs;
 }
 
+int32_t gs_count_components(const gs_graph *graph) {
+    gs_arena scratch = {0};
+    int32_t *label = gs_new(&scratch, int32_t, (size_t)graph->agents);
+    const int32_t count = label ? gs_label_components(graph, label) : -1;
+    gs_arena_free(&scratch);
+    return count;
+}
+
 bool gs_has_leaders(const gs_graph *graph, gs_arena *arena) {
-    int32_t *label = graph->directed ? gs_new(arena, int32_t, (size_t)graph->agents) : NULL;
-    const int32_t count = label ? gs_label_components(graph, label) : 1;
+    const int32_t count = graph->directed ? gs_count_components(graph) : 1;
     arena->failed |= count < 0;
     return count > 1;
 }

@@ -65,6 +65,8 @@ bool gs_split_snapshots(gs_network *network, gs_links *links, gs_arena *arena, g
 bool gs_has_leaders(const gs_graph *graph, gs_arena *arena);
 /* Labels the strongly connected components; returns how many there are, or -1 without memory. */
 int32_t gs_label_components(const gs_graph *graph, int32_t *label);
+/* The same count, without the labels. */
+int32_t gs_count_components(const gs_graph *graph);
 /* Keeps the agents that have this label. */
 void gs_keep_component(gs_network *network, const int32_t *label, int32_t keep, gs_arena *arena);
 

@@ -3,15 +3,12 @@
 #include "graph/spectrum.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* The two rules that make rho least have nothing to work on where it is 1 in any case. */
 static bool suits_rule(const gs_graph *graph, gs_weight_rule rule, gs_context *context) {
     if (rule != GS_BEST_CONSTANT && rule != GS_OPTIMAL)
         return true;
-    int32_t *label = malloc((size_t)graph->agents * sizeof *label);
-    const int32_t components = label ? gs_label_components(graph, label) : -1;
-    free(label);
+    const int32_t components = gs_count_components(graph);
     if (components < 0)
         return gs_no_memory(context);
     return components == 1 ||

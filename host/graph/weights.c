@@ -123,11 +123,8 @@ static bool find_spectrum(gs_mixing *mixing, const gs_graph *graph, gs_context *
     if (weights->symmetric && !(small && by_columns))
         return gs_find_spectrum(&mixing->spectrum, graph, weights, context);
     const gs_sequence alone = {.count = 1, .snapshots = &(gs_snapshot){graph, weights}, .hold = 1};
-    gs_arena scratch = {0};
-    const bool has_leaders = gs_has_leaders(graph, &scratch);
-    gs_arena_free(&scratch);
     mixing->spectrum =
-        small && !has_leaders
+        small && gs_count_components(graph) <= 1
             ? gs_dense_unsymmetric(graph, weights, outflow)
             : (gs_spectrum){NAN, NAN, gs_rho_of_sequence(&alone, graph, by_columns), true};
     return true;
