@@ -5,11 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-/* The C for each operation. $0, $1 and $2 stand for its operands. */
+/* The C for each operation. $0, $1 and $2 stand for its operands. An operation that compares
+ * gives a gs_condition, and print_choice makes a value of that. */
 static const char *const FORMS[GS_OPERATIONS] = {
     [GS_ACROSS] = "$0", /* of a scalar; a vector's is known before its term is printed */
     [GS_NEGATE] = "-$0",
-    [GS_NOT] = "gs_decide(gs_not(gs_is_true($0)), $0, $0)",
+    [GS_NOT] = "gs_not($0)",
     [GS_ABS] = "gs_abs($0)",
     [GS_SIGN] = "gs_sign($0)",
     [GS_FLOOR] = "gs_floor($0)",
@@ -26,15 +27,14 @@ static const char *const FORMS[GS_OPERATIONS] = {
     [GS_DIVIDE] = "$0 / $1",
     [GS_MODULO] = "gs_modulo($0, $1)",
     [GS_POWER] = "gs_pow($0, $1)",
-    [GS_LESS] = "gs_decide(gs_is_less($0, $1), $0, $1)",
-    [GS_AT_MOST] = "gs_decide(gs_is_at_most($0, $1), $0, $1)",
-    [GS_SAME] = "gs_decide(gs_is_same($0, $1), $0, $1)",
-    [GS_DIFFERENT] = "gs_decide(gs_is_different($0, $1), $0, $1)",
-    [GS_AND] = "gs_decide(gs_is_true($0) & gs_is_true($1), $0, $1)",
-    [GS_OR] = "gs_decide(gs_is_true($0) | gs_is_true($1), $0, $1)",
+    [GS_LESS] = "gs_is_less($0, $1)",
+    [GS_AT_MOST] = "gs_is_at_most($0, $1)",
+    [GS_SAME] = "gs_is_same($0, $1)",
+    [GS_DIFFERENT] = "gs_is_different($0, $1)",
+    [GS_AND] = "($0 & $1)",
+    [GS_OR] = "($0 | $1)",
     [GS_LESSER] = "gs_lesser($0, $1)",
     [GS_GREATER] = "gs_greater($0, $1)",
-    [GS_IF] = "gs_choose(gs_is_true($0), $0, $0, $1, $2)",
     [GS_SUM_OR_EMPTY] = "gs_sum_or_empty($0, $1, $2)",
 };
 
@@ -49,12 +49,24 @@ const char *gs_declare(gs_printer *p, const char *value) {
     return gs_format(&p->scratch, "v%d", number);
 }
 
-static const char *fill(gs_printer *p, const char *form, const gs_term *operands) {
+static const char *fill_with(gs_printer *p, const char *form, const char *const *operands) {
     const char *text = "";
     for (const char *hole = strchr(form, '$'); hole; form = hole + 2, hole = strchr(form, '$'))
         text = gs_format(&p->scratch, "%s%.*s%s", text, (int)(hole - form), form,
-                         gs_print_term(p, operands[hole[1] - '0']));
+                         operands[hole[1] - '0']);
     return gs_format(&p->scratch, "%s%s", text, form);
+}
+
+/* Prints the operands in the order in which the form names them. */
+static const char *fill(gs_printer *p, const char *form, const gs_term *operands) {
+    const char *printed[3] = {NULL};
+    for (const char *hole = strchr(form, '$'); hole; hole = strchr(hole + 1, '$'))
+        printed[hole[1] - '0'] = gs_print_term(p, operands[hole[1] - '0']);
+    return fill_with(p, form, printed);
+}
+
+const char *gs_print_condition(gs_printer *p, gs_operation operation, const char *const *operands) {
+    return fill_with(p, FORMS[operation], operands);
 }
 
 /* The C for a term that all agents share. A number that fits a float is printed. Anything else
@@ -110,14 +122,54 @@ static const char *name_value(gs_printer *p, const gs_node *name) {
     return form[1] ? gs_format(&p->scratch, "%s%d%s", form[0], index, form[1]) : form[0];
 }
 
-/* Whether operand k is an operation from `low` to `high` that nothing else uses, so that it can be
- * printed as part of its user: a product within an FMA, or a comparison within a choice. */
-static bool merges(const gs_printer *p, const gs_node *user, int k, gs_operation low,
-                   gs_operation high) {
+/* Whether nothing else uses operand k, so that it can be printed as part of its user: a product
+ * within an FMA, or a comparison within a choice. */
+static bool can_merge(const gs_printer *p, const gs_node *user, int k) {
     const gs_node *node = &p->node[user->operand[k]];
-    return node->operation >= low && node->operation <= high && !gs_is_shared(node) &&
-           !p->variable[user->operand[k]] && p->users[user->operand[k]] == 1 &&
-           gs_has_y(node) == gs_has_y(user);
+    return !gs_is_shared(node) && !p->variable[user->operand[k]] &&
+           p->users[user->operand[k]] == 1 && gs_has_y(node) == gs_has_y(user);
+}
+
+static bool merges_product(const gs_printer *p, const gs_node *user, int k) {
+    return p->node[user->operand[k]].operation == GS_MULTIPLY && can_merge(p, user, k);
+}
+
+/* The C for two gs_conditions: that something holds, and that no NaN was looked at to find out. */
+typedef struct {
+    const char *holds, *sound;
+} test;
+
+static test print_comparison(gs_printer *p, const gs_node *node);
+
+/* That operand k is not 0. */
+static test print_truth(gs_printer *p, const gs_node *user, int k) {
+    const gs_node *node = &p->node[user->operand[k]];
+    if (gs_compares(node->operation) && can_merge(p, user, k))
+        return print_comparison(p, node);
+    return (test){fill(p, "gs_is_true($0)", &user->operand[k]),
+                  fill(p, "gs_is_number($0)", &user->operand[k])};
+}
+
+static test print_comparison(gs_printer *p, const gs_node *node) {
+    if (!gs_is_logical(node->operation)) {
+        const char *holds = fill(p, FORMS[node->operation], node->operand);
+        return (test){holds, fill(p, "gs_are_numbers($0, $1)", node->operand)};
+    }
+    const test first = print_truth(p, node, 0);
+    if (node->operation == GS_NOT)
+        return (test){gs_print_condition(p, GS_NOT, &first.holds), first.sound};
+    const test second = print_truth(p, node, 1);
+    return (test){
+        gs_print_condition(p, node->operation, (const char *[]){first.holds, second.holds}),
+        gs_print_condition(p, GS_AND, (const char *[]){first.sound, second.sound})};
+}
+
+/* The value of an `if`, or the 1 or 0 of a comparison. */
+static const char *print_choice(gs_printer *p, const gs_node *node) {
+    const bool is_if = node->operation == GS_IF;
+    const test by = is_if ? print_truth(p, node, 0) : print_comparison(p, node);
+    return gs_format(&p->scratch, "gs_choose(%s, %s, %s)", by.holds, by.sound,
+                     is_if ? fill(p, "$1, $2", node->operand) : "gs_splat(1), gs_splat(0)");
 }
 
 /* Whether a bound is known not to be NaN. min and max with such a bound need only the processor's
@@ -138,25 +190,18 @@ static gs_term scalar_under_norm(const gs_printer *p, const gs_node *node) {
 
 /* Cheaper forms of common patterns, or NULL. Every backend compiles the same ones. */
 static const char *shortcut(gs_printer *p, const gs_node *node) {
-    static const char *const choices[] = {"gs_choose(gs_is_less($0, $1), $0, $1, $2, $3)",
-                                          "gs_choose(gs_is_at_most($0, $1), $0, $1, $2, $3)",
-                                          "gs_choose(gs_is_same($0, $1), $0, $1, $2, $3)",
-                                          "gs_choose(gs_is_different($0, $1), $0, $1, $2, $3)"};
     const gs_term *own = node->operand;
     const gs_node *a = &p->node[own[0]], *b = &p->node[own[1]];
     const bool adds = node->operation == GS_ADD, subtracts = node->operation == GS_SUBTRACT;
     const gs_term normed = scalar_under_norm(p, node);
     if (normed >= 0)
         return fill(p, FORMS[GS_ABS], &normed);
-    if ((adds || subtracts) && merges(p, node, 1, GS_MULTIPLY, GS_MULTIPLY))
+    if ((adds || subtracts) && merges_product(p, node, 1))
         return fill(p, adds ? "gs_fma($0, $1, $2)" : "gs_fnma($0, $1, $2)",
                     (gs_term[]){b->operand[0], b->operand[1], own[0]});
-    if ((adds || subtracts) && merges(p, node, 0, GS_MULTIPLY, GS_MULTIPLY))
+    if ((adds || subtracts) && merges_product(p, node, 0))
         return fill(p, adds ? "gs_fma($0, $1, $2)" : "gs_fma($0, $1, -$2)",
                     (gs_term[]){a->operand[0], a->operand[1], own[1]});
-    if (node->operation == GS_IF && merges(p, node, 0, GS_LESS, GS_DIFFERENT))
-        return fill(p, choices[a->operation - GS_LESS],
-                    (gs_term[]){a->operand[0], a->operand[1], own[1], own[2]});
     if ((node->operation == GS_LESSER || node->operation == GS_GREATER) && is_plain_bound(b))
         return fill(p, node->operation == GS_LESSER ? "gs_min($1, $0)" : "gs_max($1, $0)", own);
     if (node->operation == GS_POWER && !b->uses && b->number == floor(b->number) &&
@@ -169,6 +214,8 @@ static const char *shortcut(gs_printer *p, const gs_node *node) {
 }
 
 static const char *operation_value(gs_printer *p, const gs_node *node) {
+    if (node->operation == GS_IF || gs_compares(node->operation))
+        return print_choice(p, node);
     const char *value = shortcut(p, node);
     p->costly += !value && ((node->operation >= GS_EXP && node->operation <= GS_TANH) ||
                             node->operation == GS_POWER);

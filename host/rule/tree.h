@@ -172,6 +172,11 @@ static inline bool gs_compares(gs_operation operation) {
     return operation == GS_NOT || (operation >= GS_LESS && operation <= GS_OR);
 }
 
+/* Whether it is one of those whose operands are conditions themselves. */
+static inline bool gs_is_logical(gs_operation operation) {
+    return operation == GS_NOT || operation == GS_AND || operation == GS_OR;
+}
+
 static inline bool gs_is_shared(const gs_node *node) {
     return !(node->uses & ~GS_SHARED_NAMES);
 }

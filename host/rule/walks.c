@@ -57,22 +57,18 @@ static const char *watched(loop *in, gs_term term) {
 }
 
 static bool is_condition(const gs_node *node) {
-    return gs_has_y(node) &&
-           (node->operation == GS_NOT || (node->operation >= GS_LESS && node->operation <= GS_OR));
+    return gs_has_y(node) && gs_compares(node->operation);
 }
 
 static const char *condition_of(loop *in, gs_term term) {
-    static const char *const tests[] = {"less", "at_most", "same", "different"};
     const gs_node *node = &in->printer->node[term];
     if (!is_condition(node))
         return FORMAT(in, "gs_is_true(%s)", watched(in, term));
-    if (node->operation == GS_NOT)
-        return FORMAT(in, "gs_not(%s)", condition_of(in, node->operand[0]));
-    const bool joins = node->operation > GS_DIFFERENT;
-    const char *a = (joins ? condition_of : watched)(in, node->operand[0]),
-               *b = (joins ? condition_of : watched)(in, node->operand[1]);
-    return joins ? FORMAT(in, "(%s %c %s)", a, node->operation == GS_AND ? '&' : '|', b)
-                 : FORMAT(in, "gs_is_%s(%s, %s)", tests[node->operation - GS_LESS], a, b);
+    const char *operands[2] = {NULL};
+    for (int k = 0; k < gs_operand_count(node->operation); k++)
+        operands[k] =
+            (gs_is_logical(node->operation) ? condition_of : watched)(in, node->operand[k]);
+    return gs_print_condition(in->printer, node->operation, operands);
 }
 
 /* What a sum is after one more link. */
@@ -80,19 +76,18 @@ static const char *added(loop *in, const gs_node *sum) {
     gs_printer *p = in->printer;
     const gs_node *summand = &p->node[sum->operand[0]];
     const char *kept = in->at_hand->kept,
-               *add = FORMAT(in, "gs_add_%s_term(%s, &link",
-                             sum->operation == GS_SUM ? "link" : "plain", kept);
+               *add = sum->operation == GS_SUM ? "gs_add_link_term" : "gs_add_plain_term";
     if (is_condition(summand))
-        return FORMAT(in, "gs_pick(%s, %s, gs_splat(1)), %s)", condition_of(in, sum->operand[0]),
-                      add, kept);
+        return FORMAT(in, "%s_where(%s, %s, &link, gs_splat(1))", add,
+                      condition_of(in, sum->operand[0]), kept);
     if (summand->operation != GS_IF || !gs_has_y(summand))
-        return FORMAT(in, "%s, %s)", add, gs_print_term(p, sum->operand[0]));
+        return FORMAT(in, "%s(%s, &link, %s)", add, kept, gs_print_term(p, sum->operand[0]));
     const gs_node *otherwise = &p->node[summand->operand[2]];
     const char *condition = condition_of(in, summand->operand[0]),
                *then = gs_print_term(p, summand->operand[1]);
     if (!otherwise->uses && otherwise->number == 0)
-        return FORMAT(in, "gs_pick(%s, %s, %s), %s)", condition, add, then, kept);
-    return FORMAT(in, "%s, gs_pick(%s, %s, %s))", add, condition, then,
+        return FORMAT(in, "%s_where(%s, %s, &link, %s)", add, condition, kept, then);
+    return FORMAT(in, "%s(%s, &link, gs_pick(%s, %s, %s))", add, kept, condition, then,
                   gs_print_term(p, summand->operand[2]));
 }
 

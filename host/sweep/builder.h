@@ -38,8 +38,8 @@ typedef struct {
     void *cache;
     int32_t inputs;
     bool noted_bound;
-    double vector_bytes;         /* of the samples and the initial vectors so far */
-    gs_rule_file *anchored_rule; /* once a problem has needed it */
+    double vector_bytes;            /* of the samples and the initial vectors so far */
+    gs_rule_file *anchored_rule[2]; /* [in_full], once a problem has needed it */
     gs_context *context;
 } gs_builder;
 

@@ -19,9 +19,11 @@ const char *gs_shipped_text(const char *name, gs_context *context) {
 }
 
 /* theory/affine.c builds the same step as a tree, without the clamp. */
-gs_rule_file *gs_open_anchored_rule(gs_arena *arena, gs_context *context) {
-    static const char text[] = "step = 'x = clamp(x + (alpha * (heard - load * x) - eta * (x - r) "
-                               "+ (r_next - r)), -air_limit, air_limit)'";
+gs_rule_file *gs_open_anchored_rule(bool in_full, gs_arena *arena, gs_context *context) {
+    static const char whole[] = "step = 'x = clamp(x + (alpha * (heard - load * x) - eta * (x - r) "
+                                "+ (r_next - r)), -air_limit, air_limit)'",
+                      brief[] = "step = 'x = x + (alpha * (heard - load * x) - eta * (x - r))'";
+    const char *text = in_full ? whole : brief;
     gs_rule_file *file = gs_new(arena, gs_rule_file, 1);
     gs_names no_parameters = {0};
     const bool ok =

@@ -174,9 +174,11 @@ static bool choose_rule(gs_builder *build, const gs_settings *s, gs_problem *pro
     if (!file && !gs_needs_own_kernel(problem))
         return true;
     if (!file) {
-        if (!build->anchored_rule)
-            build->anchored_rule = gs_open_anchored_rule(&build->plan->arena, build->context);
-        file = build->anchored_rule;
+        const bool in_full = problem->tracks || s->over_the_air.amplitude > 0;
+        gs_rule_file **opened = &build->anchored_rule[in_full];
+        if (!*opened)
+            *opened = gs_open_anchored_rule(in_full, &build->plan->arena, build->context);
+        file = *opened;
         if (!file)
             return false;
     }

@@ -39,9 +39,9 @@ static bool has_deaf_agent(const gs_graph *graph) {
 bool gs_can_print_graph(const gs_batch *batch) {
     const gs_problem *problem = batch->problems;
     const uint32_t features = gs_features_of(batch);
-    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH ||
-        features & (GS_BY_LINK | GS_SEQUENCE) || gs_has_vectors(problem) ||
-        has_deaf_agent(problem->graph))
+    const bool has_sums = !(features & GS_BY_LINK) || features & GS_HELD_BY_SENDER;
+    if (batch->parts > 1 || problem->graph->agents > GS_SMALL_GRAPH || !has_sums ||
+        features & GS_SEQUENCE || gs_has_vectors(problem) || has_deaf_agent(problem->graph))
         return false;
     return features & GS_BYTES
                ? gs_fits_bytes(problem)

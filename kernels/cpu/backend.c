@@ -49,10 +49,8 @@ static void fill_rows(void *user, int64_t item, int thread) {
     const int first = (int)item * GS_STEPS_AT_ONCE;
     gs_fill_coefficients(&work->filler, &work->tiled.window, now->t, now->end_row - 1, first,
                          thread);
-    for (int row = first;
-         work->tiled.lanes_are_configs && row < GS_MIN(first + GS_STEPS_AT_ONCE, now->end_row);
-         row++)
-        work->kernel->spread(&work->tiled, row);
+    if (work->tiled.lanes_are_configs)
+        work->kernel->spread(&work->tiled, first, GS_MIN(first + GS_STEPS_AT_ONCE, now->end_row));
 }
 
 static void *scratch_of(const gs_cpu_work *work, int thread) {

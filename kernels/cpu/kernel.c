@@ -14,6 +14,8 @@
 #include "cpu/neighbours.h"
 #endif
 
+#include <string.h>
+
 GS_INLINE gs_real *lane_coefficients(const gs_cpu_batch *batch, int column, int row) {
     return (gs_real *)batch->lane_coefficients +
            ((size_t)column * (batch->window_steps + 1) + row) * GS_COEFFICIENTS * VECTORS;
@@ -25,22 +27,46 @@ GS_INLINE gs_scalar coefficient_of(const gs_cpu_batch *batch, int row, int confi
                         batch->index_of[config * GS_COEFFICIENTS + which]);
 }
 
-/* Where a tile's lanes are configurations, each lane has coefficients of its own. This gathers
- * those of one row of the window into vectors, once for all tiles of a column. */
-static void spread(const gs_cpu_batch *batch, int row) {
-    for (int vector = 0; vector < batch->columns * VECTORS; vector++) {
-        gs_real coefficient[GS_COEFFICIENTS];
-        for (int c = 0; c < GS_COEFFICIENTS; c++) {
-            coefficient[c] = gs_splat(0);
+/* On a grid, a vector's configurations mostly share a coefficient or have theirs side by side, and
+ * one load then fetches it. */
+GS_INLINE void spread_coefficient(const gs_cpu_batch *batch, int vector, int which, int first_row,
+                                  int end_row) {
+    int32_t index[GS_WIDTH];
+    bool shared = true, side_by_side = true;
+    for (int lane = 0; lane < GS_WIDTH; lane++) {
+        const int config = least(vector * GS_WIDTH + lane, batch->configs - 1);
+        index[lane] = batch->index_of[config * GS_COEFFICIENTS + which];
+        shared &= index[lane] == index[0];
+        side_by_side &= index[lane] == index[0] + lane;
+    }
+    const size_t distinct = (size_t)batch->window.distinct;
+    const gs_scalar *values = (const gs_scalar *)batch->window.coefficients + first_row * distinct;
+    gs_real *to =
+        lane_coefficients(batch, vector / VECTORS, first_row) + which * VECTORS + vector % VECTORS;
+    for (int row = first_row; row < end_row; row++) {
+        gs_real lanes = gs_splat(values[index[0]]);
+        if (side_by_side) {
+            memcpy(&lanes, values + index[0], sizeof lanes);
+        } else if (!shared) {
             GS_UNROLL
             for (int lane = 0; lane < GS_WIDTH; lane++)
-                coefficient[c][lane] = coefficient_of(
-                    batch, row, least(vector * GS_WIDTH + lane, batch->configs - 1), c);
+                lanes[lane] = values[index[lane]];
         }
-        gs_prepare_coefficients(coefficient);
+        *to = lanes;
+        to += GS_COEFFICIENTS * VECTORS;
+        values += distinct;
+    }
+}
+
+/* Where a tile's lanes are configurations, each lane has coefficients of its own. This gathers
+ * those of some rows of the window into vectors, once for all tiles of a column. */
+static void spread(const gs_cpu_batch *batch, int first_row, int end_row) {
+    for (int vector = 0; vector < batch->columns * VECTORS; vector++) {
         for (int c = 0; c < GS_COEFFICIENTS; c++)
-            lane_coefficients(batch, vector / VECTORS, row)[c * VECTORS + vector % VECTORS] =
-                coefficient[c];
+            spread_coefficient(batch, vector, c, first_row, end_row);
+        for (int row = first_row; row < end_row && GS_ANCHORED; row++)
+            gs_prepare_coefficients(
+                lane_coefficients(batch, vector / VECTORS, row) + vector % VECTORS, VECTORS);
     }
 }
 
@@ -56,7 +82,7 @@ GS_INLINE void load_coefficients(tile_step *tile, const gs_cpu_batch *batch, int
         GS_UNROLL
         for (int c = 0; c < GS_COEFFICIENTS; c++)
             shared[c] = gs_splat(coefficient_of(batch, row, column, c));
-        gs_prepare_coefficients(shared);
+        gs_prepare_coefficients(shared, 1);
     }
     GS_UNROLL
     for (int c = 0; c < GS_COEFFICIENTS; c++)
@@ -123,7 +149,7 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
     tile.packing = packing_of(&tile.step);
     tile.configs = configs;
     tile.tuned = tuned;
-    tile.all_is_well = false;
+    tile.all_is_well = tile.all_have_spoken = false;
     tile.draws =
         p->draws + (size_t)(index / batch->columns - p->first_row) * batch->depth * per_step;
     tile.states = memory + GS_MARKS * VECTORS;

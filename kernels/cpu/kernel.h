@@ -74,8 +74,8 @@ typedef struct {
 typedef struct {
     int width, lanes; /* of a vector, and of a tile */
     uint64_t rule;    /* the low half of its digest; 0 for the anchored step */
-    /* Copies a row of the window's coefficients into lane_coefficients. */
-    void (*spread)(const gs_cpu_batch *batch, int row);
+    /* Copies some rows of the window's coefficients into lane_coefficients. */
+    void (*spread)(const gs_cpu_batch *batch, int first_row, int end_row);
     void (*advance)(const gs_cpu_batch *batch, const gs_cpu_task *task, void *scratch);
     /* After `row` of the window. */
     void (*measure)(const gs_cpu_batch *batch, int part, int tile, int row, void *scratch,

@@ -176,16 +176,17 @@ GS_INLINE void add_arcs(const tile_step *tile, uint32_t gains, size_t agent, sum
 
 GS_INLINE void step_by_floats(tile_step *tile, size_t first, size_t end) {
     const uint32_t f = gs_features(&tile->step);
+    const bool summing = needs_sums(tile);
     for (size_t agent = first; agent < end; agent++) {
         sums sum;
         EACH_MESSAGE (m)
             EACH_VECTOR (k)
                 sum.of[m][k] = GS_EMPTY_SUM;
-        if (!(f & (GS_BY_LINK | GS_LOSSY | GS_WEIGHTED)))
+        if (summing && !(f & (GS_LOSSY | GS_WEIGHTED)))
             add_arcs(tile, 0, agent, &sum);
-        else if (!(f & (GS_BY_LINK | GS_LOSSY)))
+        else if (summing && !(f & GS_LOSSY))
             add_arcs(tile, GS_WEIGHTED, agent, &sum);
-        else if (!(f & GS_BY_LINK))
+        else if (summing)
             add_arcs(tile, GS_FAILING | (f & GS_FADING), agent, &sum);
         finish_agent(tile, first, agent, &sum);
     }

@@ -57,7 +57,7 @@ GS_INLINE void send(tile_step *tile, size_t agent) {
                 tile->reach[k] = gs_widen_reach(tile->reach[k], out[m].offset);
             value[m][k] = f & GS_BYTES ? out[m].position : gs_message(&in, m, out[m].position);
         }
-        if (GS_SPECIAL(GS_SILENCE))
+        if (gs_may_be_unspoken(&lane))
             ((gs_real *)tile->sent)[gs_spoken_entry(tile->step.model, in.agent) * VECTORS + k] =
                 gs_spoken_mark(&in);
     }
@@ -130,6 +130,12 @@ GS_INLINE void centre_levels(const tile_step *tile, gs_bytes levels, size_t agen
         sum[k] = gs_unpack(levels, k) - centre;
 }
 
+/* Whether the step needs sums of the messages, or else visits each link itself. */
+GS_INLINE bool needs_sums(const tile_step *tile) {
+    const gs_lane lane = lane_of(tile, 0);
+    return !(gs_features(&tile->step) & GS_BY_LINK) || gs_all_hold_messages(&lane);
+}
+
 /* cpu/neighbours.h or cpu/unrolled.h has this. It leaves the last LAG agents unsent. */
 GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end);
 
@@ -147,33 +153,56 @@ GS_INLINE void step_segments(tile_step *tile, size_t first, size_t end) {
     }
 }
 
-/* Whether, in all lanes, the messages are `numbers` and every agent has `spoken`, where asked. */
-GS_INLINE bool all_is_well(const tile_step *tile, bool numbers, bool spoken) {
-    const gs_real *heard = (const gs_real *)tile->heard,
-                  *marks = heard + gs_spoken_entry(tile->step.model, 0) * VECTORS,
-                  *end = heard + gs_buffer_entries(tile->step.model) * VECTORS;
-    gs_condition well = gs_always();
-    for (const gs_real *at = heard; numbers && at < marks; at += VECTORS)
-        well &= gs_are_numbers(at[0], at[1]) & gs_are_numbers(at[2], at[3]);
-    for (const gs_real *at = marks; spoken && at < end; at += VECTORS)
-        well &= gs_is_true(at[0] * at[1] * (at[2] * at[3]));
-    const gs_real faults = gs_pick(well, gs_splat(0), gs_splat(1));
+GS_INLINE bool holds_in_all_lanes(gs_condition holds) {
+    const gs_real faults = gs_pick(holds, gs_splat(0), gs_splat(1));
     bool none = true;
     for (int lane = 0; lane < GS_WIDTH; lane++)
         none &= faults[lane] == 0;
     return none;
 }
 
-/* On a dense graph, one look at every message is far less than a test on every link. The step is
- * then compiled twice, with `all_is_well` as a constant. */
-GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
+GS_INLINE bool messages_are_numbers(const tile_step *tile) {
+    const gs_real *heard = (const gs_real *)tile->heard,
+                  *end = heard + gs_spoken_entry(tile->step.model, 0) * VECTORS;
+    gs_condition numbers = gs_always();
+    for (const gs_real *at = heard; at < end; at += VECTORS)
+        numbers &= gs_are_numbers(at[0], at[1]) & gs_are_numbers(at[2], at[3]);
+    return holds_in_all_lanes(numbers);
+}
+
+/* Once all have spoken, that stays so. Both buffers then keep their marks, and `send` writes none.
+ */
+GS_INLINE bool all_have_spoken(tile_step *tile) {
+    if (tile->all_have_spoken)
+        return true;
+    const size_t first = gs_spoken_entry(tile->step.model, 0) * VECTORS,
+                 end = gs_buffer_entries(tile->step.model) * VECTORS;
+    gs_condition spoken = gs_always();
+    for (size_t at = first; at < end; at++)
+        spoken &= gs_is_true(((const gs_real *)tile->heard)[at]);
+    tile->all_have_spoken = holds_in_all_lanes(spoken);
+    for (size_t at = first; at < end && tile->all_have_spoken; at++)
+        ((gs_real *)tile->sent)[at] = gs_splat(1);
+    return tile->all_have_spoken;
+}
+
+/* Finds out what gs_lane says of this. On a dense graph, one look at every message is far less than
+ * a test on every link. */
+GS_INLINE bool all_is_well(tile_step *tile) {
     enum { LEAST_DEGREE = 3 };
-    const int32_t agents = tile->step.model->agents;
-    const bool pays =
-        end - first == (size_t)agents && tile->step.model->arcs >= LEAST_DEGREE * agents;
+    const gs_model *model = tile->step.model;
+    if (GS_SPECIAL(GS_HELD_BY_SENDER) && !all_have_spoken(tile))
+        return false;
+    return !GS_WALKS_LINKS ||
+           (model->arcs >= LEAST_DEGREE * model->agents && messages_are_numbers(tile));
+}
+
+/* Where it can gain by that, the step is compiled twice, with `all_is_well` as a constant. */
+GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
     const bool can_gain = (GS_WALKS_LINKS || GS_SPECIAL(GS_HELD_BY_SENDER)) &&
-                          !GS_SPECIAL(GS_ARC_DRAWS | GS_HOLDING | GS_DELAYED);
-    if (pays && can_gain && all_is_well(tile, GS_WALKS_LINKS, GS_SPECIAL(GS_HELD_BY_SENDER))) {
+                          !GS_SPECIAL(GS_ARC_DRAWS | GS_HOLDING | GS_DELAYED),
+               has_all_agents = end - first == (size_t)tile->step.model->agents;
+    if (can_gain && has_all_agents && all_is_well(tile)) {
         tile->all_is_well = true;
         step_segments(tile, first, end);
         tile->all_is_well = false;

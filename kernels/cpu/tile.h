@@ -16,10 +16,11 @@
 enum { VECTORS = GS_TOGETHER, LANES = VECTORS * GS_WIDTH };
 
 /* A kernel for one graph adds up all messages before it sends any. So it needs only one buffer of
- * them, or none where they are the states, and the tile stays in the nearest cache. */
+ * them, or none where they are the states, and the tile stays in the nearest cache. A step that
+ * goes link by link still reads messages while it sends. */
 #ifdef GS_SUMS
 enum {
-    ONE_BUFFER = !(GS_FEATURES & GS_DELAYED),
+    ONE_BUFFER = !(GS_FEATURES & (GS_DELAYED | GS_BY_LINK)),
     SENDS_STATES = ONE_BUFFER && GS_ANCHORED && !(GS_FEATURES & (GS_QUANTIZED | GS_SENDER_NOISE))
 };
 #else
@@ -48,6 +49,7 @@ typedef struct {
     /* the features are constants, so the special loops of cpu/neighbours.h are compiled in */
     bool tuned;
     bool all_is_well;       /* see gs_lane */
+    bool all_have_spoken;   /* found at an earlier step, with GS_HELD_BY_SENDER */
     const gs_scalar *draws; /* [slot], or [slot][lane] */
     gs_real *states, *memory;
     char *heard, *own, *sent;

@@ -37,7 +37,7 @@ GS_INLINE void load_coefficients(const gs_launch &launch, const gs_model *model,
         coefficient[c] =
             gs_entry(launch.window.coefficients, static_cast<size_t>(row) * launch.window.distinct +
                                                      launch.index_of[config * GS_COEFFICIENTS + c]);
-    gs_prepare_coefficients(coefficient);
+    gs_prepare_coefficients(coefficient, 1);
     GS_UNROLL
     for (int c = 0; c < GS_COEFFICIENTS; c++)
         coefficient[c] = gs_weigh_coefficient(model, c, coefficient[c]);

@@ -13,17 +13,17 @@
 #define GS_EMPTY_SUM gs_splat(-0.0F)
 
 /* The anchored step reads alpha and eta / alpha, which saves it an operation. This turns alpha and
- * eta into those; a rule's coefficients stay as they are. */
-GS_INLINE void gs_prepare_coefficients(gs_real *coefficient) {
+ * eta, which lie `stride` apart, into those. A rule's coefficients stay as they are. */
+GS_INLINE void gs_prepare_coefficients(gs_real *coefficient, int stride) {
     if (!GS_ANCHORED)
         return;
     /* An alpha of 0 would make the ratio infinite. It is raised to a value too small to change any
      * result. */
-    const gs_real alpha = coefficient[0], eta = coefficient[GS_COEFFICIENTS - 1];
+    const gs_real alpha = coefficient[0], eta = coefficient[(GS_COEFFICIENTS - 1) * stride];
     const gs_real least = gs_abs(eta) * GS_CONSTANT(GS_DOUBLE_LANES ? 0x1p-100 : 0x1p-48) +
                           GS_CONSTANT(GS_DOUBLE_LANES ? 1e-250 : 1e-25);
     coefficient[0] = gs_select(gs_abs(alpha) < least, least, alpha);
-    coefficient[GS_COEFFICIENTS - 1] = eta / coefficient[0];
+    coefficient[(GS_COEFFICIENTS - 1) * stride] = eta / coefficient[0];
 }
 
 /* Folds the weight that all links of a graph share into those two coefficients, so that the step
@@ -60,8 +60,11 @@ GS_INLINE gs_real gs_add_message(uint32_t features, gs_real gain, gs_real messag
 GS_INLINE void gs_hear_no_link(gs_inputs *in) {
     in->load = in->count = gs_splat(0);
     GS_UNROLL
-    for (int m = 0; m < GS_MESSAGES; m++)
-        in->heard[m] = in->total[m] = GS_EMPTY_SUM;
+    for (int m = 0; m < GS_MESSAGES; m++) {
+        in->total[m] = GS_EMPTY_SUM;
+        if (!gs_all_hold_messages(in->lane))
+            in->heard[m] = GS_EMPTY_SUM;
+    }
 }
 
 GS_INLINE void gs_hear_link(gs_inputs *in, int32_t arc) {
@@ -72,18 +75,19 @@ GS_INLINE void gs_hear_link(gs_inputs *in, int32_t arc) {
     in->count = gs_add_plain_term(in->count, link, gs_splat(1));
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
-        /* Such a sender's message is 0 until it has spoken, so it can be no NaN. */
-        in->heard[m] = GS_SPECIAL(GS_HELD_BY_SENDER)
-                           ? gs_fma(link->weight, link->y[m], in->heard[m])
-                           : gs_add_link_term(in->heard[m], link, link->y[m]);
+        if (!GS_SPECIAL(GS_HELD_BY_SENDER))
+            in->heard[m] = gs_add_link_term(in->heard[m], link, link->y[m]);
+        else if (!gs_all_hold_messages(
+                     in->lane)) /* until it is spoken, a message is 0 and no NaN */
+            in->heard[m] = gs_fma(link->weight, link->y[m], in->heard[m]);
         in->total[m] =
             gs_add_plain_term(in->total[m], link, gs_plain_value(in->lane->step, link->y[m]));
     }
 }
 
-/* With GS_BY_LINK the backend adds up nothing. This visits the links instead, for GS_ABREAST
- * inputs, and fills in `heard` and `load`, with their weights and without. For scalars it also
- * takes the links' memories one step on, which vectors have done before. */
+/* With GS_BY_LINK the backend adds up nothing, unless gs_all_hold_messages. This visits the links
+ * instead, for GS_ABREAST inputs, and fills in `heard` and `load`, with their weights and without.
+ * For scalars it also takes the links' memories one step on, which vectors have done before. */
 GS_INLINE void gs_walk_links(gs_inputs *in) {
     GS_EACH_ABREAST(gs_hear_no_link(&in[k]);)
     GS_EACH_ARC (arc, in) {

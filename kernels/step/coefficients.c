@@ -25,14 +25,15 @@ bool gs_coefficients_init(gs_coefficients *coefficients, const gs_rule *rule,
     }
     /* [term]: its place among the distinct ones, plus one */
     int32_t *number = gs_new(arena, int32_t, (size_t)tree->count);
-    for (size_t at = 0; at < count && !arena->failed; at++) {
-        const gs_term term = coefficients->index_of[at];
-        if (!number[term]) {
-            coefficients->term[coefficients->distinct++] = term;
-            number[term] = coefficients->distinct;
+    for (size_t k = 0; k < (size_t)each; k++)
+        for (size_t at = k; at < count && !arena->failed; at += (size_t)each) {
+            const gs_term term = coefficients->index_of[at];
+            if (!number[term]) {
+                coefficients->term[coefficients->distinct++] = term;
+                number[term] = coefficients->distinct;
+            }
+            coefficients->index_of[at] = number[term] - 1;
         }
-        coefficients->index_of[at] = number[term] - 1;
-    }
     return !arena->failed;
 }
 
@@ -79,6 +80,8 @@ GS_VECTORISED static void evaluate(const gs_node *node, int64_t t, const double 
         EACH_STEP(a[s] * b[s]);
     else if (node->operation == GS_ADD)
         EACH_STEP(a[s] + b[s]);
+    else if (node->operation == GS_DIVIDE)
+        EACH_STEP(a[s] / b[s]);
     else
         EACH_STEP(gs_compute(node->operation, a[s], b[s], c[s]));
 }

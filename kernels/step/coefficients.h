@@ -12,7 +12,8 @@ typedef struct {
     gs_tree tree; /* all the expressions, with no name left but t */
     int per_config;
     int32_t distinct;
-    gs_term *term;     /* [distinct] */
+    /* [distinct]. One coefficient's values in neighbouring configurations lie side by side. */
+    gs_term *term;
     int32_t *index_of; /* [config][coefficient] */
     bool quick;
 } gs_coefficients;

@@ -28,6 +28,11 @@ GS_INLINE gs_condition gs_are_numbers(gs_real a, gs_real b) {
     return GS_COMPARE(a, , ORD_Q, b);
 }
 
+/* The sum must not be -0, or the two forms of this function would differ. */
+GS_INLINE gs_real gs_add_where(gs_condition holds, gs_real sum, gs_real term) {
+    return gs_pick(holds, sum + term, sum);
+}
+
 #else
 
 typedef gs_mask gs_condition;
@@ -42,8 +47,17 @@ GS_INLINE gs_real gs_pick(gs_condition holds, gs_real then, gs_real otherwise) {
 }
 
 GS_INLINE gs_condition gs_are_numbers(gs_real a, gs_real b) {
+#if defined(GS_ISA_AVX2) && !defined(GS_INTRINSICS_HEADER)
+    return (gs_condition)GS_ON_REALS(cmp)(a, b, _CMP_ORD_Q);
+#else
     const gs_mask first_is_nan = gs_is_nan(a), second_is_nan = gs_is_nan(b);
     return (first_is_nan | second_is_nan) ^ gs_always();
+#endif
+}
+
+/* Adding 0 elsewhere is quicker than choosing between two sums. */
+GS_INLINE gs_real gs_add_where(gs_condition holds, gs_real sum, gs_real term) {
+    return sum + gs_pick(holds, term, gs_splat(0));
 }
 
 #endif

@@ -59,16 +59,11 @@ GS_INLINE gs_real gs_truth(gs_mask holds) {
     return gs_select(holds, gs_splat(1), gs_splat(0));
 }
 
-/* A choice that was made by looking at `a` and `b`. If either is NaN, so is the result: the
- * processor's comparisons would answer "false", and the NaN would be lost. */
-GS_INLINE gs_real gs_choose(gs_condition holds, gs_real a, gs_real b, gs_real then,
+/* A choice by a condition, which is `sound` where it looked at no NaN. Elsewhere the result is NaN:
+ * the processor's comparisons would answer "false", and the NaN would be lost. */
+GS_INLINE gs_real gs_choose(gs_condition holds, gs_condition sound, gs_real then,
                             gs_real otherwise) {
-    return gs_pick(gs_are_numbers(a, b), gs_pick(holds, then, otherwise), gs_not_a_number());
-}
-
-/* The same for a choice between 1 and 0. */
-GS_INLINE gs_real gs_decide(gs_condition holds, gs_real a, gs_real b) {
-    return gs_choose(holds, a, b, gs_splat(1), gs_splat(0));
+    return gs_pick(sound, gs_pick(holds, then, otherwise), gs_not_a_number());
 }
 
 /* See GS_SUM_OR_EMPTY in rule/tree.h. */
@@ -254,7 +249,8 @@ GS_COSTLY gs_real gs_pow(gs_real x, gs_real y) {
     const gs_wide exponent = {high, gs_fma(y, logarithm.low, gs_fma(y, logarithm.high, -high))};
     const gs_condition y_is_0 = gs_is_same(y, gs_splat(0)),
                        x_is_unit = gs_is_same(gs_abs(x), gs_splat(1));
-    const gs_real size = gs_choose(y_is_0 | x_is_unit, x, y, gs_splat(1), gs_exp_of_wide(exponent));
+    const gs_real size =
+        gs_choose(y_is_0 | x_is_unit, gs_are_numbers(x, y), gs_splat(1), gs_exp_of_wide(exponent));
     const gs_real with_sign_of_x = gs_from_bits(gs_bits(size) | (gs_bits(x) ^ gs_bits(gs_abs(x))));
     const gs_real if_whole = gs_select(2 * gs_floor(y * 0.5F) == y, size, with_sign_of_x);
     const gs_real if_fraction = gs_select((x < 0) & (x > -gs_infinity()), gs_not_a_number(), size);

@@ -40,8 +40,14 @@ enum { GS_ABREAST = 1 };
     for (int32_t arc = gs_first_arc(in, 0), end = gs_first_arc(in, 1); arc < end; arc++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
+/* Whether every agent is known to hold a message for its neighbours. Every link then delivers, and
+ * the backend adds the messages up as it would without silence. */
+GS_INLINE bool gs_all_hold_messages(const gs_lane *lane) {
+    return GS_SPECIAL(GS_HELD_BY_SENDER) && lane->all_is_well;
+}
+
 GS_INLINE bool gs_may_be_unspoken(const gs_lane *lane) {
-    return GS_SPECIAL(GS_SILENCE) && !(GS_SPECIAL(GS_HELD_BY_SENDER) && lane->all_is_well);
+    return GS_SPECIAL(GS_SILENCE) && !gs_all_hold_messages(lane);
 }
 
 /* Whether no link can be down, and all weights are the same. */
@@ -192,6 +198,17 @@ GS_INLINE gs_real gs_add_link_term(gs_real sum, const gs_link_values *link, gs_r
 
 GS_INLINE gs_real gs_add_plain_term(gs_real sum, const gs_link_values *link, gs_real term) {
     return gs_if_delivered(link, sum + term, sum);
+}
+
+/* The same two for a term that counts only where a condition holds. The sum starts from +0. */
+GS_INLINE gs_real gs_add_link_term_where(gs_condition holds, gs_real sum,
+                                         const gs_link_values *link, gs_real term) {
+    return gs_pick(holds, gs_add_link_term(sum, link, term), sum);
+}
+
+GS_INLINE gs_real gs_add_plain_term_where(gs_condition holds, gs_real sum,
+                                          const gs_link_values *link, gs_real term) {
+    return gs_add_where(link->is_certain ? holds : holds & gs_is_true(link->weight), sum, term);
 }
 
 #endif

@@ -127,8 +127,8 @@ typedef struct {
     gs_real *memory; /* [agent][gs_speaker_memory], then [arc][gs_link_memory] */
     size_t memory_stride;
     int32_t coordinate;
-    /* It is known that no message in `heard` is NaN and, with GS_HELD_BY_SENDER, that every agent
-     * has spoken. A link then need not be tested for either. */
+    /* With GS_WALKS_LINKS it is known that no message in `heard` is NaN, and with GS_HELD_BY_SENDER
+     * that every agent has spoken. A link then need not be tested for either. */
     bool all_is_well;
 } gs_lane;
 

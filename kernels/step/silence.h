@@ -22,14 +22,9 @@ GS_INLINE gs_real gs_spoke(const gs_inputs *in) {
     return *gs_of_speaker(in->lane, in->agent, GS_SPEAKS);
 }
 
-/* The same as 1 or 0. */
-GS_INLINE gs_real gs_speaks(const gs_inputs *in) {
-    return gs_pick(gs_is_true(gs_spoke(in)), gs_splat(1), gs_splat(0));
-}
-
 /* The mark that goes with those messages. */
 GS_INLINE gs_real gs_spoken_mark(const gs_inputs *in) {
-    const gs_real mark = gs_speaks(in);
+    const gs_real mark = gs_pick(gs_is_true(gs_spoke(in)), gs_splat(1), gs_splat(0));
     if (!GS_SPECIAL(GS_HELD_BY_SENDER))
         return mark;
     const gs_real made = *gs_of_speaker(in->lane, in->agent, GS_BROADCASTS_MADE);
@@ -44,16 +39,17 @@ GS_INLINE gs_real gs_last_spoken(const gs_inputs *in, int message, gs_real fresh
 
 /* An agent makes no broadcast while it sleeps, nor under gossip unless it is its turn.
  *
- * A float could count only to 2^24, so the count is a whole number in a real's bits. The lowest bit
- * of the exponent is set in 1, and not in 0. */
+ * A float could count only to 2^24, so the count is a whole number in a real's bits. */
 GS_INLINE void gs_count_broadcast(const gs_inputs *in) {
     const gs_step_data *step = in->lane->step;
-    gs_real made = gs_speaks(in), *count = gs_of_speaker(in->lane, in->agent, GS_BROADCASTS_MADE);
+    const gs_real none = gs_splat(0), one = gs_from_bits(gs_bits(none) + 1);
+    gs_real *count = gs_of_speaker(in->lane, in->agent, GS_BROADCASTS_MADE);
+    gs_condition made = gs_is_true(gs_spoke(in));
     if (gs_features(step) & GS_SLEEPING)
-        made *= 1 - gs_agent_draw(in, gs_step_fields(step).asleep);
+        made &= gs_is_same(gs_agent_draw(in, gs_step_fields(step).asleep), none);
     if (gs_features(step) & GS_GOSSIP)
-        made *= gs_agent_draw(in, gs_step_fields(step).turn);
-    *count = gs_from_bits(gs_bits(*count) + (gs_bits(made) >> GS_FRACTION_BITS & 1));
+        made &= gs_is_true(gs_agent_draw(in, gs_step_fields(step).turn));
+    *count = gs_from_bits(gs_bits(*count) + gs_bits(gs_pick(made, one, none)));
 }
 
 #endif

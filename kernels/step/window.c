@@ -87,13 +87,23 @@ void gs_fill_window(const gs_window_filler *filler, const gs_window *window, int
 
 void gs_fill_coefficients(const gs_window_filler *filler, const gs_window *window, int64_t t,
                           int steps, int row, int thread) {
+    enum { TERMS_AT_ONCE = 16 };
     const gs_coefficients *coefficients = &filler->coefficients;
     gs_step_values *values = filler->scratch + (size_t)thread * (size_t)coefficients->tree.count;
     const size_t distinct = (size_t)coefficients->distinct;
     const gs_precision precision = filler->batch->precision;
     gs_evaluate_coefficients(coefficients, t + row - 1, values);
-    for (int s = 0; s < GS_MIN(GS_STEPS_AT_ONCE, steps + 1 - row); s++)
-        for (size_t k = 0; k < distinct; k++)
-            gs_set_entry(precision, window->coefficients, (size_t)(row + s) * distinct + k,
-                         values[coefficients->term[k]][s]);
+    const int rows = GS_MIN(GS_STEPS_AT_ONCE, steps + 1 - row);
+    /* The values lie term by term, and the window row by row. Whole cache lines of both are used
+     * when a few terms are copied at a time. */
+    for (size_t first = 0; first < distinct; first += TERMS_AT_ONCE) {
+        const size_t count = GS_MIN(TERMS_AT_ONCE, distinct - first);
+        const double *of_term[TERMS_AT_ONCE];
+        for (size_t k = 0; k < count; k++)
+            of_term[k] = values[coefficients->term[first + k]];
+        for (int s = 0; s < rows; s++)
+            for (size_t k = 0; k < count; k++)
+                gs_set_entry(precision, window->coefficients,
+                             (size_t)(row + s) * distinct + first + k, of_term[k][s]);
+    }
 }
