@@ -17,7 +17,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 import command
-from command import CORES, Outcome, Settings, report
+from command import CORES, LONG_RUN, Outcome, Settings, report
 from peers import agents_with_numba as numba_peer
 from peers.with_numba import padded_rows
 
@@ -156,7 +156,7 @@ def race_one(method: str, network: str) -> None:
     settings["iterations"] = int(ARC_VISITS / 256 / (links + 4 * agents))
     peer, leads = make_peer(load_job(settings), method), []
     for _ in range(ROUNDS):
-        ours, began = command.run("eta_alpha", settings), time.perf_counter()
+        ours, began = command.run("eta_alpha", settings, *LONG_RUN), time.perf_counter()
         peer()
         leads.append((time.perf_counter() - began) / ours.record["seconds"])
     what = f"a cycle of 8 graphs, {agents} agents" if method == "aac" else f"`{method}`, {network}"
@@ -201,7 +201,7 @@ def trace() -> None:
 
         def seconds(settings: Settings, snapshots: int, links: int) -> float:
             write_links(file, snapshots, links, agents)
-            runs = [command.run("eta_alpha", settings, "--specialise", "always") for _ in range(3)]
+            runs = [command.run("eta_alpha", settings, *LONG_RUN) for _ in range(3)]
             return min(float(it.record["seconds"]) for it in runs)
 
         for shape, settings in shapes.items():

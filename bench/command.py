@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 GPUSWEEP = Path(os.environ.get("GPUSWEEP_BUILD", ROOT / "build")) / "gpusweep"
 RELEASE = "25a1bf8"  # 0.1.0, which is built beside this checkout to be compared with
 CORES = len(os.sched_getaffinity(0))
+LONG_RUN = ("--specialise", "always")  # the kernel that a long sweep would get
 
 Settings = dict[str, object]
 

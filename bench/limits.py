@@ -9,10 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import command
-from command import GRID_16, Settings, least_seconds, report
+from command import GRID_16, LONG_RUN, Settings, least_seconds, report
 
 NOISE: Settings = {"quantizer": "", "noise.std": 10}
-LONG_RUN = ("--specialise", "always")  # the kernel that a long sweep would get
 
 
 def main_job() -> None:
@@ -73,7 +72,7 @@ def channels() -> None:
     }
     for name, settings in cases.items():
         timed = GRID_16 | {"iterations": 2000, "realizations": 64} | settings
-        command.run("eta_alpha", timed | {"iterations": 5}, "--specialise", "always")  # compiles
+        command.run("eta_alpha", timed | {"iterations": 5}, *LONG_RUN)  # compiles
         lead = command.lead("eta_alpha", timed, "--threads", "1")
         report(f"16×16, {name}", f"{lead:.2f} times 0.1.0")
 

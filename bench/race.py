@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse
 
 import command
-from command import CORES, GRID_16, Outcome, Settings
+from command import CORES, GRID_16, LONG_RUN, Outcome, Settings
 from peers import loops
 from peers.work import Floats, Runner, Work
 
@@ -94,7 +94,7 @@ def deviation(errors: Floats, outcome: Outcome) -> float:
 def describe(sweep: str, settings: Settings) -> tuple[Outcome, Work]:
     with tempfile.TemporaryDirectory() as folder:
         # This compiles, as the peers' first calls do.
-        outcome = command.run(sweep, settings, "--specialise", "always", out=Path(folder))
+        outcome = command.run(sweep, settings, *LONG_RUN, out=Path(folder))
         return outcome, load_work(outcome, Path(folder))
 
 

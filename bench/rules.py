@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 import command
-from command import CORES, Settings, report
+from command import CORES, LONG_RUN, Settings, report
 from peers import rules_with_numba
 from peers.with_numba import padded_rows
 from race import LOW, SPACING, TOP, deviation, load_work
 
 LANES, ROUNDS = 128, 3
-COMPILED = ("--specialise", "always")
 GRIDS: dict[str, Settings] = {
     "choco": {
         "parameters.gamma": "{from=0.1,to=0.6,count=32}",
@@ -33,10 +32,10 @@ def against_built_in() -> None:
     job: Settings = {"method": "aac", "iterations": 5000, "realizations": 8 * CORES}
     for precision in ("single", "double"):
         rule = job | {"method": "anchored", "precision": precision}
-        command.run("eta_alpha", rule, *COMPILED)
+        command.run("eta_alpha", rule, *LONG_RUN)
         ratios = [
-            command.run("eta_alpha", job, *COMPILED).rate
-            / command.run("eta_alpha", rule, *COMPILED).rate
+            command.run("eta_alpha", job, *LONG_RUN).rate
+            / command.run("eta_alpha", rule, *LONG_RUN).rate
             for _ in range(ROUNDS)
         ]
         report(
@@ -50,7 +49,7 @@ def against_numba(method: str, precision: str) -> None:
     job = GRIDS[method] | {"method": method, "alpha": "", "eta": "", "precision": precision}
     job |= {"iterations": steps, "realizations": realizations}
     with tempfile.TemporaryDirectory() as folder:
-        outcome = command.run("eta_alpha", job, *COMPILED, out=Path(folder))
+        outcome = command.run("eta_alpha", job, *LONG_RUN, out=Path(folder))
         work = load_work(outcome, Path(folder))
     real: Any = np.float32 if precision == "single" else np.float64
     gammas, second = (
@@ -78,7 +77,7 @@ def against_numba(method: str, precision: str) -> None:
 
     gap, leads = deviation(peer() / SPACING, outcome), []
     for _ in range(ROUNDS):
-        ours, began = command.run("eta_alpha", job, *COMPILED), time.perf_counter()
+        ours, began = command.run("eta_alpha", job, *LONG_RUN), time.perf_counter()
         peer()
         leads.append((time.perf_counter() - began) / ours.record["seconds"])
     report(
