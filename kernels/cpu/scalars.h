@@ -170,8 +170,7 @@ GS_INLINE bool messages_are_numbers(const tile_step *tile) {
     return holds_in_all_lanes(numbers);
 }
 
-/* Once all have spoken, that stays so. Both buffers then keep their marks, and `send` writes none.
- */
+/* Once all have spoken, that stays so. This then marks both buffers, and `send` need not. */
 GS_INLINE bool all_have_spoken(tile_step *tile) {
     if (tile->all_have_spoken)
         return true;

@@ -75,10 +75,10 @@ GS_INLINE void gs_hear_link(gs_inputs *in, int32_t arc) {
     in->count = gs_add_plain_term(in->count, link, gs_splat(1));
     GS_UNROLL
     for (int m = 0; m < GS_MESSAGES; m++) {
+        /* A message that its sender holds is 0 until it is spoken, so it needs no guard for NaN. */
         if (!GS_SPECIAL(GS_HELD_BY_SENDER))
             in->heard[m] = gs_add_link_term(in->heard[m], link, link->y[m]);
-        else if (!gs_all_hold_messages(
-                     in->lane)) /* until it is spoken, a message is 0 and no NaN */
+        else if (!gs_all_hold_messages(in->lane))
             in->heard[m] = gs_fma(link->weight, link->y[m], in->heard[m]);
         in->total[m] =
             gs_add_plain_term(in->total[m], link, gs_plain_value(in->lane->step, link->y[m]));
