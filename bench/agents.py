@@ -21,7 +21,7 @@ from command import CORES, LONG_RUN, Outcome, Settings, report
 from peers import agents_with_numba as numba_peer
 from peers.with_numba import padded_rows
 
-ROUNDS, LANES, ARC_VISITS = 5, 128, 3e9
+ROUNDS, LANES, ARC_VISITS = 15, 128, 3e9
 Reals = NDArray[Any]
 
 NETWORKS: dict[str, Settings] = {
