@@ -40,8 +40,7 @@ bool gs_read_matrix(gs_links *links, const gs_recipe *recipe, gs_table *table, g
 bool gs_read_positions(gs_links *links, const gs_recipe *recipe, gs_table *table,
                        gs_context *context);
 bool gs_read_sparse(gs_links *links, const char *path, const gs_array *array, gs_context *context);
-bool gs_read_layers(gs_links *links, const gs_recipe *recipe, const gs_array *array,
-                    gs_context *context);
+bool gs_read_layers(gs_links *links, const char *path, const gs_array *array, gs_context *context);
 
 /* Whether the table is a square of numbers, perhaps under labels, and how symmetric. */
 typedef enum {

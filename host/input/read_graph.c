@@ -150,7 +150,7 @@ static bool read_links(gs_links *links, const gs_recipe *recipe, gs_context *con
     if (!gs_open_data(&data, context))
         return false;
     if (data.array.layers)
-        return gs_read_layers(links, recipe, &data.array, context);
+        return gs_read_layers(links, recipe->file.path, &data.array, context);
     if (data.array.entries && recipe->kind == GS_FILE)
         return gs_read_sparse(links, recipe->file.path, &data.array, context);
     gs_graph_format format = (gs_graph_format)recipe->format;
@@ -197,6 +197,12 @@ bool gs_read_network(gs_network *network, const gs_recipe *recipe, gs_arena *are
                        "%s is read as %s, and only a list of links has a column of times; remove "
                        "graph.time, or set graph.format = \"edges\"",
                        recipe->file.path, links.layout);
+    if (ok && links.matrix && links.snapshots && !recipe->direction_given &&
+        gs_has_one_way_links(&links))
+        ok = gs_refuse(context,
+                       "%s: not all of its matrices are symmetric; make them so, or set "
+                       "graph.directed = true",
+                       recipe->file.path);
     ok = ok &&
          gs_build_network(network, &links, recipe->directed, recipe->file.path, arena, context);
     if (ok)

@@ -192,9 +192,7 @@ bool gs_read_matrix(gs_links *links, const gs_recipe *recipe, gs_table *table,
                      table->path);
 }
 
-bool gs_read_layers(gs_links *links, const gs_recipe *recipe, const gs_array *array,
-                    gs_context *context) {
-    const char *path = recipe->file.path;
+bool gs_read_layers(gs_links *links, const char *path, const gs_array *array, gs_context *context) {
     const int64_t n = array->rows;
     if (!gs_check_snapshots((double)n, (double)array->layers, context))
         return gs_prefix_error(context, "%s", path), false;
@@ -214,9 +212,5 @@ bool gs_read_layers(gs_links *links, const gs_recipe *recipe, const gs_array *ar
         if (array->dense[k] != 0 && !gs_add_link(links, a, b, array->dense[k], context))
             return false;
     }
-    return recipe->direction_given || !gs_has_one_way_links(links) ||
-           gs_refuse(context,
-                     "%s: not all of its matrices are symmetric; make them so, or set "
-                     "graph.directed = true",
-                     path);
+    return true;
 }

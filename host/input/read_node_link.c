@@ -66,6 +66,7 @@ static bool read_graph(gs_links *links, const char *path, const json_t *root, gs
                          path);
     links->says_directed = json_is_true(json_object_get(root, "directed"));
     links->mutual = json_is_false(json_object_get(root, "directed"));
+    links->matrix = json_is_true(json_object_get(root, "matrices"));
     const json_int_t snapshots = GS_MAX(json_integer_value(json_object_get(root, "snapshots")), 0);
     if (!read_nodes(links, path, nodes, context) ||
         !gs_check_snapshots(links->agents, (double)snapshots, context))

@@ -32,15 +32,14 @@ class Snapshots:
         return f"Snapshots({len(self.graphs)} graphs)"
 
 
-def _save_links(nodes: Iterable[Any], snapshots: list[list[Keys]], directed: bool) -> Keys:
-    content = {
-        "directed": directed,
+def _save_links(nodes: Iterable[Any], snapshots: list[list[Keys]], header: Keys) -> Keys:
+    content = header | {
         "snapshots": len(snapshots),
         "nodes": [{"id": str(node)} for node in nodes],
         "links": [link | {"snapshot": k} for k, links in enumerate(snapshots) for link in links],
     }
     (path,) = _cache.save({"snapshots.json": json.dumps(content).encode()})
-    return {"kind": "file", "file": path} | ({"directed": True} if directed else {})
+    return {"kind": "file", "file": path}
 
 
 def _count_agents(matrices: list[Any]) -> int:
@@ -55,28 +54,26 @@ def _count_agents(matrices: list[Any]) -> int:
     return int(first[0])
 
 
-def _links_of_matrix(matrix: Any, directed: bool) -> Iterator[Keys]:
+def _links_of_matrix(matrix: Any) -> Iterator[Keys]:
     """Agents are numbered from 1, as those of any matrix are."""
     from scipy import sparse
 
     entries = sparse.csr_matrix(matrix, dtype=float)
     if not np.isfinite(entries.data).all():
         raise InputError("graph: a snapshot has an entry that is no number; write 0 for no link")
-    if not directed and not (entries != entries.T).nnz:
-        entries = sparse.triu(entries)
     for a, b, weight in zip(*sparse.find(entries), strict=True):
-        if a != b:
-            yield {"source": str(a + 1), "target": str(b + 1), "weight": float(weight)}
+        yield {"source": str(a + 1), "target": str(b + 1), "weight": float(weight)}
 
 
-def snapshot_keys(sequence: Snapshots, given: Keys) -> Keys:
+def snapshot_keys(sequence: Snapshots) -> Keys:
     graphs = sequence.graphs
     if sequence.nodes is not None:
         directed = any(graph.is_directed() for graph in graphs)
-        graphs = [graph.to_directed() for graph in graphs] if directed else graphs
-        return _save_links(sequence.nodes, list(map(_objects.links_of, graphs)), directed)
-    agents, directed = _count_agents(graphs), given.get("graph.directed") in (True, "true")
+        links = [_objects.links_of(it.to_directed() if directed else it) for it in graphs]
+        keys = _save_links(sequence.nodes, links, {"directed": directed})
+        return keys | ({"directed": True} if directed else {})
+    agents = _count_agents(graphs)
     if not any(hasattr(graph, "tocsr") for graph in graphs):
         return _objects.graph_keys(graphs)
-    links = [list(_links_of_matrix(graph, directed)) for graph in graphs]
-    return _save_links(range(1, agents + 1), links, directed)
+    links = [list(_links_of_matrix(graph)) for graph in graphs]
+    return _save_links(range(1, agents + 1), links, {"matrices": True})

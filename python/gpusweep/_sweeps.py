@@ -106,7 +106,7 @@ def _saved_keys(table: str, value: Any, keys: Keys, nodes: list[Any] | None) -> 
     if table == "reference":
         saved = _objects.reference_keys(value, nodes)
     elif isinstance(value, Snapshots):
-        saved = snapshot_keys(value, keys)
+        saved = snapshot_keys(value)
     elif isinstance(value, list | tuple) and _objects.is_network(value[0]):
         raise InputError("graph: this is a list; for a sequence, give gpusweep.Snapshots([...])")
     elif keys.get("graph.kind") == "positions":

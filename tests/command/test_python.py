@@ -288,6 +288,25 @@ class Package(Case):
         with self.assertRaisesRegex(gpusweep.InputError, "Snapshots"):
             gpusweep.check(SWEEP | {"graph": graphs})
 
+    def test_sparse_snapshots_are_checked_as_dense_ones_are(self):
+        one_way = np.array([[0, 0.5, 0, 0], [0, 0, 0.2, 0.1], [0, 0, 0, 0.6], [0.3, 0, 0, 0]])
+        own_weights = {"graph.directed": True, "graph.weights": "file"}
+
+        def rho(matrix, settings):
+            sweep = {"graph": gpusweep.Snapshots([matrix] * 2), "method": "linear", "iterations": 2}
+            return gpusweep.run(sweep, settings, figures=False).summary.rho[0]
+
+        with self.assertRaisesRegex(gpusweep.InputError, "not all of its matrices are symmetric"):
+            rho(scipy.sparse.csr_matrix(one_way), {})
+        with self.assertRaisesRegex(gpusweep.InputError, "Assumption 2"):
+            rho(scipy.sparse.csr_matrix(one_way + 0.9 * np.eye(4)), own_weights)
+        for axis in (0, 1):
+            dense = one_way + np.diag(1 - one_way.sum(axis))
+            with self.assertWarnsRegex(Warning, "transposed"):
+                sparse = rho(scipy.sparse.csr_matrix(dense), own_weights)
+            with self.assertWarnsRegex(Warning, "transposed"):
+                self.assertEqual(sparse, rho(dense, own_weights))
+
     def test_the_agents_data_go_by_node(self):
         graph, values = nx.Graph([(3, 1), (1, 2), (2, 0)]), [30, 10, 20, 0]
         by_node = dict(zip(graph, values, strict=True))
