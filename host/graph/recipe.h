@@ -23,8 +23,6 @@ typedef struct {
 } gs_data_file;
 
 /* Each enumeration is in the order of its names in sweep/keys.c. Random kinds come first. */
-typedef enum { GS_IN_CYCLE, GS_AT_RANDOM } gs_snapshot_order;
-
 typedef enum {
     GS_ERDOS_RENYI,
     GS_GEOMETRIC,
@@ -44,6 +42,8 @@ typedef enum {
     GS_FILE,
     GS_POSITIONS
 } gs_graph_kind;
+
+typedef enum { GS_IN_CYCLE, GS_AT_RANDOM } gs_snapshot_order;
 
 typedef enum {
     GS_FORMAT_AUTO,

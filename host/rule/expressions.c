@@ -31,22 +31,26 @@ static const char *const FORMS[GS_OPERATIONS] = {
     [GS_AT_MOST] = "gs_is_at_most($0, $1)",
     [GS_SAME] = "gs_is_same($0, $1)",
     [GS_DIFFERENT] = "gs_is_different($0, $1)",
-    [GS_AND] = "($0 & $1)",
-    [GS_OR] = "($0 | $1)",
+    [GS_AND] = "$0 & $1",
+    [GS_OR] = "$0 | $1",
     [GS_LESSER] = "gs_lesser($0, $1)",
     [GS_GREATER] = "gs_greater($0, $1)",
     [GS_SUM_OR_EMPTY] = "gs_sum_or_empty($0, $1, $2)",
 };
 
-const char *gs_declare(gs_printer *p, const char *value) {
+static const char *declare(gs_printer *p, const char *type, const char *value) {
     const int number = p->variables++;
     if (p->is_abreast && !p->in_loop) {
-        fprintf(p->out, "    gs_real v%d[GS_ABREAST];\n    GS_IN_EACH(v%d[k] = %s;)\n", number,
+        fprintf(p->out, "    %s v%d[GS_ABREAST];\n    GS_IN_EACH(v%d[k] = %s;)\n", type, number,
                 number, value);
         return gs_format(&p->scratch, "v%d[k]", number);
     }
-    fprintf(p->out, "%*sconst gs_real v%d = %s;\n", p->in_loop ? 8 : 4, "", number, value);
+    fprintf(p->out, "%*sconst %s v%d = %s;\n", p->in_loop ? 8 : 4, "", type, number, value);
     return gs_format(&p->scratch, "v%d", number);
+}
+
+const char *gs_declare(gs_printer *p, const char *value) {
+    return declare(p, "gs_real", value);
 }
 
 static const char *fill_with(gs_printer *p, const char *form, const char *const *operands) {
@@ -65,8 +69,9 @@ static const char *fill(gs_printer *p, const char *form, const gs_term *operands
     return fill_with(p, form, printed);
 }
 
+/* Each gets a variable, since Clang refuses the brackets that a long chain of `or` would need. */
 const char *gs_print_condition(gs_printer *p, gs_operation operation, const char *const *operands) {
-    return fill_with(p, FORMS[operation], operands);
+    return declare(p, "gs_condition", fill_with(p, FORMS[operation], operands));
 }
 
 /* The C for a term that all agents share. A number that fits a float is printed. Anything else
@@ -159,9 +164,10 @@ static test print_comparison(gs_printer *p, const gs_node *node) {
     if (node->operation == GS_NOT)
         return (test){gs_print_condition(p, GS_NOT, &first.holds), first.sound};
     const test second = print_truth(p, node, 1);
-    return (test){
-        gs_print_condition(p, node->operation, (const char *[]){first.holds, second.holds}),
-        gs_print_condition(p, GS_AND, (const char *[]){first.sound, second.sound})};
+    const char *holds =
+        gs_print_condition(p, node->operation, (const char *[]){first.holds, second.holds});
+    return (test){holds,
+                  gs_print_condition(p, GS_AND, (const char *[]){first.sound, second.sound})};
 }
 
 /* The value of an `if`, or the 1 or 0 of a comparison. */

@@ -29,7 +29,8 @@ void gs_begin_function(gs_printer *p, gs_stage stage);
 const char *gs_declare(gs_printer *p, const char *value);
 /* Prints what a term needs, and returns the C for its value. */
 const char *gs_print_term(gs_printer *p, gs_term term);
-/* The C for the gs_condition that an operation with gs_compares makes of its operands' C. */
+/* Prints a gs_condition for a comparison, `and`, `or` or `not`, given the C of its operands, and
+ * returns the C that reads it. */
 const char *gs_print_condition(gs_printer *p, gs_operation operation, const char *const *operands);
 /* Prints the rest of a function that fills the array `result`. */
 void gs_print_results(gs_printer *p, const gs_term *results, int count);

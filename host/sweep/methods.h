@@ -15,8 +15,8 @@ const char *gs_shipped_text(const char *name, gs_context *context);
 bool gs_resolve_texts(gs_layer *const *layers, int count, gs_key_table *keys, gs_arena *arena,
                       gs_context *context);
 
-/* The anchored step as a rule, in the arena; or NULL. Only `in_full` does it follow a moving
- * reference and keep within the amplitude over the air, which takes time. */
+/* The anchored step as a rule, in the arena; or NULL. With `in_full` it also follows a moving
+ * reference and keeps within the amplitude over the air. Both cost time. */
 gs_rule_file *gs_open_anchored_rule(bool in_full, gs_arena *arena, gs_context *context);
 
 #endif

@@ -64,7 +64,7 @@ static void spread(const gs_cpu_batch *batch, int first_row, int end_row) {
     for (int vector = 0; vector < batch->columns * VECTORS; vector++) {
         for (int c = 0; c < GS_COEFFICIENTS; c++)
             spread_coefficient(batch, vector, c, first_row, end_row);
-        for (int row = first_row; row < end_row && GS_ANCHORED; row++)
+        for (int row = first_row; row < end_row; row++)
             gs_prepare_coefficients(
                 lane_coefficients(batch, vector / VECTORS, row) + vector % VECTORS, VECTORS);
     }
@@ -149,7 +149,7 @@ GS_INLINE void run_tile(const pass *p, int index, uint32_t features, bool tuned,
     tile.packing = packing_of(&tile.step);
     tile.configs = configs;
     tile.tuned = tuned;
-    tile.all_is_well = tile.all_have_spoken = false;
+    tile.trusts_links = tile.all_have_spoken = false;
     tile.draws =
         p->draws + (size_t)(index / batch->columns - p->first_row) * batch->depth * per_step;
     tile.states = memory + GS_MARKS * VECTORS;

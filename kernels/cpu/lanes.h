@@ -86,6 +86,11 @@ GS_INLINE gs_mask gs_is_nan(gs_real value) {
 }
 
 GS_INLINE gs_real gs_select(gs_mask holds, gs_real then, gs_real otherwise) {
+#if GS_DOUBLE_LANES && defined(__x86_64__) && !defined(__SSE4_2__) && GS_VECTOR_BYTES == 16
+    /* GCC 12 crashes on some choices by 64-bit masks, which SSE2 cannot compare. This hides where
+     * the mask came from. */
+    __asm__("" : "+x"(holds));
+#endif
     return (gs_real)((holds & (gs_mask)then) | (~holds & (gs_mask)otherwise));
 }
 

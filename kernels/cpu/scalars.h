@@ -170,41 +170,47 @@ GS_INLINE bool messages_are_numbers(const tile_step *tile) {
     return holds_in_all_lanes(numbers);
 }
 
-/* Once all have spoken, that stays so. This then marks both buffers, and `send` need not. */
-GS_INLINE bool all_have_spoken(tile_step *tile) {
-    if (tile->all_have_spoken)
-        return true;
+/* Sets `all_have_spoken` once that is so in every lane. It stays so, so both buffers are then
+ * marked for good, and `send` need not mark them. */
+GS_INLINE void watch_for_all_to_speak(tile_step *tile) {
     const size_t first = gs_spoken_entry(tile->step.model, 0) * VECTORS,
                  end = gs_buffer_entries(tile->step.model) * VECTORS;
     gs_condition spoken = gs_always();
     for (size_t at = first; at < end; at++)
         spoken &= gs_is_true(((const gs_real *)tile->heard)[at]);
-    tile->all_have_spoken = holds_in_all_lanes(spoken);
-    for (size_t at = first; at < end && tile->all_have_spoken; at++)
+    if (!holds_in_all_lanes(spoken))
+        return;
+    tile->all_have_spoken = true;
+    for (size_t at = first; at < end; at++)
         ((gs_real *)tile->sent)[at] = gs_splat(1);
-    return tile->all_have_spoken;
 }
 
-/* Finds out what gs_lane says of this. On a dense graph, one look at every message is far less than
- * a test on every link. */
-GS_INLINE bool all_is_well(tile_step *tile) {
+/* Whether every link is known to bring a message, and none a NaN, as far as this kernel would test
+ * for either. On a dense graph, one look at every message is far less than a test on every link. */
+GS_INLINE bool links_need_no_test(const tile_step *tile) {
     enum { LEAST_DEGREE = 3 };
-    const gs_model *model = tile->step.model;
-    if (GS_SPECIAL(GS_HELD_BY_SENDER) && !all_have_spoken(tile))
+    if (GS_SPECIAL(GS_HELD_BY_SENDER) && !tile->all_have_spoken)
         return false;
-    return !GS_WALKS_LINKS ||
-           (model->arcs >= LEAST_DEGREE * model->agents && messages_are_numbers(tile));
+    return !GS_WALKS_LINKS || (tile->step.model->arcs >= LEAST_DEGREE * tile->step.model->agents &&
+                               messages_are_numbers(tile));
 }
 
-/* Where it can gain by that, the step is compiled twice, with `all_is_well` as a constant. */
+/* Whether a task is of a kind that may leave out the tests of links. */
+GS_INLINE bool may_trust_links(const tile_step *tile, size_t agents_in_task) {
+    return (GS_WALKS_LINKS || GS_SPECIAL(GS_HELD_BY_SENDER)) &&
+           !GS_SPECIAL(GS_ARC_DRAWS | GS_HOLDING | GS_DELAYED) &&
+           agents_in_task == (size_t)tile->step.model->agents;
+}
+
+/* Where it can gain by that, the step is compiled twice, with `trusts_links` as a constant. */
 GS_INLINE void take_step(tile_step *tile, size_t first, size_t end) {
-    const bool can_gain = (GS_WALKS_LINKS || GS_SPECIAL(GS_HELD_BY_SENDER)) &&
-                          !GS_SPECIAL(GS_ARC_DRAWS | GS_HOLDING | GS_DELAYED),
-               has_all_agents = end - first == (size_t)tile->step.model->agents;
-    if (can_gain && has_all_agents && all_is_well(tile)) {
-        tile->all_is_well = true;
+    const bool may_trust = may_trust_links(tile, end - first);
+    if (may_trust && GS_SPECIAL(GS_HELD_BY_SENDER) && !tile->all_have_spoken)
+        watch_for_all_to_speak(tile);
+    if (may_trust && links_need_no_test(tile)) {
+        tile->trusts_links = true;
         step_segments(tile, first, end);
-        tile->all_is_well = false;
+        tile->trusts_links = false;
     } else {
         step_segments(tile, first, end);
     }

@@ -48,7 +48,7 @@ typedef struct {
     bool configs;
     /* the features are constants, so the special loops of cpu/neighbours.h are compiled in */
     bool tuned;
-    bool all_is_well;       /* see gs_lane */
+    bool trusts_links;      /* see gs_lane */
     bool all_have_spoken;   /* found at an earlier step, with GS_HELD_BY_SENDER */
     const gs_scalar *draws; /* [slot], or [slot][lane] */
     gs_real *states, *memory;
@@ -84,7 +84,7 @@ GS_INLINE gs_lane lane_of(const tile_step *tile, int k) {
                      tile->memory + k,
                      VECTORS,
                      0,
-                     tile->all_is_well};
+                     tile->trusts_links};
 }
 
 #endif

@@ -77,7 +77,8 @@ GS_INLINE void step_agents(tile_step *tile, size_t first, size_t end) {
     sums all[GS_GRAPH_AGENTS];
     for (size_t k = 0; k < sizeof arcs / sizeof *arcs; k++)
         gains[k] = gs_fixed_weight(&tile->step, arcs[k]);
-    for (int k = 0; k < PITCH && needs_sums(tile); k++) {
+    const int vectors_to_sum = needs_sums(tile) ? PITCH : 0;
+    for (int k = 0; k < vectors_to_sum; k++) {
         const gs_lane lane = lane_of(tile, k % VECTORS);
         const size_t drawn = gs_arc_slot(&lane.slots, 0, GS_FEATURES & GS_FADING ? k / VECTORS : 0);
         add_all_messages(heard + k,

@@ -28,7 +28,7 @@ GS_INLINE gs_condition gs_are_numbers(gs_real a, gs_real b) {
     return GS_COMPARE(a, , ORD_Q, b);
 }
 
-/* The sum must not be -0, or the two forms of this function would differ. */
+/* The sum must not be -0, or this would differ from the form without AVX-512 below. */
 GS_INLINE gs_real gs_add_where(gs_condition holds, gs_real sum, gs_real term) {
     return gs_pick(holds, sum + term, sum);
 }

@@ -43,7 +43,7 @@ enum { GS_ABREAST = 1 };
 /* Whether every agent is known to hold a message for its neighbours. Every link then delivers, and
  * the backend adds the messages up as it would without silence. */
 GS_INLINE bool gs_all_hold_messages(const gs_lane *lane) {
-    return GS_SPECIAL(GS_HELD_BY_SENDER) && lane->all_is_well;
+    return GS_SPECIAL(GS_HELD_BY_SENDER) && lane->trusts_links;
 }
 
 GS_INLINE bool gs_may_be_unspoken(const gs_lane *lane) {
@@ -105,7 +105,7 @@ GS_INLINE gs_link_values gs_fresh_link(const gs_lane *lane, int32_t arc) {
     if (f & GS_BURSTS)
         link.weight = gs_select(*gs_remembered(lane, arc, 0) != 0, gs_splat(0), link.weight);
     link.is_certain = gs_links_are_certain(lane);
-    link.is_number = lane->all_is_well && !(f & GS_ARC_DRAWS);
+    link.is_number = lane->trusts_links && !(f & GS_ARC_DRAWS);
     if (gs_may_be_unspoken(lane))
         link.weight *= lane->heard[gs_spoken_entry(step->model, step->model->sender[arc]) *
                                    lane->message_stride];

@@ -2,6 +2,7 @@
 
 #include "step/lower.h"
 
+#include <float.h>
 #include <string.h>
 
 /* The arrays of gs_model while they are filled. One that the kernels do not need is NULL. */
@@ -16,6 +17,14 @@ typedef struct {
 
 static double rounded_weight(const gs_weights *weights, int32_t arc, double grid) {
     return grid > 0 ? grid * round(weights->of_arc[arc] / grid) : weights->of_arc[arc];
+}
+
+/* A kernel that goes link by link takes a gain of 0 for a link that is down, so none may underflow.
+ */
+static double gain_of(const graph_arrays *to, const gs_weights *weights, int32_t arc) {
+    const double weight = rounded_weight(weights, arc, to->grid),
+                 least = to->precision == GS_SINGLE ? FLT_MIN : DBL_MIN;
+    return weight != 0 && fabs(weight) < least ? copysign(least, weight) : weight;
 }
 
 /* `before` is how many entries the earlier snapshots have, here and below. */
@@ -43,8 +52,7 @@ static void fill_by_arc(const graph_arrays *to, gs_snapshot snapshot, size_t bef
         for (int32_t arc = graph->first[i]; arc < graph->first[i + 1]; arc++) {
             const size_t at = before + (size_t)arc;
             if (to->gain)
-                gs_set_entry(to->precision, to->gain, at,
-                             rounded_weight(snapshot.weights, arc, to->grid));
+                gs_set_entry(to->precision, to->gain, at, gain_of(to, snapshot.weights, arc));
             if (to->address)
                 to->address[at] = gs_link_address(graph, i, arc);
             if (to->receiver)

@@ -129,7 +129,7 @@ typedef struct {
     int32_t coordinate;
     /* With GS_WALKS_LINKS it is known that no message in `heard` is NaN, and with GS_HELD_BY_SENDER
      * that every agent has spoken. A link then need not be tested for either. */
-    bool all_is_well;
+    bool trusts_links;
 } gs_lane;
 
 GS_INLINE int32_t gs_coordinate_of(const gs_lane *lane) {

@@ -1,6 +1,7 @@
 """The system's C compiler may be odd, broken or slow, and the results must not notice."""
 
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -53,6 +54,31 @@ class Compiler(Case):
 
     def cached(self):
         return sorted(self.cache.glob("*.so"))
+
+    def assert_compiles(self, rule, settings, *flags, env=None):
+        settings = SHORT | settings | {"method": self.write("rule.toml", rule)}
+        sweep = self.write("sweep.toml", 'graph = { kind = "exponential", agents = 11 }')
+        _, (row,) = self.quick(sweep, settings, "--backend", "cpu", *flags, env=env)
+        _, (right,) = self.quick(sweep, settings, "--backend", "reference", out="reference")
+        self.assertEqual(self.record("out")["backend"], "cpu")
+        self.assertAlmostEqual(float(row["ace_mean"]), float(right["ace_mean"]), 9)
+
+    def test_clang_takes_a_long_chain_of_conditions(self):
+        if not shutil.which("clang"):
+            self.skipTest("there is no clang")
+        for name in ("agent", "y"):
+            chain = " or ".join(f"floor({name}) == {3 * k}" for k in range(280))
+            self.assert_compiles(f'step = "x += total({chain})"', {}, env={"CC": "clang"})
+
+    def test_choices_in_double_precision_compile_without_avx(self):
+        rule = """
+            send = { a = "x", b = "x + 1" }
+            send_if = "abs(x) > 0.5 or t % 7 == 3"
+            step = "x += 0.3 * (heard.a - load * x) + 0.01 * sum(if(x < y.a, y.b, 0))"
+        """
+        settings = {"agents.faulty": 2, "agents.fault": '"message + 5 * normal()"'}
+        settings |= {"links.failure": 0.2, "precision": "double"}
+        self.assert_compiles(rule, settings, "--isa", "portable")
 
     def test_a_failed_compile_is_not_cached_though_it_left_a_library(self):
         said = self.run_with(self.script("cc", f'cc "$@" {QUICK}\necho "error: quota"\nexit 1'))
