@@ -175,6 +175,10 @@ static gs_term refuse_function(gs_checker *in, const gs_syntax *syntax) {
     if (gs_find_variable(in, syntax->name) >= 0 || gs_is_reserved(syntax->name) ||
         gs_names_find(in->vocabulary.parameters, syntax->name) >= 0)
         return GS_REFUSE(in, syntax, "`%s` is no function; write a product with *", syntax->name);
+    if (!strcmp(syntax->name, "count"))
+        return GS_REFUSE(in, syntax,
+                         "`count` is no function; to count the links on which a condition holds, "
+                         "write total(y > 0) or the like");
     return near.name ? GS_REFUSE(in, syntax, "there is no function `%s`; did you mean `%s`?",
                                  syntax->name, near.name)
                      : GS_REFUSE(in, syntax, "there is no function `%s`; use one of:%s",
@@ -197,6 +201,10 @@ static gs_term check_use(gs_checker *in, const gs_syntax *syntax, const gs_funct
     const int wanted = (int)(strlen(it->arguments) + strlen(", ")) / 3;
     if (syntax->count == wanted || (it->operation == GS_LARGEST && syntax->count == 1))
         return 0;
+    const bool is_max = it->operation == GS_GREATER, is_min = it->operation == GS_LESSER;
+    if (in->place == GS_IN_TARGET && syntax->count == 1 && (is_max || is_min))
+        return GS_REFUSE(in, syntax, "%s compares two values; to go over all agents, write %s(e)",
+                         it->name, is_max ? "highest" : "lowest");
     return GS_REFUSE(in, syntax, "%s takes %d argument%s, not %d; write %s(%s)", it->name, wanted,
                      gs_plural(wanted), syntax->count, it->name, it->arguments);
 }

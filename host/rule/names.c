@@ -79,7 +79,7 @@ static const char TARGET_TAKES[] =
     "a target takes mean(), highest() and lowest() of x0, r and data, coordinate by coordinate, or "
     "it is \"agreement\"; it cannot depend on a state or a message";
 static const char FAULT_TAKES[] =
-    "a fault takes `message`, x0, t, data, parameters and draws such as uniform()";
+    "a fault takes `message`, x0, agent, t, data, parameters and draws such as uniform()";
 
 gs_term gs_refuse_place(gs_checker *in, const gs_syntax *syntax, bool is_vector) {
     if (in->place & GS_IN_RULE)

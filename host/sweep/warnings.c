@@ -134,7 +134,7 @@ static bool warn_of_skipped_silence(const gs_family *family, gs_context *context
     gs_note(context,
             "warning: %s: method: the neighbours of an agent that is silent under %s hear nothing "
             "from it; to have them use its last message, as event-triggered methods do, set "
-            "links.on_loss = \"hold\", and else \"skip\"",
+            "links.on_loss = \"hold\"; if this is meant, set it to \"skip\"",
             origin_of(family, "method"), family->settings.method->name);
     return true;
 }
@@ -146,8 +146,8 @@ static bool warn_of_stale_messages(const gs_family *family, gs_context *context)
     gs_note(
         context,
         "warning: %s: links.on_loss: a link that is not in the graph when an agent speaks holds "
-        "an older message, or none, so %s may stall; let the agents also speak now and then, as "
-        "with `or chance(0.1)` in send_if",
+        "an older message, or none, so %s may stall, or lose the average and agree on another "
+        "value; `bias_sq_mean` shows that",
         origin_of(family, "links.on_loss"), family->settings.method->name);
     return true;
 }

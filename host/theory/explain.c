@@ -169,7 +169,9 @@ static void write_tally(const gs_plan *plan, const tally *count, FILE *out) {
               : ": consensus on an unbiased but random value.\n",
           out);
     write_obstacles(count, out);
-    if (one && !isnan(count->last.predicted_slope))
+    if (one && count->last.predicted_slope == -INFINITY)
+        fputs("  In the limit the error falls faster than any power of t.\n", out);
+    else if (one && !isnan(count->last.predicted_slope))
         fprintf(out, "  In the limit the error behaves like t^%.3g.\n",
                 count->last.predicted_slope);
     else if (count->converging)

@@ -98,6 +98,23 @@ class OnAPath(Case):
                 settings = {"method": self.write("rule.toml", rule)}
                 self.assertEqual(self.ace(settings, "--backend", backend), [math.inf], walk)
 
+    def test_an_agent_whose_trigger_is_nan_speaks_and_finds_nan_in_spoke(self):
+        for backend in BACKENDS:
+            for step, diverged in (("x = x", "0"), ("x = if(spoke, x, 0)", "1")):
+                rule = self.write("rule.toml", f'send_if = "sqrt(-x) > 1"\nstep = "{step}"')
+                (row,) = self.run_path({"method": rule}, "--backend", backend)[1]
+                self.assertEqual(row["diverged"], diverged)
+                if diverged == "0":
+                    self.assertEqual(float(row["messages_sent"]), 4)
+
+    def test_a_link_counts_though_its_weight_is_too_small_for_single_precision(self):
+        links = self.write(
+            "links.csv", "from,to,weight\n1,2,0.3\n2,3,0.3\n3,4,0.3\n4,5,0.3\n5,1,1e-60\n"
+        )
+        rule = self.write("rule.toml", 'step = "x = 1 + degree - total(y > 0)"\ntarget = "1"')
+        settings = {"graph": "", "graph.kind": "file", "graph.file": links, "graph.weights": "file"}
+        self.assertEqual(self.ace(settings | {"method": rule, "precision": "single"}), [0])
+
     def test_data_are_matched_by_id_and_reach_the_target(self):
         self.write("agents.csv", "id,weight,note\n4,0,a\n0,3,b\n1,1,c\n2,0,d\n3,0,e\n")
         settings = {"method": "linear", "agents.file": "agents.csv", "iterations": 900}
@@ -110,6 +127,10 @@ class OnAPath(Case):
         self.assertNotEqual(row["outcome"], "grows")
         self.assertEqual(row["rate_theory"], "")
 
+    def test_check_calls_a_geometric_fall_faster_than_any_power(self):
+        said = self.call("check", self.write("path.toml", PATH), "--set", "method=linear").stdout
+        self.assertIn("falls faster than any power of t", said)
+
     def test_bad_input_is_named(self):
         self.write("few.csv", "id,w\n0,1\n1,1\n2,1\n")
         self.write("strange.csv", "id,w\n0,1\n1,1\n2,1\n3,1\n17,1\n")
@@ -119,6 +140,8 @@ class OnAPath(Case):
             ({"agents.file": "strange.csv"}, 'strange.csv:6.*no agent "17"'),
             ({"agents.data.w": "[1,2,3,4]"}, 'agents.data.*none for "4"'),
             ({"target": '"mean(x)"'}, "target.*state"),
+            ({"target": '"max(x0)"'}, r"target.*highest\(e\)"),
+            ({"method": self.write("rule.toml", 'step = "x = count(y > 0)"')}, r"write total\("),
             ({"agents.faulty": 5}, "agents.faulty.*all 5"),
             ({"agents.data.faulty": "[1,1,1,1,1]"}, "agents.data.*all 5"),
             ({"agents.faulty": 1, "agents.data.faulty": "[1,0,0,0,0]"}, "faulty.*agents.data"),
