@@ -53,6 +53,8 @@ static bool read_times(const gs_table *table, int32_t column, double *times, gs_
                              "%s:%d: \"%.40s\" in column %d is no time; write all as numbers, or "
                              "all like 2024-03-01 12:00:30, or name another column in graph.time",
                              table->path, table->row[r].line, cell, column + 1);
+        if (!gs_check_comma(table, &table->row[r], cell, context))
+            return false;
     }
     return true;
 }

@@ -39,6 +39,15 @@ bool gs_parse_integer(const char *cell, int64_t *value) {
     return true;
 }
 
+bool gs_check_comma(const gs_table *table, const gs_row *row, const char *cell,
+                    gs_context *context) {
+    return !strchr(cell, ',') || table->decimal_comma ||
+           gs_refuse(context,
+                     "%s:%d: the comma in \"%.60s\" might be decimal or might separate "
+                     "thousands; write the numbers like 1234.5",
+                     table->path, row->line, cell);
+}
+
 bool gs_cell_real(const gs_table *table, const gs_row *row, int32_t column, double *value,
                   gs_context *context) {
     if (!*gs_cell(row, column))
@@ -50,11 +59,8 @@ bool gs_cell_real(const gs_table *table, const gs_row *row, int32_t column, doub
                          "%s:%d: \"%.60s\" is not a finite number; write it like 1234.5, "
                          "without units or separators of thousands",
                          table->path, row->line, cell);
-    if (strchr(cell, ',') && !table->decimal_comma)
-        return gs_refuse(context,
-                         "%s:%d: the comma in \"%.60s\" might be decimal or might separate "
-                         "thousands; write the numbers like 1234.5",
-                         table->path, row->line, cell);
+    if (!gs_check_comma(table, row, cell, context))
+        return false;
     return fabs(*value) <= 1e15 ||
            gs_refuse(context, "%s:%d: %g is beyond the limit of 1e15; use larger units",
                      table->path, row->line, *value);

@@ -84,6 +84,9 @@ bool gs_is_missing(const char *cell);
 bool gs_parse_real(const char *cell, double *value);
 /* Whether a cell is a whole number, however it is spelt: 7, 007, 7.0, 7e0. */
 bool gs_parse_integer(const char *cell, int64_t *value);
+/* Refuses a number with a comma, unless the table shows that its commas are decimal. */
+bool gs_check_comma(const gs_table *table, const gs_row *row, const char *cell,
+                    gs_context *context);
 /* A cell that must be a number within 1e15; the error names the file, the line and the cure. */
 bool gs_cell_real(const gs_table *table, const gs_row *row, int32_t column, double *value,
                   gs_context *context);

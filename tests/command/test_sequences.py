@@ -102,6 +102,7 @@ class Sequences(Case):
         for rows, settings, pattern in [
             ([(0, "a", "b"), (1, "c", "d")], timed, '(?s)component.*"a", "b".*"c", "d"'),
             ([(0, 0, 1), ("noon", 1, 2)], timed, 'links.csv:3: "noon"'),
+            ([(0, 0, 1), ('"1,200"', 1, 2)], timed, 'links.csv:3: the comma in "1,200"'),
             ([("2023-02-01", 0, 1), ("2023-02-30", 1, 2)], timed, 'links.csv:3: "2023-02-30"'),
             ([(0, 0, 1), (1, 1, 2)], {"graph.window": 5}, "graph.window.*graph.time"),
             ([(0, 0, 1), (1, 1, 2)], timed | bursts, "links.burst.*graph.time"),
